@@ -1,0 +1,51 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
+PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
+
+.PHONY: demo setup test lint format test-unit test-reference test-integration bench lock clean
+
+demo: setup
+	$(BIN)/smallarea demo
+
+setup: .venv/.runtime
+
+test: lint
+	$(BIN)/pytest
+
+test-unit test-reference test-integration: test-%: .venv/.dev
+	$(BIN)/pytest tests/$*
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint protos
+
+format: .venv/.dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/buf format --write protos
+
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --group dev --output-file constraints.txt
+
+clean:
+	rm -rf .venv libs/common/smallarea_common/v1 smallarea-demo
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"smallarea needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet uv
+
+# Installing the package also generates the gRPC stubs.
+.venv/.runtime: pyproject.toml constraints.txt $(PROTOS) | $(BIN)/uv
+	$(INSTALL) --compile-bytecode --reinstall-package smallarea --editable .
+	@touch $@
+
+.venv/.dev: .venv/.runtime
+	$(INSTALL) --group dev
+	@touch $@

@@ -1,0 +1,1 @@
+"""What more than one part of smallarea needs. Internal: programs import `smallarea`."""

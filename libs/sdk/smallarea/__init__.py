@@ -1,0 +1,1 @@
+"""Disease mapping, risk analysis and cluster detection for small areas."""

@@ -1,0 +1,55 @@
+"""The `smallarea` command.
+
+Commands import what they need when they run, so that `--help` answers at once.
+"""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from smallarea._cli import clusters, prepare
+from smallarea._cli.terminal import say, warn
+from smallarea_common.errors import SmallAreaError, SmallAreaWarning
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    # Typer's own tracebacks print local variables, which may hold health records.
+    pretty_exceptions_enable=False,
+)
+for commands in (clusters, prepare):
+    app.add_typer(commands.app)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"smallarea {version('smallarea')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Is disease higher here, and is it chance?"""
+
+
+def main() -> None:
+    warnings.simplefilter("always", SmallAreaWarning)
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
+    try:
+        app(prog_name="smallarea")
+    except SmallAreaError as error:
+        say(f"Error: {error.message}")
+        sys.exit(1)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"Error: {place}{error.strerror or error}.")
+        sys.exit(1)

@@ -1,0 +1,5 @@
+"""Commands that look for clusters in DMAP files."""
+
+import typer
+
+app = typer.Typer()

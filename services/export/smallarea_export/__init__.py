@@ -1,0 +1,1 @@
+"""The export service: maps and reports."""

@@ -1,0 +1,1 @@
+"""The extraction service: loads health and population tables and counts a study from them."""

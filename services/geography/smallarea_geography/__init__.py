@@ -1,0 +1,1 @@
+"""The geography service: boundaries, hierarchy, adjacency and choosing areas."""

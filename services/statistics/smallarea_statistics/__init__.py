@@ -1,0 +1,1 @@
+"""The statistics service: expected counts, relative risks, smoothing and band tests."""

@@ -1,0 +1,29 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+REFERENCE_DATA = Path(
+    os.environ.get("SMALLAREA_REFERENCE_DATA") or Path(__file__).parents[2] / "shared" / "data"
+).resolve()
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    if not REFERENCE_DATA.is_dir():
+        pytest.skip("no reference data: set SMALLAREA_REFERENCE_DATA (see CONTRIBUTING.md)")
+    return REFERENCE_DATA
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_settings(tmp_path_factory):
+    """Keep the tests away from the developer's own data and servers."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("SMALLAREA_")]:
+            patch.delenv(name)
+        patch.setenv("SMALLAREA_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
