@@ -1,0 +1,176 @@
+"""CSV and its relatives: tabs, semicolons, bars or spaces between the cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.reading import files
+from smallarea_common.reading.archives import content_of, pieces
+from smallarea_common.reading.cells import HEAD_ROWS, Block, Grid, Line, Marks, block_of, tidy
+from smallarea_common.reading.decoding import Decoder
+from smallarea_common.reading.files import UserFile
+from smallarea_common.reading.header import hits, is_number
+
+BATCH_BYTES = 16 * 2**20
+_HEAD_BYTES = 2**20
+_DELIMITERS = "\t;,| "
+_MARKS = {",": Marks.COMMA_SEPARATED, ";": Marks.SEMICOLON_SEPARATED}
+
+# The default of 128 kB is too little for a list of neighbours or an outline as text.
+csv.field_size_limit(max(csv.field_size_limit(), files.MOST_LINE_BYTES))
+
+
+def delimited_grid(
+    file: UserFile, expect: set[str], encoding: str | None, warnings: list[str]
+) -> Grid:
+    with content_of(file) as stream:
+        runs = Decoder(file.name, encoding, []).lines(pieces(stream, file, _HEAD_BYTES))
+        start = (next(runs, b"") + next(runs, b"")).decode()
+    sample = start.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    # Excel's way to declare the delimiter.
+    if declared := re.fullmatch(r'"?sep=([\t;,| ])"?\s*', sample[0], re.IGNORECASE):
+        delimiter, sample[0] = declared[1], ""
+    else:
+        delimiter = _delimiter(sample, expect)
+
+    def blocks(first_line: int, width: int) -> Iterator[Block]:
+        line = 1
+        with content_of(file) as stream:
+            decoder = Decoder(file.name, encoding, warnings)
+            for run in _whole_rows(decoder.lines(pieces(stream, file, BATCH_BYTES))):
+                if line < first_line:
+                    *above, run = run.split(b"\n", first_line - line)
+                    line += len(above)
+                if count := run.count(b"\n"):
+                    yield _regular(run, delimiter, width, line, count) or _irregular(
+                        run.decode(), delimiter, width, line, file.name
+                    )
+                    line += count
+
+    return Grid(_head(sample, delimiter), blocks, _MARKS.get(delimiter, Marks.OTHER))
+
+
+def _head(sample: list[str], delimiter: str) -> list[Line]:
+    reader = csv.reader(
+        _lines("\n".join(sample), delimiter), delimiter=delimiter, skipinitialspace=True
+    )
+    head, line = [], 1
+    try:
+        for row in reader:
+            head.append(Line(line, [tidy(cell) for cell in row]))
+            line = reader.line_num + 1
+    except csv.Error:
+        pass  # Reading the rows reports it, with the row.
+    # The row after the sample marks where a last row of several lines ends.
+    return [*head, Line(line, [])]
+
+
+def _delimiter(sample: list[str], expect: set[str]) -> str:
+    """The delimiter that finds the expected names, then the most even rows, then numbers."""
+    best, best_score = ",", (0, 0.0, 0.0)
+    for delimiter in _DELIMITERS:
+        rows = [line for line in _head(sample, delimiter) if line.filled]
+        split = [line for line in rows if len(line.cells) > 1]
+        if len(split) <= len(rows) / 5:
+            continue
+        widths = Counter(len(line.cells) for line in split)
+        width = max(widths, key=lambda width: (widths[width], width))
+        cells = [cell for line in split if len(line.cells) == width for cell in line.cells]
+        numbers = sum(map(is_number, cells)) / len(cells)
+        named = max(hits(line, expect) for line in split if 2 * len(line.cells) >= width)
+        if delimiter == " " and not _spaces_separate(split, width, named, numbers):
+            continue
+        score = (named if named > 1 else 0, widths[width] / len(rows), numbers)
+        if score > best_score:
+            best, best_score = delimiter, score
+    return best
+
+
+def _spaces_separate(split: list[Line], width: int, named: int, numbers: float) -> bool:
+    """False for a list of names, or for 'a, b, c'."""
+    cells = [cell for line in split for cell in line.filled]
+    if sum(cell[-1] in ",;|" for cell in cells) > len(cells) / 10:
+        return False
+    if named > 1:
+        return True
+    first = next(line for line in split if len(line.cells) == width)
+    titled = not any(map(is_number, first.cells))
+    return numbers > 0.5 or (numbers > 0.1 and (titled or width > 2))
+
+
+def _whole_rows(runs: Iterator[bytes]) -> Iterator[bytes]:
+    """Runs that do not end inside a quoted cell of several lines."""
+    rest = b""
+    for run in runs:
+        run, rest = rest + run, b""
+        if b'"' in run and run.count(b'"') % 2:
+            end = len(run)
+            for _ in range(1000):
+                start = run.rfind(b"\n", 0, end - 1) + 1
+                if run.count(b'"', start, end) % 2:
+                    run, rest = run[:start], run[start:]
+                    break
+                end = start
+                if not end:
+                    break
+        yield run
+    yield rest
+
+
+def _regular(run: bytes, delimiter: str, width: int, line: int, count: int) -> Block | None:
+    """The fast path, for runs where every line is one row of the right width."""
+    gap = delimiter.encode()
+    if b'"' in run and (gap + b' "' in run or b'\n "' in run or run.startswith(b' "')):
+        return None
+    if delimiter == " " and (
+        run.startswith(b" ") or any(odd in run for odd in (b"\t", b"  ", b"\n ", b" \n"))
+    ):
+        return None
+    names = [str(place) for place in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(run),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=len(run) + 1, use_threads=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != count or table.columns[-1][-1].as_py().endswith("\n"):
+        return None
+    return Block([c.combine_chunks() for c in table.columns], np.arange(line, line + count))
+
+
+def _irregular(text: str, delimiter: str, width: int, first_line: int, name: str) -> Block:
+    rows, lines, line = [], [], first_line
+    with closing(_lines(text, delimiter)) as source:
+        reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            for row in reader:
+                rows.append(row)
+                lines.append(line)
+                line = first_line + reader.line_num
+        except csv.Error:
+            raise SmallAreaError(
+                f"{name}, row {line:,}: a quotation mark opens a cell but does not close it. "
+                "Remove the mark, or add the closing one."
+            ) from None
+    return block_of(rows, lines, width)
+
+
+def _lines(text: str, delimiter: str) -> io.StringIO:
+    if delimiter == " ":
+        text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+    elif '" ' in text:
+        text = re.sub(f'(?<=[^"])" +(?=[\n{delimiter}])', '"', text)
+    return io.StringIO(text, newline="\n")

@@ -1,0 +1,121 @@
+"""Finds the header among title rows, and compares column names."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+
+from smallarea_common.reading.cells import Line
+
+_NUMBER = re.compile(r"[-+−]?(\d+([ ,.'’]\d{3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    names: list[str]
+    has_header: bool
+    first_line: int
+    skipped: list[Line]
+    """What stands above the table."""
+
+
+def key(name: str) -> str:
+    """A column's name without case, spaces, underscores, or the dots R puts for spaces."""
+    name = unicodedata.normalize("NFKC", name).casefold().lstrip("#")
+    # Between digits a separator matters: age 1_4 is not age 14.
+    name = re.sub(r"(?<=\d)[\s_.\-–]+(?=\d)", "~", name)
+    return re.sub(r"[\s_.\-]+", "", name)
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 64 and _NUMBER.fullmatch(cell) is not None
+
+
+def hits(line: Line, expect: set[str]) -> int:
+    return len(expect.intersection(map(key, line.filled))) if expect else 0
+
+
+def find_layout(head: list[Line], expect: set[str], required: bool) -> Layout:
+    """Tell title, header and rows apart. `head` has some text, and ends with an empty line."""
+    lines = [line for line in head if line.filled]
+    width = _usual_width(lines)
+    start = _named_header(lines, expect, width)
+    has_header = start is not None
+    if start is None:
+        start = _first_wide(lines, width)
+        has_header = required or _reads_as_header(lines[start], lines[start + 1 : start + 20])
+    top, below = lines[start], lines[start + 1 :]
+    if not has_header:
+        names = [f"column {place + 1}" for place in range(max(width, top.extent))]
+        return Layout(names, False, top.number, lines[:start])
+
+    # Delimiters that end the header make nameless columns, which keeps the rows even.
+    names = [re.sub(r"\s+", " ", cell) for cell in top.cells]
+    if _has_row_names(top, below):
+        names.insert(0, "")
+    after = next(line.number for line in head if line.number > top.number)
+    return Layout(names, True, after, lines[:start])
+
+
+def _usual_width(lines: list[Line]) -> int:
+    extents = Counter(line.extent for line in lines if not line.cells[0].startswith("#"))
+    wide = {extent: count for extent, count in extents.items() if extent > 1}
+    if 4 * sum(wide.values()) < extents[1] or not wide:
+        return 1
+    return max(wide, key=lambda extent: (wide[extent], extent))
+
+
+def _named_header(lines: list[Line], expect: set[str], width: int) -> int | None:
+    """The row with most of the expected names, at or above the first rows of data."""
+    best, most, data_rows = None, 0, 0
+    for index, line in enumerate(lines):
+        if 2 * line.extent > width and (found := hits(line, expect)) > most:
+            best, most = index, found
+        data_rows += line.extent >= width and any(map(is_number, line.cells))
+        if data_rows > 3 or (data_rows and most > 1):
+            break
+    return best
+
+
+def _first_wide(lines: list[Line], width: int) -> int:
+    for index, line in enumerate(lines[:-1]):
+        following = lines[index + 1]
+        if line.cells[0].startswith("#") and (
+            len(line.cells) != len(following.cells) or " " in line.cells[0] or width == 1
+        ):
+            continue
+        if _has_row_names(line, lines[index + 1 :]):
+            return index
+        mostly_numbers = 2 * sum(map(is_number, line.filled)) > len(line.filled)
+        if not mostly_numbers and (line.extent < width or len(line.filled) < min(width - 1, 2)):
+            continue
+        # A title may have as many commas as the table has, but a gap and a header follow it.
+        set_apart = following.number > line.number + 1 and index < 10
+        if set_apart and _reads_as_header(following, lines[index + 2 : index + 20]):
+            continue
+        return index
+    return len(lines) - 1 if lines[-1].extent >= width > 1 else 0
+
+
+def _reads_as_header(line: Line, below: list[Line]) -> bool:
+    """Whether the row has no numbers, though a column under it has little else."""
+    if not below or any(map(is_number, line.cells)):
+        return False
+    return any(
+        sum(is_number(row.cells[place]) for row in below if place < len(row.cells))
+        > 0.7 * len(below)
+        for place in range(len(line.cells))
+    )
+
+
+def _has_row_names(header: Line, below: list[Line]) -> bool:
+    """R's write.table numbers the rows in a first column that it leaves out of the header."""
+    return (
+        len(below) > 1
+        and not any(map(is_number, header.cells))
+        and key(header.cells[0])[-2:] != "id"
+        and all(
+            row.cells[0] == str(place) and row.extent == len(header.cells) + 1 > 2
+            for place, row in enumerate(below[:20], 1)
+        )
+    )

@@ -1,0 +1,127 @@
+"""Removes what is not data from among a table's rows: gaps, comments, footnotes, a total."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from smallarea_common.arrays import Flags
+from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.reading.cells import Block, Line, joined, trimmed
+from smallarea_common.reading.header import is_number, key
+
+_MOST_FOOTNOTES = 200
+_NOTE = re.compile(
+    r"(data )?(sources?|(foot)?notes?|n\.?b\.?|fuente|notas?|quelle|fonte|key)\b.{0,12}:"
+    r"|(foot)?notes?$|[#©†‡¹²³]|\*+ ?\w|-{3}|[(\[]\w\w?[)\]] |\d\d?[.)] \w+ \w+ \w"
+    r"|\(\d+ rows?( affected)?\)|\d+ rows selected|(generated|exported|printed|copyright) ",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|all areas|gesamt|insgesamt):?", re.IGNORECASE)
+
+
+def data_rows(
+    blocks: Iterator[Block], name: str, names: list[str], warnings: list[str]
+) -> Iterator[Block]:
+    """The blocks with only data left. Whatever had text in it is named in a warning."""
+    held = None
+    for block in blocks:
+        if held is not None and len(block) <= _MOST_FOOTNOTES:
+            block = joined([held, block])
+        elif held is not None:
+            yield _even(held, name, names, warnings)
+        held = _without_gaps(block, name, names, warnings)
+    if held is not None:
+        yield _even(_without_foot(held, name, warnings), name, names, warnings)
+
+
+def left_out(name: str, lines: list[Line], what: str) -> str:
+    first, last = lines[0], lines[-1]
+    rows = f"row {first.number:,}" if first is last else f"rows {first.number:,} to {last.number:,}"
+    return f"{name}: left out {rows} as {what}: {quote(' '.join(first.filled))}."
+
+
+def _without_gaps(block: Block, name: str, names: list[str], warnings: list[str]) -> Block:
+    """Without blank rows, comments, rules, and the header that joined files repeat."""
+    first = trimmed(block.columns[0])
+    drop = np.zeros(len(block), dtype=bool)
+    blank = np.flatnonzero(_flags(pc.equal(first, "")))
+    for column in block.columns[1:]:
+        if len(blank):
+            blank = blank[_flags(pc.equal(trimmed(column.take(blank)), ""))]
+    drop[blank if block.widths is None else blank[block.widths[blank] <= len(names)]] = True
+
+    suspect = _flags(pc.starts_with(first, "#")) | _flags(pc.starts_with(first, "--"))
+    if place := next((place for place, title in enumerate(names) if title), 0):
+        first = trimmed(block.columns[place])
+    suspect |= _flags(pc.equal(first, names[place]))
+    others = []
+    for index in np.flatnonzero(suspect)[:100_000]:
+        line = block.line(int(index))
+        comment = line.cells[0].startswith("#") and (
+            line.cells[0].startswith("# ") or len(line.filled) == 1 < len(names)
+        )
+        rule = all(re.fullmatch("[-+ ]+", cell) for cell in line.filled)
+        if comment or rule or list(map(key, line.cells)) == list(map(key, names)):
+            drop[index] = True
+            others += [line] if line.filled and not rule else []
+    if others:
+        what = counted(len(others), "comment or repeated header", "comments or repeated headers")
+        warnings.append(f"{name}: left out {what}, first at row {others[0].number:,}.")
+    return block.take(np.flatnonzero(~drop)) if drop.any() else block
+
+
+def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
+    width, end = len(block.columns), len(block)
+    for index in range(len(block) - 1, max(0, len(block) - _MOST_FOOTNOTES), -1):
+        line = block.line(index)
+        marked = _NOTE.match(line.filled[0]) is not None if line.filled else False
+        numbers = any(map(is_number, line.cells[1:])) or is_number(line.cells[0])
+        words = len(" ".join(line.filled).split())
+        after_gap = block.lines[index] > block.lines[index - 1] + 1
+        if marked and not (numbers and len(line.filled) == width > 2):
+            end = index
+        elif numbers or (width > 1 and len(line.filled) == width and words < 4 * width):
+            break
+        elif (len(line.filled) < width or after_gap) and words >= (3 if after_gap else 6):
+            end = index
+    if end < len(block):
+        notes = [block.line(index) for index in range(end, len(block))]
+        warnings.append(left_out(name, notes, "footnotes"))
+    if end > 2 and _is_total(block, end - 1):
+        end -= 1
+        warnings.append(left_out(name, [block.line(end)], "a total"))
+    return block.take(np.arange(end)) if end < len(block) else block
+
+
+def _is_total(block: Block, index: int) -> bool:
+    """Whether the row is a lone total, and not one of a series such as each area's 'Total'."""
+    line = block.line(index)
+    if not line.filled or not _TOTAL.fullmatch(label := line.filled[0]):
+        return False
+    column = trimmed(block.columns[line.cells.index(label)])
+    return int(_flags(pc.equal(column, label)).sum()) == 1
+
+
+def _even(block: Block, name: str, names: list[str], warnings: list[str]) -> Block:
+    """Refuse rows with too many cells, since their values may stand in the wrong columns."""
+    if block.widths is None:
+        return block
+    if len(long := np.flatnonzero(block.widths > len(names))):
+        raise SmallAreaError(
+            f"{name}, row {block.lines[long[0]]:,} has {block.widths[long[0]]} cells, but the "
+            f"table has {counted(len(names), 'column')}. Put quotation marks around a value that "
+            'holds the separator, such as "1,234" or "New York".'
+        )
+    named = max((place + 1 for place, title in enumerate(names) if title), default=0)
+    if len(short := np.flatnonzero(block.widths < named)):
+        warnings.append(
+            f"{name}: the last cells are missing from {counted(len(short), 'row')}, first at row "
+            f"{block.lines[short[0]]:,}, and were read as blank."
+        )
+    return block
+
+
+def _flags(array: object) -> Flags:
+    return np.array(array, dtype=bool)

@@ -1,0 +1,151 @@
+"""Numbers as people write them, with either decimal mark and with thousands separators."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from smallarea_common.arrays import Flags, Floats
+from smallarea_common.errors import quote
+from smallarea_common.reading.cells import Marks, trimmed
+
+_GAPS = " '’\u00a0\u2009\u202f"
+_EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_MISSING = r"(?i)|na|n/a|#n/a|nan|<na>|null|none|\\n|\."
+_SUPPRESSED = re.compile(
+    r"\*+|[<≤]=? ?\d+|\d+ ?[-–] ?\d+|[-–—~:]+|\.\.+|…|[\[(]?[xcsd][\])]?|supp\w*\.?", re.IGNORECASE
+)
+
+
+def _written_with(decimal: str) -> str:
+    thousands = f"[{_GAPS}{',' if decimal == '.' else '.'}]"
+    # Groups of two are India's lakhs and crores.
+    grouped = f"[1-9][0-9]{{0,2}}({thousands}[0-9]{{3}})+" + (
+        "|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}" if decimal == "." else ""
+    )
+    digits = f"([0-9]+|{grouped})([{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return f"[-+]?({digits})([eE][-+]?[0-9]+)?"
+
+
+class NotANumberError(ValueError):
+    def __init__(self, which: Flags, why: Callable[[str], str]) -> None:
+        self.which = which
+        self.why = why
+
+
+@dataclass
+class Numerals:
+    """Reads a table's numbers, and remembers each column's decimal mark from batch to batch."""
+
+    marks: Marks
+    declared: str | None
+    settled: dict[int, str] = field(default_factory=dict)
+
+    def read(
+        self,
+        distinct: pa.Array,
+        column: int,
+        others: Callable[[], list[pa.Array]],
+        warn: Callable[[str], None],
+    ) -> Floats:
+        """The value of each distinct cell of a column; NaN for a blank or missing one."""
+        cells = pc.replace_substring(trimmed(distinct), "−", "-")
+        cells = pc.replace_substring_regex(cells, '^="(.*)"$', r"\1")
+        missing = _matches(cells, _MISSING)
+        fits = {mark: _matches(cells, _written_with(mark)) for mark in ".,"}
+        if (neither := ~(missing | fits["."] | fits[","])).any():
+            raise NotANumberError(neither, _why_not)
+
+        mark = self.declared or self.settled.get(column) or _shown_by(fits)
+        if mark is None and (either := _matches(cells, _EITHER)).any():
+            mark = self._likeliest(cells, either, others)
+            example = cells[int(either.argmax())].as_py()
+            if mark is None:
+                raise NotANumberError(either, _why_ambiguous)
+            if mark not in example:
+                warn(f"read {quote(example)} as {re.sub('[.,]', '', example)}, and others alike")
+        if mark is not None:
+            self.settled[column] = mark
+        mark = mark or "."
+        if (other := ~(missing | fits[mark])).any():
+            source = "decimal is set to" if self.declared else "the column's decimal mark is"
+            raise NotANumberError(other, lambda _: f"is not a number where {source} '{mark}'")
+
+        bare = pc.replace_substring_regex(cells, f"[{_GAPS}{',' if mark == '.' else '.'}]", "")
+        bare = pc.if_else(pa.array(missing), "nan", pc.replace_substring(bare, ",", "."))
+        values = np.array(bare.cast(pa.float64()), dtype=np.float64)
+        if np.isinf(values).any():
+            raise NotANumberError(np.isinf(values), lambda _: "is too large a number")
+        return values
+
+    def _likeliest(
+        self, cells: pa.Array, either: Flags, others: Callable[[], list[pa.Array]]
+    ) -> str | None:
+        """The decimal mark of a column whose only marks are like those of 1,234 and 1.234."""
+        seen = {text.as_py()[-4] for text in cells.filter(pa.array(either))}
+        if len(seen) > 1:
+            return None
+        sign = seen.pop()
+        opposite = "," if sign == "." else "."
+        if sign == "." and self.marks is Marks.STORED:
+            return "."
+        # Whoever separates thousands does so in every number.
+        if _matches(cells, r"[-+]?[0-9]{4,}").any() and sign == ".":
+            return "."
+        # Decimals are seldom whole, and would not all have three places if some had none.
+        like_counts = _matches(cells, r"[1-9][0-9]{0,2}").sum() >= 3 and either.sum() >= 3
+        if self.marks is Marks.COMMA_SEPARATED and sign == ".":
+            return None if like_counts else "."
+        if like_counts:
+            return opposite
+        elsewhere = set(self.settled.values()) or _shown_in(others())
+        if len(elsewhere) == 1:
+            return elsewhere.pop()
+        if self.marks is Marks.SEMICOLON_SEPARATED:
+            return None
+        return "." if sign == "." or self.marks is Marks.COMMA_SEPARATED else None
+
+
+def _matches(cells: pa.Array, pattern: str) -> Flags:
+    return np.array(pc.match_substring_regex(cells, f"^(?:{pattern})$"), dtype=bool)
+
+
+def _shown_by(fits: dict[str, Flags]) -> str | None:
+    """The mark shown by more of the cells that can be read in only one way."""
+    points, commas = (fits["."] & ~fits[","]).sum(), (fits[","] & ~fits["."]).sum()
+    return None if points == commas == 0 else "." if points >= commas else ","
+
+
+def _shown_in(columns: list[pa.Array]) -> set[str]:
+    """The decimal marks of other columns. Ids and codes such as 01.010 and 162.2 do not count."""
+    shown = set()
+    for column in columns:
+        cells = trimmed(column)
+        fits = {mark: _matches(cells, _written_with(mark)) for mark in ".,"}
+        mark = _shown_by(fits)
+        if mark and (fits[mark] | _matches(cells, _MISSING)).all():
+            codes = _matches(cells, r"0[0-9].*|[0-9]{3}(\.[0-9]{1,2})?")
+            if mark == "," or not codes.all():
+                shown.add(mark)
+    return shown
+
+
+def _why_not(cell: str) -> str:
+    if _SUPPRESSED.fullmatch(cell):
+        return (
+            "looks like a suppressed number. Reading it as 0 or as any other value would bias "
+            "the results: ask for the unsuppressed data, or write the number to use"
+        )
+    if cell.endswith("%"):
+        return "is not a number. Remove the per cent signs"
+    return "is not a number"
+
+
+def _why_ambiguous(cell: str) -> str:
+    return (
+        f"may be {re.sub('[.,]', '', cell)} or {cell.replace(',', '.')}. Save the file without "
+        'thousands separators and with decimal points, or in a dataset set decimal = "." or ","'
+    )

@@ -1,0 +1,120 @@
+"""Some rows of a table, read column by column."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pyarrow as pa
+
+from smallarea_common.arrays import Flags, Floats, Ints, Texts
+from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.reading.cells import Block, as_text, tidy
+from smallarea_common.reading.numerals import NotANumberError, Numerals
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What all the rows of one table share."""
+
+    name: str
+    names: tuple[str, ...]
+    numerals: Numerals
+    warnings: list[str]
+
+
+class Rows:
+    """Columns are given by position, as `Table.find` returns them."""
+
+    def __init__(self, origin: Origin, block: Block) -> None:
+        self._origin = origin
+        self._block = block
+
+    def __len__(self) -> int:
+        return len(self._block)
+
+    @property
+    def lines(self) -> Ints:
+        """Each row's number as an editor or a spreadsheet shows it."""
+        return self._block.lines
+
+    def take(self, which: Flags | Ints | Sequence[int]) -> "Rows":
+        chosen = np.asarray(which)
+        indices = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64)
+        return Rows(self._origin, self._block.take(indices))
+
+    def distinct(self, column: int) -> tuple[list[str], Ints]:
+        """The distinct texts in order of appearance, and each row's position among them."""
+        encoded = as_text(self._block.columns[column]).dictionary_encode()
+        written = encoded.dictionary.to_pylist()
+        codes = np.array(encoded.indices, dtype=np.int32)
+        texts = [tidy(text) for text in written]
+        if texts == written:
+            return texts, codes
+        places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+        return list(places), np.array([places[text] for text in texts], dtype=np.int32)[codes]
+
+    def text(self, column: int) -> Texts:
+        values, codes = self.distinct(column)
+        return np.array(values, dtype=object)[codes]
+
+    def parsed(self, column: int, parse: Callable[[str], Value]) -> tuple[list[Value], Ints]:
+        """`distinct`, with each text parsed. A ValueError's message says why a cell is refused."""
+        texts, codes = self.distinct(column)
+        values = []
+        for code, text in enumerate(texts):
+            try:
+                values.append(parse(text))
+            except ValueError as error:
+                raise self._error_in(codes == code, column, str(error)) from None
+        return values, codes
+
+    def numbers(self, column: int, *, blank_ok: bool = False) -> Floats:
+        """Finite numbers. With `blank_ok`, NaN where a cell is blank or says NA."""
+        cells = self._block.columns[column]
+        if pa.types.is_floating(cells.type):
+            values = np.array(cells, dtype=np.float64)
+            if np.isinf(values).any():
+                raise self._error_in(np.isinf(values), column, "is not a finite number")
+        else:
+            values = self._read_numbers(cells, column)
+        if not blank_ok and np.isnan(values).any():
+            raise self._error_in(np.isnan(values), column, "must be a number")
+        return values
+
+    def error(self, row_index: int, column: int, why: str) -> SmallAreaError:
+        """`why` goes on from the value: "is not a year"."""
+        value = self._block.line(int(row_index)).cells[column]
+        return SmallAreaError(
+            f"{self._origin.name}, row {self.lines[row_index]:,}, {self._title(column)}: "
+            f"{quote(value) if value else 'a blank cell'} {why.rstrip('.')}."
+        )
+
+    def _read_numbers(self, cells: pa.Array, column: int) -> Floats:
+        encoded = cells.dictionary_encode()
+        codes = np.asarray(encoded.indices)
+
+        def others() -> list[pa.Array]:
+            return [as_text(other.slice(0, 5000)) for other in self._block.columns]
+
+        def warn(what: str) -> None:
+            self._origin.warnings.append(f"{self._origin.name}, {self._title(column)}: {what}.")
+
+        try:
+            return self._origin.numerals.read(encoded.dictionary, column, others, warn)[codes]
+        except NotANumberError as fault:
+            rows = fault.which[codes]
+            why = fault.why(tidy(cells[int(rows.argmax())].as_py()))
+            raise self._error_in(rows, column, why) from None
+
+    def _error_in(self, rows: Flags, column: int, why: str) -> SmallAreaError:
+        if more := int(rows.sum()) - 1:
+            why = f"{why.rstrip('.')} (and at least {counted(more, 'more row')})"
+        return self.error(int(rows.argmax()), column, why)
+
+    def _title(self, column: int) -> str:
+        name = self._origin.names[column]
+        unnamed = name in ("", f"column {column + 1}")
+        return f"column {column + 1}" if unnamed else f"column {quote(name)}"

@@ -1,0 +1,135 @@
+"""A user's table in any format: its column names, and its rows in batches."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Literal
+
+from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.reading import files
+from smallarea_common.reading.archives import content_of, peek
+from smallarea_common.reading.cells import Block, Grid, block_of, joined, tidy
+from smallarea_common.reading.columnar import frame_grid, parquet_grid
+from smallarea_common.reading.delimited import delimited_grid
+from smallarea_common.reading.files import UserFile, too_large
+from smallarea_common.reading.header import Layout, find_layout, key
+from smallarea_common.reading.notes import data_rows, left_out
+from smallarea_common.reading.numerals import Numerals
+from smallarea_common.reading.rows import Origin, Rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Table:
+    """Holds no open file. Each call of `batches` or `whole` reads from the start."""
+
+    def __init__(
+        self, name: str, grid: Grid, layout: Layout, decimal: str | None, warnings: list[str]
+    ) -> None:
+        self.name = name
+        self.names = tuple(layout.names)
+        self.has_header = layout.has_header
+        self._grid = grid
+        self._first_line = layout.first_line
+        self._origin = Origin(name, self.names, Numerals(grid.marks, decimal), warnings)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was repaired or left out. Complete once the rows are read."""
+        return list(dict.fromkeys(self._origin.warnings))
+
+    def find(self, *names: str) -> int | None:
+        """The position of the first of `names` that the table has."""
+        keys = [key(name) if self.has_header else "" for name in self.names]
+        for name in names:
+            places = [place for place, own in enumerate(keys) if own and own == key(name)]
+            if len(places) > 1:
+                raise SmallAreaError(
+                    f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called "
+                    f"{quote(name)}. Rename or remove one."
+                )
+            if places:
+                return places[0]
+        return None
+
+    def require(self, what: str, *names: str) -> int:
+        """As `find`, but the column must be there. `what` says what it holds: "the area"."""
+        place = self.find(*names)
+        if place is None:
+            wanted = " or ".join(quote(name) for name in names[:3])
+            found = f"Its columns are {listing(filter(None, self.names), 12)}"
+            raise SmallAreaError(
+                f"{self.name} has no column for {what}, which should be called {wanted}. "
+                f"{found if self.has_header else 'It has no header row'}."
+            )
+        return place
+
+    def batches(self) -> Iterator[Rows]:
+        return (Rows(self._origin, block) for block in self._blocks())
+
+    def whole(self) -> Rows:
+        return Rows(
+            self._origin, joined(list(self._blocks()) or [block_of([], [], len(self.names))])
+        )
+
+    def _blocks(self) -> Iterator[Block]:
+        blocks = self._grid.blocks(self._first_line, len(self.names))
+        if self._grid.names is None:
+            blocks = data_rows(blocks, self.name, list(self.names), self._origin.warnings)
+        rows = 0
+        for block in blocks:
+            rows += len(block)
+            if rows > files.MOST_ROWS:
+                raise too_large(self.name, f"has more than {files.MOST_ROWS:,} rows")
+            if len(block):
+                yield block
+
+
+def read_table(
+    source: "UserFile | pd.DataFrame",
+    *,
+    header: Literal["required", "optional"] = "required",
+    expect: Iterable[str] = (),
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """Open a table. Its format is told from its content, never from its name.
+
+    `expect` lists names likely to be in the header, to help find it below title rows. `sheet` is
+    a workbook's sheet by name or from 1. `encoding` and `decimal` settle what a file leaves open.
+    """
+    name = source.name if isinstance(source, UserFile) else "the DataFrame"
+    if decimal not in (None, ".", ","):
+        raise SmallAreaError(f"{name}: decimal is {quote(decimal)}, but must be '.' or ','.")
+    warnings: list[str] = []
+    keys = {key(name) for name in expect}
+    if isinstance(source, UserFile):
+        grid = _file_grid(source, keys, sheet, encoding, warnings)
+    else:
+        grid = frame_grid(source)
+
+    if grid.names:
+        layout = Layout([tidy(name) for name in grid.names], True, 1, [])
+    elif any(line.filled for line in grid.head):
+        layout = find_layout(grid.head, keys, header == "required")
+    else:
+        raise SmallAreaError(f"{name} is empty.")
+    if len(layout.names) > files.MOST_COLUMNS:
+        raise too_large(name, f"has more than {files.MOST_COLUMNS:,} columns")
+    if layout.skipped:
+        warnings.append(left_out(name, layout.skipped, "a title"))
+    return Table(name, grid, layout, decimal, warnings)
+
+
+def _file_grid(
+    file: UserFile,
+    expect: set[str],
+    sheet: str | int | None,
+    encoding: str | None,
+    warnings: list[str],
+) -> Grid:
+    with content_of(file) as stream:
+        start = peek(stream)
+    if start.startswith(b"PAR1\x15"):
+        return parquet_grid(file)
+    return delimited_grid(file, expect, encoding, warnings)
