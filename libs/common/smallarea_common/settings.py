@@ -8,7 +8,7 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from smallarea_common.errors import SmallAreaError
 
-SERVICES = ("geography", "extraction", "statistics", "export")
+SERVICES = ("geography", "extraction", "statistics", "simulation", "export")
 
 
 class Settings(BaseSettings):
@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     geography_address: str | None = None
     extraction_address: str | None = None
     statistics_address: str | None = None
+    simulation_address: str | None = None
     export_address: str | None = None
 
     database_url: SecretStr | None = None

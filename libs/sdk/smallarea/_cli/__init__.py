@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from smallarea._cli import clusters, prepare
+from smallarea._cli import clusters, datafiles, demo, prepare, rerun, smooth
 from smallarea._cli.terminal import say, warn
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     # Typer's own tracebacks print local variables, which may hold health records.
     pretty_exceptions_enable=False,
 )
-for commands in (clusters, prepare):
+for commands in (demo, datafiles, smooth, rerun, clusters, prepare):
     app.add_typer(commands.app)
 
 

@@ -1,0 +1,120 @@
+"""A dataset, as `dataset.toml` describes it."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from smallarea_common.errors import listing, quote
+from smallarea_common.model import Model, Name
+from smallarea_common.study import Age, Year, Years
+
+
+class LevelSpec(Model):
+    name: Name
+    file: Name
+    id: Name
+    label: Name | None = None
+    parent: Name | None = None
+    layer: Name | None = None
+    crs: str | None = Field(default=None, max_length=10_000)
+    encoding: Name | None = None
+
+
+class FileSpec(Model):
+    """A table, and what must be said about it where the file leaves room for doubt."""
+
+    file: Name
+    sheet: Name | None = None
+    encoding: Name | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: dict[Name, Name] = Field(default_factory=dict)
+
+
+class PostcodeSpec(FileSpec):
+    crs: str | None = Field(default=None, max_length=10_000)
+
+
+class GeographySpec(Model):
+    name: Name
+    levels: tuple[LevelSpec, ...] = Field(min_length=1, max_length=12)
+    postcodes: PostcodeSpec | None = None
+
+
+class CountSpec(FileSpec):
+    name: Name
+    level: Name
+    age_groups: tuple[Age, ...] = ()
+    years: Years | None = None
+
+
+class PopulationSpec(CountSpec):
+    strata: tuple[Name, ...] = Field(default=(), max_length=8)
+
+
+class Coding(Model):
+    system: Literal["icd9", "icd10"]
+    first: Year | None = Field(default=None, alias="from")
+    until: Year | None = None
+
+
+class CaseSpec(CountSpec):
+    population: Name
+    theme: Name | None = None
+    coding: tuple[Coding, ...] = ()
+    code_columns: tuple[Name, ...] = Field(default=(), max_length=100)
+
+
+class CovariateSpec(FileSpec):
+    level: Name
+    categorical: tuple[Name, ...] = ()
+    continuous: tuple[Name, ...] = ()
+    quantiles: int = Field(default=5, ge=2, le=100)
+
+
+class CodeGroup(Model):
+    name: Name
+    codes: tuple[Name, ...] = Field(min_length=1, max_length=20_000)
+
+
+class DatasetSpec(Model):
+    geography: GeographySpec
+    population: tuple[PopulationSpec, ...] = Field(default=(), max_length=100)
+    cases: tuple[CaseSpec, ...] = Field(default=(), max_length=100)
+    covariates: tuple[CovariateSpec, ...] = Field(default=(), max_length=100)
+    code_groups: tuple[CodeGroup, ...] = Field(default=(), max_length=1000)
+
+    def boundary_files(self) -> list[str]:
+        postcodes = [self.geography.postcodes.file] if self.geography.postcodes else []
+        return list(dict.fromkeys([level.file for level in self.geography.levels] + postcodes))
+
+    def table_files(self) -> list[str]:
+        tables = (*self.population, *self.cases, *self.covariates)
+        return list(dict.fromkeys(table.file for table in tables))
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        levels = [level.name for level in self.geography.levels]
+        populations = [table.name for table in self.population]
+        _distinct("levels", levels)
+        _distinct("population tables", populations)
+        _distinct("case tables", [table.name for table in self.cases])
+        _distinct("code groups", [group.name for group in self.code_groups])
+        placed: list[CountSpec | CovariateSpec] = [*self.population, *self.cases, *self.covariates]
+        for table in placed:
+            _among(table.file, "level", table.level, levels)
+        for cases in self.cases:
+            _among(cases.file, "population", cases.population, populations)
+        return self
+
+
+def _distinct(what: str, names: list[str]) -> None:
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            raise ValueError(f"two {what} are named {quote(name)}")
+
+
+def _among(file: str, what: str, name: str, known: list[str]) -> None:
+    if name.casefold() not in map(str.casefold, known):
+        choice = listing(known, 12) or "none"
+        raise ValueError(f"{quote(file)} has {what} {quote(name)}, but the dataset has {choice}")

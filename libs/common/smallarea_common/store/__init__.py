@@ -1,0 +1,15 @@
+"""The object store that holds every artifact: a folder, or any S3 server."""
+
+from smallarea_common.settings import Settings
+from smallarea_common.store.base import FORMAT, Store, check_format
+from smallarea_common.store.folder import FolderStore
+
+__all__ = ["FORMAT", "FolderStore", "Store", "check_format", "open_store"]
+
+
+def open_store(settings: Settings) -> Store:
+    if settings.s3_url is None:
+        return FolderStore(settings.home / "store")
+    from smallarea_common.store.s3 import S3Store
+
+    return S3Store(settings)

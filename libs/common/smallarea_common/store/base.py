@@ -1,0 +1,109 @@
+"""What every back end offers, and the typed artifacts built on it."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from smallarea_common.errors import Kind, SmallAreaError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from smallarea_common.reading import UserFile
+    from smallarea_common.v1.common_pb2 import StoredFile
+
+FORMAT = 1
+"""The version of the artifacts' formats. Each Parquet and netCDF artifact carries it."""
+
+_KEY = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)*", re.ASCII)
+
+
+def check_format(found: object) -> None:
+    if int(str(found)) > FORMAT:
+        raise SmallAreaError(
+            f"The stored data has format {found}, and this smallarea reads up to {FORMAT}. "
+            "Upgrade smallarea.",
+            Kind.CONFLICT,
+        )
+
+
+def checked(key: str) -> str:
+    """Keys are made by smallarea and never from users' text; this is the second lock."""
+    if not _KEY.fullmatch(key):
+        raise SmallAreaError("That is not a valid key for the object store.")
+    return key
+
+
+def missing(key: str) -> SmallAreaError:
+    return SmallAreaError(f"The object store no longer holds {key}.", Kind.NOT_FOUND)
+
+
+class Store(ABC):
+    """Immutable objects under keys like `studies/7/3fa1/results.parquet`."""
+
+    @abstractmethod
+    def path(self, key: str) -> Path:
+        """A local file with the object's bytes, for reading only."""
+
+    @abstractmethod
+    def put(self, key: str, file: Path) -> None:
+        """Store `file`, whole or not at all. The file may be moved away."""
+
+    @abstractmethod
+    def keys(self, prefix: str) -> list[str]:
+        """The keys under `prefix/`."""
+
+    @abstractmethod
+    def delete(self, prefix: str) -> None:
+        """Remove everything under `prefix/`."""
+
+    @abstractmethod
+    def stream(self, key: str) -> Iterator[bytes]:
+        """The object in pieces. A missing one raises here, before the first piece."""
+
+    @abstractmethod
+    def scratch(self) -> TemporaryDirectory[str]:
+        """A private folder for work in progress, from which `put` is cheap."""
+
+    @contextmanager
+    def writing(self, key: str) -> Iterator[Path]:
+        """A path to write to, stored under `key` if the block succeeds."""
+        with self.scratch() as folder:
+            file = Path(folder, checked(key).rpartition("/")[2])
+            yield file
+            self.put(key, file)
+
+    def write_frame(self, key: str, frame: "pd.DataFrame") -> str:
+        """Store a DataFrame as Parquet, or a GeoDataFrame as GeoParquet. Returns `key`."""
+        stamped = frame.copy(deep=False)
+        stamped.attrs = {"smallarea_format": FORMAT}
+        with self.writing(key) as file:
+            stamped.to_parquet(file, index=False, compression="zstd")
+        return key
+
+    def read_frame(self, key: str, columns: Sequence[str] | None = None) -> "pd.DataFrame":
+        """A Parquet artifact; a GeoDataFrame if it has a geometry column."""
+        import pandas as pd
+        import pyarrow.parquet as pq
+
+        file = self.path(key)
+        reader = pd.read_parquet
+        if b"geo" in (pq.read_schema(file).metadata or {}) and "geometry" in (
+            columns or ["geometry"]
+        ):
+            import geopandas
+
+            reader = geopandas.read_parquet
+        frame = reader(file, columns=None if columns is None else list(columns))
+        check_format(frame.attrs.pop("smallarea_format", FORMAT))
+        return frame
+
+    def user_files(self, files: Iterable["StoredFile"]) -> dict[str, "UserFile"]:
+        """Uploaded files, ready for the reader, by the names their owner gave them."""
+        from smallarea_common.reading import UserFile
+
+        return {file.name: UserFile(self.path(file.key), file.name) for file in files}

@@ -1,0 +1,5 @@
+"""Commands that describe and check a folder of data."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""The command that makes a country and studies it."""
+
+import typer
+
+app = typer.Typer()
