@@ -65,7 +65,7 @@ def pieces(stream: IO[bytes], file: UserFile, size: int) -> Iterator[bytes]:
     total = 0
     while piece := stream.read(size):
         total += len(piece)
-        _check_unpacked(total, file)
+        check_unpacked(total, file)
         yield piece
 
 
@@ -84,7 +84,7 @@ def check_workbook(stream: IO[bytes], file: UserFile) -> None:
     if size > files.MOST_WORKBOOK_BYTES:
         most = size_in_words(files.MOST_WORKBOOK_BYTES)
         raise too_large(file.name, f"is a workbook that unpacks to more than {most}")
-    _check_unpacked(size, file)
+    check_unpacked(size, file)
     stream.seek(0)
 
 
@@ -99,7 +99,7 @@ def _intact(file: UserFile) -> Iterator[None]:
         ) from None
 
 
-def _check_unpacked(size: int, file: UserFile) -> None:
+def check_unpacked(size: int, file: UserFile) -> None:
     if size > files.MOST_BYTES:
         raise too_large(file.name, f"unpacks to more than {size_in_words(files.MOST_BYTES)}")
     if size > _HARMLESS_BYTES and size > files.MOST_EXPANSION * file.path.stat().st_size:
@@ -127,7 +127,7 @@ def _members(archive: zipfile.ZipFile, file: UserFile) -> dict[PurePosixPath, zi
             raise SmallAreaError(f"{file.name} holds two files called {quote(name)}. Keep one.")
         members[name] = member
     # zipfile reads no more of a member than its declared size.
-    _check_unpacked(sum(member.file_size for member in members.values()), file)
+    check_unpacked(sum(member.file_size for member in members.values()), file)
     return members
 
 

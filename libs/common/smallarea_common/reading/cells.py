@@ -14,6 +14,12 @@ from smallarea_common.arrays import Ints
 HEAD_ROWS = 200
 """How far down a file the header is looked for."""
 
+STORED = "\u2060"
+"""An invisible ending for a fraction that its file stored as a number, among cells of text.
+
+The number 1.492 is in no doubt, whereas the text '1.492' may be a thousand times as much.
+"""
+
 _SPACES = " \t\n\r\u00a0\u2007\u2009\u202f\u3000"
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"))
 
@@ -21,8 +27,6 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff"
 class Marks(Enum):
     """What a format says about the decimal mark before any number is seen."""
 
-    STORED = auto()
-    """Numbers are stored as numbers, so a point is a decimal point."""
     COMMA_SEPARATED = auto()
     SEMICOLON_SEPARATED = auto()
     OTHER = auto()
@@ -106,11 +110,15 @@ def number_as_text(value: float | None) -> str:
     return str(int(value)) if abs(value) < 1e16 and value.is_integer() else repr(value)
 
 
+def stored(number: str) -> str:
+    return number + STORED if "." in number else number
+
+
 def block_of(rows: Sequence[list[str]], lines: Sequence[int], width: int) -> Block:
     """Rows of any length as columns. Blank cells past `width` are not counted."""
     widths = np.array([len(row) for row in rows], dtype=np.int64)
     even = list(rows)
-    for index in np.flatnonzero(widths != width):
+    for index in np.flatnonzero(widths != width).tolist():
         row = rows[index]
         if len(row) > width and not "".join(row[width:]).strip():
             widths[index] = width

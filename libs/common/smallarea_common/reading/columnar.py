@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from decimal import Decimal
 from io import BufferedReader
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,7 @@ import pyarrow.parquet
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import files
 from smallarea_common.reading.archives import content_of, pieces
-from smallarea_common.reading.cells import Block, Grid, Marks, number_as_text
+from smallarea_common.reading.cells import Block, Grid, Marks, number_as_text, stored
 from smallarea_common.reading.files import UserFile, size_in_words, too_large
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def parquet_grid(file: UserFile) -> Grid:
                 yield Block(list(map(_cells, batch.columns)), np.arange(line, line + len(batch)))
                 line += len(batch)
 
-    return Grid([], blocks, Marks.STORED, names)
+    return Grid([], blocks, Marks.OTHER, names)
 
 
 def frame_grid(frame: "pd.DataFrame") -> Grid:
@@ -53,7 +54,7 @@ def frame_grid(frame: "pd.DataFrame") -> Grid:
             columns = [_series_cells(part.iloc[:, place]) for place in range(width)]
             yield Block(columns, np.arange(len(part)) + line + start)
 
-    return Grid([], blocks, Marks.STORED, [str(name) for name in frame.columns])
+    return Grid([], blocks, Marks.OTHER, [str(name) for name in frame.columns])
 
 
 @contextmanager
@@ -78,19 +79,23 @@ def _series_cells(series: "pd.Series") -> pa.Array:
         return pa.repeat("", len(series))
     if series.dtype.kind == "O" and series.dtype.name not in ("str", "string"):
         # Cells may differ in type, and categories may be intervals or periods.
-        texts = [
-            "" if missing else number_as_text(float(cell)) if isinstance(cell, float) else str(cell)
-            for cell, missing in zip(series, series.isna(), strict=True)
-        ]
+        cells = zip(series, series.isna(), strict=True)
+        texts = ["" if missing else _object_text(cell) for cell, missing in cells]
         return pa.array(texts, pa.string())
     column = pa.array(series, from_pandas=True)
     return _cells(column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column)
 
 
+def _object_text(cell: object) -> str:
+    if isinstance(cell, float | Decimal):
+        return stored(number_as_text(float(cell)))
+    return str(cell).encode(errors="replace").decode()
+
+
 def _cells(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    if pa.types.is_float32(column.type):
+    if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):
         # By way of text, so that 162.2 does not become 162.1999969.
         column = column.cast(pa.string()).cast(pa.float64())
     if pa.types.is_floating(column.type):

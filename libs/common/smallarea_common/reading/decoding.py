@@ -36,7 +36,11 @@ def read_text(file: UserFile, *, most_bytes: int = files.MOST_TEXT_BYTES) -> str
 class Decoder:
     """Settles a file's encoding at the first byte that is not ASCII, however late that comes."""
 
-    def __init__(self, name: str, encoding: str | None, warnings: list[str]) -> None:
+    def __init__(
+        self, name: str, encoding: str | None, warnings: list[str], hint: str | None = None
+    ) -> None:
+        """`hint` is a code page that the file declares, for use if it is not UTF-8."""
+        self._hint = hint
         self._name = name
         self._warnings = warnings
         self._encoding = None
@@ -77,16 +81,17 @@ class Decoder:
                 yield self.utf8(run, line)
                 line += run.count(b"\n")
 
-    def utf8(self, run: bytes, first_line: int) -> bytes:
+    def utf8(self, run: bytes, first_line: int | None) -> bytes:
         if run.isascii():
             return run
         self._encoding = self._encoding or self._detect(run)
         try:
             return run.decode(self._encoding).replace("\ufeff", "").encode()
         except UnicodeError as error:
-            line = first_line + run.count(b"\n", 0, getattr(error, "start", 0))
+            above = run.count(b"\n", 0, getattr(error, "start", 0))
+            place = f", row {first_line + above:,}" if first_line else ": some text"
             raise SmallAreaError(
-                f"{self._name}, row {line:,} is not in the encoding of the rest of the file "
+                f"{self._name}{place} is not in the encoding of the rest of the file "
                 f"({self._encoding}). Save the whole file as UTF-8."
             ) from None
 
@@ -113,6 +118,8 @@ class Decoder:
     def _detect(self, run: bytes) -> str:
         if _decoded(run, "utf-8") is not None:
             return "utf-8"
+        if self._hint:
+            return self._hint
         words = list(dict.fromkeys(w for w in _FOREIGN_WORD.findall(run) if not w.isascii()))[:500]
         if 2 * sum(_decoded(word, "utf-8") is not None for word in words) >= len(words):
             return "utf-8"
@@ -120,7 +127,8 @@ class Decoder:
         if page is None:
             raise SmallAreaError(
                 f"{self._name} is not UTF-8, and its encoding cannot be told from its text. "
-                "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
+                "Save it as UTF-8 (in Excel, 'CSV UTF-8'), or in a dataset name the encoding of "
+                'a table, such as encoding = "cp1251".'
             )
         self._warnings.append(
             f"{self._name} is not UTF-8 and was read as {page}, which gives "
@@ -157,11 +165,17 @@ def _code_page(words: list[bytes]) -> str | None:
     from charset_normalizer import from_bytes
 
     match = from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best()
-    return match.encoding if match else None
+    return match.encoding if match and len(words) >= 20 and match.coherence >= 0.3 else None
+
+
+def _is_usual(character: str) -> bool:
+    return unicodedata.category(character) in ("Ll", "Lu") or character in _COMMON_SIGNS
 
 
 def _is_odd(word: str | None) -> bool:
-    if word is None or any(not c.isalpha() and c not in _COMMON_SIGNS for c in word):
+    if word is None or not all(map(_is_usual, word)):
+        return True
+    if re.search(r"(?<![dlDLO])’(?!s$)[a-z]", word):
         return True
     if re.search(r"[^\x00-\x7f]{4}|[a-z][^\w\u00a0’–—][a-z]|[a-z][²ºª][a-z]", word):
         return True

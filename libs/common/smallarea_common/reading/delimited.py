@@ -69,6 +69,15 @@ def _head(sample: list[str], delimiter: str) -> list[Line]:
             line = reader.line_num + 1
     except csv.Error:
         pass  # Reading the rows reports it, with the row.
+    # R's write.table starts each row with a quoted name, and gives that column no header.
+    rows = head[1:20]
+    if (
+        delimiter != ","
+        and len(rows) > 1
+        and all(text.startswith('"') for text in sample[:3])
+        and all(row.extent == len(head[0].cells) + 1 > 2 for row in rows if row.filled)
+    ):
+        head[0].cells.insert(0, "")
     # The row after the sample marks where a last row of several lines ends.
     return [*head, Line(line, [])]
 

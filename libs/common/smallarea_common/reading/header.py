@@ -44,17 +44,30 @@ def find_layout(head: list[Line], expect: set[str], required: bool) -> Layout:
     if start is None:
         start = _first_wide(lines, width)
         has_header = required or _reads_as_header(lines[start], lines[start + 1 : start + 20])
-    top, below = lines[start], lines[start + 1 :]
+    top = lines[start]
     if not has_header:
         names = [f"column {place + 1}" for place in range(max(width, top.extent))]
         return Layout(names, False, top.number, lines[:start])
 
     # Delimiters that end the header make nameless columns, which keeps the rows even.
     names = [re.sub(r"\s+", " ", cell) for cell in top.cells]
-    if _has_row_names(top, below):
-        names.insert(0, "")
+    above = lines[:start]
+    if above and (grouped := _with_groups(names, above[-1])):
+        names, above = grouped, above[:-1]
     after = next(line.number for line in head if line.number > top.number)
-    return Layout(names, True, after, lines[:start])
+    return Layout(names, True, after, above)
+
+
+def _with_groups(names: list[str], above: Line) -> list[str] | None:
+    """Names from a header of two rows, such as 'Males' and 'Females' over the same age groups."""
+    counts = Counter(filter(None, names))
+    if len(above.filled) < 2 or len(counts) == counts.total():
+        return None
+    group, grouped = "", []
+    for name, cell in zip(names, above.cells + [""] * len(names), strict=False):
+        group = cell or group
+        grouped.append(f"{group} {name}".strip() if counts[name] > 1 else name or cell)
+    return grouped
 
 
 def _usual_width(lines: list[Line]) -> int:
@@ -84,8 +97,6 @@ def _first_wide(lines: list[Line], width: int) -> int:
             len(line.cells) != len(following.cells) or " " in line.cells[0] or width == 1
         ):
             continue
-        if _has_row_names(line, lines[index + 1 :]):
-            return index
         mostly_numbers = 2 * sum(map(is_number, line.filled)) > len(line.filled)
         if not mostly_numbers and (line.extent < width or len(line.filled) < min(width - 1, 2)):
             continue
@@ -105,17 +116,4 @@ def _reads_as_header(line: Line, below: list[Line]) -> bool:
         sum(is_number(row.cells[place]) for row in below if place < len(row.cells))
         > 0.7 * len(below)
         for place in range(len(line.cells))
-    )
-
-
-def _has_row_names(header: Line, below: list[Line]) -> bool:
-    """R's write.table numbers the rows in a first column that it leaves out of the header."""
-    return (
-        len(below) > 1
-        and not any(map(is_number, header.cells))
-        and key(header.cells[0])[-2:] != "id"
-        and all(
-            row.cells[0] == str(place) and row.extent == len(header.cells) + 1 > 2
-            for place, row in enumerate(below[:20], 1)
-        )
     )

@@ -14,7 +14,7 @@ from smallarea_common.reading.header import is_number, key
 _MOST_FOOTNOTES = 200
 _NOTE = re.compile(
     r"(data )?(sources?|(foot)?notes?|n\.?b\.?|fuente|notas?|quelle|fonte|key)\b.{0,12}:"
-    r"|(foot)?notes?$|[#©†‡¹²³]|\*+ ?\w|-{3}|[(\[]\w\w?[)\]] |\d\d?[.)] \w+ \w+ \w"
+    r"|(foot)?notes?$|[#©†‡¹²³]|\*+ ?\w|-{3}|```|[(\[]\w\w?[)\]] |\d\d?[.)] \w+ \w+ \w"
     r"|\(\d+ rows?( affected)?\)|\d+ rows selected|(generated|exported|printed|copyright) ",
     re.IGNORECASE,
 )
@@ -80,7 +80,8 @@ def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
         numbers = any(map(is_number, line.cells[1:])) or is_number(line.cells[0])
         words = len(" ".join(line.filled).split())
         after_gap = block.lines[index] > block.lines[index - 1] + 1
-        if marked and not (numbers and len(line.filled) == width > 2):
+        like_data = numbers and len(line.filled) == width > 2 and ": " not in line.cells[0]
+        if marked and not like_data:
             end = index
         elif numbers or (width > 1 and len(line.filled) == width and words < 4 * width):
             break

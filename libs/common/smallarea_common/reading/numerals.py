@@ -10,9 +10,10 @@ import pyarrow.compute as pc
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import quote
-from smallarea_common.reading.cells import Marks, trimmed
+from smallarea_common.reading.cells import STORED, Marks, trimmed
 
 _GAPS = " '’\u00a0\u2009\u202f"
+_ASCII = {ord("−"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(ord("！"), ord("～") + 1)}
 _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _MISSING = r"(?i)|na|n/a|#n/a|nan|<na>|null|none|\\n|\."
 _SUPPRESSED = re.compile(
@@ -36,6 +37,15 @@ class NotANumberError(ValueError):
         self.why = why
 
 
+@dataclass(frozen=True)
+class Column:
+    place: int
+    counts: bool
+    """It counts people, so that 1.492 is as likely to be 1492."""
+    neighbours: Callable[[], list[pa.Array]]
+    warn: Callable[[str], None]
+
+
 @dataclass
 class Numerals:
     """Reads a table's numbers, and remembers each column's decimal mark from batch to batch."""
@@ -44,69 +54,85 @@ class Numerals:
     declared: str | None
     settled: dict[int, str] = field(default_factory=dict)
 
-    def read(
-        self,
-        distinct: pa.Array,
-        column: int,
-        others: Callable[[], list[pa.Array]],
-        warn: Callable[[str], None],
-    ) -> Floats:
+    def read(self, distinct: pa.Array, column: Column) -> Floats:
         """The value of each distinct cell of a column; NaN for a blank or missing one."""
-        cells = pc.replace_substring(trimmed(distinct), "−", "-")
-        cells = pc.replace_substring_regex(cells, '^="(.*)"$', r"\1")
-        missing = _matches(cells, _MISSING)
+        cells = trimmed(distinct)
+        if (values := self._plain(cells, column.place)) is not None:
+            return values
+        cells = _in_ascii(cells)
+        exact = _matches(cells, f"{_written_with('.')}{STORED}")
+        given = _matches(cells, _MISSING) | exact
         fits = {mark: _matches(cells, _written_with(mark)) for mark in ".,"}
-        if (neither := ~(missing | fits["."] | fits[","])).any():
+        if (neither := ~(given | fits["."] | fits[","])).any():
             raise NotANumberError(neither, _why_not)
 
-        mark = self.declared or self.settled.get(column) or _shown_by(fits)
-        if mark is None and (either := _matches(cells, _EITHER)).any():
-            mark = self._likeliest(cells, either, others)
-            example = cells[int(either.argmax())].as_py()
-            if mark is None:
-                raise NotANumberError(either, _why_ambiguous)
-            if mark not in example:
-                warn(f"read {quote(example)} as {re.sub('[.,]', '', example)}, and others alike")
-        if mark is not None:
-            self.settled[column] = mark
-        mark = mark or "."
-        if (other := ~(missing | fits[mark])).any():
+        mark = self._mark(cells, fits, column)
+        if (other := ~(given | fits[mark])).any():
             source = "decimal is set to" if self.declared else "the column's decimal mark is"
             raise NotANumberError(other, lambda _: f"is not a number where {source} '{mark}'")
-
-        bare = pc.replace_substring_regex(cells, f"[{_GAPS}{',' if mark == '.' else '.'}]", "")
-        bare = pc.if_else(pa.array(missing), "nan", pc.replace_substring(bare, ",", "."))
+        typed = pc.replace_substring_regex(cells, f"[{_GAPS}{',' if mark == '.' else '.'}]", "")
+        typed = pc.if_else(pa.array(given), "nan", pc.replace_substring(typed, ",", "."))
+        bare = pc.if_else(pa.array(exact), pc.utf8_rtrim(cells, STORED), typed)
         values = np.array(bare.cast(pa.float64()), dtype=np.float64)
         if np.isinf(values).any():
             raise NotANumberError(np.isinf(values), lambda _: "is too large a number")
         return values
 
-    def _likeliest(
-        self, cells: pa.Array, either: Flags, others: Callable[[], list[pa.Array]]
-    ) -> str | None:
-        """The decimal mark of a column whose only marks are like those of 1,234 and 1.234."""
-        seen = {text.as_py()[-4] for text in cells.filter(pa.array(either))}
-        if len(seen) > 1:
+    def _plain(self, cells: pa.Array, place: int) -> Floats | None:
+        """The short way, once a column is known to have decimal points."""
+        if (self.declared or self.settled.get(place)) != ".":
             return None
-        sign = seen.pop()
-        opposite = "," if sign == "." else "."
-        if sign == "." and self.marks is Marks.STORED:
-            return "."
+        try:
+            values = np.array(cells.cast(pa.float64()), dtype=np.float64)
+        except pa.ArrowInvalid:
+            return None
+        return values if np.isfinite(values).all() else None
+
+    def _mark(self, cells: pa.Array, fits: dict[str, Flags], column: Column) -> str:
+        mark = self.declared or self.settled.get(column.place) or _shown_by(fits)
+        if mark is None and (either := _matches(cells, _EITHER)).any():
+            mark = self._likeliest(cells, either, column)
+            if mark is None:
+                raise NotANumberError(either, _why_ambiguous)
+            if mark not in (example := cells[int(either.argmax())].as_py()):
+                column.warn(f"read {quote(example)} as {re.sub('[.,]', '', example)}, and so on")
+        if mark is not None:
+            self.settled[column.place] = mark
+        return mark or "."
+
+    def _likeliest(self, cells: pa.Array, either: Flags, column: Column) -> str | None:
+        """The decimal mark of a column whose only marks are like those of 1,234 and 1.234."""
+        signs = {text[-4] for text in cells.filter(pa.array(either)).to_pylist()}
+        if len(signs) > 1:
+            return None
+        sign = signs.pop()
         # Whoever separates thousands does so in every number.
-        if _matches(cells, r"[-+]?[0-9]{4,}").any() and sign == ".":
+        if sign == "." and _matches(cells, r"[-+]?[0-9]{4,}").any():
             return "."
         # Decimals are seldom whole, and would not all have three places if some had none.
-        like_counts = _matches(cells, r"[1-9][0-9]{0,2}").sum() >= 3 and either.sum() >= 3
+        whole = int(_matches(cells, r"[1-9][0-9]{0,2}").sum())
+        like_counts = whole >= 3 and either.sum() >= 3
         if self.marks is Marks.COMMA_SEPARATED and sign == ".":
             return None if like_counts else "."
-        if like_counts:
-            return opposite
-        elsewhere = set(self.settled.values()) or _shown_in(others())
+
+        elsewhere = set(self.settled.values()) or _shown_in(column.neighbours())
         if len(elsewhere) == 1:
-            return elsewhere.pop()
+            mark = elsewhere.pop()
+            return None if mark == sign and like_counts else mark
+        if self.marks is Marks.COMMA_SEPARATED:
+            return "."
         if self.marks is Marks.SEMICOLON_SEPARATED:
-            return None
-        return "." if sign == "." or self.marks is Marks.COMMA_SEPARATED else None
+            return "," if sign == "." and like_counts else None
+        if sign == ",":
+            return "." if like_counts else None
+        return None if whole or column.counts else "."
+
+
+def _in_ascii(cells: pa.Array) -> pa.Array:
+    cells = pc.replace_substring_regex(cells, '^="(.*)"$', r"\1")
+    if not _matches(cells, ".*[−！-～].*").any():
+        return cells
+    return pa.array([cell.translate(_ASCII) for cell in cells.to_pylist()], pa.string())
 
 
 def _matches(cells: pa.Array, pattern: str) -> Flags:

@@ -10,7 +10,8 @@ import pyarrow as pa
 from smallarea_common.arrays import Flags, Floats, Ints, Texts
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.reading.cells import Block, as_text, tidy
-from smallarea_common.reading.numerals import NotANumberError, Numerals
+from smallarea_common.reading.header import is_number
+from smallarea_common.reading.numerals import Column, NotANumberError, Numerals
 
 Value = TypeVar("Value")
 
@@ -21,6 +22,7 @@ class Origin:
 
     name: str
     names: tuple[str, ...]
+    under_header: int | None
     numerals: Numerals
     warnings: list[str]
 
@@ -71,28 +73,34 @@ class Rows:
                 raise self._error_in(codes == code, column, str(error)) from None
         return values, codes
 
-    def numbers(self, column: int, *, blank_ok: bool = False) -> Floats:
-        """Finite numbers. With `blank_ok`, NaN where a cell is blank or says NA."""
+    def numbers(self, column: int, *, blank_ok: bool = False, counts: bool = False) -> Floats:
+        """Finite numbers. With `blank_ok`, NaN where a cell is blank or says NA.
+
+        `counts` says that the column counts people, where 1.492 may well mean 1492.
+        """
         cells = self._block.columns[column]
         if pa.types.is_floating(cells.type):
             values = np.array(cells, dtype=np.float64)
             if np.isinf(values).any():
                 raise self._error_in(np.isinf(values), column, "is not a finite number")
         else:
-            values = self._read_numbers(cells, column)
+            values = self._read_numbers(cells, column, counts)
         if not blank_ok and np.isnan(values).any():
             raise self._error_in(np.isnan(values), column, "must be a number")
         return values
 
     def error(self, row_index: int, column: int, why: str) -> SmallAreaError:
         """`why` goes on from the value: "is not a year"."""
-        value = self._block.line(int(row_index)).cells[column]
+        line = self._block.line(int(row_index))
+        value = line.cells[column]
+        if line.number == self._origin.under_header and not any(map(is_number, line.cells)):
+            why = f"{why.rstrip('.')}. If this row holds units or notes, delete it"
         return SmallAreaError(
             f"{self._origin.name}, row {self.lines[row_index]:,}, {self._title(column)}: "
             f"{quote(value) if value else 'a blank cell'} {why.rstrip('.')}."
         )
 
-    def _read_numbers(self, cells: pa.Array, column: int) -> Floats:
+    def _read_numbers(self, cells: pa.Array, column: int, counts: bool) -> Floats:
         encoded = cells.dictionary_encode()
         codes = np.asarray(encoded.indices)
 
@@ -103,7 +111,8 @@ class Rows:
             self._origin.warnings.append(f"{self._origin.name}, {self._title(column)}: {what}.")
 
         try:
-            return self._origin.numerals.read(encoded.dictionary, column, others, warn)[codes]
+            about = Column(column, counts, others, warn)
+            return self._origin.numerals.read(encoded.dictionary, about).take(codes)
         except NotANumberError as fault:
             rows = fault.which[codes]
             why = fault.why(tidy(cells[int(rows.argmax())].as_py()))

@@ -8,15 +8,34 @@ from smallarea_common.reading import files
 from smallarea_common.reading.archives import content_of, peek
 from smallarea_common.reading.cells import Block, Grid, block_of, joined, tidy
 from smallarea_common.reading.columnar import frame_grid, parquet_grid
+from smallarea_common.reading.dbase import dbase_grid, is_dbase
 from smallarea_common.reading.delimited import delimited_grid
 from smallarea_common.reading.files import UserFile, too_large
 from smallarea_common.reading.header import Layout, find_layout, key
 from smallarea_common.reading.notes import data_rows, left_out
 from smallarea_common.reading.numerals import Numerals
 from smallarea_common.reading.rows import Origin, Rows
+from smallarea_common.reading.workbooks import SIGNATURES, workbook_grid
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FOREIGN = {
+    b"%PDF": "a PDF",
+    b"<stata_dta>": "a Stata file",
+    b"$FL2": "an SPSS file",
+    b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS file",
+    b"X\n\0\0\0": "an R file",
+    b"RDX2\n": "an R file",
+    b"RDX3\n": "an R file",
+    b"SQLite format": "a database or a GeoPackage",
+    b"\0\0\x27\x0a": "a shapefile's outlines, whose table is the .dbf beside it",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!": "a RAR archive",
+    b"<?xml": "XML",
+    b"<html": "a web page",
+    b"<!DOCTYPE": "a web page",
+}
 
 
 class Table:
@@ -30,7 +49,11 @@ class Table:
         self.has_header = layout.has_header
         self._grid = grid
         self._first_line = layout.first_line
-        self._origin = Origin(name, self.names, Numerals(grid.marks, decimal), warnings)
+        typed_header = layout.has_header and grid.names is None and len(self.names) > 2
+        under_header = layout.first_line if typed_header else None
+        self._origin = Origin(
+            name, self.names, under_header, Numerals(grid.marks, decimal), warnings
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -132,4 +155,12 @@ def _file_grid(
         start = peek(stream)
     if start.startswith(b"PAR1\x15"):
         return parquet_grid(file)
+    if start.startswith(SIGNATURES):
+        return workbook_grid(file, expect, sheet, warnings)
+    if is_dbase(start):
+        return dbase_grid(file, encoding, warnings)
+    if foreign := next((what for mark, what in _FOREIGN.items() if start.startswith(mark)), None):
+        raise SmallAreaError(
+            f"{file.name} is {foreign}. Save the table as CSV, Excel (.xlsx), DBF or Parquet."
+        )
     return delimited_grid(file, expect, encoding, warnings)

@@ -153,8 +153,10 @@ def match_ids(values: Sequence[str], known_ids: Iterable[str]) -> IdMatch:
         for place, name in enumerate(known):
             candidates[simplify(name)].append(place)
         repaired = []
-        for index in np.flatnonzero(positions < 0):
-            if values[index] and len(found := candidates.get(simplify(values[index]), [])) == 1:
+        for index in np.flatnonzero(positions < 0).tolist():
+            value = values[index]
+            found = candidates.get(simplify(value), [])
+            if value and len(found) == 1 and not _gained_decimals(value, known[found[0]]):
                 positions[index] = found[0]
                 repaired.append(index)
         if repaired:
@@ -232,13 +234,19 @@ def _without_zeros(name: str) -> str:
     return name if found is None else f"{found[1]}.{found[2] or ''}"
 
 
+def _gained_decimals(value: str, known: str) -> bool:
+    """1.10 may decay to 1.1, but an id written 1.10 was never 1.1."""
+    ours, theirs = (re.fullmatch(r"[0-9]+[.,]([0-9]+)", name) for name in (value, known))
+    return bool(ours and theirs and len(ours[1]) > len(theirs[1]))
+
+
 def _without_accents(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", _plain(name).replace("’", "'"))
+    letters = unicodedata.normalize("NFKD", _plain(name).replace("’", "'").rstrip("."))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 _REPAIRS: tuple[tuple[Callable[[str], str], str], ...] = (
     (_without_zeros, "zeros that a spreadsheet drops"),
     (_plain, "case and spacing"),
-    (_without_accents, "accents"),
+    (_without_accents, "accents and a final full stop"),
 )
