@@ -177,7 +177,7 @@ def _is_odd(word: str | None) -> bool:
         return True
     if re.search(r"(?<![dlDLO])’(?!s$)[a-z]", word):
         return True
-    if re.search(r"[^\x00-\x7f]{4}|[a-z][^\w\u00a0’–—][a-z]|[a-z][²ºª][a-z]", word):
+    if re.search(r"[^\x00-\x7f]{4}|[A-Za-z][^\w\u00a0’–—·][a-z]|[a-z][²ºª][a-z]", word):
         return True
     tail = [c for c in re.split("[\u00a0’–—]", word)[0][1:] if c.isalpha() and c != "ß"]
     return any(c.islower() for c in tail) and any(c.isupper() and not c.isascii() for c in tail)

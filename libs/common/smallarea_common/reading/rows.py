@@ -14,6 +14,17 @@ from smallarea_common.reading.header import is_number
 from smallarea_common.reading.numerals import Column, NotANumberError, Numerals
 
 Value = TypeVar("Value")
+_MOST_NAMED = 20
+
+
+class BadRowsError(SmallAreaError):
+    """Its message names the first row at fault; `each` names more, and `lines` holds them all."""
+
+    def __init__(self, each: list[str], lines: Ints) -> None:
+        more = f" Likewise in at least {counted(len(lines) - 1, 'more row')}."
+        super().__init__(each[0] + (more if len(lines) > 1 else ""))
+        self.each = each
+        self.lines = lines
 
 
 @dataclass(frozen=True)
@@ -65,12 +76,15 @@ class Rows:
     def parsed(self, column: int, parse: Callable[[str], Value]) -> tuple[list[Value], Ints]:
         """`distinct`, with each text parsed. A ValueError's message says why a cell is refused."""
         texts, codes = self.distinct(column)
-        values = []
-        for code, text in enumerate(texts):
+        values, reasons = [], {}
+        for text in texts:
             try:
                 values.append(parse(text))
             except ValueError as error:
-                raise self._error_in(codes == code, column, str(error)) from None
+                reasons[text] = str(error)
+        if reasons:
+            refused = np.array([text in reasons for text in texts])
+            raise self.errors(refused[codes], column, reasons.__getitem__)
         return values, codes
 
     def numbers(self, column: int, *, blank_ok: bool = False, counts: bool = False) -> Floats:
@@ -82,22 +96,37 @@ class Rows:
         if pa.types.is_floating(cells.type):
             values = np.array(cells, dtype=np.float64)
             if np.isinf(values).any():
-                raise self._error_in(np.isinf(values), column, "is not a finite number")
+                raise self.errors(np.isinf(values), column, "is not a finite number")
         else:
             values = self._read_numbers(cells, column, counts)
         if not blank_ok and np.isnan(values).any():
-            raise self._error_in(np.isnan(values), column, "must be a number")
+            raise self.errors(np.isnan(values), column, "must be a number")
         return values
 
     def error(self, row_index: int, column: int, why: str) -> SmallAreaError:
         """`why` goes on from the value: "is not a year"."""
-        line = self._block.line(int(row_index))
+        return self.errors(np.arange(len(self)) == row_index, column, why)
+
+    def errors(self, rows: Flags, column: int, why: str | Callable[[str], str]) -> SmallAreaError:
+        """The same fault in several rows. `why` may depend on the cell."""
+        indices = np.flatnonzero(rows)
+        each = [self._message(index, column, why) for index in indices[:_MOST_NAMED].tolist()]
+        if (unnamed := len(indices) - len(each)) > 0:
+            each.append(
+                f"{self._origin.name}, {self._title(column)}: likewise in "
+                f"{counted(unnamed, 'more row')}, down to row {self.lines[indices[-1]]:,}."
+            )
+        return BadRowsError(each, self.lines[indices])
+
+    def _message(self, index: int, column: int, why: str | Callable[[str], str]) -> str:
+        line = self._block.line(index)
         value = line.cells[column]
+        reason = (why if isinstance(why, str) else why(value)).rstrip(".")
         if line.number == self._origin.under_header and not any(map(is_number, line.cells)):
-            why = f"{why.rstrip('.')}. If this row holds units or notes, delete it"
-        return SmallAreaError(
-            f"{self._origin.name}, row {self.lines[row_index]:,}, {self._title(column)}: "
-            f"{quote(value) if value else 'a blank cell'} {why.rstrip('.')}."
+            reason += ". If this row holds units or notes, delete it"
+        return (
+            f"{self._origin.name}, row {line.number:,}, {self._title(column)}: "
+            f"{quote(value) if value else 'a blank cell'} {reason}."
         )
 
     def _read_numbers(self, cells: pa.Array, column: int, counts: bool) -> Floats:
@@ -114,14 +143,7 @@ class Rows:
             about = Column(column, counts, others, warn)
             return self._origin.numerals.read(encoded.dictionary, about).take(codes)
         except NotANumberError as fault:
-            rows = fault.which[codes]
-            why = fault.why(tidy(cells[int(rows.argmax())].as_py()))
-            raise self._error_in(rows, column, why) from None
-
-    def _error_in(self, rows: Flags, column: int, why: str) -> SmallAreaError:
-        if more := int(rows.sum()) - 1:
-            why = f"{why.rstrip('.')} (and at least {counted(more, 'more row')})"
-        return self.error(int(rows.argmax()), column, why)
+            raise self.errors(fault.which[codes], column, fault.why) from None
 
     def _title(self, column: int) -> str:
         name = self._origin.names[column]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.reading import UserFile, delimited, files, read_table, read_text
+from smallarea_common.reading import Problems, UserFile, delimited, files, read_table, read_text
 
 CLEAN = "area_id,observed,expected\n01001,2,3.5\nRío Grande,1275,1182.25\n01.010,0,0.125\n"
 ROWS = [("01001", 2, 3.5), ("Río Grande", 1275, 1182.25), ("01.010", 0, 0.125)]
@@ -246,3 +246,20 @@ def test_a_text_file_reads_the_same_in_any_encoding(tmp_path, encoding):
 def test_a_missing_file_is_named_as_its_owner_knows_it(tmp_path):
     with pytest.raises(SmallAreaError, match=r"^There is no file cases.csv.$"):
         read_table(UserFile(tmp_path / "upload-17", "cases.csv"))
+
+
+def test_problems_are_gathered_from_every_row_and_column_or_raised_at_once(table):
+    rows = table("a,b\n1,x\n*,2\n3,4\ny,5\n").whole()
+
+    def total(rows):
+        return (rows.numbers(0) + rows.numbers(1)).tolist()
+
+    problems = Problems(gather=True)
+    assert problems.convert(rows, total) == [7]
+    assert [message.split(":")[0] for message in problems.messages] == [
+        "areas.csv, row 3, column 'a'",
+        "areas.csv, row 5, column 'a'",
+        "areas.csv, row 2, column 'b'",
+    ]
+    with pytest.raises(SmallAreaError, match=r"row 3.* Likewise in at least 1 more row"):
+        Problems().convert(rows, total)
