@@ -1,0 +1,98 @@
+"""The intrinsic CAR prior of the spatial term u, whose precision matrix is τᵤ·R.
+
+R is the map's graph Laplacian, scaled in each connected component so that the geometric mean of
+the prior variances is 1/τᵤ when u sums to zero there. An island has R = 1 and no constraint.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_statistics.bayes.cholesky import Factor
+from smallarea_statistics.bayes.elimination import eliminate
+from smallarea_statistics.neighbours import Neighbours
+
+_RIDGE = 1e-4
+"""Makes R invertible in a component with no data, changing its variances by less than this."""
+
+
+@dataclass(frozen=True)
+class SpatialPosterior:
+    """u ~ N(C·b, C), where C is (τᵤ·R + diag(w))⁻¹ conditioned on the sums being zero."""
+
+    times: Callable[[Floats], Floats]
+    """C·b for any b."""
+    variance: Floats
+    log_volume: float
+    """½·log(det C / det of the prior's covariance), but for a constant."""
+
+
+class IntrinsicCar:
+    def __init__(self, neighbours: Neighbours, has_data: Flags) -> None:
+        degree = neighbours.counts.astype(np.float64)
+        self._elimination = eliminate(neighbours)
+        roots, self._component = np.unique(
+            _components(neighbours.size, neighbours.first, neighbours.second), return_inverse=True
+        )
+        sizes = np.bincount(self._component)
+        self._constrained = sizes > 1
+        self.rank = neighbours.size - int(self._constrained.sum())
+
+        # Tying one area of each component to zero makes the Laplacian invertible, and centring
+        # that inverse G gives the variances under the constraint: Gᵢᵢ − 2·Ḡᵢ. + Ḡ..
+        tied = degree.copy()
+        tied[roots] += 1
+        factor = Factor.of(self._elimination, tied, -np.ones(neighbours.first.size))
+        size = sizes[self._component]
+        row_mean = factor.solve(1 / size)
+        variance = factor.inverse_diagonal() - 2 * row_mean + self._total(row_mean / size)
+        scale = np.exp(self._total(np.log(np.where(size > 1, variance, 1))) / size)
+
+        empty = self._total(has_data.astype(np.float64)) == 0
+        self._diagonal = np.where(size > 1, scale * degree + empty * _RIDGE / size, 1)
+        self._links = -scale[neighbours.first]
+
+    def given(self, precision: float, weights: Floats) -> SpatialPosterior:
+        """The posterior of u under Gaussian observations with precisions `weights`."""
+        factor = Factor.of(
+            self._elimination, precision * self._diagonal + weights, precision * self._links
+        )
+        # Components do not touch, so one solution serves all their constraints.
+        response = factor.solve(np.ones(weights.size))
+        sum_variance = np.bincount(self._component, response)
+        gain = response * (self._constrained / sum_variance)[self._component]
+
+        def times(right: Floats) -> Floats:
+            free = factor.solve(right)
+            return free - gain * self._total(free)
+
+        log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
+        return SpatialPosterior(
+            times,
+            variance=factor.inverse_diagonal() - gain * response,
+            log_volume=float(self.rank * np.log(precision) - log_determinant) / 2,
+        )
+
+    def _total(self, values: Floats) -> Floats:
+        """For each area, the sum over its component."""
+        return np.asarray(np.bincount(self._component, values)[self._component], np.float64)
+
+
+@njit(cache=True, nogil=True)
+def _components(size: int, first: Ints, second: Ints) -> Ints:
+    """For each area, the first area of its connected component, by union and find."""
+    root = np.full(size, 0)
+    for area in range(size):
+        root[area] = area
+    for link in range(first.size):
+        a, b = first[link], second[link]
+        while root[a] != a or root[b] != b:
+            root[a], root[b] = root[root[a]], root[root[b]]
+            a, b = root[a], root[b]
+        root[max(a, b)] = min(a, b)
+    for area in range(size):
+        root[area] = root[root[area]]
+    return root

@@ -1,0 +1,160 @@
+"""Fits O ~ Poisson(E·exp(η)), η = μ + u + v, without sampling.
+
+μ is flat, u is an intrinsic CAR (`car`) and v is independent; HET has only v and CAR only u. At
+given precisions the posterior comes from `propagation` and `marginals`. The `lattice` says which
+precisions matter, and the `mixture` over them is the result.
+"""
+
+import itertools
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from smallarea_common.arrays import Floats
+from smallarea_common.errors import SmallAreaError, counted
+from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_common.study import Priors
+from smallarea_statistics.bayes.car import IntrinsicCar
+from smallarea_statistics.bayes.lattice import Lattice, explore
+from smallarea_statistics.bayes.marginals import log_residual_risk, log_risk
+from smallarea_statistics.bayes.mixture import Marginals, Mixture
+from smallarea_statistics.bayes.precisions import LARGEST_VARIANCE, Model, Precisions
+from smallarea_statistics.bayes.propagation import NotConvergedError, Propagation
+from smallarea_statistics.bayes.summary import Criteria, Summary, describe_precisions, morans_i
+from smallarea_statistics.bayes.tilted import tilt
+from smallarea_statistics.neighbours import Neighbours
+
+FEW_CASES = 20
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Arrays by area: first the result columns, in their order."""
+
+    smoothed_smr: Floats
+    smoothed_smr_lower95: Floats
+    smoothed_smr_upper95: Floats
+    posterior_probability: Floats
+    exceedance_probability: Floats
+    residual_relative_risk: Floats
+    residual_rr_lower95: Floats
+    residual_rr_upper95: Floats
+    posterior_sd: Floats
+    summary: Summary
+    warnings: tuple[str, ...]
+
+
+COLUMNS = tuple(field.name for field in fields(Fit))[:8]
+
+
+def fit(
+    observed: Floats,
+    expected: Floats,
+    neighbours: Neighbours | None,
+    model: Model,
+    priors: Priors,
+    progress: Progress = no_progress,
+) -> Fit:
+    """Smooth one sex. HET needs `neighbours` only for Moran's I."""
+    observed, expected = np.array(observed, np.float64), np.array(expected, np.float64)
+    if not all(
+        np.isfinite(counts).all() and (counts >= 0).all() for counts in (observed, expected)
+    ):
+        raise SmallAreaError("Observed and expected counts must be numbers of 0 or more.")
+    has_data = expected > 0
+    warnings = []
+    if ignored := np.count_nonzero(observed[~has_data]):
+        warnings.append(
+            f"The smoothing leaves out the cases of {counted(ignored, 'area')} with none expected."
+        )
+        observed[~has_data] = 0
+    if not observed.any() or has_data.sum() < 2:
+        lack = "only one area has expected cases" if observed.any() else "there are no cases"
+        warnings.append(f"The {model.upper()} results are blank because {lack}.")
+        blank = {name: np.full(observed.size, np.nan) for name in (*COLUMNS, "posterior_sd")}
+        return Fit(**blank, summary=Summary(), warnings=tuple(warnings))
+    if observed.sum() < FEW_CASES:
+        warnings.append(
+            f"With only {counted(observed.sum(), 'case')} in all, the smoothed risks depend "
+            "heavily on the prior and their limits are approximate."
+        )
+
+    progress(0, f"Fitting {model.upper()}")
+    car = None
+    if model != "het":
+        if neighbours is None or neighbours.size != observed.size:
+            raise ValueError(f"{model.upper()} needs the neighbours of the same areas.")
+        car = IntrinsicCar(neighbours, has_data)
+        if islands := np.count_nonzero(neighbours.counts == 0):
+            warnings.append(
+                f"{counted(islands, 'area has', 'areas have')} no neighbour, and so "
+                f"{'is' if islands == 1 else 'are'} smoothed towards the overall level alone."
+            )
+    sweeps = itertools.count(1)
+
+    def on_sweep() -> None:
+        # How many sweeps it will take is not known, so the bar slows as it goes.
+        progress(0.8 - 0.8 * 40 / (40 + next(sweeps)), f"Fitting {model.upper()}")
+
+    # An area with no data can have moments that overflow. They are blanked at the end.
+    with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+        precisions = Precisions(model, priors, Propagation(observed, expected, car, on_sweep))
+        lattice = explore(precisions)
+        _check_bounded(lattice, precisions)
+        risk, residual, figures = _integrate(observed, expected, lattice, part_of(progress, 0.8, 1))
+    figures |= describe_precisions(lattice, precisions)
+
+    unstable = ~has_data & ~((risk.mean < risk.upper95) & (residual.mean < residual.upper95))
+    if unstable.any():
+        warnings.append(
+            f"The mean risk is blank in {counted(unstable.sum(), 'area')} with no expected cases, "
+            "where the data say too little to give one. The limits stand."
+        )
+        risk.mean[unstable] = risk.sd[unstable] = residual.mean[unstable] = np.nan
+    if neighbours is not None:
+        figures |= morans_i(observed, np.where(has_data, risk.mean, 0) * expected, neighbours)
+    return Fit(
+        smoothed_smr=risk.mean,
+        smoothed_smr_lower95=risk.lower95,
+        smoothed_smr_upper95=risk.upper95,
+        posterior_probability=residual.above_one,
+        exceedance_probability=risk.above_one,
+        residual_relative_risk=residual.mean,
+        residual_rr_lower95=residual.lower95,
+        residual_rr_upper95=residual.upper95,
+        posterior_sd=risk.sd,
+        summary=Summary(**figures),
+        warnings=tuple(warnings),
+    )
+
+
+def _check_bounded(lattice: Lattice, precisions: Precisions) -> None:
+    outwards = lattice.steps[:, 0]
+    at_edge = sum(
+        weight
+        for index, weight in lattice.weights().items()
+        if not precisions.allows(lattice.points[index].place + outwards)
+    )
+    if at_edge > 0.01:
+        raise NotConvergedError(
+            "the cases lie in so few areas that the variance of the log risks could be "
+            f"{LARGEST_VARIANCE:.0f} or more"
+        )
+
+
+def _integrate(
+    observed: Floats, expected: Floats, lattice: Lattice, progress: Progress
+) -> tuple[Marginals, Marginals, dict[str, float]]:
+    """The posteriors of exp(η) and exp(η − μ), and the information criteria."""
+    weights = lattice.weights()
+    risk, residual = (Mixture(np.array([*weights.values()]), observed.size) for _ in range(2))
+    criteria = Criteria(observed, expected)
+    for number, (index, weight) in enumerate(weights.items()):
+        progress(0.5 * number / len(weights), "Averaging over the precisions")
+        conditional = lattice.points[index].conditional
+        exact = tilt(observed, expected, conditional.cavity_mean, conditional.cavity_variance)
+        risk[number] = log_risk(expected, conditional, exact)
+        residual[number] = log_residual_risk(expected, conditional, exact)
+        criteria.add(weight, conditional, exact)
+    progress(0.5, "Finding the limits")
+    return risk.marginals(), residual.marginals(), criteria.figures()
