@@ -1,0 +1,1 @@
+"""An invented country, with disease whose causes are known."""
