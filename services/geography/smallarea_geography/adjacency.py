@@ -1,0 +1,53 @@
+"""Which areas border which."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from smallarea_common.arrays import Ints
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.progress import Progress, no_progress
+from smallarea_geography.ground import in_one_piece, metres_per_unit
+
+if TYPE_CHECKING:
+    from geopandas import GeoSeries
+
+TOLERANCE_METRES = 0.01
+_BATCH = 2_000
+
+
+def neighbour_pairs(areas: "GeoSeries", progress: Progress = no_progress) -> Ints:
+    """Positions of the areas that come within 1 cm of each other on the ground.
+
+    The result has shape (pairs, 2) and is sorted, with each pair once and the lower position first.
+    """
+    if areas.crs is None:
+        raise SmallAreaError("The boundaries have no coordinate system. Set their crs.")
+    shapes = np.array(areas, dtype=object)
+    if not shapely.get_num_coordinates(shapes).any():
+        return np.empty((0, 2), np.int32)
+    shapes, crs = in_one_piece(shapes, areas.crs)
+    # Stretching keeps a corner on its neighbour's straight edge, where projecting would not.
+    scale = metres_per_unit(shapes, crs)
+    shapes = shapely.transform(shapes, lambda corners: corners * scale)
+    reach = shapely.box(*(shapely.bounds(shapes) + np.array([-1, -1, 1, 1]) * TOLERANCE_METRES).T)
+    tree = shapely.STRtree(shapes)
+    # Of each pair, the shape with more vertices is the one worth indexing.
+    rank = np.argsort(np.argsort(shapely.get_num_coordinates(shapes), kind="stable"))
+
+    found = []
+    for start in range(0, len(shapes), _BATCH):
+        progress(start / len(shapes), "Finding neighbours")
+        batch = slice(start, start + _BATCH)
+        pairs = tree.query(reach[batch]).T + np.array([start, 0])
+        pairs = pairs[rank[pairs[:, 0]] > rank[pairs[:, 1]]]
+        first, second = shapes[pairs.T]
+        shapely.prepare(shapes[batch])
+        close = shapely.intersects(first, second)
+        close[~close] = shapely.dwithin(first[~close], second[~close], TOLERANCE_METRES)
+        shapely.destroy_prepared(shapes[batch])
+        found.append(np.sort(pairs[close], axis=1))
+    pairs = np.concatenate(found).astype(np.int32)
+    ordered: Ints = pairs[np.lexsort(pairs.T[::-1])]
+    return ordered

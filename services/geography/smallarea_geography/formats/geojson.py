@@ -1,0 +1,152 @@
+"""GeoJSON. GDAL would follow a `crs` link, and take some JSON for a list of files to open."""
+
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.reading import UserFile
+from smallarea_common.reading.archives import content_of, pieces
+from smallarea_common.reading.decoding import Decoder
+from smallarea_geography.formats.layer import Layer, damaged
+from smallarea_geography.limits import Tally
+
+
+@dataclass(frozen=True)
+class _Collection:
+    """GeometryCollection, with how deeply it nests."""
+
+    shape: shapely.Geometry
+    depth: int
+
+
+def read_geojson(file: UserFile, encoding: str | None) -> Layer:
+    warnings: list[str] = []
+    tally = Tally(file.name)
+    try:
+        # Each shape is built as soon as it is parsed: as Python lists they take five times the room.
+        document = json.loads(
+            _text(file, encoding, warnings, tally),
+            object_hook=lambda node: _built(node, tally),
+            strict=False,
+        )
+        features = _features(document, file.name)
+        shapes = np.empty(len(features), object)
+        shapes[:] = [_shape(feature.get("geometry")) for feature in features]
+        attributes = pd.DataFrame([_attributes(feature) for feature in features], dtype=object)
+        crs = _crs(document.get("crs") if isinstance(document, dict) else None)
+    except json.JSONDecodeError as error:
+        raise SmallAreaError(
+            f"{file.name}, line {error.lineno:,}, is not valid GeoJSON: "
+            f"{error.msg.lower()} at character {error.colno:,}."
+        ) from None
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+        shapely.errors.ShapelyError,
+    ):
+        raise damaged(file.name, "GeoJSON file") from None
+    return Layer(attributes.infer_objects(), shapes, crs, tuple(warnings))
+
+
+def _text(file: UserFile, encoding: str | None, warnings: list[str], tally: Tally) -> str:
+    content = bytearray()
+    with content_of(file) as stream:
+        for piece in pieces(stream, file, 2**24):
+            tally.add(size=len(piece))
+            content += piece
+    found = json.detect_encoding(content)
+    if found != "utf-8" or content.isascii():
+        return content.decode(found)
+    return Decoder(file.name, encoding, warnings).utf8(bytes(content), 1).decode()
+
+
+def _features(document: Any, name: str) -> list[dict[str, Any]]:
+    if not isinstance(document, dict):
+        return [{"geometry": document}]
+    if document.get("type") == "FeatureCollection":
+        return list(document["features"])
+    if document.get("type") == "Feature":
+        return [document]
+    kind = "TopoJSON" if document.get("type") == "Topology" else "JSON but not GeoJSON"
+    raise SmallAreaError(f"{name} is {kind}. Save it as a GeoJSON FeatureCollection.")
+
+
+def _built(node: dict[str, Any], tally: Tally) -> object:
+    kind = node.get("type")
+    if kind == "Feature":
+        tally.add(features=1)
+    if kind == "GeometryCollection" and "geometries" in node:
+        parts = node["geometries"]
+        depth = 1 + max((p.depth for p in parts if isinstance(p, _Collection)), default=0)
+        tally.nest(depth)
+        return _Collection(shapely.GeometryCollection([_shape(part) for part in parts]), depth)
+    if not isinstance(coordinates := node.get("coordinates"), list):
+        return node
+    shape: shapely.Geometry
+    match kind:
+        case "Polygon":
+            shape = _polygon(coordinates)
+        case "MultiPolygon":
+            shape = shapely.multipolygons([_polygon(part) for part in coordinates] or [None])
+        case "Point" | "MultiPoint" | "LineString" | "MultiLineString":
+            shape = shapely.geometry.shape(node)
+        case _:
+            return node
+    tally.add(vertices=int(shapely.get_num_coordinates(shape)))
+    return shape
+
+
+def _polygon(rings: list[list[list[float]]]) -> shapely.Geometry:
+    """A ring of fewer than three corners encloses nothing."""
+    if not rings or len(rings[0]) < 3:
+        return shapely.Polygon()
+    shell, *holes = (shapely.linearrings(_corners(ring)) for ring in rings if len(ring) >= 3)
+    return shapely.polygons(shell, holes or None)
+
+
+def _corners(ring: list[list[float]]) -> Any:
+    try:
+        corners = np.array(ring, dtype=np.float64)[:, :2]
+    except ValueError:
+        # Some corners have a height and some do not.
+        corners = np.array([corner[:2] for corner in ring], dtype=np.float64)
+    if corners.ndim != 2:
+        raise ValueError
+    return corners
+
+
+def _shape(built: object) -> shapely.Geometry | None:
+    if isinstance(built, _Collection):
+        return built.shape
+    if isinstance(built, shapely.Geometry):
+        return built
+    if built:
+        raise ValueError
+    return None
+
+
+def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
+    given = dict(feature.get("properties") or {})
+    if "id" in feature and "id" not in map(str.lower, given):
+        given["id"] = feature["id"]
+    return {key: value for key, value in given.items() if isinstance(value, str | int | float)}
+
+
+def _crs(member: Any) -> str | None:
+    """WGS 84 unless the file names another. A link is never followed."""
+    if not member:
+        return "OGC:CRS84"
+    if isinstance(member, str):
+        return member
+    given = member.get("properties") or {}
+    named = given.get("name") or given.get("code")
+    return str(named) if named else None
