@@ -54,6 +54,6 @@ def exact_limits(observed: Floats) -> tuple[Floats, Floats]:
 
 def ratio(numerator: Floats, denominator: Floats, undefined: float = np.nan) -> Floats:
     """The quotient, or `undefined` where the denominator is 0."""
-    quotient = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), undefined)
+    quotient = np.full(np.broadcast_shapes(numerator.shape, denominator.shape), float(undefined))
     np.divide(numerator, denominator, out=quotient, where=denominator > 0)
     return quotient

@@ -1,0 +1,110 @@
+"""A disease map: each area's risk, raw and smoothed, for each sex on its own."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats, Texts
+from smallarea_common.counts import Counts
+from smallarea_common.errors import counted
+from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_common.study import Priors, Smoothing
+from smallarea_statistics.empirical_bayes import empirical_bayes
+from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.standard_populations import Standard
+from smallarea_statistics.standardise import NOTHING_EXPECTED, Standardised, standardise
+from smallarea_statistics.tables import (
+    Analysis,
+    StudyTables,
+    gender_warnings,
+    rates_table,
+    risks_table,
+    unit_labels,
+)
+
+if TYPE_CHECKING:
+    from smallarea_statistics.bayes import Fit
+
+
+@dataclass(frozen=True)
+class FullBayes:
+    model: Smoothing
+    priors: Priors
+    neighbours: Neighbours | None
+    """Among the study's areas only. HET can do without."""
+
+
+def map_disease(
+    counts: Counts,
+    area_ids: Texts,
+    *,
+    pool_sexes: bool = False,
+    standard: Standard | None = None,
+    full_bayes: FullBayes | None = None,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """`area_ids` are sorted, and are the areas that the cells of `counts` point to."""
+    progress(0, "Calculating expected counts")
+    totals = standardise(counts, len(area_ids), pool_sexes=pool_sexes)
+    labels = unit_labels(area_ids)
+    rates = rates_table(labels, totals, counts, np.arange(len(area_ids)), standard)
+
+    progress(0.03, "Smoothing by empirical Bayes")
+    pairs = list(zip(totals.observed.T, totals.expected.T, strict=True))
+    shrunk = [empirical_bayes(observed, expected) for observed, expected in pairs]
+    results = risks_table(labels, totals).assign(
+        smoothed_relative_risk=_interleaved([each.smoothed_relative_risk for each in shrunk])
+    )
+    warnings = [
+        *totals.warnings,
+        *gender_warnings(totals.genders, [_no_expected(expected) for _, expected in pairs]),
+        *gender_warnings(totals.genders, [each.warnings for each in shrunk]),
+        *rates.warnings,
+    ]
+    if full_bayes is None:
+        return Analysis(StudyTables(results, rates.table), tuple(warnings))
+
+    from smallarea_statistics.bayes import COLUMNS
+
+    fits = _fit_each_gender(totals, full_bayes, part_of(progress, 0.05, 1))
+    for name in COLUMNS:
+        results[name] = _interleaved([getattr(each, name) for each in fits])
+    models = pd.DataFrame(
+        {"genders": int(gender), "model": full_bayes.model} | asdict(each.summary)
+        for gender, each in zip(totals.genders, fits, strict=True)
+    )
+    warnings += gender_warnings(totals.genders, [each.warnings for each in fits])
+    return Analysis(StudyTables(results, rates.table, models), tuple(warnings))
+
+
+def _fit_each_gender(totals: Standardised, how: FullBayes, progress: Progress) -> list["Fit"]:
+    # The solver takes a while to import, and most studies do without it.
+    from smallarea_statistics.bayes import fit
+
+    genders = totals.genders.size
+    return [
+        fit(
+            totals.observed[:, column].copy(),
+            totals.expected[:, column].copy(),
+            how.neighbours,
+            how.model,
+            how.priors,
+            part_of(progress, column / genders, (column + 1) / genders),
+        )
+        for column in range(genders)
+    ]
+
+
+def _interleaved(each_gender: list[Floats]) -> Floats:
+    return np.column_stack(each_gender).ravel()
+
+
+def _no_expected(expected: Floats) -> list[str]:
+    areas = (expected == 0).sum()
+    if areas == expected.size:
+        return [NOTHING_EXPECTED]
+    if areas:
+        return [f"No cases are expected in {counted(areas, 'area')}, whose relative risk is blank."]
+    return []

@@ -1,0 +1,126 @@
+"""A risk analysis: the risk in bands of distance or exposure, and tests across the bands."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats
+from smallarea_common.counts import Counts
+from smallarea_common.errors import counted
+from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity, varies
+from smallarea_statistics.sites import compare_sites
+from smallarea_statistics.standard_populations import Standard
+from smallarea_statistics.standardise import NOTHING_EXPECTED, standardise
+from smallarea_statistics.stone import stone
+from smallarea_statistics.tables import (
+    Analysis,
+    StudyTables,
+    gender_warnings,
+    rates_table,
+    risks_table,
+    unit_labels,
+)
+
+AREA_COLUMNS = ("band_id", "exposure", "distance_km", "site", "site_group")
+
+
+def analyse_risk(
+    counts: Counts,
+    areas: pd.DataFrame,
+    *,
+    pool_sexes: bool = False,
+    standard: Standard | None = None,
+    simulations: int = 999,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """`areas` has AREA_COLUMNS for the areas that the cells of `counts` point to."""
+    progress(0, "Calculating expected counts")
+    by_area = standardise(counts, len(areas), pool_sexes=pool_sexes)
+    band = areas["band_id"].to_numpy(np.int64) - 1
+    bands = _describe_bands(areas)
+    totals = by_area.combined(band, len(bands))
+    labels = unit_labels(np.full(len(bands), None))
+    rates = rates_table(labels, totals, counts, band, standard)
+    results = risks_table(labels, totals).assign(smoothed_relative_risk=np.nan)
+
+    tests, stones, notes = [], [], []
+    occupied = bands["areas"].to_numpy() > 0
+    exposure = bands["exposure"].to_numpy()
+    if not varies(exposure[occupied]):
+        exposure = bands.index.to_numpy(float)
+    for column, gender in enumerate(totals.genders.tolist()):
+        observed, expected = totals.observed[:, column], totals.expected[:, column]
+        tests.append({"genders": gender} | asdict(homogeneity(observed, expected, exposure)))
+        # Seeded by sex alone, so that an investigation gives the same p in any study.
+        random = np.random.default_rng([seed, gender])
+        share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
+        test = stone(observed, expected, simulations, random, share)
+        stones.append({"genders": gender} | asdict(test))
+        notes.append(_test_warnings(observed[occupied], expected[occupied]))
+
+    tables = StudyTables(
+        results.join(bands, on="band_id"),
+        rates.table,
+        homogeneity=pd.DataFrame(tests),
+        stone=pd.DataFrame(stones).astype({"band_id": "Int64"}),
+    )
+    warnings = [
+        *by_area.warnings,
+        *_band_warnings(bands, areas),
+        *gender_warnings(totals.genders, notes),
+        *rates.warnings,
+    ]
+    if sites := compare_sites(by_area, areas):
+        tables = replace(tables, sites=sites.sites, meta_analysis=sites.meta_analysis)
+        warnings += sites.warnings
+    return Analysis(tables, tuple(warnings))
+
+
+def _describe_bands(areas: pd.DataFrame) -> pd.DataFrame:
+    """The number of areas and their means, indexed by band from 1 to the highest."""
+    numbers = range(1, int(areas["band_id"].max()) + 1)
+    grouped = areas[["exposure", "distance_km"]].astype(float).groupby(areas["band_id"].to_numpy())
+    bands = grouped.mean().reindex(numbers)
+    bands.insert(0, "areas", grouped.size().reindex(numbers, fill_value=0))
+    return bands
+
+
+def _band_warnings(bands: pd.DataFrame, areas: pd.DataFrame) -> list[str]:
+    warnings = []
+    occupied = bands[bands["areas"] > 0]
+    if empty := ", ".join(map(str, bands.index.difference(occupied.index))):
+        warnings.append(f"The tests leave out bands that hold no area: {empty}.")
+    unknown = areas["exposure"].isna().sum()
+    if len(occupied) > 1 and unknown < len(areas):
+        if not varies(occupied["exposure"].to_numpy()):
+            warnings.append(
+                "The trend test uses the band numbers, because a band has no exposure or all "
+                "have the same."
+            )
+        elif unknown:
+            warnings.append(f"Mean exposures leave out {counted(unknown, 'area')} with none.")
+    return warnings
+
+
+def _test_warnings(observed: Floats, expected: Floats) -> list[str]:
+    used = expected > 0
+    if not used.any():
+        return [NOTHING_EXPECTED]
+    warnings = []
+    if not used.all():
+        warnings.append(
+            f"No cases are expected in {counted((~used).sum(), 'band')}, which the tests leave out."
+        )
+    if used.sum() == 1:
+        warnings.append("The tests across bands are blank, because there is only one band to test.")
+    elif not observed[used].any():
+        warnings.append("The tests across bands are blank, because the bands have no cases.")
+    elif few := (expected[used] < FEW_EXPECTED).sum():
+        warnings.append(
+            f"Fewer than {FEW_EXPECTED} cases are expected in {counted(few, 'band')}, so the χ² "
+            "p-values are rough. Stone's test is not affected."
+        )
+    return warnings

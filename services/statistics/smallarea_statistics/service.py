@@ -1,0 +1,129 @@
+"""Adapts the statistics to their messages and the object store."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from smallarea_common.counts import Counts
+from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.progress import Progress, part_of
+from smallarea_common.settings import Settings
+from smallarea_common.store import Store
+from smallarea_common.study import Priors, Rates, Smoothing
+from smallarea_common.v1.statistics_pb2 import (
+    AnalyseRiskRequest,
+    AnalyseRiskResponse,
+    InvestigationCounts,
+    MakeRecordsRequest,
+    MakeRecordsResponse,
+    MapDiseaseRequest,
+    MapDiseaseResponse,
+)
+from smallarea_common.wire import from_wire
+from smallarea_statistics.disease_map import FullBayes, map_disease
+from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
+from smallarea_statistics.standard_populations import Standard, chosen_standard
+from smallarea_statistics.standardise import standardise
+from smallarea_statistics.tables import Analysis, stacked
+
+_MODELS: dict[str, Smoothing] = {"het": "het", "car": "car", "bym": "bym"}
+
+
+class Service:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+
+    def warm_up(self) -> None:
+        """Fit a tiny map, which compiles or loads the kernels that smoothing uses."""
+        from smallarea_statistics.bayes import fit
+
+        row = Neighbours.from_pairs(4, [0, 1, 2], [1, 2, 3])
+        fit(np.array([20.0, 35, 25, 50]), np.full(4, 30.0), row, "bym", Priors())
+
+    def map_disease(self, request: MapDiseaseRequest, progress: Progress) -> MapDiseaseResponse:
+        areas = self._store.read_frame(request.study_area.areas_key, ["area", "area_id"])
+        full_bayes = None
+        if request.smoothing:
+            links = self._store.read_frame(request.level.adjacency_key)
+            level = Neighbours.from_pairs(request.level.areas, links["first"], links["second"])
+            priors = from_wire(request.priors, Priors)
+            full_bayes = FullBayes(_MODELS[request.smoothing], priors, level.subset(areas["area"]))
+
+        def analyse(counts: Counts, progress: Progress) -> Analysis:
+            return map_disease(
+                counts,
+                areas["area_id"].to_numpy(object),
+                pool_sexes=request.pool_sexes,
+                standard=_standard(request),
+                full_bayes=full_bayes,
+                progress=progress,
+            )
+
+        tables, warnings = self._run(request.investigations, analyse, request.out, progress)
+        return MapDiseaseResponse(tables=tables, warnings=warnings)
+
+    def analyse_risk(self, request: AnalyseRiskRequest, progress: Progress) -> AnalyseRiskResponse:
+        areas = self._store.read_frame(request.study_area.areas_key, AREA_COLUMNS)
+
+        def analyse(counts: Counts, progress: Progress) -> Analysis:
+            return analyse_risk(
+                counts,
+                areas,
+                pool_sexes=request.pool_sexes,
+                standard=_standard(request),
+                simulations=request.simulations,
+                seed=request.seed,
+                progress=progress,
+            )
+
+        tables, warnings = self._run(request.investigations, analyse, request.out, progress)
+        return AnalyseRiskResponse(tables=tables, warnings=warnings)
+
+    def make_records(self, request: MakeRecordsRequest, progress: Progress) -> MakeRecordsResponse:
+        progress(0, "Calculating expected counts")
+        columns = ["area_id", "latitude", "longitude", "band_id"]
+        areas = self._store.read_frame(request.study_area.areas_key, columns)
+        counts = Counts.load(self._store.path(request.investigation.counts_key))
+        totals = standardise(counts, len(areas), pool_sexes=request.pool_sexes)
+        # The last gender is the whole of the investigation: both sexes, or its only one.
+        records = areas.rename(columns={"area_id": "record_id", "band_id": "area_class"}).assign(
+            area_class=areas["band_id"].astype("str"),
+            observed=totals.observed[:, -1],
+            expected=totals.expected[:, -1],
+            population=totals.population[:, -1],
+        )
+        key = self._store.write_frame(f"{request.out}/records.parquet", records)
+        return MakeRecordsResponse(records_key=key, warnings=totals.warnings)
+
+    def _run(
+        self,
+        investigations: Sequence[InvestigationCounts],
+        analyse: Callable[[Counts, Progress], Analysis],
+        out: str,
+        progress: Progress,
+    ) -> tuple[dict[str, str], list[str]]:
+        """Analyse each investigation. Returns the keys of the tables, and the warnings."""
+        tables, warnings = {}, []
+        share = 0.95 / len(investigations)
+        for done, investigation in enumerate(investigations):
+            which = f"In {quote(investigation.name)}: " if len(investigations) > 1 else ""
+            counts = Counts.load(self._store.path(investigation.counts_key))
+            try:
+                analysis = analyse(counts, part_of(progress, done * share, (done + 1) * share))
+            except SmallAreaError as error:
+                raise SmallAreaError(which + error.message, error.kind, error.trace) from error
+            tables[investigation.name] = analysis.tables
+            warnings += [which + warning for warning in analysis.warnings]
+        progress(0.95, "Writing results")
+        keys = {
+            name: self._store.write_frame(f"{out}/{name}.parquet", table)
+            for name, table in stacked(tables).named().items()
+        }
+        return keys, warnings
+
+
+def _standard(request: MapDiseaseRequest | AnalyseRiskRequest) -> Standard | None:
+    if not (request.rates.standard or request.rates.weights):
+        return None
+    return chosen_standard(from_wire(request.rates, Rates))

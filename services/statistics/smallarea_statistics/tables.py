@@ -1,0 +1,125 @@
+"""The tables of a study, and the columns that disease maps and risk analyses share."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.counts import BOTH, FEMALE, MALE, Counts
+from smallarea_statistics.limits import Estimate, relative_risk
+from smallarea_statistics.rates import crude_rates, direct_rates, indirect_rates
+from smallarea_statistics.standard_populations import Standard
+from smallarea_statistics.standardise import Standardised
+
+_GENDERS = {MALE: "males", FEMALE: "females", BOTH: "both sexes"}
+
+
+@dataclass(frozen=True, eq=False)
+class StudyTables:
+    """A study's tables. One that the study does not make is None."""
+
+    results: pd.DataFrame
+    rates: pd.DataFrame
+    models: pd.DataFrame | None = None
+    homogeneity: pd.DataFrame | None = None
+    stone: pd.DataFrame | None = None
+    sites: pd.DataFrame | None = None
+    meta_analysis: pd.DataFrame | None = None
+
+    def named(self) -> dict[str, pd.DataFrame]:
+        """The tables that were made, by the names of their files."""
+        tables = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: table for name, table in tables.items() if table is not None}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One investigation's tables, still without its name."""
+
+    tables: StudyTables
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class RatesTable:
+    table: pd.DataFrame
+    warnings: tuple[str, ...]
+
+
+def stacked(investigations: Mapping[str, StudyTables]) -> StudyTables:
+    """Put the tables of the investigations under each other, with their names in front."""
+    parts = defaultdict(list)
+    for investigation, tables in investigations.items():
+        for name, table in tables.named().items():
+            labelled = table.assign(investigation=pd.Series(investigation, table.index, "str"))
+            parts[name].append(labelled[["investigation", *table.columns]])
+    return StudyTables(**{name: pd.concat(part, ignore_index=True) for name, part in parts.items()})
+
+
+def by_gender(labels: pd.DataFrame, genders: Ints, **columns: Floats) -> pd.DataFrame:
+    """Each row of `labels` once for each gender. The columns have shape (labels, genders)."""
+    rows = labels.take(np.arange(len(labels)).repeat(genders.size)).reset_index(drop=True)
+    return rows.assign(
+        genders=np.tile(genders.astype(np.int64), len(labels)),
+        **{name: values.ravel() for name, values in columns.items()},
+    )
+
+
+def unit_labels(area_ids: ArrayLike) -> pd.DataFrame:
+    """The leading columns of results and rates, for areas or for bands (whose ids are None)."""
+    labels = pd.DataFrame({"area_id": pd.array(area_ids, dtype="str")})
+    return labels.assign(band_id=np.arange(1, len(labels) + 1))
+
+
+def risks_table(labels: pd.DataFrame, totals: Standardised) -> pd.DataFrame:
+    risk = relative_risk(totals.observed, totals.expected)
+    return by_gender(
+        labels,
+        totals.genders,
+        population=totals.population,
+        observed=totals.observed,
+        expected=totals.expected,
+        relative_risk=risk.value,
+        lower95=risk.lower95,
+        upper95=risk.upper95,
+    )
+
+
+def rates_table(
+    labels: pd.DataFrame,
+    totals: Standardised,
+    counts: Counts,
+    unit: Ints,
+    standard: Standard | None,
+) -> RatesTable:
+    """`unit` is each area's row in `labels` and `totals`."""
+    columns = _rate("crude", crude_rates(totals)) | _rate("indirect", indirect_rates(totals))
+    if standard is None:
+        return RatesTable(by_gender(labels, totals.genders, **columns), ())
+    direct = direct_rates(counts, unit, len(labels), standard)
+    table = by_gender(labels, totals.genders, **columns, **_rate("direct", direct.rate))
+    return RatesTable(table.assign(standard=standard.name), direct.warnings)
+
+
+def gender_warnings(genders: Ints, each: Sequence[Iterable[str]]) -> list[str]:
+    """Say once what holds for every gender, and otherwise say for which."""
+    concerned = defaultdict(list)
+    for gender, warnings in zip(genders, each, strict=True):
+        for warning in dict.fromkeys(warnings):
+            concerned[warning].append(_GENDERS[int(gender)])
+    return [
+        warning if len(who) == genders.size else f"{' and '.join(who).capitalize()}: {warning}"
+        for warning, who in concerned.items()
+    ]
+
+
+def _rate(kind: str, rate: Estimate) -> dict[str, Floats]:
+    return {
+        f"{kind}_rate": rate.value,
+        f"{kind}_lower95": rate.lower95,
+        f"{kind}_upper95": rate.upper95,
+    }
