@@ -1,6 +1,8 @@
 """Gzip and ZIP, opened within limits and without trusting the names inside."""
 
+import errno
 import gzip
+import lzma
 import shutil
 import stat
 import unicodedata
@@ -19,7 +21,14 @@ GZIP = b"\x1f\x8b"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLES = {".csv", ".tsv", ".tab", ".xlsx", ".xls", ".xlsb", ".ods", ".dbf", ".parquet"}
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    NotImplementedError,
+    UnicodeDecodeError,
+)
 # Below this size a high compression ratio does no harm.
 _HARMLESS_BYTES = 200 * 10**6
 
@@ -92,7 +101,9 @@ def check_workbook(stream: IO[bytes], file: UserFile) -> None:
 def _intact(file: UserFile) -> Iterator[None]:
     try:
         yield
-    except _DAMAGE:
+    except (*_DAMAGE, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise
         raise SmallAreaError(
             f"{file.name} cannot be unpacked: it is damaged, cut short or not an ordinary ZIP "
             "or gzip file. Copy it or compress it again."

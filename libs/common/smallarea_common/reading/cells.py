@@ -115,12 +115,18 @@ def stored(number: str) -> str:
 
 
 def block_of(rows: Sequence[list[str]], lines: Sequence[int], width: int) -> Block:
-    """Rows of any length as columns. Blank cells past `width` are not counted."""
+    """Rows of any length as columns. Stray blank cells past `width` are not counted."""
     widths = np.array([len(row) for row in rows], dtype=np.int64)
+    usual = np.bincount(widths).argmax() if len(rows) else width
+    # Where rows often end in a blank, one more blank may mean that a separator split a value.
+    ends_blank = (widths > width).any() and any(
+        len(row) == width and not row[-1].strip() and any(row) for row in rows
+    )
     even = list(rows)
     for index in np.flatnonzero(widths != width).tolist():
         row = rows[index]
-        if len(row) > width and not "".join(row[width:]).strip():
+        stray = len(row) > width and not "".join(row[width:]).strip()
+        if stray and (len(row) == usual or not ends_blank or not row[width - 1].strip()):
             widths[index] = width
         even[index] = (row + [""] * width)[:width]
     columns = [pa.array([row[place] for row in even], pa.string()) for place in range(width)]

@@ -14,7 +14,7 @@ from smallarea_common.reading.header import is_number, key
 _MOST_FOOTNOTES = 200
 _NOTE = re.compile(
     r"(data )?(sources?|(foot)?notes?|n\.?b\.?|fuente|notas?|quelle|fonte|key)\b.{0,12}:"
-    r"|(foot)?notes?$|[#©†‡¹²³]|\*+ ?\w|-{3}|```|[(\[]\w\w?[)\]] |\d\d?[.)] \w+ \w+ \w"
+    r"|((foot)?notes?|\w+:)$|[#©†‡¹²³]|\*+ ?\w|-{3}|```|[(\[]\w\w?[)\]] |\d\d?[.)] \w+ \w+ \w"
     r"|\(\d+ rows?( affected)?\)|\d+ rows selected|(generated|exported|printed|copyright) ",
     re.IGNORECASE,
 )
@@ -76,16 +76,19 @@ def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
     width, end = len(block.columns), len(block)
     for index in range(len(block) - 1, max(0, len(block) - _MOST_FOOTNOTES), -1):
         line = block.line(index)
-        marked = _NOTE.match(line.filled[0]) is not None if line.filled else False
-        numbers = any(map(is_number, line.cells[1:])) or is_number(line.cells[0])
-        words = len(" ".join(line.filled).split())
-        after_gap = block.lines[index] > block.lines[index - 1] + 1
-        like_data = numbers and len(line.filled) == width > 2 and ": " not in line.cells[0]
-        if marked and not like_data:
+        cells = line.filled or [""]
+        words = len(" ".join(cells).split())
+        full = len(cells) > max(1, width // 2)
+        numbers = any(map(is_number, cells))
+        if _NOTE.match(cells[0]):
+            if full and (numbers or words < 2 * len(cells)) and ": " not in cells[0]:
+                break
             end = index
-        elif numbers or (width > 1 and len(line.filled) == width and words < 4 * width):
+        elif numbers or words < 3 * len(cells):
             break
-        elif (len(line.filled) < width or after_gap) and words >= (3 if after_gap else 6):
+        elif block.lines[index] > block.lines[index - 1] + 1 or (
+            words >= 6 and width > 1 and not full
+        ):
             end = index
     if end < len(block):
         notes = [block.line(index) for index in range(end, len(block))]

@@ -90,6 +90,16 @@ def test_a_last_row_of_data_is_not_taken_for_a_footnote(table, last):
     assert len(table(CLEAN + last).whole()) == 4
 
 
+def test_case_records_without_a_number_are_not_taken_for_footnotes(table):
+    records = "San Luis Obispo,M,5-9,2019-01-01,C34,\n" * 3
+    assert len(table("area,sex,age,date,icd,icd2\n" + records).whole()) == 3
+
+
+def test_a_value_split_by_its_separator_is_refused_though_the_last_column_is_blank(table):
+    with pytest.raises(SmallAreaError, match="row 3 has 4 cells"):
+        table("area,n,note\na,5,\nb,1,275,\nc,7,\n").whole()
+
+
 def test_a_last_total_that_is_one_of_a_series_is_left_to_the_caller(table):
     assert len(table("sex,area,n\nM,a,1\nTotal,a,1\nM,b,2\nTotal,b,2\n").whole()) == 4
 
@@ -218,6 +228,24 @@ def test_where_a_batch_ends_never_changes_the_rows(tmp_path_factory, notes, size
         rows = read_table(UserFile.at(path), expect=["id", "note"]).whole()
     assert rows.text(1).tolist() == [note.strip() for note in notes]
     assert rows.numbers(2).tolist() == list(range(len(notes)))
+
+
+@given(
+    st.lists(
+        st.sampled_from([*'\n\n\r,,;\t "#1.-é\0\ufeff', "area", "Total", "Source: ", "sep=;"]),
+        max_size=30,
+    ),
+    st.sampled_from(["utf-8", "utf-16", "utf-16-le", "cp1252"]),
+    st.sampled_from(["required", "optional"]),
+)
+def test_any_text_gives_rows_or_a_message(tmp_path_factory, pieces, encoding, header):
+    path = tmp_path_factory.mktemp("any") / "any.csv"
+    path.write_bytes("".join(pieces).encode(encoding, "ignore"))
+    try:
+        rows = read_table(UserFile.at(path), header=header, expect=["area"]).whole()
+        assert len(rows.text(0)) == len(rows.numbers(0, blank_ok=True)) == len(rows.lines)
+    except SmallAreaError as refusal:
+        assert refusal.message.startswith(str(path))
 
 
 def test_a_large_table_comes_in_batches_with_its_footnote_left_out(table, monkeypatch):
