@@ -1,0 +1,1 @@
+"""Choosing a study's areas and their bands."""

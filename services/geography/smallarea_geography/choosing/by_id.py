@@ -1,0 +1,83 @@
+"""Areas named by id, in a study or in a table."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from smallarea_common.areas import AreaChoice
+from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.reading import Table
+from smallarea_common.reading.values import match_ids
+from smallarea_geography.choosing.chosen import (
+    FACTS,
+    Candidates,
+    Chosen,
+    attribute,
+    bands_by_cutoff,
+    bands_in,
+    facts,
+    texts_in,
+)
+
+ID_NAMES = ("id", "area_id", "area", "code")
+
+
+def from_list(listed: pd.DataFrame, candidates: Candidates, origin: str) -> Chosen:
+    """`listed` has id, and may have band and any of FACTS."""
+    codes, ids = pd.factorize(listed["id"])
+    match = match_ids(ids.tolist(), candidates.ids)
+    if len(strangers := ids[match.positions < 0]):
+        raise SmallAreaError(
+            f"{origin}: level {quote(candidates.level)} has no area {listing(strangers)}. "
+            f"{_advice(candidates)}"
+        )
+    listed = listed.rename(columns={"band": "band_id"})
+    known = {name: listed[name].to_numpy() for name in FACTS if name in listed}
+    if "band_id" in known:
+        known["band_id"] = listed["band_id"].fillna(1).to_numpy()
+    areas = facts(match.positions[codes], **known)
+    if areas.index.has_duplicates:
+        areas = areas[~areas.reset_index().duplicated().to_numpy()]
+    if areas.index.has_duplicates:
+        twice = candidates.ids[areas.index[areas.index.duplicated()].unique()]
+        raise SmallAreaError(
+            f"{origin} lists {listing(twice)} more than once, with different bands, sites or "
+            "exposures. List each area once."
+        )
+    return Chosen(areas, warnings=tuple(f"{origin}: {warning}" for warning in match.warnings))
+
+
+def from_table(table: Table, choice: AreaChoice, candidates: Candidates) -> Chosen:
+    """The RIF's ID, NAME, Band, of which only the id is needed."""
+    column = table.require("the area's id", *ID_NAMES[:2], candidates.level, *ID_NAMES[2:])
+    rows = table.whole()
+    if not len(rows):
+        raise SmallAreaError(f"{table.name} lists no areas.")
+    ids, codes = rows.distinct(column)
+    if (strangers := match_ids(ids, candidates.ids).positions[codes] < 0).any():
+        why = f"is not an area of level {quote(candidates.level)}. {_advice(candidates)}"
+        raise rows.errors(strangers, column, why)
+
+    listed = pd.DataFrame({"id": rows.text(column)})
+    listed["site"] = texts_in(rows, attribute(table, choice, "name", "site"))
+    listed["site_group"] = texts_in(rows, attribute(table, choice, "group", "site_group"))
+    if (exposure := attribute(table, choice, "exposure", "exposure")) is not None:
+        listed["exposure"] = rows.numbers(exposure, blank_ok=not choice.cutoffs)
+    if choice.cutoffs:
+        listed["band"] = bands_by_cutoff(listed["exposure"].to_numpy(), choice.cutoffs)
+    elif (band := attribute(table, choice, "band", "band", "band_id")) is not None:
+        listed["band"] = bands_in(rows, band)
+    chosen = from_list(listed, candidates, table.name)
+    return replace(
+        chosen,
+        areas=chosen.areas[chosen.areas["band_id"] > 0],
+        warnings=(*table.warnings, *chosen.warnings),
+        bands_asked=len(choice.cutoffs),
+    )
+
+
+def _advice(candidates: Candidates) -> str:
+    return (
+        f"Its ids are {listing(candidates.ids, 3)}. For ids of a coarser level, name that level "
+        "in select_at."
+    )

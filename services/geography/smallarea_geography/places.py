@@ -1,0 +1,116 @@
+"""Points as users give them: latitude and longitude, x and y on a grid, or a postcode."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.areas import Place
+from smallarea_common.arrays import Floats
+from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.reading import Rows, Table
+from smallarea_geography.crs import EXAMPLE, parse_crs
+from smallarea_geography.ground import WGS84, near, transformer
+
+COLUMNS = {
+    "postcode": ("postcode", "postal_code", "zip", "zip_code", "pcds", "pcd"),
+    "latitude": ("latitude", "lat"),
+    "longitude": ("longitude", "long", "lon", "lng"),
+    "x": ("x", "easting", "eastings", "x_coordinate"),
+    "y": ("y", "northing", "northings", "y_coordinate"),
+}
+COLUMN_NAMES = [name for names in COLUMNS.values() for name in names]
+
+
+def postcode_key(postcode: str) -> str:
+    """Without case, spaces, hyphens, or the leading zeros that a spreadsheet drops."""
+    key = re.sub(r"[\s-]", "", postcode).upper()
+    return key.lstrip("0") or "0" if key.isdecimal() else key
+
+
+@dataclass(frozen=True)
+class Locator:
+    """Finds latitudes and longitudes (WGS 84)."""
+
+    crs: str | None = None
+    """What the user says x and y are in."""
+    grid: str | None = None
+    """The boundaries' own projection, for x and y if the user says nothing."""
+    postcodes: Callable[[Sequence[str]], pd.DataFrame] | None = None
+    """Gives the lookup's rows for some keys: postcode, latitude, longitude."""
+
+    def places(self, places: Sequence[Place], origin: str) -> tuple[Floats, Floats]:
+        given = np.array([(p.latitude, p.longitude, p.x, p.y) for p in places], np.float64)
+        latitude, longitude, x, y = given.T
+        if (on_grid := ~np.isnan(x)).any():
+            latitude[on_grid], longitude[on_grid] = self.on_grid(x[on_grid], y[on_grid], origin)
+        if coded := [row for row, place in enumerate(places) if place.postcode]:
+            postcodes = [str(places[row].postcode) for row in coded]
+            latitude[coded], longitude[coded] = self.at_postcodes(postcodes, origin)
+        if len(lost := np.flatnonzero(np.isnan(latitude))):
+            raise SmallAreaError(
+                f"{origin}: x {x[lost[0]]:.10g}, y {y[lost[0]]:.10g} is off the Earth. "
+                f"Check crs, {EXAMPLE}."
+            )
+        return latitude, longitude
+
+    def on_grid(self, x: Floats, y: Floats, origin: str) -> tuple[Floats, Floats]:
+        """NaN where a point is off the Earth."""
+        crs = parse_crs(self.crs, origin) if self.crs else self.grid
+        if crs is None:
+            raise SmallAreaError(
+                f"{origin}: x and y need a crs, {EXAMPLE}, because the boundaries are not on a grid."
+            )
+        longitude, latitude = transformer(crs, WGS84).transform(x, y)
+        return _on_earth(latitude, longitude)
+
+    def at_postcodes(self, postcodes: Sequence[str], origin: str) -> tuple[Floats, Floats]:
+        if self.postcodes is None:
+            raise SmallAreaError(
+                f"{origin}: postcode {quote(postcodes[0])} cannot be placed, because the dataset "
+                "has no table of postcodes. Add `postcodes` to its [geography], or give coordinates."
+            )
+        keys = [postcode_key(postcode) for postcode in postcodes]
+        rows = self.postcodes(keys)
+        counts = rows["postcode"].value_counts().reindex(keys, fill_value=0).to_numpy()
+        for bad, fault in ((counts == 0, "no place"), (counts > 1, "more than one place")):
+            if bad.any():
+                raise SmallAreaError(
+                    f"{origin}: the dataset's table of postcodes has {fault} for "
+                    f"{listing(dict.fromkeys(np.array(postcodes)[bad]))}. Check the postcode, or "
+                    "give coordinates."
+                )
+        found = rows.set_index("postcode").loc[keys]
+        return found["latitude"].to_numpy(), found["longitude"].to_numpy()
+
+    def in_rows(
+        self, table: Table, rows: Rows, columns: Mapping[str, str]
+    ) -> tuple[Floats, Floats] | None:
+        """From a table's coordinates, with NaN for no place. None if it has no such columns."""
+        pairs = [("latitude", "longitude"), ("x", "y")]
+        if "x" in columns:
+            pairs.reverse()
+        for pair in pairs:
+            first, second = (find_column(table, role, columns) for role in pair)
+            if first is not None and second is not None:
+                one, other = (rows.numbers(column, blank_ok=True) for column in (first, second))
+                # Tables write 0, 0 for a place that is not known.
+                one = np.where((one == 0) & (other == 0), np.nan, one)
+                if pair[0] == "x":
+                    return self.on_grid(one, other, table.name)
+                return _on_earth(one, other)
+        return None
+
+
+def find_column(table: Table, role: str, columns: Mapping[str, str]) -> int | None:
+    """`columns` holds the names that the user gave for some of the roles."""
+    if role in columns:
+        return table.require(f"the {role}", columns[role])
+    return table.find(*COLUMNS[role])
+
+
+def _on_earth(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
+    real = (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
+    return np.where(real, latitude, np.nan), near(np.where(real, longitude, np.nan), 0)

@@ -1,0 +1,129 @@
+"""The geography service's calls. Each imports only what it needs."""
+
+from collections.abc import Sequence
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from smallarea_common.areas import AreaChoice
+from smallarea_common.dataset import GeographySpec
+from smallarea_common.errors import SmallAreaError, quote, unknown
+from smallarea_common.model import validated
+from smallarea_common.progress import Progress, part_of
+from smallarea_common.settings import Settings
+from smallarea_common.store import Store
+from smallarea_common.v1 import common_pb2
+from smallarea_common.v1 import geography_pb2 as pb
+from smallarea_common.wire import as_dict
+
+if TYPE_CHECKING:
+    from smallarea_common.reading import Problems
+
+_MOST_WARNINGS = 100
+
+
+class Service:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+
+    def warm_up(self) -> None:
+        for module in ("artifacts", "geography", "choosing.choose", "choosing.by_distance"):
+            import_module(f"smallarea_geography.{module}")
+
+    def load_geography(
+        self,
+        request: pb.LoadGeographyRequest,
+        progress: Progress,
+        problems: "Problems | None" = None,
+    ) -> pb.LoadGeographyResponse:
+        """If `problems` gathers, the reply holds the levels that could be read, if any."""
+        from smallarea_common.reading import Problems
+        from smallarea_geography.artifacts import write_level
+        from smallarea_geography.features import among
+        from smallarea_geography.geography import build_geography
+        from smallarea_geography.postcodes import read_postcodes
+
+        problems = problems or Problems()
+        spec = validated(GeographySpec, as_dict(request.spec), "The geography")
+        files = self._store.user_files(request.files)
+        built = build_geography(spec.levels, files, part_of(progress, 0, 0.9), problems)
+        geography = common_pb2.Geography(name=spec.name)
+        if built is None:
+            return pb.LoadGeographyResponse(geography=geography)
+        geography.map_crs, geography.has_grid = built.map_crs.to_wkt(), built.has_grid
+        warnings = list(built.warnings)
+
+        if spec.postcodes:
+            with problems.step():
+                file, step = among(spec.postcodes.file, files), part_of(progress, 0.9, 0.95)
+                postcodes = read_postcodes(file, spec.postcodes, _grid(geography), step)
+                key = f"{request.out}/postcodes.parquet"
+                geography.postcodes_key = self._store.write_frame(key, postcodes.frame)
+                warnings += postcodes.warnings
+        for place, level in enumerate(built.levels):
+            progress(0.95, f"Storing {level.name}")
+            geography.levels.append(write_level(self._store, f"{request.out}/level_{place}", level))
+        return pb.LoadGeographyResponse(geography=geography, warnings=warnings[:_MOST_WARNINGS])
+
+    def select_areas(
+        self, request: pb.SelectAreasRequest, progress: Progress
+    ) -> pb.SelectAreasResponse:
+        from smallarea_geography import artifacts
+        from smallarea_geography.choosing.choose import choose, empty_bands, parts_of
+        from smallarea_geography.places import Locator
+
+        store, geography, levels = self._store, request.geography, request.geography.levels
+        origin = f"The {request.role or 'selection'}"
+        progress(0, f"Choosing {origin.lower()}")
+        # The list travels apart from the rest of the choice, which is valid only beside one.
+        stand_in = {"areas": [{"id": "listed"}]} if request.listed_key else {}
+        choice = validated(AreaChoice, as_dict(request.choice) | stand_in, origin)
+        level = _position(choice.level, levels)
+        coarse = _position(choice.select_at or choice.level, levels)
+        if coarse > level:
+            raise SmallAreaError(
+                f"{origin}: select_at {quote(choice.select_at)} is finer than its level, "
+                f"{quote(choice.level)}. Choose areas at that level or a coarser one."
+            )
+
+        areas = store.read_frame(levels[coarse].areas_key)
+        candidates = artifacts.candidates_in(areas, levels[coarse].name)
+        lookup = partial(artifacts.postcodes_among, store, geography.postcodes_key)
+        chosen = choose(
+            choice,
+            candidates,
+            listed=store.read_frame(request.listed_key) if request.listed_key else None,
+            files=store.user_files(request.files),
+            locator=Locator(
+                choice.crs, _grid(geography), lookup if geography.postcodes_key else None
+            ),
+            origin=origin,
+        )
+        if coarse < level:
+            areas = store.read_frame(levels[level].areas_key)
+            chosen = parts_of(chosen, areas[f"ancestor_{coarse}"].to_numpy(), candidates, origin)
+        progress(0.9, f"Storing {origin.lower()}")
+        return pb.SelectAreasResponse(
+            selection=artifacts.write_selection(store, request.out, level, areas, chosen),
+            warnings=[*chosen.warnings, *empty_bands(chosen, origin)][:_MOST_WARNINGS],
+        )
+
+    def make_grid(self, request: pb.MakeGridRequest, progress: Progress) -> pb.MakeGridResponse:
+        from smallarea_geography.prepare import default_grid
+
+        progress(0, "Making a grid")
+        places = self._store.read_frame(request.locations_key, ["latitude", "longitude"])
+        grid = default_grid(places["latitude"], places["longitude"])
+        key = self._store.write_frame(f"{request.out}/grid.parquet", grid)
+        return pb.MakeGridResponse(grid_key=key)
+
+
+def _grid(geography: common_pb2.Geography) -> str | None:
+    return geography.map_crs if geography.has_grid else None
+
+
+def _position(name: str, levels: Sequence[common_pb2.Level]) -> int:
+    for place, level in enumerate(levels):
+        if level.name.casefold() == name.casefold():
+            return place
+    raise unknown("level", name, (level.name for level in levels))
