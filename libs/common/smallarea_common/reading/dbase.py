@@ -18,7 +18,7 @@ from smallarea_common.reading.files import UserFile, too_large
 _BATCH_BYTES = 16 * 2**20
 _VERSIONS = b"\x03\x04\x05\x30\x31\x32\x83\x8b\xf5"
 # By language driver. 0x57 says only "the Windows default", so it is not here.
-_CODE_PAGES = {
+CODE_PAGES = {
     0x01: "cp437", 0x02: "cp850", 0x03: "cp1252", 0x13: "cp932", 0x26: "cp866", 0x4D: "gbk",
     0x4E: "cp949", 0x4F: "cp950", 0x64: "cp852", 0x65: "cp866", 0xC8: "cp1250", 0xC9: "cp1251",
     0xCA: "cp1254", 0xCB: "cp1253",
@@ -56,7 +56,7 @@ def dbase_grid(file: UserFile, encoding: str | None, warnings: list[str]) -> Gri
         raise damaged
     if count > files.MOST_ROWS:
         raise too_large(file.name, f"has more than {files.MOST_ROWS:,} rows")
-    decoder = Decoder(file.name, encoding, warnings, hint=_CODE_PAGES.get(top[29]))
+    decoder = Decoder(file.name, encoding, warnings, hint=CODE_PAGES.get(top[29]))
 
     def decode(cells: list[bytes]) -> list[str]:
         run = b"\0".join(cell.partition(b"\0")[0] for cell in cells)

@@ -14,7 +14,7 @@ import shapely
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile, read_text
-from smallarea_common.reading.dbase import _CODE_PAGES as CODE_PAGES
+from smallarea_common.reading.dbase import CODE_PAGES as CODE_PAGES
 from smallarea_common.reading.decoding import Decoder
 from smallarea_geography.formats.layer import Layer, damaged
 from smallarea_geography.limits import Tally
