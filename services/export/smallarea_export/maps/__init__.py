@@ -1,0 +1,1 @@
+"""Maps: what is on them, and how it is drawn."""

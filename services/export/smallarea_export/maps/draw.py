@@ -1,0 +1,133 @@
+"""Draws a scene on a page."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.patheffects import withStroke
+
+from smallarea_export.classes import UNCLASSED
+from smallarea_export.figures import MARGIN, MUTED, POINT, RULE, Page, text_width, wrap, write
+from smallarea_export.maps.legend import (
+    NO_DATA_STYLE,
+    draw_legend,
+    legend_width,
+    line_style,
+    marker_style,
+)
+from smallarea_export.maps.reference import draw_graticule, draw_scale_bar
+from smallarea_export.maps.scene import Fill, Marks, Scene
+from smallarea_export.maps.shapes import Shapes
+
+_TALLEST = 6.6
+_BORDER = "#737b86"
+_BORDER_WIDTHS = ((14, np.inf, 0.25), (5, 14, 0.14), (2.5, 5, 0.06))
+"""By an area's size on the page, all in points. Borders would hide the smallest areas."""
+_MOST_FOR_A_COAST = 20_000
+
+
+def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
+    caption = scene.caption
+    page = Page(caption.title, caption.subtitle) if titled else Page()
+    west, south, east, north = scene.extent
+    left = MARGIN + 0.42 * scene.graticule
+    legend_left = page.width - MARGIN - legend_width(scene)
+    room = legend_left - 0.2 - left
+    scale = min(room / (east - west), _TALLEST / (north - south))
+    width, height = (east - west) * scale, (north - south) * scale
+    left += (room - width) / 2
+    axes = page.panel(left, page.top, width, height)
+    axes.set(xlim=(west, east), ylim=(south, north))
+    axes.set_axis_off()
+
+    if scene.ground:
+        _add(axes, scene.ground, facecolor="white", edgecolor="none")
+        _draw_borders(axes, scene.ground, scale, "#c3c8cf")
+    _draw_fill(axes, scene.fill, scale)
+    for outline in scene.outlines:
+        if outline.halo:
+            _add(axes, outline.shapes, edgecolor="white", linewidth=outline.width + 0.9, zorder=3)
+        _add(axes, outline.shapes, zorder=3, **line_style(outline))
+    for marks in scene.marks:
+        axes.plot(*marks.xy.T, zorder=2 if marks.beneath else 4, **marker_style(marks))
+        _draw_names(axes, marks, scene, scale)
+    bottom = page.top + height
+    if scene.graticule:
+        draw_graticule(axes, scene, scale)
+        bottom += 0.16
+    if scene.graticule or scene.ground:
+        frame = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]]).T
+        axes.plot(*frame, transform=axes.transAxes, color=RULE, lw=0.6, clip_on=False, zorder=5)
+
+    legend_bottom = draw_legend(page, scene, legend_left, page.top)
+    bottom = max(bottom, legend_bottom + 0.5)
+    draw_scale_bar(page, scene, scale, legend_left, bottom - 0.04)
+    if caption.note:
+        bottom = page.paragraph(caption.note, MARGIN, bottom + 0.12, 7, color=MUTED)
+    return page.finish(bottom)
+
+
+def _add(axes: Axes, shapes: Shapes, clip: PathPatch | None = None, **style: Any) -> None:
+    style = {"facecolor": "none", "joinstyle": "round", "snap": False, **style}
+    for piece in shapes.pieces():
+        # add_patch would walk every vertex in Python to find limits that are already set.
+        patch = axes.add_artist(PathPatch(piece.path(), **style))
+        if clip:
+            patch.set_clip_path(clip)
+
+
+def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
+    land = fill.clip or (fill.shapes if fill.are_areas else None)
+    if land and land.size <= _MOST_FOR_A_COAST:
+        # The fills cover the inner half of this line, and all of it between two areas. What is
+        # left is the edge of the whole, without the cost of merging the areas.
+        _add(axes, land, edgecolor=_BORDER, linewidth=0.8)
+        _add(axes, land, facecolor="white", edgecolor="none")
+    clip = PathPatch(fill.clip.path(), transform=axes.transData) if fill.clip else None
+    styles: dict[int, dict[str, Any]] = {
+        index: {"facecolor": colour} for index, colour in enumerate(fill.classes.colours)
+    }
+    styles |= {Fill.PLAIN: {"facecolor": "#fbfbfa"}, UNCLASSED: NO_DATA_STYLE}
+    for index, style in styles.items():
+        if (chosen := fill.of_class == index).any():
+            # Contours are edged in their own colour, or the paper would show between them.
+            edge = {"edgecolor": "none" if fill.are_areas else style["facecolor"], "linewidth": 0.2}
+            _add(axes, fill.shapes.only(chosen), clip, **(edge | style))
+    if fill.are_areas:
+        _draw_borders(axes, fill.shapes, scale, _BORDER)
+
+
+def _draw_borders(axes: Axes, shapes: Shapes, scale: float, colour: str) -> None:
+    points = shapes.spans * scale / POINT
+    for smallest, largest, width in _BORDER_WIDTHS:
+        if (chosen := (points >= smallest) & (points < largest)).any():
+            _add(axes, shapes.only(chosen), edgecolor=colour, linewidth=width)
+
+
+def _draw_names(axes: Axes, marks: Marks, scene: Scene, scale: float) -> None:
+    """Each name goes on the first side of its point that is free, or is left out."""
+    if not marks.names:
+        return
+    corner = np.array(scene.extent[:2])
+    page = (np.array(scene.extent[2:]) - corner) * scale
+    points = (marks.xy - corner) * scale
+    reach = marks.size * POINT / 2
+    taken = [(point, np.array([reach, reach])) for point in points if reach]
+    sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
+    if not marks.marker:
+        sides.insert(0, (0, 1))
+    for point, name in zip(points, marks.names, strict=True):
+        text = "".join(wrap(name, 1.4, 7.5, bold=True, most=1))
+        half = np.array([text_width(text, 7.5, True) / 2, 0.055])
+        for side in sides:
+            centre = point + np.array(side) * (half + reach + 0.03)
+            inside = (centre >= half).all() and (centre <= page - half).all()
+            if inside and not any((abs(centre - at) < half + size).all() for at, size in taken):
+                taken.append((centre, half + 0.01))
+                halo = [withStroke(linewidth=2.2, foreground="white")]
+                x, y = corner + centre / scale
+                style = {"ha": "center", "va": "center", "path_effects": halo, "zorder": 6}
+                write(axes, x, y, text, 7.5, bold=True, **style)
+                break

@@ -1,0 +1,88 @@
+"""The column beside a map that says what its colours, lines and points mean."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Rectangle
+
+from smallarea_export.classes import UNCLASSED
+from smallarea_export.figures import MARGIN, MUTED, Page, text_width, write
+from smallarea_export.maps.scene import Fill, Marks, Outline, Scene
+from smallarea_export.scales import NO_DATA
+
+NO_DATA_STYLE = {
+    "facecolor": NO_DATA,
+    "hatch": "//////",
+    "hatchcolor": "white",
+    "hatch_linewidth": 0.5,
+}
+_SIZE, _ROW, _SWATCH, _INDENT = 7.5, 0.18, 0.22, 0.3
+
+
+def line_style(outline: Outline) -> dict[str, Any]:
+    dashes = (0, (4, 2.5)) if outline.dashed else "solid"
+    return {"edgecolor": outline.colour, "linewidth": outline.width, "linestyle": dashes}
+
+
+def marker_style(marks: Marks) -> dict[str, Any]:
+    return {
+        "linestyle": "none",
+        "marker": marks.marker,
+        "markersize": marks.size,
+        "markerfacecolor": marks.colour,
+        "markeredgecolor": "white",
+        "markeredgewidth": 0 if marks.beneath else 0.6,
+    }
+
+
+def legend_width(scene: Scene) -> float:
+    """In inches."""
+    labels = max(text_width(label, _SIZE) for label in scene.fill.classes.labels)
+    return float(np.clip(_INDENT + labels + 0.5, 1.65, 3.2))
+
+
+def draw_legend(page: Page, scene: Scene, left: float, top: float) -> float:
+    """Returns where it ends."""
+    y = page.paragraph(scene.caption.legend_title, left, top, 8, bold=True, most=4) + 0.05
+    y = _draw_classes(page, scene.fill, left, y) + 0.1
+    for outline in reversed(scene.outlines):
+        style = line_style(outline)
+        style["color"] = style.pop("edgecolor")
+        page.sheet.plot([left, left + _SWATCH], [y + 0.065] * 2, **style)
+        y = page.paragraph(outline.label, left + _INDENT, y, _SIZE) + 0.05
+    for marks in scene.marks:
+        if marks.label:
+            style = marker_style(marks) | {"markersize": max(marks.size, 2)}
+            page.sheet.plot(left + _SWATCH / 2, y + 0.065, **style)
+            y = page.paragraph(marks.label, left + _INDENT, y, _SIZE) + 0.05
+    for heading, figures in scene.caption.details:
+        y = page.paragraph(heading, left, y + 0.07, _SIZE)
+        y = page.paragraph(figures, left, y, 7, color=MUTED)
+    return y
+
+
+def _draw_classes(page: Page, fill: Fill, left: float, y: float) -> float:
+    right = page.width - MARGIN
+    classes = fill.classes
+    rows: list[tuple[int, str, dict[str, Any]]] = [
+        (index, label, {"facecolor": classes.colours[index]})
+        for index, label in enumerate(classes.labels)
+    ]
+    if not classes.lowest_on_top:
+        rows.reverse()
+    if (fill.of_class == UNCLASSED).any():
+        rows.append((UNCLASSED, "No data", NO_DATA_STYLE))
+    if fill.are_areas:
+        write(page.sheet, right, y + 0.08, "Areas", 6.5, color=MUTED, ha="right")
+        y += 0.12
+    for index, label, style in rows:
+        y += 0.06 * (index == UNCLASSED)
+        swatch = Rectangle((left, y), _SWATCH, _ROW, edgecolor="#737b86", linewidth=0.25, **style)
+        page.sheet.add_artist(swatch)
+        baseline = y + _ROW / 2 + 0.038
+        write(page.sheet, left + _INDENT, baseline, label, _SIZE)
+        if fill.are_areas:
+            areas = f"{np.count_nonzero(fill.of_class == index):,}"
+            write(page.sheet, right, baseline, areas, 7, color=MUTED, ha="right")
+        y += _ROW
+    return y

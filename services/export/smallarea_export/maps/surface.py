@@ -1,0 +1,85 @@
+"""A continuous surface from values at grid points, by inverse distance weighting."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from contourpy import contour_generator
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import KDTree
+
+from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_export.maps.shapes import Extent, Geometries
+
+NEAREST = 12
+"""With weights of 1/distance², these are the defaults of ArcMap, which DMAP's manual uses."""
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """A fine mesh over the map, and the grid points nearest to each of its nodes."""
+
+    x: Floats
+    y: Floats
+    nearest: Ints
+    distance: Floats
+    grid: KDTree
+
+    @classmethod
+    def over(cls, extent: Extent, points: Floats) -> "Mesh":
+        west, south, east, north = extent
+        nodes = np.clip(4 * np.sqrt(len(points)), 400, 1200)
+        step = max(east - west, north - south) / nodes
+        x, y = (
+            np.arange(west - step, east + step, step),
+            np.arange(south - step, north + step, step),
+        )
+        grid = KDTree(points)
+        ranks = range(1, min(NEAREST, len(points)) + 1)
+        distance, nearest = grid.query(np.stack(np.meshgrid(x, y), -1), list(ranks))
+        return cls(x, y, nearest, distance, grid)
+
+    def interpolate(self, values: Floats) -> Floats:
+        """Grid points with no value take no part. NaN where none of the nearest has one."""
+        near = values[self.nearest]
+        known = np.isfinite(near)
+        weights = known / np.maximum(self.distance, 1e-6 * (self.x[1] - self.x[0])) ** 2
+        total = weights.sum(-1)
+        blank = np.full(total.shape, np.nan)
+        return np.divide(
+            (weights * np.where(known, near, 0)).sum(-1), total, blank, where=total > 0
+        )
+
+    def contours(self, surface: Floats, breaks: tuple[float, ...]) -> Geometries:
+        """A multipolygon for each class."""
+        tracer = contour_generator(self.x, self.y, surface, fill_type="OuterOffset")
+        # Contours take in their upper limit, and classes their lower one.
+        limits = [-np.inf, *(b - 1e-9 * (abs(b) or 1) for b in breaks), np.inf]
+        bands = np.empty(len(breaks) + 1, dtype=object)
+        for index, (lower, upper) in enumerate(pairwise(limits)):
+            polygons = []
+            for points, offsets in zip(*tracer.filled(lower, upper), strict=True):
+                rings = [points[a:b] for a, b in pairwise(offsets) if b - a > 3]
+                if offsets[1] > 3:
+                    polygons.append(shapely.Polygon(rings[0], rings[1:]))
+            bands[index] = shapely.MultiPolygon(polygons)
+        return bands
+
+    def region(self, flagged: Flags) -> Geometries:
+        """The ground that is nearer to a flagged grid point than to any other, as one polygon."""
+        return self._outline(flagged[self.nearest[..., 0]], 0.7)
+
+    def footprint(self) -> Geometries:
+        """The ground that the grid covers, whatever its spacing from place to place."""
+        points = self.grid.data
+        spacing = self.grid.query(points, [min(3, len(points))])[0][:, 0]
+        step = self.x[1] - self.x[0]
+        reach = np.maximum(0.75 * spacing, 2 * step if len(points) > 1 else np.inf)
+        covered = (self.distance[..., :4] <= reach[self.nearest[..., :4]]).any(-1)
+        return self._outline(covered, float(np.clip(0.4 * np.median(spacing) / step, 0.7, 8)))
+
+    def _outline(self, inside: Flags, blur: float) -> Geometries:
+        # Blurring takes the mesh's steps out of the line; the floor keeps the smallest patches.
+        share = np.maximum(gaussian_filter(inside.astype(float), blur), 0.51 * inside * (blur < 1))
+        return self.contours(share, (0.5,))[1:]

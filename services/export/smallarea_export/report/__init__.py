@@ -1,0 +1,1 @@
+"""The report: what was found, the cautions, the evidence and the methods."""

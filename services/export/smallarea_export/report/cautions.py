@@ -1,0 +1,93 @@
+"""The cautions that apply to a study, each with the study's own figures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from smallarea_common.errors import counted
+from smallarea_export import wording
+from smallarea_export.finished import Finished
+
+_FEW = 5
+
+
+@dataclass(frozen=True)
+class Caution:
+    topic: str
+    text: str
+
+
+def cautions_for(finished: Finished) -> Iterator[Caution]:
+    study = finished.study
+    yield from _small_counts(finished)
+    yield Caution("Many comparisons", _MULTIPLICITY[study.type])
+    yield Caution(
+        "Choices made after the fact",
+        "If the area, years, ages, disease or settings were chosen because the cases had already "
+        "been noticed, an excess is to be expected, and the limits and p-values overstate the "
+        "evidence. Confirm it in other years or other places.",
+    )
+    covariates = [name for item in study.investigations for name in item.covariates]
+    allowed = wording.joined(["age", "sex", *dict.fromkeys(covariates)])
+    basis = f"allow at most for {allowed}" if study.investigations else "are those of the file"
+    yield Caution(
+        "Other explanations",
+        f"The expected counts {basis}. Other risk factors, migration, and errors in registration "
+        "or population can all make an excess, and the tests take each case to be independent. "
+        "What holds for a place need not hold for a person who lives there.",
+    )
+    loss = finished.table("covariate_loss")
+    if len(loss) and (lost := loss["population_lost"] / loss["population"]).max() > 0:
+        yield Caution(
+            "Missing covariates",
+            f"Up to {max(lost.max(), 0.001):.1%} of the person-years are left out, with their "
+            "cases, because a covariate has no value for them.",
+        )
+    if study.diseasepop or _reveals_few(finished):
+        yield Caution(
+            "Before you publish",
+            "Small counts and exact places can identify patients. Nothing here is masked, so "
+            "apply your own disclosure rules.",
+        )
+
+
+_MULTIPLICITY = {
+    "disease_mapping": "Among many areas some will look high or low by chance. The limits and "
+    "probabilities are for one area at a time, and do not show that there is a cluster.",
+    "risk_analysis": "The summary allows for all three tests of each investigation. Results for "
+    "single bands, sites and sexes do not, and some of them will stand out by chance.",
+    "spatial_filter": "Only the columns Pvalue_fwer and WPvalue_fwer allow for searching the whole "
+    "map, and this report uses no others. DMAP's own p-values and flags often mark a place where "
+    "there is nothing. Trying several filter sizes is a further search.",
+    "cluster_scan": "The p-values allow for every circle that was tried, but not for other scans "
+    "of the same data. A cluster's relative risk is overstated, because its circle was picked "
+    "for being extreme.",
+}
+
+
+def _small_counts(finished: Finished) -> Iterator[Caution]:
+    rows = finished.results
+    if "genders" in rows:
+        rows = rows[rows["genders"] == rows.groupby("investigation")["genders"].transform("max")]
+    expected: pd.Series = rows["Num_exp" if "Num_exp" in rows else "expected"]
+    few, defined = ((expected > 0) & (expected < _FEW)).sum(), (expected > 0).sum()
+    if not few:
+        return
+    unit = {"disease_mapping": "area", "risk_analysis": "band", "spatial_filter": "filter"}
+    noun = unit.get(finished.study.type, "circle")
+    if len(finished.study.investigations) > 1:
+        noun += " result"
+    text = (
+        f"Fewer than {_FEW} cases are expected in {few:,} of {counted(defined, noun)}. There, one "
+        "case more or less changes the ratio greatly."
+    )
+    if finished.study.type == "disease_mapping":
+        text += " Smoothing steadies the ratios, but can hide a real excess in a small area."
+    yield Caution("Small counts", text)
+
+
+def _reveals_few(finished: Finished) -> bool:
+    tables = [finished.results, finished.table("sites"), finished.records]
+    counts = [table[name] for table in tables for name in ("observed", "Num_obs") if name in table]
+    return any(((cases > 0) & (cases < _FEW)).any() for cases in counts)

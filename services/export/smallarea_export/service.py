@@ -1,0 +1,59 @@
+"""The export service on the wire. Each call imports only what it draws or writes."""
+
+from smallarea_common.map_options import MapOptions
+from smallarea_common.model import validated
+from smallarea_common.progress import Progress, part_of
+from smallarea_common.settings import Settings
+from smallarea_common.store import Store
+from smallarea_common.v1 import export_pb2 as pb
+from smallarea_common.wire import as_dict
+from smallarea_export.finished import Finished
+from smallarea_export.scales import NO_DATA
+from smallarea_export.view import choose_view
+
+
+class Service:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+
+    def warm_up(self) -> None:
+        import smallarea_export.report.page  # noqa: F401
+
+    def classify(self, request: pb.ClassifyRequest, progress: Progress) -> pb.ClassifyResponse:
+        view = choose_view(Finished(self._store, request.study), _options(request.options))
+        return pb.ClassifyResponse(
+            field=view.field.name,
+            method=view.classes.method,
+            breaks=view.classes.breaks,
+            colours=view.classes.colours,
+            labels=view.classes.labels,
+            no_data_colour=NO_DATA,
+        )
+
+    def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
+        from smallarea_export.maps.atlas import FILE_TYPES, Atlas
+
+        finished, options = Finished(self._store, request.study), _options(request.options)
+        view = choose_view(finished, options)
+        atlas = Atlas(finished, options, part_of(progress, 0, 0.6))
+        progress(0.6, "Drawing the map")
+        form = options.format or "png"
+        ending, media_type = FILE_TYPES[form]
+        key = f"{request.out}/map.{ending}"
+        with self._store.writing(key) as file:
+            atlas.write(atlas.scene(view), file, form)
+        return pb.DrawMapResponse(key=key, media_type=media_type)
+
+    def write_report(
+        self, request: pb.WriteReportRequest, progress: Progress
+    ) -> pb.WriteReportResponse:
+        from smallarea_export.report.page import write_report
+
+        key = f"{request.out}/report.html"
+        with self._store.writing(key) as file:
+            file.write_bytes(write_report(Finished(self._store, request.study), progress).encode())
+        return pb.WriteReportResponse(key=key)
+
+
+def _options(message: pb.MapOptions) -> MapOptions:
+    return validated(MapOptions, as_dict(message), "The map")

@@ -1,0 +1,19 @@
+"""The only tests on which a map or a report may call something beyond chance."""
+
+import pandas as pd
+
+LEVEL = 0.05
+
+
+def corrected_p_column(field: str) -> str:
+    """The filter's p-value, corrected for the whole grid, that goes with a mapped field."""
+    return "WPvalue_fwer" if field.startswith("W") else "Pvalue_fwer"
+
+
+def significant_clusters(clusters: pd.DataFrame) -> pd.DataFrame:
+    return clusters[clusters["p_value"] <= LEVEL]
+
+
+def can_reach_level(simulations: int, tests: int = 1) -> bool:
+    """Whether a Monte Carlo test could be significant at all."""
+    return tests / (simulations + 1) <= LEVEL

@@ -1,0 +1,92 @@
+"""Picks out of a study what one map shows: a field, for one investigation and sex."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats
+from smallarea_common.errors import SmallAreaError, listing, unknown
+from smallarea_common.map_options import MapOptions
+from smallarea_common.study import Investigation
+from smallarea_export.classes import Classes, classify
+from smallarea_export.fields import Field, field_named
+from smallarea_export.finished import Finished
+
+SEXES = {1: "male", 2: "female", 3: "both"}
+_NOT_MEASURES = {"genders", "cluster", "GridID", "Latitude", "Longitude", "Area_Class"}
+
+
+@dataclass(frozen=True)
+class View:
+    investigation: Investigation | None
+    """None for a study of DMAP files."""
+    genders: int
+    rows: pd.DataFrame
+    """The results, a row for each area, band, grid point or cluster."""
+    field: Field
+    values: Floats
+    classes: Classes
+
+
+def choose_view(finished: Finished, options: MapOptions) -> View:
+    study = finished.study
+    investigations = {item.name: item for item in study.investigations}
+    name = next(iter(investigations), "")
+    if options.investigation:
+        name = match_name("investigation", options.investigation, investigations)
+    investigation = investigations.get(name)
+    genders = _genders(finished, investigation, options.sex)
+    rows = rows_for(finished.results, name, genders)
+    rates = rows_for(finished.table("rates"), name, genders)
+    if len(rates):
+        extra = rates.set_index("band_id")[rates.columns.difference(rows.columns, sort=False)]
+        rows = rows.join(extra, on="band_id")
+    measures = [c for c in rows.select_dtypes(["number", "bool"]) if c not in _NOT_MEASURES]
+    if study.type == "disease_mapping":
+        measures.remove("band_id")
+    column = match_name("field", options.field, measures) if options.field else _usual(finished)
+    values = rows[column].to_numpy(dtype=float, na_value=np.nan)
+    field = field_named(column)
+    return View(investigation, genders, rows, field, values, classify(values, field, options))
+
+
+def rows_for(table: pd.DataFrame, investigation: str, genders: int | None = None) -> pd.DataFrame:
+    """The rows of any of a study's tables for one investigation and, if given, one sex."""
+    if "investigation" in table:
+        table = table[table["investigation"] == investigation]
+    if genders and "genders" in table:
+        table = table[table["genders"] == genders]
+    return table.reset_index(drop=True)
+
+
+def sexes_of(finished: Finished, investigation: Investigation | None) -> list[int]:
+    """The values of `genders` that have results, the most inclusive last."""
+    if investigation is None:
+        return [3]
+    if finished.study.seeks_clusters:
+        return [code for code, sex in SEXES.items() if sex == investigation.sex]
+    return sorted(rows_for(finished.results, investigation.name)["genders"].unique().tolist())
+
+
+def match_name(what: str, name: str, known: Iterable[str]) -> str:
+    """`name` as `known` spells it."""
+    spelt = {candidate.casefold(): candidate for candidate in known}
+    if name.casefold() not in spelt:
+        raise unknown(what, name, spelt.values())
+    return spelt[name.casefold()]
+
+
+def _genders(finished: Finished, investigation: Investigation | None, sex: str | None) -> int:
+    present = {SEXES[code]: code for code in sexes_of(finished, investigation)}
+    if sex and sex not in present:
+        raise SmallAreaError(f"There are no results for sex {sex!r}, only for {listing(present)}.")
+    return present[sex] if sex else max(present.values())
+
+
+def _usual(finished: Finished) -> str:
+    if finished.study.type == "disease_mapping":
+        return "smoothed_smr" if "smoothed_smr" in finished.results else "smoothed_relative_risk"
+    usual = {"risk_analysis": "band_id", "spatial_filter": "WSMR", "cluster_scan": "p_value"}
+    return usual[finished.study.type]

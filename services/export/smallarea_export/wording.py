@@ -1,0 +1,75 @@
+"""Numbers and the terms of a study, as they are printed. An undefined number is blank."""
+
+import math
+from collections.abc import Sequence
+
+from smallarea_common.study import OLDEST, Investigation
+
+SEX_NAMES = {1: "males", 2: "females", 3: "both sexes"}
+
+
+def number(value: float, places: int = 0) -> str:
+    return f"{value:,.{places}f}".replace("-", "−") if _defined(value) else ""
+
+
+def count(value: float) -> str:
+    """Cases, which are whole unless the data shared them out between areas."""
+    return number(value, 1 if _defined(value) and abs(value - round(value)) > 1e-6 else 0)
+
+
+def limits(lower: float, upper: float) -> str:
+    return f"{number(lower, 2)} to {number(upper, 2)}" if _defined(lower + upper) else ""
+
+
+def p_value(p: float) -> str:
+    """Never rounded across 0.05, nor to nothing."""
+    if not _defined(p):
+        return ""
+    if p < 0.001:
+        return "<0.001"
+    if 0.05 < p < 0.0505:
+        return ">0.05"
+    return f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def p_equals(p: float) -> str:
+    text = p_value(p)
+    return f"p {text[0]} {text[1:]}" if text[:1] in ("<", ">") else f"p = {text or 'undefined'}"
+
+
+def joined(items: Sequence[str], most: int = 12) -> str:
+    """'a, b and c'."""
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def years(investigation: Investigation) -> str:
+    if investigation.years is None:
+        return "all years"
+    first, last = investigation.years
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def ages(span: tuple[int, int] | None) -> str:
+    youngest, oldest = span or (0, OLDEST)
+    if oldest == OLDEST:
+        return f"ages {youngest} and over" if youngest else "all ages"
+    return f"ages {youngest}–{oldest}"
+
+
+def who_and_when(investigation: Investigation, genders: int) -> str:
+    """'Both sexes, all ages, 1995–1996'."""
+    return f"{SEX_NAMES[genders].capitalize()}, {ages(investigation.ages)}, {years(investigation)}"
+
+
+def adjusted_for(investigation: Investigation) -> str:
+    strata = ["age", "sex"] if investigation.sex == "both" else ["age"]
+    return joined([*strata, *investigation.covariates])
+
+
+def _defined(value: float | None) -> bool:
+    try:
+        return math.isfinite(value)  # type: ignore[arg-type]
+    except TypeError:
+        return False
