@@ -1,5 +1,6 @@
 """A dataset, as `dataset.toml` describes it."""
 
+from itertools import combinations
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -46,9 +47,22 @@ class CountSpec(FileSpec):
     age_groups: tuple[Age, ...] = ()
     years: Years | None = None
 
+    @model_validator(mode="after")
+    def _ages_rise(self) -> Self:
+        if list(self.age_groups) != sorted(set(self.age_groups)):
+            raise ValueError(
+                "age_groups must be lower age limits in rising order, as in [0, 5, 10]"
+            )
+        return self
+
 
 class PopulationSpec(CountSpec):
     strata: tuple[Name, ...] = Field(default=(), max_length=8)
+
+    @model_validator(mode="after")
+    def _strata_differ(self) -> Self:
+        _own_names("strata", self.strata)
+        return self
 
 
 class Coding(Model):
@@ -56,12 +70,29 @@ class Coding(Model):
     first: Year | None = Field(default=None, alias="from")
     until: Year | None = None
 
+    def covers(self, year: int) -> bool:
+        return (self.first or 0) <= year <= (self.until or 9999)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first and not self.covers(self.first):
+            raise ValueError(f"from {self.first} comes after until {self.until}")
+        return self
+
 
 class CaseSpec(CountSpec):
     population: Name
     theme: Name | None = None
     coding: tuple[Coding, ...] = ()
     code_columns: tuple[Name, ...] = Field(default=(), max_length=100)
+    one_row_per_case: bool = False
+
+    @model_validator(mode="after")
+    def _one_system_a_year(self) -> Self:
+        for one, other in combinations(self.coding, 2):
+            if one.covers(other.first or 0) or other.covers(one.first or 0):
+                raise ValueError("the periods of coding overlap: give each year one system")
+        return self
 
 
 class CovariateSpec(FileSpec):
@@ -69,6 +100,13 @@ class CovariateSpec(FileSpec):
     categorical: tuple[Name, ...] = ()
     continuous: tuple[Name, ...] = ()
     quantiles: int = Field(default=5, ge=2, le=100)
+
+    @model_validator(mode="after")
+    def _has_covariates(self) -> Self:
+        if not self.categorical and not self.continuous:
+            raise ValueError("list the columns to use in categorical or continuous")
+        _own_names("covariates", (*self.categorical, *self.continuous))
+        return self
 
 
 class CodeGroup(Model):
@@ -102,6 +140,10 @@ class DatasetSpec(Model):
         placed: list[CountSpec | CovariateSpec] = [*self.population, *self.cases, *self.covariates]
         for table in placed:
             _among(table.file, "level", table.level, levels)
+        for level in levels:
+            tables = [c for c in self.covariates if c.level.casefold() == level.casefold()]
+            names = [name for c in tables for name in (*c.categorical, *c.continuous)]
+            _distinct(f"covariates of level {quote(level)}", names)
         for cases in self.cases:
             _among(cases.file, "population", cases.population, populations)
         return self
@@ -112,6 +154,16 @@ def _distinct(what: str, names: list[str]) -> None:
     for name in names:
         if folded.count(name.casefold()) > 1:
             raise ValueError(f"two {what} are named {quote(name)}")
+
+
+def _own_names(what: str, names: tuple[str, ...]) -> None:
+    _distinct(what, list(names))
+    for name in names:
+        if name.casefold() in ("area", "year", "sex", "age", "age_sex_group", "code", "count"):
+            raise ValueError(
+                f"{quote(name)} is a key of columns, so it cannot be among the {what}. "
+                f'Use another name, and give its column: columns = {{ my_name = "{name}" }}'
+            )
 
 
 def _among(file: str, what: str, name: str, known: list[str]) -> None:

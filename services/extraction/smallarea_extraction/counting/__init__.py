@@ -1,0 +1,1 @@
+"""From loaded tables to a study's counts."""

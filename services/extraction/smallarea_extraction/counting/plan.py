@@ -1,0 +1,184 @@
+"""Settles an investigation's years, sexes, ages, covariates and the level to count at."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from smallarea_common.arrays import Ints
+from smallarea_common.counts import FEMALE, MALE
+from smallarea_common.errors import SmallAreaError, quote, unknown
+from smallarea_common.study import OLDEST
+from smallarea_extraction.counting.question import Question
+from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.tables import UNDATED, Covariate, read_labels
+from smallarea_extraction.wording import age_span, upper_limits, year_spans
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A column that splits both the cases and the people."""
+
+    name: str
+    labels: list[str]
+
+
+@dataclass(frozen=True)
+class Plan:
+    question: Question
+    years: list[int]
+    sexes: list[int]
+    age_groups: Ints
+    """Positions among the age groups of the cases."""
+    age_lower: Ints
+    age_upper: Ints
+    strata: list[Stratum]
+    covariates: list[Covariate]
+    grain: Level
+    """The coarsest level that tells the chosen areas and the covariates' values apart."""
+    units: Ints
+    """The areas of that level that lie in the study or the comparison area."""
+    study_rows: Ints
+    comparison_rows: Ints
+    """Each unit's row among the chosen areas, or -1."""
+    warnings: tuple[str, ...]
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """Units, combinations of strata, sexes and age groups."""
+        combinations = 1
+        for stratum in self.strata:
+            combinations *= len(stratum.labels)
+        return len(self.units), combinations, len(self.sexes), len(self.age_groups)
+
+    def stratum_values(self) -> Ints:
+        """(strata, combinations): each combination's position among each stratum's labels."""
+        sizes = [len(stratum.labels) for stratum in self.strata]
+        return np.indices(sizes).reshape(len(sizes), self.shape[1])
+
+
+def make_plan(question: Question, names: Sequence[str]) -> Plan:
+    """`names` are the covariates and strata to split the counts by."""
+    cases, population = question.cases, question.population
+    finest = min(cases.level, population.level)
+    selections = (question.study_area, question.comparison_area)
+    for selection, role in zip(selections, ("study", "comparison"), strict=True):
+        if selection.level.position > finest:
+            raise SmallAreaError(
+                f"the {role} area is at level {quote(selection.level.name)}, but the cases and "
+                f"their population are known only down to {quote(question.levels[finest].name)}."
+            )
+    labels = dict(zip(cases.strata, read_labels(cases.file).strata, strict=True))
+    strata, covariates = [], []
+    for name in {name.casefold(): name for name in names}.values():
+        if own := next((s for s in cases.strata if s.casefold() == name.casefold()), None):
+            strata.append(Stratum(own, labels[own]))
+        else:
+            covariates.append(_covariate(question, name, finest))
+
+    years, warnings = _years(question)
+    depths = [selection.level.position for selection in selections]
+    grain = question.levels[max(depths + [covariate.level for covariate in covariates])]
+    study, comparison = (selection.rows_of(grain) for selection in selections)
+    units = np.flatnonzero((study >= 0) | (comparison >= 0))
+    lower = np.array(cases.age_groups)
+    upper = np.array(upper_limits(cases.age_groups, cases.oldest))
+    groups = _age_groups(question, lower, upper)
+    return Plan(
+        question=question,
+        years=years,
+        sexes=_sexes(question),
+        age_groups=groups,
+        age_lower=lower[groups],
+        age_upper=upper[groups],
+        strata=strata,
+        covariates=covariates,
+        grain=grain,
+        units=units,
+        study_rows=study[units],
+        comparison_rows=comparison[units],
+        warnings=tuple(warnings),
+    )
+
+
+def _covariate(question: Question, name: str, finest: int) -> Covariate:
+    """From the level of the results, else the nearest coarser one, else the nearest finer one."""
+    found = [c for c in question.covariates if c.name.casefold() == name.casefold()]
+    if not found and name.casefold() in map(str.casefold, question.population.strata):
+        raise SmallAreaError(
+            f"table {quote(question.cases.name)} has no column {quote(name)}, so its cases cannot "
+            "be adjusted for it."
+        )
+    if not found:
+        raise unknown("covariate", name, [*question.cases.strata, *(c.name for c in found)])
+    level = question.study_area.level.position
+    covariate = min(found, key=lambda c: (c.level > level, abs(c.level - level)))
+    if covariate.level > finest:
+        raise SmallAreaError(
+            f"covariate {quote(name)} is at level {quote(question.levels[covariate.level].name)}, "
+            f"but the cases and their population are known only down to "
+            f"{quote(question.levels[finest].name)}. Load it at that level or a coarser one."
+        )
+    return covariate
+
+
+def _years(question: Question) -> tuple[list[int], list[str]]:
+    cases, population = question.cases, question.population
+    asked = question.investigation.years
+    if not cases.years:
+        if asked:
+            raise SmallAreaError(
+                f"table {quote(cases.name)} has no years. Leave years out of the study, or give "
+                "the table's years in the dataset."
+            )
+        return [UNDATED], []
+    first, last = asked or (cases.years[0], cases.years[-1])
+    wanted = range(first, last + 1)
+    years = [year for year in wanted if year in cases.years]
+    if first < cases.years[0] or last > cases.years[-1] or not years:
+        raise SmallAreaError(
+            f"the study asks for {year_spans(wanted)}, but table {quote(cases.name)} covers "
+            f"{year_spans(cases.years)}."
+        )
+    if cases.pooled and len(years) < len(cases.years):
+        raise SmallAreaError(
+            f"table {quote(cases.name)} holds the cases of {year_spans(cases.years)} together, "
+            "so a study must take all of those years."
+        )
+    if population.years and (missing := set(years) - set(population.years)):
+        raise SmallAreaError(
+            f"population {quote(population.name)} has nobody in {year_spans(missing)}: it covers "
+            f"{year_spans(population.years)}. Change the study's years, or add the population."
+        )
+    if gaps := set(wanted) - set(years):
+        return years, [
+            f"table {quote(cases.name)} has no rows for {year_spans(gaps)}, so the population of "
+            "that time is left out too. If there were no cases, give the table's years in the "
+            "dataset."
+        ]
+    return years, []
+
+
+def _sexes(question: Question) -> list[int]:
+    sex, held = question.investigation.sex, list(question.cases.sexes)
+    if sex == "both":
+        return held
+    if (wanted := MALE if sex == "male" else FEMALE) not in held:
+        raise SmallAreaError(
+            f"table {quote(question.cases.name)} and its population do not both count {sex}s "
+            "apart. Leave sex out of the study."
+        )
+    return [wanted]
+
+
+def _age_groups(question: Question, lower: Ints, upper: Ints) -> Ints:
+    youngest, oldest = question.investigation.ages or (0, OLDEST)
+    inside = (lower >= youngest) & (upper <= oldest)
+    touched = (upper >= youngest) & (lower <= oldest)
+    if not inside.any() or (inside != touched).any():
+        groups = ", ".join(map(age_span, lower.tolist(), upper.tolist()))
+        raise SmallAreaError(
+            f"ages {age_span(youngest, oldest)} are not whole age groups of table "
+            f"{quote(question.cases.name)}, which has {groups}."
+        )
+    return np.flatnonzero(inside)

@@ -1,0 +1,150 @@
+"""Reads an investigation's cases, people and covariates, one year at a time."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.counts import BOTH
+from smallarea_common.errors import Kind, SmallAreaError, quote
+from smallarea_common.progress import Progress
+from smallarea_extraction.counting.matching import match_codes
+from smallarea_extraction.counting.plan import Plan
+from smallarea_extraction.database import Database, attach
+from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable, Covariate, read_labels
+from smallarea_extraction.wording import year_spans
+
+MOST_COUNTS = 120_000_000
+"""Areas × covariate values × sexes × age groups."""
+
+
+@dataclass(frozen=True)
+class YearCounts:
+    """The arrays have the plan's shape."""
+
+    year: int
+    cases: Floats
+    population: Floats
+    unplaced: float
+    """Matching cases in the study area whose age or sex is unknown."""
+
+
+def check_size(*sizes: int) -> None:
+    if (size := math.prod(sizes)) > MOST_COUNTS:
+        raise SmallAreaError(
+            f"its areas, covariates, sexes and age groups make {size:,} counts, and the limit is "
+            f"{MOST_COUNTS:,}. Use fewer covariates, wider age_groups or a coarser level.",
+            Kind.TOO_LARGE,
+        )
+
+
+class YearReader:
+    """DuckDB picks the rows, which are then added into an array that has a place for each.
+
+    That is several times faster than GROUP BY, which would hash ten million groups a year.
+    """
+
+    def __init__(self, database: Database, plan: Plan) -> None:
+        check_size(*plan.shape)
+        self._database = database
+        self._plan = plan
+        question = plan.question
+        attach(database, "cases", question.cases.file)
+        attach(database, "population", question.population.file)
+        labels = read_labels(question.cases.file)
+        self._code_columns = labels.code_columns
+        years = plan.years[:1] if question.cases.pooled else plan.years
+        codes = question.investigation.codes
+        self.match = match_codes(database, codes, question.cases, labels, years)
+        first = database.execute("SELECT year FROM population LIMIT 1").fetchall()
+        self._population_is_dated = first != [(UNDATED,)]
+
+    def years(self, progress: Progress) -> Iterator[YearCounts]:
+        plan, question = self._plan, self._plan.question
+        population = None
+        for done, year in enumerate(plan.years):
+            progress(done / len(plan.years), f"Counting {year or 'cases'}")
+            if population is None or self._population_is_dated:
+                of = year if self._population_is_dated else UNDATED
+                population, _ = self._add_up("population", question.population, of, None)
+            places = self.match.places.get(year, [])
+            cases, unplaced = self._add_up("cases", question.cases, year, places)
+            yield YearCounts(year, cases, population, unplaced)
+
+    def _add_up(
+        self, view: str, table: CountTable, year: int, places: list[int] | None
+    ) -> tuple[Floats, float]:
+        plan = self._plan
+        units, combinations, sexes, ages = plan.shape
+        width = combinations * sexes * ages
+        # One more unit gathers the rows of areas that were not chosen.
+        sums = np.zeros((units + 1) * width)
+        if places == []:
+            return sums[:-width].reshape(plan.shape), 0.0
+        unit_of = np.full(len(plan.grain.ids), units)
+        unit_of[plan.units] = np.arange(units)
+        unit_of = unit_of[plan.question.levels[table.level].rows_in(plan.grain.position)]
+        start_of = unit_of * width
+        group_of = np.searchsorted(plan.question.cases.age_groups, table.age_groups, "right") - 1
+        wanted = np.flatnonzero(np.isin(group_of, plan.age_groups))
+        age_of = group_of - plan.age_groups[0]
+
+        stratum = "0"
+        for own in plan.strata:
+            stratum = f"({stratum}) * {len(own.labels)} + stratum_{table.strata.index(own.name)}"
+        rows = f"FROM {view} WHERE year = {year}"
+        if places is not None:
+            # A case counts once, however many of its diagnoses match.
+            listed = ", ".join(map(str, places))
+            tests = (f"code_{k} IN (SELECT unnest([{listed}]))" for k in range(self._code_columns))
+            rows += f" AND ({' OR '.join(tests)})"
+        sex = (
+            "true" if plan.sexes == [BOTH] else f"sex BETWEEN {plan.sexes[0]} AND {plan.sexes[-1]}"
+        )
+        age = f"age BETWEEN {wanted[0]} AND {wanted[-1]}"
+        sex_place = "0" if sexes == 1 else "sex - 1"
+        query = f"""SELECT area, ((({stratum}) * {sexes} + {sex_place}) * {ages})::INTEGER, age,
+                    count {rows} AND {sex} AND {age}"""
+        for batch in self._database.sql(query).to_arrow_reader(1 << 17):
+            area, offset, group, count = (column.to_numpy() for column in batch.columns)
+            np.add.at(sums, start_of.take(area) + offset + age_of.take(group), count)
+
+        unplaced = 0.0
+        if view == "cases":
+            found = self._database.execute(
+                f"""SELECT area, count {rows} AND {UNKNOWN} IN (sex, age)
+                    AND (sex = {UNKNOWN} OR {sex}) AND (age = {UNKNOWN} OR {age})"""
+            ).fetchnumpy()
+            in_study = np.append(plan.study_rows >= 0, False)
+            unplaced = float(np.sum(found["count"], where=in_study[unit_of[found["area"]]]))
+        return sums[:-width].reshape(plan.shape), unplaced
+
+
+def covariate_values(plan: Plan, covariate: Covariate, column: str = "category") -> Floats:
+    """(years, units): the covariate's category or value, NaN where it has none."""
+    years = plan.years
+    if not covariate.years:
+        years = [UNDATED] * len(years)
+    elif plan.question.cases.pooled:
+        # The cases cannot be shared among the years, so their people must not change stratum.
+        years = [next((y for y in years if y in covariate.years), years[0])] * len(years)
+    elif years == [UNDATED]:
+        if len(covariate.years) > 1:
+            raise SmallAreaError(
+                f"covariate {quote(covariate.name)} changes over {year_spans(covariate.years)}, "
+                "but the cases have no year. Give their table's years in the dataset."
+            )
+        years = list(covariate.years)
+    with pq.ParquetFile(covariate.file) as file:
+        rows = file.read(["area", "year", column])
+    area, year, value = (column.to_numpy() for column in rows.columns)
+    ancestors: Ints = plan.grain.rows_in(covariate.level)[plan.units]
+    by_year = {}
+    for one in set(years):
+        values = np.full(len(plan.question.levels[covariate.level].ids), np.nan)
+        values[area[year == one]] = value[year == one]
+        by_year[one] = values[ancestors]
+    return np.array([by_year[one] for one in years])

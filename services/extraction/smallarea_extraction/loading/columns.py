@@ -1,0 +1,188 @@
+"""Which column of a table holds what."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from smallarea_common.errors import SmallAreaError, listing, quote, unknown
+from smallarea_common.reading import Table
+from smallarea_common.reading.header import key
+from smallarea_extraction.loading.wide import WideColumn, wide_columns
+
+TableKind = Literal["population", "cases", "covariates"]
+
+ROLES: dict[TableKind, tuple[str, ...]] = {
+    "population": ("area", "year", "sex", "age", "age_sex_group", "count"),
+    "cases": ("area", "year", "sex", "age", "age_sex_group", "code", "count"),
+    "covariates": ("area", "year"),
+}
+
+# After a role's own name come its usual names in ranks. Two columns of one rank are a question.
+_USUAL = {
+    "area": ("area_id area_code", "geoid fips geo_code geography_code", "id"),
+    "year": ("yr calendar_year", "date period"),
+    "sex": ("gender",),
+    "age": ("age_years", "age_group age_band age_range agegrp age_class age_category ages"),
+    "age_sex_group": (),
+    "code": (
+        "icd icd9 icd10 icd_code icd9_code icd10_code",
+        "cause cause_code cause_of_death underlying_cause diagnosis diagnosis_code diag dx",
+    ),
+    "population": (
+        "population pop persons people residents person_years total_pop total_population",
+        "total n number value",
+    ),
+    "cases": (
+        "cases observed obs deaths events admissions registrations incidence",
+        "total n number freq frequency",
+    ),
+}
+# Failing those, a word within a longer name: 'Age at diagnosis', 'date_of_death'.
+_WORDS = {
+    "year": r"\b(year|yr|date)\b",
+    "sex": r"\b(sex|gender)\b",
+    "age": r"\bage\b(?! ?\d)",
+    "code": r"\bicd|^(diag|diagnosis|dx|cause) ?\d+$",
+}
+_MISLEADING = r"\b(birth|born|dob|rate|standardi[sz]ed|adjusted|mean|median|version|revision)\b"
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Positions in the table."""
+
+    roles: Mapping[str, int]
+    """Those of `ROLES` that were found, but for "code"."""
+    codes: tuple[int, ...] = ()
+    named: Mapping[str, int] = field(default_factory=dict)
+    """Strata or covariates."""
+    wide: tuple[WideColumn, ...] = ()
+    unused: tuple[int, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def usual_names(kind: TableKind) -> list[str]:
+    """Names that a header may well hold, for `read_table` to find it by."""
+    ranks = (rank for role in ROLES[kind] for rank in _ranks(role, kind, ""))
+    return [name for rank in ranks for name in rank if name]
+
+
+def words_of(name: str) -> str:
+    """'ageAtDeath' and 'AGE_AT_DEATH' as 'age at death'."""
+    return re.sub(r"[\W_]+", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).casefold().strip()
+
+
+def recognise(
+    table: Table,
+    kind: TableKind,
+    *,
+    level: str = "",
+    given: Mapping[str, str] | None = None,
+    named: Sequence[str] = (),
+    code_columns: Sequence[str] = (),
+) -> Columns:
+    """Find each role's column from the header alone. A role that is not found is left out.
+
+    `given` is the dataset's `columns`, and `named` its strata or covariates. Raises where two
+    columns could play one role.
+    """
+    chosen = _given(table, [*ROLES[kind], *named], given or {})
+    own = {name: chosen.pop(name) if name in chosen else _column(table, name) for name in named}
+    codes = [_column(table, name) for name in code_columns]
+    if codes and "code" in chosen:
+        raise SmallAreaError(f"{table.name}: give either code_columns or the column for code.")
+    taken = [*chosen.values(), *own.values(), *codes]
+    if twice := [place for place in taken if taken.count(place) > 1]:
+        raise SmallAreaError(
+            f"{table.name}: column {quote(table.names[twice[0]])} is given two jobs. Give it one."
+        )
+    free = {place: name for place, name in enumerate(table.names) if place not in taken}
+    wanted = [role for role in ROLES[kind] if role not in chosen and not (codes and role == "code")]
+    if "age_sex_group" in chosen or {"age", "sex"} & set(chosen):
+        apart = {"age", "sex"} if "age_sex_group" in chosen else {"age_sex_group"}
+        wanted = [role for role in wanted if role not in apart]
+
+    def take(role: str, places: list[int]) -> bool:
+        if len(places) > 1:
+            raise _question(table, role, places)
+        if places:
+            chosen[role] = places[0]
+            del free[places[0]]
+        return bool(places)
+
+    def by_name(role: str) -> None:
+        for rank in _ranks(role, kind, level):
+            keys = set(map(key, filter(None, rank)))
+            if take(role, [place for place, name in free.items() if key(name) in keys]):
+                return
+
+    for role in wanted:
+        if role != "count":
+            by_name(role)
+    if "age_sex_group" in chosen and {"age", "sex"} <= set(chosen):
+        del chosen["age_sex_group"]
+    has = {"age", "sex", *chosen} if "age_sex_group" in chosen else set(chosen)
+    wide = wide_columns(free, has & {"age", "sex", "year"}) if "count" in wanted else []
+    for column in wide:
+        del free[column.position]
+    if "count" in wanted and not wide:
+        by_name("count")
+    has |= {role for role in ("age", "sex", "year") for c in wide if getattr(c, role) is not None}
+
+    warnings = []
+    for role in wanted:
+        if role in _WORDS and role not in has and take(role, _with_word(free, _WORDS[role])):
+            name = table.names[chosen[role]]
+            warnings.append(f"{table.name}: took column {quote(name)} as the {role}.")
+    if "code" in chosen:
+        codes = [chosen.pop("code")]
+    return Columns(chosen, tuple(codes), own, tuple(wide), tuple(free), tuple(warnings))
+
+
+def missing_column(table: Table, role: str, holds: str) -> SmallAreaError:
+    return SmallAreaError(
+        f'{table.name} has no column for {holds}. Name it with columns = {{ {role} = "..." }}. '
+        f"Its columns are {listing(filter(None, table.names), 12)}."
+    )
+
+
+def _ranks(role: str, kind: TableKind, level: str) -> list[list[str]]:
+    usual = [rank.split() for rank in _USUAL[kind if role == "count" else role]]
+    if role == "area":
+        levelled = [[f"{level}_{end}" for end in ("id", "code")], [level]] if level else []
+        return [usual[0], [role], *levelled, *usual[1:]]
+    # A column called 'code' may hold the area's.
+    return [usual[0], [role], *usual[1:]] if role == "code" else [[role], *usual]
+
+
+def _given(table: Table, roles: list[str], given: Mapping[str, str]) -> dict[str, int]:
+    spelling = {key(role): role for role in roles}
+    for role in given:
+        if key(role) not in spelling:
+            raise SmallAreaError(f"{table.name}, columns: {unknown('key', role, roles)}")
+    return {spelling[key(role)]: _column(table, name) for role, name in given.items()}
+
+
+def _column(table: Table, name: str) -> int:
+    place = table.find(name)
+    if place is None:
+        raise SmallAreaError(f"{table.name}: {unknown('column', name, filter(None, table.names))}")
+    return place
+
+
+def _with_word(names: Mapping[int, str], pattern: str) -> list[int]:
+    return [
+        place
+        for place, name in names.items()
+        if re.search(pattern, words := words_of(name)) and not re.search(_MISLEADING, words)
+    ]
+
+
+def _question(table: Table, role: str, places: list[int]) -> SmallAreaError:
+    names = [table.names[place] for place in places]
+    several = ", or list those to search in code_columns" if role == "code" else ""
+    return SmallAreaError(
+        f"{table.name}: columns {listing(names)} could each hold the {role}. Choose one with "
+        f'columns = {{ {role} = "{names[0][:60]}" }}{several}.'
+    )

@@ -1,0 +1,257 @@
+"""Settles what the staged rows of a population or case table mean, and writes those that count."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from smallarea_common.counts import BOTH, FEMALE, MALE
+from smallarea_common.dataset import CaseSpec, CountSpec, PopulationSpec
+from smallarea_common.errors import listing, quote
+from smallarea_common.progress import Progress
+from smallarea_extraction.database import Database, attach
+from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.loading import ages
+from smallarea_extraction.loading.ages import AgeGroups, Span
+from smallarea_extraction.loading.cells import place_ids, unmatched
+from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
+from smallarea_extraction.loading.notes import MOST_PROBLEMS, Notes
+from smallarea_extraction.loading.opening import Opened
+from smallarea_extraction.loading.staging import Staged
+from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
+from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable, Labels, write_table
+from smallarea_extraction.wording import year_spans
+
+
+@dataclass(frozen=True)
+class Work:
+    """One table on its way from `staged` to `file`."""
+
+    database: Database
+    opened: Opened
+    staged: Staged
+    level: Level
+    file: Path
+    notes: Notes
+    progress: Progress
+
+
+def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
+    tally, strays = _tally(spec, work, ("person", "people"))
+    spans = _spans(spec, work, tally)
+    tally.leave_out(tally.kinds["sex"] == UNKNOWN, "of unknown sex")
+    tally.leave_out(tally.kinds["age"] == UNKNOWN, "of unknown age")
+    present = {spans[age] for age in tally.kinds["age"]}
+    groups = ages.own_groups(present)
+    if spec.age_groups:
+        inside = [age for age in spec.age_groups if groups.lowers[0] < age <= groups.oldest]
+        declared = AgeGroups((max(spec.age_groups[0], groups.lowers[0]), *inside), groups.oldest)
+        declared = replace(declared, lowers=tuple(sorted(set(declared.lowers))))
+        groups = ages.fitted_groups(present, declared, "age_groups", work.notes)
+    _place_ages(tally, spans, groups, "younger than its age_groups")
+
+    years = sorted(set(tally.kinds["year"]) - {UNDATED})
+    if spec.years and not years:
+        years = list(range(spec.years[0], spec.years[1] + 1))
+    _keep(work, tally.kinds.assign(new_sex=tally.kinds["sex"], new_year=tally.kinds["year"]))
+    _refuse_duplicates(work, sorted(set(tally.kinds["year"])), spans)
+    return _write(spec, work, groups, years, sorted(set(tally.kinds["sex"])), strays)
+
+
+def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTable:
+    notes, whose = work.notes, f"population {quote(population.name)}"
+    tally, strays = _tally(spec, work, ("case", "cases"))
+    spans = _spans(spec, work, tally)
+
+    sexes = list(population.sexes)
+    if sexes != [BOTH] and (tally.kinds["sex"] == BOTH).all():
+        notes.warn("it has no sexes, so its studies are not adjusted for sex.")
+        sexes = [BOTH]
+    for sex, name in ((MALE, "males"), (FEMALE, "females")):
+        if sexes != [BOTH] and sex not in sexes:
+            tally.leave_out(tally.kinds["sex"] == sex, f"of {name}, since {whose} has none")
+    tally.kinds = tally.kinds.assign(new_sex=BOTH if sexes == [BOTH] else tally.kinds["sex"])
+
+    people = AgeGroups(population.age_groups, population.oldest)
+    if people.spans() == [ages.EVERYONE]:
+        groups, tally.kinds = people, tally.kinds.assign(new_age=0)
+    else:
+        present = {spans[age] for age in tally.kinds["age"] if age != UNKNOWN}
+        if present == {ages.EVERYONE}:
+            notes.warn("it has no ages, so its studies are not adjusted for age.")
+        groups = ages.fitted_groups(present, people, whose, notes)
+        _place_ages(tally, spans, groups, f"outside the ages of {whose}, {people.whole}")
+    for column, name in (("new_sex", "sex"), ("new_age", "age")):
+        if (which := tally.kinds[column] == UNKNOWN).all():
+            raise notes.refusal(f"every {name} is unknown. Fill in the column, or remove it.")
+        if which.any():
+            notes.warn(f"studies leave out {tally.describe(which)} of unknown {name}.")
+
+    undated = bool((tally.kinds["year"] == UNDATED).all())
+    years = _case_years(
+        spec, population, [] if undated else sorted(set(tally.kinds["year"])), notes
+    )
+    first = years[0] if years else UNDATED
+    _keep(work, tally.kinds.assign(new_year=first if undated else tally.kinds["year"]))
+    drop_code_subtotals(work.database, work.staged, tally)
+    coding = settle_coding(work.database, work.staged, spec.coding, years, notes)
+    return replace(
+        _write(spec, work, groups, years, sexes, strays),
+        population=population.name,
+        theme=spec.theme or "",
+        coding=coding,
+        pooled=undated and len(years) > 1,
+    )
+
+
+def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, int]:
+    """The rows that are in a known area and year and are not totals; and how many have no area."""
+    database, staged = work.database, work.staged
+    places = place_ids(staged.ids, work.level, work.notes)
+    attach(database, "staged", staged.file)
+    database.register("places", pa.table({"area": np.arange(len(places)), "place": places}))
+    kinds = database.sql(
+        """SELECT year, sex, age, totals, place >= 0 AS matched,
+                  count(*) AS rows, sum(count) AS count, min(line) AS line
+           FROM staged JOIN places USING (area) GROUP BY ALL ORDER BY ALL"""
+    ).df()
+    wide = len(work.opened.columns.wide)
+    strays = int(kinds["rows"][~kinds["matched"]].sum()) // max(1, wide)
+    tally = Tally(kinds, "cell" if wide else "row", noun, work.notes)
+    tally.leave_out(~kinds["matched"], f"with {unmatched(staged.ids, places, work.level)}")
+    drop_totals(tally, staged)
+    tally.leave_out(tally.kinds["year"] == UNKNOWN, "of unknown year")
+    if spec.years:
+        year = tally.kinds["year"]
+        outside = (year != UNDATED) & ~year.between(*spec.years)
+        tally.leave_out(outside, f"outside years = {list(spec.years)}")
+    return tally, strays
+
+
+def _spans(spec: CountSpec, work: Work, tally: Tally) -> list[Span]:
+    columns, labels = work.opened.columns, work.staged.ages
+    if "age" in columns.roles and "age" not in spec.columns and ages.looks_like_positions(labels):
+        name = work.opened.table.names[columns.roles["age"]]
+        if any(word in name.casefold() for word in ("group", "grp", "band", "class", "cat")):
+            raise work.notes.refusal(
+                f"column {quote(name)} seems to number the age groups. Write each as a range, "
+                f'such as 5-9. If they are years of age, set columns = {{ age = "{name[:60]}" }}.'
+            )
+    spans = ages.read_spans(labels, spec.age_groups, isinstance(spec, PopulationSpec), work.notes)
+    if "count" in columns.roles or columns.wide:
+        drop_age_subtotals(tally, spans)
+    return spans
+
+
+def _place_ages(tally: Tally, spans: Sequence[Span], groups: AgeGroups, outside: str) -> None:
+    places = {age: groups.position(span) for age, span in enumerate(spans)} | {UNKNOWN: UNKNOWN}
+    tally.leave_out(tally.kinds["age"].map(places).isna(), outside)
+    tally.kinds = tally.kinds.assign(new_age=tally.kinds["age"].map(places).astype(int))
+
+
+def _case_years(
+    spec: CaseSpec, population: CountTable, found: list[int], notes: Notes
+) -> list[int]:
+    if spec.years:
+        return list(range(spec.years[0], spec.years[1] + 1))
+    if found or not population.years:
+        return found
+    if len(population.years) > 1:
+        raise notes.refusal(
+            f"it has no year column, and its population covers {year_spans(population.years)}. "
+            "Say which years the cases are of, with years = [first, last]."
+        )
+    notes.warn(f"it has no year column, so its cases are taken to be of {population.years[0]}.")
+    return list(population.years)
+
+
+def _labelled(staged: Staged) -> list[str]:
+    strata = [f"stratum_{k}" for k in range(len(staged.strata))]
+    return strata + [f"code_{k}" for k in range(staged.code_columns)]
+
+
+def _keep(work: Work, kinds: pd.DataFrame) -> None:
+    """Make the view `kept`, of the rows that count, in the form in which they are stored."""
+    keys = ["year", "sex", "age", "totals", "new_year", "new_sex", "new_age"]
+    work.database.register("verdicts", pa.table({key: kinds[key].to_numpy() for key in keys}))
+    # Joined on the staged year, so that a query for one year can skip the rest of the file.
+    year = "year" if (kinds["year"] == kinds["new_year"]).all() else "new_year"
+    work.database.execute(
+        f"""CREATE VIEW kept AS
+            SELECT place AS area, {year} AS year, new_sex AS sex, new_age AS age, age AS age_label,
+                   {", ".join([*_labelled(work.staged), "count", "line"])}
+            FROM staged JOIN places USING (area) JOIN verdicts USING (year, sex, age, totals)
+            WHERE place >= 0"""
+    )
+
+
+def _refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -> None:
+    keys = ", ".join(["area", "sex", "age_label", *_labelled(work.staged)])
+    unused = [work.opened.table.names[place] for place in work.opened.columns.unused]
+    advice = "Remove one, or add them together."
+    if unused := list(filter(None, unused)):
+        advice += f" If a column splits the people ({listing(unused)}), list it in strata."
+    for done, year in enumerate(years):
+        work.progress(0.5 * done / len(years), f"Checking {work.notes.file}")
+        repeats = work.database.execute(
+            f"""SELECT min(line) AS first, max(line), area, min(sex), min(age_label)
+                FROM kept WHERE year = ? GROUP BY {keys} HAVING count(*) > 1
+                ORDER BY ALL LIMIT {MOST_PROBLEMS}""",
+            [year],
+        ).fetchall()
+        for first, last, area, sex, age in list({row[:2]: row for row in repeats}.values())[:3]:
+            who = [f"area {quote(work.level.ids[area])}"]
+            who += [str(year)] * (year != UNDATED) + [("males", "females", "")[sex - 1]]
+            who += [f"age {spans[age]}"] * (spans[age] != ages.EVERYONE)
+            where = f"rows {first:,} and {last:,}" if first < last else f"two cells of row {last:,}"
+            work.notes.record(
+                work.notes.refusal(
+                    f"{where} are duplicates: both give the population of "
+                    f"{', '.join(filter(None, who))}. {advice}"
+                )
+            )
+        if repeats:
+            raise work.notes.problems[-1]
+
+
+def _write(
+    spec: CountSpec,
+    work: Work,
+    groups: AgeGroups,
+    years: Sequence[int],
+    sexes: Sequence[int],
+    strays: int,
+) -> CountTable:
+    staged = work.staged
+    schema = pa.schema(
+        [("area", pa.int32()), ("year", pa.int16()), ("sex", pa.int8()), ("age", pa.int16())]
+        + [(name, pa.int32()) for name in _labelled(staged)]
+        + [("count", pa.float64())]
+    )
+    sums = work.database.sql("SELECT year, sum(count) FROM kept GROUP BY 1 ORDER BY 1").fetchall()
+
+    def parts() -> Iterator[pa.Table]:
+        query = f"SELECT {', '.join(schema.names)} FROM kept WHERE year ="
+        for done, (year, _) in enumerate(sums):
+            for batch in work.database.sql(f"{query} {year}").to_arrow_reader(1 << 20):
+                work.progress(0.5 + 0.5 * done / len(sums), f"Storing {work.notes.file}")
+                yield pa.Table.from_batches([batch])
+
+    strata = [labels or [""] for labels in staged.strata.values()]
+    write_table(work.file, schema, parts(), Labels(strata, staged.codes, staged.code_columns))
+    return CountTable(
+        name=spec.name,
+        file=work.file,
+        level=work.level.position,
+        rows=staged.rows,
+        total=sum(total for _, total in sums),
+        years=tuple(map(int, years)),
+        sexes=tuple(map(int, sexes)),
+        age_groups=groups.lowers,
+        oldest=groups.oldest,
+        strata=tuple(staged.strata),
+        unmatched_rows=strays,
+    )

@@ -1,0 +1,97 @@
+"""Loads all the tables of a dataset, going on past a faulty one so as to report every problem."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_common.reading import UserFile
+from smallarea_extraction.database import open_database
+from smallarea_extraction.hierarchy import Level, level_named
+from smallarea_extraction.loading.count_tables import Work, settle_cases, settle_population
+from smallarea_extraction.loading.covariates import load_covariates
+from smallarea_extraction.loading.notes import Finding, Notes
+from smallarea_extraction.loading.opening import open_table
+from smallarea_extraction.loading.quality import quality_report
+from smallarea_extraction.loading.staging import stage
+from smallarea_extraction.tables import CountTable, Covariate, read_labels
+
+
+@dataclass(frozen=True)
+class Load:
+    """If there are `problems`, the tables are only those that had none."""
+
+    population: list[CountTable] = field(default_factory=list)
+    cases: list[CountTable] = field(default_factory=list)
+    covariates: list[Covariate] = field(default_factory=list)
+    quality: list[Finding] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[SmallAreaError] = field(default_factory=list)
+
+
+def load_tables(
+    population: Sequence[PopulationSpec],
+    cases: Sequence[CaseSpec],
+    covariates: Sequence[CovariateSpec],
+    levels: Sequence[Level],
+    files: Mapping[str, UserFile],
+    folder: Path,
+    progress: Progress = no_progress,
+) -> Load:
+    """Write each table as Parquet in `folder`. `levels` is coarsest first."""
+    load = Load()
+    names = (folder / f"table-{number}.parquet" for number in count())
+    specs: list[PopulationSpec | CaseSpec | CovariateSpec] = [*population, *cases, *covariates]
+    people = {spec.name.casefold(): spec for spec in population}
+    for done, spec in enumerate(specs):
+        notes = Notes(spec.file)
+        share = part_of(progress, 0.9 * done / len(specs), 0.9 * (done + 1) / len(specs))
+        own = levels[: level_named(levels, spec.level).position + 1]
+        with notes.gathering():
+            if isinstance(spec, CovariateSpec):
+                opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
+                load.covariates.extend(load_covariates(spec, opened, own[-1], names, notes, share))
+            else:
+                of = people[spec.population.casefold()] if isinstance(spec, CaseSpec) else spec
+                _load_counts(spec, of, own, files, names, load, notes, share)
+        load.warnings.extend(dict.fromkeys(notes.warnings))
+        load.problems.extend(notes.problems)
+    with open_database(folder) as database:
+        tables = (load.population, load.cases, load.covariates)
+        load.quality.extend(quality_report(database, *tables, levels, part_of(progress, 0.9, 1)))
+    return load
+
+
+def _load_counts(
+    spec: PopulationSpec | CaseSpec,
+    people: PopulationSpec,
+    levels: Sequence[Level],
+    files: Mapping[str, UserFile],
+    names: Iterator[Path],
+    load: Load,
+    notes: Notes,
+    progress: Progress,
+) -> None:
+    """`people` is the table's population, or the table itself."""
+    population = next((table for table in load.population if table.name == people.name), None)
+    # Cases number their strata as their population does.
+    known = {}
+    if population:
+        known = dict(zip(population.strata, read_labels(population.file).strata, strict=True))
+    opened = open_table(spec, files, levels, people.strata, notes)
+    groups = spec.age_groups or people.age_groups
+    file = next(names)
+    staging = file.with_suffix(".staged")
+    staged = stage(opened, levels[-1], groups, known, staging, notes, part_of(progress, 0, 0.6))
+    with open_database(file.parent) as database:
+        work = Work(database, opened, staged, levels[-1], file, notes, part_of(progress, 0.6, 1))
+        if notes.problems:
+            pass
+        elif isinstance(spec, PopulationSpec):
+            load.population.append(settle_population(spec, work))
+        elif population:
+            load.cases.append(settle_cases(spec, population, work))
+    staging.unlink()

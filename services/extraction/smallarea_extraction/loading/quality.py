@@ -1,0 +1,2 @@
+def quality_report(*a):
+    return []

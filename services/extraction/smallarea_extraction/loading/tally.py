@@ -1,0 +1,113 @@
+"""A table's rows summed by year, sex, age label and kind of total, and what is to be kept."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.errors import counted, quote
+from smallarea_extraction.loading.ages import Span, refuse_crossing
+from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.staging import Staged
+from smallarea_extraction.tables import UNKNOWN
+
+Label = TypeVar("Label", bound=Hashable)
+
+_ROUNDING = 0.005
+"""How far a published total may be from the sum of its parts."""
+
+
+@dataclass
+class Tally:
+    """`kinds` has year, sex, age, totals, matched, rows, count and the first line."""
+
+    kinds: pd.DataFrame
+    unit: str
+    """What a row here is in the file: a row, or in wide form a cell."""
+    noun: tuple[str, str]
+    notes: Notes
+
+    def amount(self, count: float) -> str:
+        return counted(count, *self.noun)
+
+    def describe(self, which: pd.Series) -> str:
+        """'3 rows (120 people, first at row 17)'."""
+        part = self.kinds[which]
+        return (
+            f"{counted(part['rows'].sum(), self.unit)} ({self.amount(part['count'].sum())}, "
+            f"first at row {part['line'].min():,})"
+        )
+
+    def leave_out(self, which: pd.Series, why: str) -> None:
+        """`why` follows the description of the rows."""
+        if not which.any():
+            return
+        if which.all():
+            raise self.notes.refusal(f"nothing is left without {self.describe(which)} {why}.")
+        self.notes.warn(f"left out {self.describe(which)} {why}.")
+        self.kinds = self.kinds[~which]
+
+
+def drop_totals(tally: Tally, staged: Staged) -> None:
+    """A column that holds nothing but totals is one that the table is not split by."""
+    totals = tally.kinds["totals"]
+    split = {name: bit for name, bit in staged.total_bits.items() if (totals & bit == 0).any()}
+    pattern = totals & sum(split.values())
+    sums = tally.kinds["count"].groupby(pattern).sum()
+    over = " or ".join(name for name, bit in split.items() if (pattern & bit).any())
+    tally.leave_out(pattern != 0, f"of totals over {over}")
+    if sums.max() > sums[0] and not adds_up(sums.max(), sums[0]):
+        tally.notes.warn(
+            f"its totals come to {tally.amount(sums.max())} but the other rows to only "
+            f"{sums[0]:,.0f}. Check that the detailed rows are complete."
+        )
+    for name, bit in staged.other_bits.items():
+        marked, count = tally.kinds["totals"] & bit != 0, tally.kinds["count"]
+        if marked.all() or not marked.any():
+            continue
+        if adds_up(count[marked].sum(), count[~marked].sum()):
+            tally.leave_out(marked, f"of totals over {quote(name)}")
+        else:
+            raise tally.notes.refusal(
+                f"column {quote(name)} marks {tally.describe(marked)} as totals, but they are not "
+                "the sum of the others. Remove them if they are totals, or else the column."
+            )
+
+
+def drop_age_subtotals(tally: Tally, spans: Sequence[Span]) -> None:
+    """Drop a group such as 65+ in each year that also has the groups within it."""
+    known = tally.kinds[tally.kinds["age"] != UNKNOWN]
+    dropped = pd.Series(False, tally.kinds.index)
+    names = set()
+    for year, rows in known.groupby("year"):
+        labels = rows["age"].map(spans.__getitem__)
+        sums = rows["count"].groupby(labels).sum().to_dict()
+        wide = subtotals(sums, Span.holds, "age group", tally)
+        refuse_crossing(set(sums) - wide, tally.notes)
+        dropped |= (tally.kinds["year"] == year) & labels.isin(wide).reindex(
+            dropped.index, fill_value=False
+        )
+        names |= wide
+    tally.leave_out(dropped, f"of totals for ages {', '.join(map(str, sorted(names)[:8]))}")
+
+
+def subtotals(
+    sums: Mapping[Label, float], holds: Callable[[Label, Label], bool], what: str, tally: Tally
+) -> set[Label]:
+    """The labels that sum others. Refuses one that holds others but is not their sum."""
+    within = {a: [b for b in sums if a != b and holds(a, b)] for a in sums}
+    for label, inner in within.items():
+        parts = sum(sums[part] for part in inner if not within[part])
+        if inner and not adds_up(sums[label], parts):
+            raise tally.notes.refusal(
+                f"{what} {quote(label)} overlaps {quote(inner[0])}, but is not a total: it has "
+                f"{tally.amount(sums[label])} and those within it have {parts:,.0f}. Keep one or "
+                "the other, so that nobody is counted twice."
+            )
+    return {label for label, inner in within.items() if inner}
+
+
+def adds_up(total: float, parts: float) -> bool:
+    return bool(np.isclose(total, parts, rtol=_ROUNDING, atol=0))

@@ -1,0 +1,116 @@
+"""Adapts loading, counting and the taxonomies to the wire."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+
+import pandas as pd
+
+from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.errors import Kind, SmallAreaError, counted, quote
+from smallarea_common.progress import Progress, part_of
+from smallarea_common.settings import Settings
+from smallarea_common.store import Store
+from smallarea_common.v1 import extraction_pb2 as wire
+from smallarea_common.wire import from_wire
+from smallarea_extraction import messages
+from smallarea_extraction.counting.cube import count_cases
+from smallarea_extraction.counting.question import Question
+from smallarea_extraction.database import Database, open_database
+
+_MOST_NOTES = 300
+_PROBLEMS_SHOWN = 3
+
+
+class Service:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+
+    def load_tables(
+        self, request: wire.LoadTablesRequest, progress: Progress
+    ) -> wire.LoadTablesResponse:
+        from smallarea_extraction.loading.dataset import load_tables
+
+        store, out = self._store, request.out
+        with store.scratch() as folder:
+            load = load_tables(
+                [from_wire(spec, PopulationSpec) for spec in request.population],
+                [from_wire(spec, CaseSpec) for spec in request.cases],
+                [from_wire(spec, CovariateSpec) for spec in request.covariates],
+                messages.read_levels(store, request.geography),
+                store.user_files(request.files),
+                Path(folder),
+                progress,
+            )
+            if load.problems:
+                raise _refusal(load.problems)
+            tables = wire.Tables(
+                population=[messages.stored_table(store, out, t) for t in load.population],
+                cases=[messages.stored_table(store, out, t) for t in load.cases],
+                covariates=[messages.stored_covariate(store, out, c) for c in load.covariates],
+            )
+        return wire.LoadTablesResponse(
+            tables=tables,
+            warnings=_capped(load.warnings),
+            quality=[wire.Finding(**asdict(finding)) for finding in load.quality[:_MOST_NOTES]],
+        )
+
+    def count_cases(
+        self, request: wire.CountCasesRequest, progress: Progress
+    ) -> wire.CountCasesResponse:
+        questions = messages.read_questions(self._store, request.question)
+        response = wire.CountCasesResponse()
+        frames: dict[str, list[pd.DataFrame]] = {"population": [], "covariate_loss": []}
+        warnings, empty = [], []
+        for number, question in enumerate(questions):
+            share = part_of(progress, number / len(questions), (number + 1) / len(questions))
+            with self._answering(question) as database:
+                found = count_cases(database, question, share)
+            response.counts_keys.append(key := f"{request.out}/counts-{number}.nc")
+            with self._store.writing(key) as file:
+                found.counts.save(file)
+            frames["population"].append(found.population)
+            if len(found.covariate_loss):
+                frames["covariate_loss"].append(found.covariate_loss)
+            said = [_about(question, note) for note in (found.no_cases, *found.warnings) if note]
+            warnings += said
+            if found.no_cases:
+                empty.append(SmallAreaError(" ".join(said[:2])))
+        if empty and len(empty) == len(questions):
+            raise _refusal(empty)
+        for name, parts in frames.items():
+            if parts:
+                frame = pd.concat(parts, ignore_index=True)
+                response.tables[name] = self._store.write_frame(
+                    f"{request.out}/{name}.parquet", frame
+                )
+        response.warnings.extend(_capped(warnings))
+        return response
+
+    @contextmanager
+    def _answering(self, question: Question) -> Iterator[Database]:
+        """A database to count in. A refusal gains the name of the investigation."""
+        try:
+            with self._store.scratch() as folder, open_database(Path(folder)) as database:
+                yield database
+        except SmallAreaError as error:
+            if error.kind not in (Kind.INVALID, Kind.TOO_LARGE):
+                raise
+            raise SmallAreaError(_about(question, error.message), error.kind) from error
+
+
+def _about(question: Question, note: str) -> str:
+    return f"Investigation {quote(question.investigation.name)}: {note}"
+
+
+def _refusal(problems: Sequence[SmallAreaError]) -> SmallAreaError:
+    shown = [problem.message for problem in problems[:_PROBLEMS_SHOWN]]
+    if more := len(problems) - len(shown):
+        shown.append(f"That leaves {counted(more, 'more problem')} unlisted.")
+    return SmallAreaError(" ".join(shown), problems[0].kind)
+
+
+def _capped(notes: list[str]) -> list[str]:
+    more = len(notes) - _MOST_NOTES
+    return notes if more <= 0 else [*notes[:_MOST_NOTES], f"And {counted(more, 'more warning')}."]

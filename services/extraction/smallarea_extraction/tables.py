@@ -1,0 +1,85 @@
+"""Loaded tables, and the Parquet files that hold them.
+
+A table of counts has `area` (a row of its level), `year`, `sex`, `age` (a position among its age
+groups), `stratum_k`, `code_k` and `count`, in order of year. A covariate has `area`, `year`,
+`category` and, if it is continuous, `value`. Strata, codes and categories are positions in the
+lists of `Labels`, which travel in the file's metadata.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from smallarea_common.dataset import Coding
+from smallarea_common.store import FORMAT, check_format
+
+UNDATED = 0
+"""The year of rows that have none."""
+UNKNOWN = -1
+"""A year, sex or age that was not recorded."""
+
+_ROW_GROUP = 1 << 20
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A blank label is a missing value."""
+
+    strata: list[list[str]] = field(default_factory=list)
+    codes: list[str] = field(default_factory=list)
+    code_columns: int = 0
+    categories: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class CountTable:
+    """Cases or people. The wire message of the same name explains the fields."""
+
+    name: str
+    file: Path
+    level: int
+    rows: int
+    total: float
+    years: tuple[int, ...]
+    sexes: tuple[int, ...]
+    age_groups: tuple[int, ...]
+    oldest: int
+    strata: tuple[str, ...]
+    unmatched_rows: int
+    population: str = ""
+    theme: str = ""
+    coding: tuple[Coding, ...] = ()
+    pooled: bool = False
+
+    def system_in(self, year: int) -> str | None:
+        """None where the year holds codes of both systems, or the table has no codes."""
+        return next((coding.system for coding in self.coding if coding.covers(year)), None)
+
+
+@dataclass(frozen=True)
+class Covariate:
+    name: str
+    file: Path
+    level: int
+    continuous: bool
+    quantiles: int
+    years: tuple[int, ...]
+
+
+def write_table(file: Path, schema: pa.Schema, parts: Iterable[pa.Table], labels: Labels) -> None:
+    """Each part starts a row group, so that a query for one year reads no other."""
+    about = {"smallarea_format": str(FORMAT), "smallarea_labels": json.dumps(asdict(labels))}
+    with pq.ParquetWriter(file, schema, compression="zstd", store_schema=False) as writer:
+        writer.add_key_value_metadata(about)
+        for part in parts:
+            writer.write_table(part.cast(schema), row_group_size=_ROW_GROUP)
+
+
+def read_labels(file: Path) -> Labels:
+    about = pq.read_metadata(file).metadata
+    check_format(about[b"smallarea_format"].decode())
+    return Labels(**json.loads(about[b"smallarea_labels"]))
