@@ -8,7 +8,7 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats, Texts
 from smallarea_common.counts import Counts
-from smallarea_common.errors import counted
+from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study import Priors, Smoothing
 from smallarea_statistics.empirical_bayes import empirical_bayes
@@ -16,9 +16,11 @@ from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.standard_populations import Standard
 from smallarea_statistics.standardise import NOTHING_EXPECTED, Standardised, standardise
 from smallarea_statistics.tables import (
+    GENDER_NAMES,
     Analysis,
     StudyTables,
     gender_warnings,
+    in_context,
     rates_table,
     risks_table,
     unit_labels,
@@ -83,18 +85,15 @@ def _fit_each_gender(totals: Standardised, how: FullBayes, progress: Progress) -
     # The solver takes a while to import, and most studies do without it.
     from smallarea_statistics.bayes import fit
 
-    genders = totals.genders.size
-    return [
-        fit(
-            totals.observed[:, column].copy(),
-            totals.expected[:, column].copy(),
-            how.neighbours,
-            how.model,
-            how.priors,
-            part_of(progress, column / genders, (column + 1) / genders),
-        )
-        for column in range(genders)
-    ]
+    fits, share = [], 1 / totals.genders.size
+    for column, gender in enumerate(totals.genders.tolist()):
+        observed, expected = totals.observed[:, column], totals.expected[:, column]
+        stage = part_of(progress, column * share, (column + 1) * share)
+        try:
+            fits.append(fit(observed, expected, how.neighbours, how.model, how.priors, stage))
+        except SmallAreaError as error:
+            raise in_context(GENDER_NAMES[gender].capitalize() + ": ", error) from error
+    return fits
 
 
 def _interleaved(each_gender: list[Floats]) -> Floats:

@@ -53,3 +53,13 @@ def meta_analysis(observed: Floats, expected: Floats) -> MetaAnalysis:
     risk, lower, upper = np.exp([pooled, pooled - margin, pooled + margin])
     i2 = excess / q if excess else 0.0
     return MetaAnalysis(sites, risk, lower, upper, tau2, i2, q, chdtrc(sites - 1, q))
+
+
+def overstates(expected: Floats) -> bool:
+    """Whether the method's bias is over half its standard error.
+
+    A site that is high by chance also weighs more. That adds about k/(2·ΣE) to the pooled
+    logarithm, whose standard error is about 1/√ΣE.
+    """
+    sites = np.count_nonzero(expected)
+    return bool(sites > 1 and expected.sum() < sites**2)

@@ -25,7 +25,7 @@ from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
 from smallarea_statistics.standard_populations import Standard, chosen_standard
 from smallarea_statistics.standardise import standardise
-from smallarea_statistics.tables import Analysis, stacked
+from smallarea_statistics.tables import Analysis, in_context, stacked
 
 _MODELS: dict[str, Smoothing] = {"het": "het", "car": "car", "bym": "bym"}
 
@@ -112,7 +112,7 @@ class Service:
             try:
                 analysis = analyse(counts, part_of(progress, done * share, (done + 1) * share))
             except SmallAreaError as error:
-                raise SmallAreaError(which + error.message, error.kind, error.trace) from error
+                raise in_context(which, error) from error
             tables[investigation.name] = analysis.tables
             warnings += [which + warning for warning in analysis.warnings]
         progress(0.95, "Writing results")

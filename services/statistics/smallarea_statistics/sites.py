@@ -8,8 +8,7 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import counted
-from smallarea_statistics.homogeneity import FEW_EXPECTED
-from smallarea_statistics.meta_analysis import meta_analysis
+from smallarea_statistics.meta_analysis import meta_analysis, overstates
 from smallarea_statistics.standardise import Standardised
 from smallarea_statistics.tables import gender_warnings, risks_table
 
@@ -62,9 +61,8 @@ def _as_people_sort(name: str) -> tuple[str, str]:
 
 
 def _few_cases(grouping: str, expected: Floats) -> list[str]:
-    few = ((expected > 0) & (expected < FEW_EXPECTED)).sum()
     warning = (
-        f"Fewer than {FEW_EXPECTED} cases are expected in {counted(few, grouping)}. With so few, "
-        "a meta-analysis overstates the risk: rely on the results by band."
+        f"There are too few cases for a meta-analysis of this many {grouping}s, which then "
+        "overstates the risk. Rely on the results by band, or use fewer groups of sites."
     )
-    return [warning] if few else []
+    return [warning] if overstates(expected) else []

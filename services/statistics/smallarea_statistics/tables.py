@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import BOTH, FEMALE, MALE, Counts
+from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_statistics.limits import Estimate, relative_risk
 from smallarea_statistics.rates import crude_rates, direct_rates, indirect_rates
 from smallarea_statistics.standard_populations import Standard
 from smallarea_statistics.standardise import Standardised
 
-_GENDERS = {MALE: "males", FEMALE: "females", BOTH: "both sexes"}
+GENDER_NAMES = {MALE: "males", FEMALE: "females", BOTH: "both sexes"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +111,17 @@ def gender_warnings(genders: Ints, each: Sequence[Iterable[str]]) -> list[str]:
     concerned = defaultdict(list)
     for gender, warnings in zip(genders, each, strict=True):
         for warning in dict.fromkeys(warnings):
-            concerned[warning].append(_GENDERS[int(gender)])
+            concerned[warning].append(GENDER_NAMES[int(gender)])
     return [
         warning if len(who) == genders.size else f"{' and '.join(who).capitalize()}: {warning}"
         for warning, who in concerned.items()
     ]
+
+
+def in_context(prefix: str, error: SmallAreaError) -> SmallAreaError:
+    """Say where the data are at fault. A cancellation keeps its own words."""
+    message = prefix + error.message if error.kind is Kind.INVALID else error.message
+    return SmallAreaError(message, error.kind, error.trace)
 
 
 def _rate(kind: str, rate: Estimate) -> dict[str, Floats]:
