@@ -1,5 +1,102 @@
 """The command that repeats a study's statistics from its extract."""
 
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
+from smallarea._cli.terminal import progress_bar, say
+from smallarea_common.errors import SmallAreaError, quote
+
 app = typer.Typer()
+
+Prior = Annotated[
+    tuple[float, float] | None,
+    typer.Option(metavar="SHAPE RATE", help="Gamma prior on this precision. Default: 0.5 0.0005."),
+]
+
+
+@app.command()
+def rerun(
+    extract: Annotated[Path, typer.Argument(help="A study's extract, the RIF's or ours.")],
+    outcome: Annotated[str, typer.Option(metavar="COLUMN", help="The column of cases.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the tables.")],
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN", help="Adjust for this column too. May be repeated."),
+    ] = None,
+    pool_sexes: Annotated[
+        bool, typer.Option("--pool-sexes", help="Standardise both sexes as one, as the RIF does.")
+    ] = False,
+    study_type: Annotated[
+        Literal["disease_mapping", "risk_analysis"] | None,
+        typer.Option("--type", help="Default: told from the extract's bands."),
+    ] = None,
+    investigation: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Its name. Default: the outcome.")
+    ] = None,
+    smoothing: Annotated[
+        Literal["het", "car", "bym"] | None, typer.Option(help="A full Bayes model for a map.")
+    ] = None,
+    adjacency: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
+    ] = None,
+    spatial_prior: Prior = None,
+    independent_prior: Prior = None,
+    standard: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FILE",
+            help="For direct rates: european2013, who, us2000, or a table of from_age and weight.",
+        ),
+    ] = None,
+    age_groups: Annotated[
+        str | None,
+        typer.Option(metavar="0,5,...", help="Lower limits of the age groups of a RIF extract."),
+    ] = None,
+    sims: Annotated[int, typer.Option(help="Simulations for Stone's test.")] = 999,
+    seed: Annotated[int, typer.Option(help="The seed for Stone's test.")] = 1,
+) -> None:
+    """Repeat a study's statistics from its extract."""
+    from smallarea import _rerun
+    from smallarea_common.csv_out import write_csv
+
+    if out.exists() and not out.is_dir():
+        raise SmallAreaError(f"{out} is a file. Give --out a folder for the tables.")
+    with progress_bar("Rerun") as progress:
+        tables = _rerun.rerun(
+            extract,
+            outcome,
+            covariates=covariate or (),
+            type=study_type,
+            investigation=investigation,
+            pool_sexes=pool_sexes,
+            smoothing=smoothing,
+            adjacency=adjacency,
+            spatial_prior=spatial_prior,
+            independent_prior=independent_prior,
+            standard=standard,
+            age_groups=None if age_groups is None else _ages(age_groups),
+            simulations=sims,
+            seed=seed,
+            progress=progress,
+        )
+    files = {out / f"{name}.csv": table for name, table in tables.named().items()}
+    inputs = {Path(given).resolve() for given in (extract, adjacency, standard) if given}
+    if clash := next((file for file in files if file.resolve() in inputs), None):
+        raise SmallAreaError(f"The results would overwrite {clash}. Give --out another folder.")
+    out.mkdir(parents=True, exist_ok=True)
+    for file, table in files.items():
+        write_csv(table, file)
+    kind = "disease map" if tables.homogeneity is None else "risk analysis"
+    say(f"Wrote the {kind} to {out}: {', '.join(file.name for file in files)}.")
+
+
+def _ages(text: str) -> list[int]:
+    try:
+        return [int(age) for age in text.replace(",", " ").split()]
+    except ValueError:
+        raise SmallAreaError(
+            f"--age-groups is {quote(text)}, but must be lower limits such as 0,5,10."
+        ) from None

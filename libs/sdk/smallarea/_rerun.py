@@ -1,0 +1,242 @@
+"""Repeats a study's statistics from its extract, with no server and no stored data."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from os import PathLike
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import pandas as pd
+from pydantic import Field
+
+from smallarea._extract_file import Extract, read_extract
+from smallarea._extract_rows import counts_in, whole_numbers_in
+from smallarea_common.errors import SmallAreaError, SmallAreaWarning, listing, quote
+from smallarea_common.model import Model, Name, validated
+from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_common.reading import UserFile, read_table
+from smallarea_common.study import MOST_SIMULATIONS, OLDEST, Age, Priors, Rates, Smoothing
+from smallarea_statistics.disease_map import FullBayes, map_disease
+from smallarea_statistics.risk_analysis import analyse_risk
+from smallarea_statistics.standard_populations import STANDARDS, Standard, chosen_standard
+from smallarea_statistics.tables import Analysis, StudyTables, stacked
+
+__all__ = ["StudyTables", "rerun"]
+
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+RerunType = Literal["disease_mapping", "risk_analysis"]
+
+MOST_BANDS = 100
+_BANDS_OF_A_STUDY = 6
+
+
+class _Options(Model):
+    outcome: Name
+    covariates: tuple[Name, ...] = Field(max_length=8)
+    type: RerunType | None
+    investigation: Name | None
+    pool_sexes: bool
+    smoothing: Smoothing | None
+    priors: Priors
+    age_groups: tuple[Age, ...] | None = Field(min_length=1)
+    simulations: int = Field(ge=1, le=MOST_SIMULATIONS)
+    seed: int = Field(ge=0, lt=2**53)
+
+
+def rerun(
+    extract: Source,
+    outcome: str,
+    *,
+    covariates: str | Sequence[str] = (),
+    type: RerunType | None = None,
+    investigation: str | None = None,
+    pool_sexes: bool = False,
+    smoothing: Smoothing | None = None,
+    adjacency: Source | None = None,
+    spatial_prior: tuple[float, float] | None = None,
+    independent_prior: tuple[float, float] | None = None,
+    standard: Source | Mapping[int, float] | None = None,
+    age_groups: Sequence[int] | None = None,
+    simulations: int = 999,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> StudyTables:
+    """Calculate a disease map or a risk analysis from an extract, the RIF's or smallarea's.
+
+    Args:
+        extract: The extract, as a file or a DataFrame.
+        outcome: The column that counts the cases.
+        covariates: Columns to adjust for, beside sex and age.
+        type: The kind of study. By default it is told from the extract's bands.
+        investigation: The name in the tables' first column. By default, `outcome`.
+        pool_sexes: Take the expected count of both sexes from rates of all persons, as the RIF.
+        smoothing: A full Bayes model for a disease map.
+        adjacency: The neighbours, which "car" and "bym" need, in any form that `smooth` reads.
+        spatial_prior: Shape and rate of the gamma prior on the spatial precision.
+        independent_prior: The same for the independent precision.
+        standard: For direct rates: "european2013", "who", "us2000", a table of `from_age` and
+            `weight`, or a dict from one to the other.
+        age_groups: The lower limit of each age group, which the RIF's extract does not state.
+        simulations: For Stone's test.
+        seed: For Stone's test.
+        progress: Called with the share done and what is being done.
+    """
+    priors = {"spatial": spatial_prior, "independent": independent_prior}
+    given = {
+        "outcome": outcome,
+        "covariates": [covariates] if isinstance(covariates, str) else covariates,
+        "type": type,
+        "investigation": investigation,
+        "pool_sexes": pool_sexes,
+        "smoothing": smoothing,
+        "priors": {term: _gamma(term, pair) for term, pair in priors.items() if pair is not None},
+        "age_groups": age_groups,
+        "simulations": simulations,
+        "seed": seed,
+    }
+    options = validated(_Options, given, "rerun")
+    if any(lower >= higher for lower, higher in pairwise(options.age_groups or ())):
+        raise SmallAreaError("The age groups must be lower limits that rise, such as 0, 5, 10.")
+    weights = None if standard is None else _standard(standard)
+
+    data = read_extract(
+        _opened(extract),
+        options.outcome,
+        options.covariates,
+        options.age_groups,
+        part_of(progress, 0, 0.5),
+    )
+    _warn(data.warnings)
+    if weights and not (data.states_ages or options.age_groups):
+        raise SmallAreaError(
+            f"{data.name} numbers its age groups without saying what ages they hold, and a "
+            "standard population needs to know. Give the lower limit of each, from group 0: "
+            "--age-groups 0,1,2,3,4,5,10,15 and so on (in Python, age_groups)."
+        )
+    if (options.type or _type_of(data, options)) == "risk_analysis":
+        analysis = _risk_analysis(data, options, weights, part_of(progress, 0.5, 1))
+    else:
+        analysis = _disease_map(data, options, weights, adjacency, part_of(progress, 0.5, 1))
+    _warn(analysis.warnings)
+    return stacked({options.investigation or options.outcome: analysis.tables})
+
+
+def _type_of(data: Extract, options: _Options) -> RerunType:
+    """The RIF gives each area of a map its own band, and smallarea puts them all in one."""
+    areas, bands = len(data.areas), data.areas["band_id"].nunique()
+    measured = data.areas[["exposure", "distance_km"]].notna().any(axis=None)
+    if 1 < bands < areas:
+        return "risk_analysis"
+    if bands == 0 or bands > _BANDS_OF_A_STUDY or options.smoothing:
+        return "disease_mapping"
+    if bands == 1 and data.states_ages and not measured:
+        return "disease_mapping"
+    if bands > 1 and data.areas["exposure"].nunique() > 1:
+        return "risk_analysis"
+    why = "its areas are all in one band" if bands == 1 else "each of its bands has one area"
+    raise SmallAreaError(
+        f"{data.name} could be from a disease map or a risk analysis, since {why}. Say which "
+        "with --type disease_mapping or --type risk_analysis (in Python, type)."
+    )
+
+
+def _disease_map(
+    data: Extract,
+    options: _Options,
+    standard: Standard | None,
+    adjacency: Source | None,
+    progress: Progress,
+) -> Analysis:
+    area_ids = data.areas["area_id"].to_numpy(object)
+    full_bayes, notes = None, []
+    if options.smoothing and adjacency is not None:
+        from smallarea._adjacency import read_neighbours
+
+        found = read_neighbours(adjacency, area_ids)
+        full_bayes = FullBayes(options.smoothing, options.priors, found.neighbours)
+        notes += found.warnings
+    elif options.smoothing == "het":
+        full_bayes = FullBayes("het", options.priors, None)
+    elif options.smoothing:
+        raise SmallAreaError(
+            f"{options.smoothing.upper()} needs to know which areas are neighbours. Give "
+            "--adjacency (in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
+        )
+    elif adjacency is not None or options.priors != Priors():
+        notes.append("Adjacency and priors are ignored, since no smoothing model was asked for.")
+    analysis = map_disease(
+        data.counts,
+        area_ids,
+        pool_sexes=options.pool_sexes,
+        standard=standard,
+        full_bayes=full_bayes,
+        progress=progress,
+    )
+    return replace(analysis, warnings=(*notes, *analysis.warnings))
+
+
+def _risk_analysis(
+    data: Extract, options: _Options, standard: Standard | None, progress: Progress
+) -> Analysis:
+    unbanded = data.areas[~data.areas["band_id"].between(1, MOST_BANDS)]
+    if len(unbanded):
+        raise SmallAreaError(
+            f"{data.name}: a risk analysis needs a band_id from 1 to {MOST_BANDS} for each area, "
+            f"and there is none for {listing(unbanded['area_id'])}."
+        )
+    analysis = analyse_risk(
+        data.counts,
+        data.areas,
+        pool_sexes=options.pool_sexes,
+        standard=standard,
+        simulations=options.simulations,
+        seed=options.seed,
+        progress=progress,
+    )
+    if options.smoothing:
+        note = "Smoothing is ignored in a risk analysis. For a map, use the type disease_mapping."
+        return replace(analysis, warnings=(note, *analysis.warnings))
+    return analysis
+
+
+def _gamma(term: str, pair: tuple[float, float]) -> dict[str, float]:
+    try:
+        shape, rate = pair
+    except (TypeError, ValueError):
+        raise SmallAreaError(f"{term}_prior is {quote(pair)}, but must be (shape, rate).") from None
+    return {"shape": shape, "rate": rate}
+
+
+def _standard(given: Source | Mapping[int, float]) -> Standard:
+    if isinstance(given, str) and given.casefold() in STANDARDS:
+        return STANDARDS[given.casefold()]
+    if isinstance(given, str) and not Path(given).exists():
+        raise SmallAreaError(
+            f"There is no standard population or file {quote(given)}. Choose from "
+            f"{listing(STANDARDS)}, or give a table with the columns from_age and weight."
+        )
+    if isinstance(given, Mapping):
+        name, pairs = "standard", list(given.items())
+    else:
+        table = read_table(_opened(given), expect=["from_age", "weight"])
+        age = table.require("the age at which each group starts", "from_age")
+        weight = table.require("the weight", "weight")
+        rows = table.whole()
+        if not len(rows):
+            raise SmallAreaError(f"{table.name} has no rows below its header.")
+        ages = whole_numbers_in(rows, age, 0, OLDEST).tolist()
+        name, pairs = table.name, list(zip(ages, counts_in(rows, weight).tolist(), strict=True))
+        _warn(table.warnings, depth=4)
+    weights = [{"from_age": age, "weight": weight} for age, weight in pairs]
+    return chosen_standard(validated(Rates, {"weights": weights}, name))
+
+
+def _opened(source: Source) -> UserFile | pd.DataFrame:
+    return source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
+
+
+def _warn(messages: Sequence[str], depth: int = 3) -> None:
+    for message in messages:
+        warnings.warn(message, SmallAreaWarning, stacklevel=depth)
