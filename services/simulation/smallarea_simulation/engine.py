@@ -1,0 +1,127 @@
+"""Runs the tasks of a simulation on Dask."""
+
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.progress import Progress
+from smallarea_common.settings import Settings
+from smallarea_common.study import MOST_SIMULATIONS
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+Job = TypeVar("Job")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
+
+_LOOK_EVERY_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Engine:
+    """The scheduler at an address or, with none, a cluster inside this process."""
+
+    scheduler: str | None = None
+    wait_seconds: float = 60
+
+    @classmethod
+    def from_settings(cls, settings: Settings) -> "Engine":
+        return cls(settings.dask_scheduler, settings.dask_wait_seconds)
+
+    def run(
+        self,
+        work: Callable[[Job, Task], Answer],
+        job: Job,
+        tasks: Sequence[Task],
+        progress: Progress,
+        doing: str,
+    ) -> Iterator[tuple[Task, Answer]]:
+        """Yield each task with `work(job, task)`, in the order they finish.
+
+        Only a few tasks per worker thread are out at a time, so memory does not grow with their
+        number. A task may run twice, and must give the same answer.
+        """
+        progress(0, doing)
+        with self._client() as client:
+            name = uuid.uuid4().hex
+            # As a task, the job stays with the scheduler, which sends it again if the workers that
+            # hold it die. Scattered data would be lost with them.
+            shared = client.submit(_itself, job, key=f"job-{name}")
+            waiting = enumerate(tasks)
+            running: dict[Future[Answer], Task] = {}
+            finished: SimpleQueue[Future[Answer]] = SimpleQueue()
+            try:
+                done = 0
+                while done < len(tasks):
+                    threads = self._threads(client, progress, done / len(tasks))
+                    for number, task in islice(waiting, max(2 * threads + 1 - len(running), 0)):
+                        future = client.submit(work, shared, task, key=f"task-{name}-{number}")
+                        future.add_done_callback(finished.put)
+                        running[future] = task
+                    with suppress(Empty):
+                        future = finished.get(timeout=_LOOK_EVERY_SECONDS)
+                        try:
+                            answer = future.result(timeout=_LOOK_EVERY_SECONDS)
+                        except TimeoutError:
+                            # Its worker died with the answer, and it is being computed again.
+                            finished.put(future)
+                        else:
+                            yield running.pop(future), answer
+                            future.release()
+                            done += 1
+                    progress(done / len(tasks), doing)
+            finally:
+                for future in (*running, shared):
+                    future.release()
+
+    def _threads(self, client: "Client", progress: Progress, share_done: float) -> int:
+        """How many worker threads there are, once there are any."""
+        deadline = time.monotonic() + self.wait_seconds
+        while not (threads := sum(client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise SmallAreaError(
+                    f"The Dask scheduler has had no workers for {self.wait_seconds:g} seconds. "
+                    "Start some, or unset SMALLAREA_DASK_SCHEDULER to simulate in this process.",
+                    Kind.UNAVAILABLE,
+                )
+            progress(share_done, "Waiting for a Dask worker")
+            time.sleep(_LOOK_EVERY_SECONDS)
+        return int(threads)
+
+    @contextmanager
+    def _client(self) -> Iterator["Client"]:
+        # Importing Dask takes about a second, which only a simulation should pay.
+        from smallarea_simulation import dask_clients
+
+        if self.scheduler is None:
+            yield dask_clients.in_process()
+        else:
+            with dask_clients.connected(self.scheduler, self.wait_seconds) as client:
+                yield client
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """How many simulations to run, from which seed, and where."""
+
+    simulations: int
+    seed: int
+    engine: Engine
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.simulations <= MOST_SIMULATIONS:
+            raise SmallAreaError(
+                f"The number of simulations is {self.simulations}, "
+                f"but must be from 1 to {MOST_SIMULATIONS:,}."
+            )
+
+
+def _itself(job: Any) -> Any:
+    return job

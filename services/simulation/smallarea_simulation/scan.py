@@ -1,0 +1,161 @@
+"""Kulldorff's (1997) circular scan for clusters of high risk, under the Poisson model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.errors import SmallAreaError, counted
+from smallarea_common.progress import Progress, part_of
+from smallarea_simulation import scan_windows
+from smallarea_simulation.case_totals import require_expected, whole_cases
+from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
+from smallarea_simulation.engine import MonteCarlo
+from smallarea_simulation.neighbours import room_for
+from smallarea_simulation.records import Records
+from smallarea_simulation.scan_windows import Windows
+from smallarea_simulation.significance import monte_carlo_p
+from smallarea_simulation.sites import Sites, index_sites
+from smallarea_simulation.sphere import KM_PER_MILE, to_miles
+
+_CIRCLES_PER_TASK = 1 << 24
+_TIE = 1e-7
+
+
+@dataclass(frozen=True, repr=False)
+class Clusters:
+    table: pd.DataFrame
+    members: pd.DataFrame
+    """cluster, record_id."""
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class ObservedJob:
+    windows: Windows
+    observed: Floats
+
+    def search(self, centres: range) -> Floats:
+        found = room_for(len(self.observed))
+        return scan_windows.best_circles(self.windows, self.observed, np.array(centres), found)
+
+
+@dataclass(frozen=True, repr=False)
+class NullJob:
+    windows: Windows
+    null: NullModel
+
+    def simulate(self, task: tuple[Batch, range]) -> Floats:
+        batch, centres = task
+        most = min(largest_excess(self.windows.limit), self.null.cases)
+        counts = self.null.draw(batch, np.int16 if most < 2**15 else np.int32)
+        found = room_for(len(self.null.shares))
+        return scan_windows.largest_scores(
+            self.windows, counts, batch.size, np.array(centres), found
+        )
+
+
+def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress) -> Clusters:
+    """Circles grow around each record until they would hold over `max_share` of the expected."""
+    if not 0 < max_share <= 0.5:
+        raise SmallAreaError(
+            f"The largest share is {max_share:g}, but must be above 0 and at most 0.5 (for 50%)."
+        )
+    require_expected(records)
+    thrown, cases = whole_cases(records.observed, "observed"), float(records.observed.sum())
+    sites = index_sites(records.latitude, records.longitude)
+    job = ObservedJob(_windows(sites, records, cases, max_share), sites.total(records.observed))
+    circles = np.empty((len(sites), 4))
+    tasks = _centres(len(sites), max_share, _CIRCLES_PER_TASK // 4)
+    searching = part_of(progress, 0, 0.1)
+    for centres, best in run.engine.run(ObservedJob.search, job, tasks, searching, "Scanning"):
+        circles[centres] = best
+    reported, cluster_of = _separate(sites, circles, part_of(progress, 0.1, 0.12))
+
+    maxima = np.empty(0)
+    if len(reported):
+        windows = _windows(sites, records, float(thrown), max_share)
+        maxima = simulate_maxima(windows, max_share, run, part_of(progress, 0.12, 1))
+    cluster = cluster_of[sites.of_record]
+    score, radius, observed, expected = circles[reported].T
+    outside = np.where(observed < cases * (1 - 1e-12), cases - observed, np.nan)
+    table = pd.DataFrame(
+        {
+            "cluster": np.arange(1, len(reported) + 1),
+            "centre_id": pd.array(records.ids[sites.first_record[reported]], dtype="str"),
+            "radius_km": to_miles(radius) * KM_PER_MILE,
+            "locations": np.bincount(cluster)[1:],
+            "observed": observed,
+            "expected": expected,
+            "relative_risk": (observed / expected) / (outside / (cases - expected)),
+            "llr": score,
+            "p_value": monte_carlo_p(score, maxima, _TIE),
+        }
+    )
+    inside = np.argsort(cluster, kind="stable")[np.count_nonzero(cluster == 0) :]
+    ids = pd.array(records.ids[inside], dtype="str")
+    members = pd.DataFrame({"cluster": cluster[inside], "record_id": ids})
+    return Clusters(table, members, tuple(_warnings(job, len(reported))))
+
+
+def simulate_maxima(
+    windows: Windows, max_share: float, run: MonteCarlo, progress: Progress
+) -> Floats:
+    """The best score of each simulation under the null."""
+    sites, cases = len(windows.expected), round(windows.cases)
+    job = NullJob(windows, NullModel.from_expected(windows.expected, cases, run.seed))
+    # Tasks of one batch each draw its cases again, which must stay a small part of their work.
+    circles = min(max(_CIRCLES_PER_TASK, 100 * min(cases, 16 * sites)), 8 * _CIRCLES_PER_TASK)
+    parts = _centres(sites, max_share, circles)
+    tasks = [(batch, part) for batch in batches(run.simulations, sites) for part in parts]
+    maxima = np.zeros(run.simulations)
+    for (batch, _), best in run.engine.run(NullJob.simulate, job, tasks, progress, "Simulating"):
+        maxima[batch.simulations] = np.maximum(maxima[batch.simulations], best)
+    return maxima
+
+
+def _windows(sites: Sites, records: Records, cases: float, max_share: float) -> Windows:
+    scaled = sites.total(records.expected) * (cases / records.expected.sum())
+    # Multiples of one power of two add up exactly, so a set of sites scores the same from any centre.
+    unit = np.spacing(2 * cases)
+    expected = np.maximum(np.rint(scaled / unit), scaled > 0) * unit
+    return Windows(sites.tree, expected, cases, max_share * cases * (1 + 1e-9))
+
+
+def _centres(sites: int, max_share: float, circles: int) -> list[range]:
+    """The sites in equal parts of about so many circles."""
+    parts = min(int(sites * sites * max_share / circles) + 1, sites)
+    return [range(sites * part // parts, sites * (part + 1) // parts) for part in range(parts)]
+
+
+def _separate(sites: Sites, circles: Floats, progress: Progress) -> tuple[Ints, Ints]:
+    """The centres to report, best first, and each site's cluster or 0."""
+    score, radius = circles[:, 0], circles[:, 1]
+    order = np.lexsort((sites.first_record, -score))[: np.count_nonzero(score)]
+    cluster_of, kept = np.zeros(len(sites), np.int64), np.zeros(len(order), np.bool_)
+    found = room_for(len(sites))
+    for start in range(0, len(order), 2000):
+        progress(start / len(order), "Choosing clusters")
+        part = slice(start, start + 2000)
+        scan_windows.separate_circles(
+            sites.tree, order[part], radius[order[part]], cluster_of, kept[part], found
+        )
+    return order[kept], cluster_of
+
+
+def _warnings(job: ObservedJob, clusters: int) -> Iterator[str]:
+    expected = job.windows.expected
+    if stranded := job.observed[expected == 0].sum():
+        yield (
+            f"The records have {counted(stranded, 'case')} at places where none are expected. "
+            "No simulated case can fall there, so the p-values of small clusters may be too low."
+        )
+    if crowded := np.count_nonzero(expected > job.windows.limit):
+        yield (
+            f"No circle can hold {counted(crowded, 'place')} whose own expected count is above "
+            "the largest share."
+        )
+    if not clusters:
+        yield "There are no clusters: no circle has at least two cases and more than expected."

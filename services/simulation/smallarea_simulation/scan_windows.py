@@ -1,0 +1,204 @@
+"""Kernels of the cluster scan: the circles around each site, and the best of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_simulation.neighbours import Found, enough, rank, within
+from smallarea_simulation.sites import Tree
+from smallarea_simulation.sphere import with_ties
+
+STRIDE = 8
+"""Simulations take this many sites at a time, and only then look whether any could be a record."""
+
+
+class Windows(NamedTuple):
+    """What decides the circles."""
+
+    tree: Tree
+    expected: Floats
+    """For each site, scaled to add up to `cases`."""
+    cases: float
+    limit: float
+    """The most expected cases in a circle."""
+
+
+@njit(cache=True, nogil=True)
+def log_likelihood_ratio(observed: float, expected: float, cases: float) -> float:
+    """Kulldorff (1997), for a circle with more cases than expected."""
+    ratio: float = observed * np.log(observed / expected)
+    if observed < cases:
+        ratio += (cases - observed) * np.log((cases - observed) / (cases - expected))
+    return ratio
+
+
+@njit(cache=True, nogil=True)
+def _better(observed: float, expected: float, cases: float, best: float) -> float:
+    """The circle's score if it beats `best`, else `best`."""
+    excess = observed - expected
+    # Pearson's χ² is never below the log likelihood ratio, and needs no logarithm.
+    if excess * abs(excess) * cases <= best * expected * (cases - expected):
+        return best
+    if observed < 2 or expected == 0:
+        return best
+    return max(best, log_likelihood_ratio(observed, expected, cases))
+
+
+@njit(cache=True, nogil=True)
+def _grow(
+    windows: Windows, centre: int, last: tuple[float, int], found: Found, running: Floats
+) -> tuple[float, int]:
+    """Rank the sites around `centre`, and write their running expected count.
+
+    Returns the distance of the first site that does not fit, and the number that do.
+    """
+    tree, expected, _, limit = windows
+    point = (tree.points[0, centre], tree.points[1, centre], tree.points[2, centre])
+    count = enough(tree, point, (0, len(expected)), expected, limit * (1 + 1e-9), last, found)
+    rank(count, found)
+    members, total = 0, 0.0
+    while members < count - 1:
+        total += expected[found.ranked_site[members]]
+        if total > limit:
+            break
+        running[members] = total
+        members += 1
+    return found.ranked_distance[members], members
+
+
+@njit(cache=True, nogil=True)
+def _closes(distance: Floats, member: int) -> bool:
+    """Whether a circle can hold this site without the next."""
+    return bool(distance[member + 1] > with_ties(distance[member]))
+
+
+@njit(cache=True, nogil=True)
+def best_circles(windows: Windows, observed: Floats, centres: Ints, found: Found) -> Floats:
+    """A row for each centre: its best circle's score (0 if none), squared chord, cases, expected."""
+    circles = np.zeros((len(centres), 4))
+    running = np.empty(len(observed))
+    site, distance = found.ranked_site, found.ranked_distance
+    last = (1e-8, 100)
+    for row, centre in enumerate(centres):
+        last = _grow(windows, centre, last, found, running)
+        held, best = 0.0, 1e-9
+        for member in range(last[1]):
+            held += observed[site[member]]
+            score = _better(held, running[member], windows.cases, best)
+            if score > best and _closes(distance, member):
+                best = score
+                circles[row, 0], circles[row, 1] = score, distance[member]
+                circles[row, 2], circles[row, 3] = held, running[member]
+    return circles
+
+
+@njit(cache=True, nogil=True)
+def largest_scores(
+    windows: Windows, counts: Ints, simulations: int, centres: Ints, found: Found
+) -> Floats:
+    """Each simulation's best score among the circles around `centres`.
+
+    A lane carries its circle's excess, the cases less the whole part of the expected count, which
+    stays small however many cases there are. A score of L needs an excess of at least σ·√(2L), so
+    nearly every stride is ruled out by a comparison and takes no logarithm.
+    """
+    lanes, narrow, cases = counts.shape[1], counts.dtype.type, windows.cases
+    best, highest = np.zeros(simulations), 0.0
+    bar = np.full(lanes, np.inf, np.float32)
+    bar[:simulations] = 0
+    excess, promising = np.empty(lanes, counts.dtype), np.empty(lanes, np.uint8)
+    rows, steps = np.empty(STRIDE, np.uint32), np.empty(STRIDE, counts.dtype)
+    running = np.empty(len(windows.expected))
+    site, distance = found.ranked_site, found.ranked_distance
+    last = (1e-8, 100)
+    for centre in centres:
+        last = _grow(windows, centre, last, found, running)
+        for lane in range(lanes):
+            excess[lane] = 0
+        whole = 0
+        for first in range(0, last[1], STRIDE):
+            stop = min(first + STRIDE, last[1])
+            for k in range(STRIDE):
+                rows[k], steps[k] = 0, 0
+                if first + k < stop:
+                    rows[k], steps[k] = site[first + k] + 1, int(running[first + k]) - whole
+                    whole = int(running[first + k])
+            sigma = _least_deviation(running[first], running[stop - 1], cases, highest)
+            if not _advance(counts, rows, steps, excess, bar, sigma, promising):
+                continue
+            for lane in range(simulations):
+                if not promising[lane]:
+                    continue
+                left = excess[lane]
+                for member in range(stop - 1, first - 1, -1):
+                    held = int(running[member]) + left
+                    score = _better(float(held), running[member], cases, best[lane])
+                    if score > best[lane] and _closes(distance, member):
+                        best[lane], bar[lane] = score, np.sqrt(2 * score)
+                        highest = max(highest, score)
+                    k = member - first
+                    left = narrow(left - counts[rows[k], lane] + steps[k])
+    return best
+
+
+@njit(cache=True, nogil=True)
+def _least_deviation(low: float, high: float, cases: float, score: float) -> np.float32:
+    """A σ such that excess²/(2σ²) bounds the scores up to `score` of circles expecting low to high.
+
+    The score is C·∫(p − x)/(x(1 − x))dx from the expected share to the observed share p, and by
+    Pinsker's inequality it has passed `score` when p is √(score/2C) above the expected share.
+    """
+    near, far = low / cases, min(high / cases + np.sqrt(score / (2 * cases)), 1.0)
+    return np.float32(0.9999 * np.sqrt(cases * min(near * (1 - near), far * (1 - far))))
+
+
+@njit(cache=True, nogil=True)
+def _advance(
+    counts: Ints,
+    rows: Ints,
+    steps: Ints,
+    excess: Ints,
+    bar: Floats,
+    sigma: np.float32,
+    promising: Ints,
+) -> bool:
+    """Add a stride of sites to every lane. Mark the lanes whose excess passed σ·bar on the way."""
+    narrow = counts.dtype.type
+    any_promising = np.uint8(0)
+    for lane in range(len(excess)):
+        now, peak = excess[lane], narrow(0)
+        for k in range(STRIDE):
+            now = narrow(now + narrow(counts[rows[k], lane] - steps[k]))
+            peak = max(peak, now)
+        excess[lane] = now
+        passed = np.uint8(np.float32(peak) > sigma * bar[lane])
+        promising[lane] = passed
+        any_promising = np.uint8(any_promising | passed)
+    return bool(any_promising)
+
+
+@njit(cache=True, nogil=True)
+def separate_circles(
+    tree: Tree, centres: Ints, radii: Floats, cluster_of: Ints, kept: Flags, found: Found
+) -> None:
+    """Keep each circle that shares no site with one kept before it, and label its sites.
+
+    `cluster_of` is 0 for a site in no cluster, and clusters count on from its largest value.
+    """
+    clusters, sites = cluster_of.max(), len(cluster_of)
+    for row, centre in enumerate(centres):
+        if cluster_of[centre]:
+            continue
+        point = (tree.points[0, centre], tree.points[1, centre], tree.points[2, centre])
+        count = within(tree, point, (0, sites), radii[row] * (1 + 1e-12), sites, found)
+        kept[row] = True
+        for member in found.site[:count]:
+            if cluster_of[member]:
+                kept[row] = False
+                break
+        if kept[row]:
+            clusters += 1
+            for member in found.site[:count]:
+                cluster_of[member] = clusters

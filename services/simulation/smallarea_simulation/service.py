@@ -1,0 +1,69 @@
+"""The simulation service's calls: artifacts in, plain functions, artifacts out."""
+
+from smallarea_common.progress import Progress
+from smallarea_common.reading import UserFile
+from smallarea_common.settings import Settings
+from smallarea_common.store import Store
+from smallarea_common.study import FilterOptions
+from smallarea_common.v1.simulation_pb2 import (
+    ReadRecordsRequest,
+    ReadRecordsResponse,
+    RunFilterRequest,
+    RunFilterResponse,
+    RunScanRequest,
+    RunScanResponse,
+)
+from smallarea_common.wire import from_wire
+from smallarea_simulation.dmap_files import Read, read_grid, read_records
+from smallarea_simulation.engine import Engine, MonteCarlo
+from smallarea_simulation.records import Grid, Records
+
+
+class Service:
+    """The kernels are imported by the calls that run them, since loading numba is slow."""
+
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store = store
+        self._engine = Engine.from_settings(settings)
+
+    def read_records(self, request: ReadRecordsRequest, progress: Progress) -> ReadRecordsResponse:
+        progress(0, "Reading records")
+        file = request.diseasepop
+        read = read_records(UserFile(self._store.path(file.key), file.name))
+        frame, write = read.content.to_frame(), self._store.write_frame
+        return ReadRecordsResponse(
+            warnings=read.warnings,
+            records_key=write(f"{request.out}/records.parquet", frame),
+            locations_key=write(
+                f"{request.out}/locations.parquet", frame[["latitude", "longitude"]]
+            ),
+        )
+
+    def run_filter(self, request: RunFilterRequest, progress: Progress) -> RunFilterResponse:
+        from smallarea_simulation.grid_rates import rate_and_test
+
+        options = from_wire(request.options, FilterOptions)
+        run = MonteCarlo(request.simulations, request.seed, self._engine)
+        records = Records.from_frame(self._store.read_frame(request.records_key))
+        grid = self._grid(request, options)
+        rates = rate_and_test(records, grid.content, options, run, progress)
+        key = self._store.write_frame(f"{request.out}/results.parquet", rates.table)
+        return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables={"results": key})
+
+    def run_scan(self, request: RunScanRequest, progress: Progress) -> RunScanResponse:
+        from smallarea_simulation.scan import scan
+
+        run = MonteCarlo(request.simulations, request.seed, self._engine)
+        records = Records.from_frame(self._store.read_frame(request.records_key))
+        clusters = scan(records, request.max_share, run, progress)
+        tables = {
+            name: self._store.write_frame(f"{request.out}/{name}.parquet", table)
+            for name, table in (("results", clusters.table), ("members", clusters.members))
+        }
+        return RunScanResponse(warnings=clusters.warnings, tables=tables)
+
+    def _grid(self, request: RunFilterRequest, options: FilterOptions) -> Read[Grid]:
+        if request.grid_key:
+            return Read(Grid.from_frame(self._store.read_frame(request.grid_key)), ())
+        file = UserFile(self._store.path(request.grid_file.key), request.grid_file.name)
+        return read_grid(file, options.existing, options.selective)

@@ -1,0 +1,41 @@
+"""Distance on the sphere.
+
+Points are unit vectors and are compared by squared chord. That orders them as the great circle
+does, needs no trigonometry, and has no seam at the poles or the 180th meridian.
+"""
+
+import numpy as np
+from numba import njit
+
+from smallarea_common.arrays import Floats
+
+EARTH_MILES = 3958.7613
+KM_PER_MILE = 1.609344
+WHOLE_EARTH = 4.1
+"""A squared chord beyond the antipode's."""
+
+
+def unit_vectors(latitude: Floats, longitude: Floats) -> Floats:
+    """Shape (3, points)."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    across = np.cos(north)
+    return np.stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
+
+
+def to_miles(squared_chord: Floats) -> Floats:
+    return 2 * EARTH_MILES * np.arcsin(np.minimum(np.sqrt(squared_chord) / 2, 1))
+
+
+def to_squared_chord(miles: Floats) -> Floats:
+    return (2 * np.sin(np.minimum(miles / EARTH_MILES, np.pi) / 2)) ** 2
+
+
+@njit(cache=True, nogil=True)
+def with_ties(squared_chord: float) -> float:
+    """The largest squared chord that counts as the same distance.
+
+    The margin, 1 part in 10⁹ plus 6 µm, keeps rounding from splitting records that mirror each
+    other on a lattice, or from dropping the outermost record when a radius is read back.
+    """
+    chord: float = np.sqrt(squared_chord) * (1 + 1e-9) + 1e-12
+    return chord * chord
