@@ -1,0 +1,65 @@
+"""Puts the routes together, behind the guard."""
+
+from importlib.metadata import version
+
+from fastapi import Depends, FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.security import HTTPBearer
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.model import describe_faults
+from smallarea_common.replies import Problem
+from smallarea_gateway.api import datasets, products, studies
+from smallarea_gateway.api.guard import HEALTH, PREFIX, SCHEMA, Guard, refusal
+from smallarea_gateway.gateway import Gateway
+
+
+def make_app(gateway: Gateway, token: str) -> Guard:
+    app = FastAPI(
+        title="smallarea",
+        version=version("smallarea"),
+        summary="Disease mapping, risk analysis and cluster detection for small areas.",
+        openapi_url=SCHEMA,
+        # FastAPI's own pages load their scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.gateway = gateway
+    for routes in (datasets.router, studies.router, products.router):
+        app.include_router(
+            routes,
+            prefix=PREFIX,
+            # Only documents the token. The guard checks it, before any body is read.
+            dependencies=[Depends(HTTPBearer(auto_error=False))],
+            responses={"4XX": {"model": Problem}, "5XX": {"model": Problem}},
+        )
+
+    @app.get(HEALTH, include_in_schema=False)
+    async def health() -> Response:
+        return PlainTextResponse("ok")
+
+    @app.exception_handler(SmallAreaError)
+    async def refused(request: Request, error: SmallAreaError) -> Response:
+        return refusal(error)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
+        faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
+        return refusal(SmallAreaError(describe_faults(faults)))
+
+    @app.exception_handler(HTTPException)
+    async def unrouted(request: Request, error: HTTPException) -> Response:
+        if isinstance(error.__cause__, SmallAreaError):
+            return refusal(error.__cause__)
+        return JSONResponse({"detail": error.detail}, error.status_code, error.headers)
+
+    @app.exception_handler(Exception)
+    async def broken(request: Request, error: Exception) -> Response:
+        # Starlette raises the exception again afterwards, and the guard logs it.
+        return JSONResponse({"detail": "The gateway met an unexpected error. See its log."}, 500)
+
+    return Guard(app, token, gateway.settings.max_upload_bytes)

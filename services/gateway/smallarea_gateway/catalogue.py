@@ -1,0 +1,47 @@
+"""What a loaded dataset holds, looked up by name in any case."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from smallarea_common.errors import unknown
+from smallarea_common.v1.common_pb2 import Geography
+from smallarea_common.v1.extraction_pb2 import CountTable, Tables
+from smallarea_common.wire import from_dict
+from smallarea_gateway.db.tables import DatasetRow
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    geography: Geography
+    tables: Tables
+    code_groups: dict[str, list[str]]
+
+    @classmethod
+    def of(cls, dataset: DatasetRow) -> "Catalogue":
+        return cls(
+            from_dict(dataset.outputs.get("geography", {}), Geography),
+            from_dict(dataset.outputs.get("tables", {}), Tables),
+            {group["name"]: group["codes"] for group in dataset.spec.get("code_groups", ())},
+        )
+
+    def level(self, name: str) -> int:
+        return position("level", name, (level.name for level in self.geography.levels))
+
+    def level_name(self, level: int) -> str:
+        return self.geography.levels[level].name
+
+    def cases(self, name: str) -> CountTable:
+        tables = self.tables.cases
+        return tables[position("table of cases", name, (table.name for table in tables))]
+
+    def population(self, cases: CountTable) -> CountTable:
+        tables = self.tables.population
+        return tables[position("population", cases.population, (table.name for table in tables))]
+
+
+def position(what: str, name: str, known: Iterable[str]) -> int:
+    names = list(known)
+    try:
+        return [one.casefold() for one in names].index(name.casefold())
+    except ValueError:
+        raise unknown(what, name, names) from None

@@ -1,0 +1,94 @@
+"""From C to E: a study's areas and counts."""
+
+from sqlalchemy.orm import Session
+
+from smallarea_common.areas import AreaChoice, ListedArea
+from smallarea_common.study import Study
+from smallarea_common.v1 import extraction_pb2 as extraction
+from smallarea_common.v1 import geography_pb2 as geography
+from smallarea_common.v1 import simulation_pb2 as simulation
+from smallarea_common.v1.common_pb2 import Selection
+from smallarea_common.wire import as_dict, to_wire
+from smallarea_gateway.db.tables import Json, StudyRow
+from smallarea_gateway.steps.attempt import Attempt, Outcome
+from smallarea_gateway.stored_study import StoredStudy, open_study
+from smallarea_gateway.uploads import stored_files
+
+EXTRACTED = 0.3
+"""The progress of a study in state E."""
+
+
+def extract_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
+    stored = open_study(attempt.gateway, attempt.job)
+    study = stored.study
+    outputs = _read_records(attempt, study) if study.diseasepop else _count_cases(attempt, stored)
+    if study.filter and not study.filter.grid:
+        request = geography.MakeGridRequest(
+            out=f"{attempt.out}/grid",
+            locations_key=outputs.get("locations_key") or outputs["study_area"]["areas_key"],
+        )
+        grid = attempt.call("Making a grid", request, geography.MakeGridResponse, 0.28, EXTRACTED)
+        outputs["grid_key"] = grid.grid_key
+
+    def record(session: Session, row: StudyRow) -> None:
+        row.outputs, row.progress = outputs, EXTRACTED
+        row.enter("E")
+
+    return record
+
+
+def _read_records(attempt: Attempt[StudyRow], study: Study) -> Json:
+    file = stored_files(attempt.job.files, [study.diseasepop or ""])[0]
+    request = simulation.ReadRecordsRequest(out=f"{attempt.out}/records", diseasepop=file)
+    read = attempt.call("Reading records", request, simulation.ReadRecordsResponse, 0, 0.28)
+    return {"records_key": read.records_key, "locations_key": read.locations_key}
+
+
+def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
+    study = stored.study
+    assert study.study_area
+    comparison = study.comparison_area or AreaChoice(level=study.study_area.level)
+    study_area = _select(attempt, stored, study.study_area, "study", 0)
+    comparison_area = _select(attempt, stored, comparison, "comparison", 0.03)
+    request = extraction.CountCasesRequest(
+        out=f"{attempt.out}/counts", question=stored.question(study_area, comparison_area)
+    )
+    counts = attempt.call("Counting cases", request, extraction.CountCasesResponse, 0.06, 0.28)
+    return {
+        "study_area": as_dict(study_area),
+        "comparison_area": as_dict(comparison_area),
+        "counts_keys": list(counts.counts_keys),
+        "tables": dict(counts.tables),
+    }
+
+
+def _select(
+    attempt: Attempt[StudyRow], stored: StoredStudy, choice: AreaChoice, role: str, start: float
+) -> Selection:
+    request = geography.SelectAreasRequest(
+        out=f"{attempt.out}/{role}",
+        geography=stored.catalogue.geography,
+        choice=to_wire(choice, geography.AreaChoice, exclude={"ids", "areas"}),
+        listed_key=_store_list(attempt, choice, role),
+        files=stored_files(attempt.job.files, [choice.file] if choice.file else []),
+        role=f"{role} area",
+    )
+    doing = f"Choosing the {role} area"
+    chosen = attempt.call(doing, request, geography.SelectAreasResponse, start, start + 0.03)
+    return chosen.selection
+
+
+def _store_list(attempt: Attempt[StudyRow], choice: AreaChoice, role: str) -> str:
+    """A nation's ids do not fit in a gRPC message."""
+    import pandas as pd
+
+    if choice.ids:
+        listed = pd.DataFrame({"id": choice.ids, "band": 1})
+    elif choice.areas:
+        listed = pd.DataFrame([area.model_dump() for area in choice.areas])
+    else:
+        return ""
+    listed = listed.reindex(columns=list(ListedArea.model_fields)).astype(
+        {"site": "str", "distance_km": float, "sources_reached": float, "exposure": float}
+    )
+    return attempt.gateway.store.write_frame(f"{attempt.out}/{role}-listed.parquet", listed)
