@@ -9,7 +9,17 @@ from typing import Annotated
 
 import typer
 
-from smallarea._cli import clusters, datafiles, demo, prepare, rerun, smooth
+from smallarea._cli import (
+    clusters,
+    datafiles,
+    demo,
+    exports,
+    prepare,
+    rerun,
+    servers,
+    smooth,
+    stored,
+)
 from smallarea._cli.terminal import say, warn
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning
 
@@ -20,7 +30,7 @@ app = typer.Typer(
     # Typer's own tracebacks print local variables, which may hold health records.
     pretty_exceptions_enable=False,
 )
-for commands in (demo, datafiles, smooth, rerun, clusters, prepare):
+for commands in (demo, datafiles, stored, exports, smooth, rerun, clusters, prepare, servers):
     app.add_typer(commands.app)
 
 

@@ -1,0 +1,85 @@
+"""Commands that keep running: everything in one process, or one part alone."""
+
+import signal
+import threading
+from typing import Annotated, Literal
+
+import typer
+
+from smallarea._cli.terminal import say
+
+app = typer.Typer()
+
+_PORT = 8750
+Port = Annotated[
+    int | None, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
+]
+Part = Literal["gateway", "geography", "extraction", "statistics", "simulation", "export"]
+
+
+@app.command()
+def serve(port: Port = None) -> None:
+    """Run the gateway and all services on this machine, by default on port 8750."""
+    from smallarea._home import Home, RunningServer
+    from smallarea._launch import embedded, serve_metrics
+    from smallarea_common.logs import log_to_stderr
+    from smallarea_common.settings import read_settings
+
+    settings = read_settings()
+    port = (settings.port or _PORT) if port is None else port
+    settings = settings.model_copy(update={"port": port, "host": "127.0.0.1"})
+    log_to_stderr(settings.log_level)
+    stop = _stop_signal()
+    home = Home(settings.home)
+    with home.serving():
+        token = settings.token.get_secret_value() if settings.token else home.owner_token()
+        with embedded(settings, token, warm=True) as url:
+            serve_metrics(settings)
+            home.announce(RunningServer(url, token))
+            print(f"Serving at {url}", flush=True)
+            kept = "SMALLAREA_TOKEN" if settings.token else home.token_file
+            say(f"The API is under {url}/api/v1, and its token is in {kept}. Ctrl-C stops.")
+            _wait(stop)
+
+
+@app.command()
+def service(
+    name: Annotated[Part, typer.Argument(metavar="NAME", help="The gateway or a service.")],
+    port: Port = None,
+) -> None:
+    """Run one part alone, as a cluster does.
+
+    NAME is gateway, geography, extraction, statistics, simulation or export.
+    """
+    from smallarea._launch import alone, serve_metrics
+    from smallarea_common.logs import log_to_stderr
+    from smallarea_common.settings import read_settings
+
+    settings = read_settings()
+    if port is not None:
+        settings = settings.model_copy(update={"port": port})
+    log_to_stderr(settings.log_level)
+    stop = _stop_signal()
+    with alone(name, settings) as address:
+        serve_metrics(settings)
+        print(f"Serving at {address}", flush=True)
+        _wait(stop)
+
+
+def _stop_signal() -> threading.Event:
+    """Set by the first interrupt or SIGTERM. A second one ends the process at once."""
+    stop = threading.Event()
+
+    def handle(number: int, frame: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        stop.set()
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, handle)
+    return stop
+
+
+def _wait(stop: threading.Event) -> None:
+    # An endless wait would not wake for a signal that another thread happened to receive.
+    while not stop.wait(0.2):
+        pass

@@ -1,0 +1,107 @@
+"""Commands that load data and run studies, through a gateway here or elsewhere."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from smallarea._cli.describe import columns, describe_dataset, describe_studies, describe_study
+from smallarea._cli.terminal import printable, progress_bar, say
+
+if TYPE_CHECKING:
+    from smallarea._client import Client
+
+app = typer.Typer()
+
+StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status` lists it.")]
+
+
+def client(*, dispatch: bool = True) -> "Client":
+    """A command that only looks passes dispatch=False, so that it takes up no waiting study."""
+    from smallarea._connect import open_client
+    from smallarea_common.settings import read_settings
+
+    return open_client(read_settings(), dispatch=dispatch)
+
+
+@app.command()
+def load(dataset: Annotated[Path, typer.Argument(help="A dataset.toml.")]) -> None:
+    """Load boundaries, population, cases and covariates as a new version of a dataset."""
+    with client() as gateway, progress_bar("Loading") as progress:
+        loaded = gateway.load(dataset, progress=progress)
+    print(describe_dataset(loaded))
+
+
+@app.command()
+def run(
+    study: Annotated[Path, typer.Argument(help="A study of ours, or one saved by the RIF.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the tables, map and report.")],
+    data: Annotated[
+        Path | None, typer.Option(help="A dataset.toml to use. It is loaded unless it already is.")
+    ] = None,
+    pool_sexes: Annotated[
+        bool, typer.Option("--pool-sexes", help="Standardise both sexes by age alone, as the RIF.")
+    ] = False,
+) -> None:
+    """Run a study, and write its results, a map and a report."""
+    from smallarea._output import check_folder
+    from smallarea._study_file import read_study
+
+    # A slip in either should not wait behind a long load.
+    read_study(study)
+    check_folder(out)
+    with client() as gateway:
+        with progress_bar("Loading") as progress:
+            dataset = gateway.load(data, reuse=True, progress=progress) if data else None
+        with progress_bar("Running") as progress:
+            done = gateway.run(study, dataset=dataset, pool_sexes=pool_sexes, progress=progress)
+        with progress_bar("Saving") as progress:
+            report = gateway.save(done.id, out, progress=progress)
+    print(
+        printable(f"Study {done.id} succeeded.\nResults: {out / 'results.csv'}\nReport: {report}")
+    )
+
+
+@app.command()
+def status(
+    study_id: Annotated[int | None, typer.Argument(metavar="[ID]", show_default=False)] = None,
+) -> None:
+    """List the newest studies, or show one with its warnings and trace."""
+    with client(dispatch=False) as gateway:
+        if study_id is not None:
+            print(describe_study(gateway.status(study_id)))
+        elif studies := gateway.studies():
+            print(describe_studies(studies))
+        else:
+            print("There are no studies yet.")
+
+
+@app.command()
+def cancel(study_id: StudyId) -> None:
+    """Stop a study that has not finished."""
+    with client(dispatch=False) as gateway:
+        gateway.cancel(study_id)
+    print(f"Study {study_id} was cancelled.")
+
+
+@app.command()
+def delete(study_id: StudyId) -> None:
+    """Delete a study, with its results and exports."""
+    with client(dispatch=False) as gateway:
+        gateway.delete(study_id)
+    print(f"Study {study_id} was deleted.")
+
+
+@app.command()
+def codes(
+    words: Annotated[list[str] | None, typer.Argument(help="Words or a code to look for.")] = None,
+    parent: Annotated[str, typer.Option(metavar="CODE", help="List what lies under it.")] = "",
+    system: Annotated[Literal["icd10", "icd9"], typer.Option()] = "icd10",
+) -> None:
+    """Search or browse diagnosis codes. With no words, list the chapters."""
+    with client(dispatch=False) as gateway:
+        found = gateway.codes(" ".join(words or ()), parent=parent, system=system)
+    if found:
+        print(columns([(code.code, code.title) for code in found]))
+    else:
+        say("No code matches.")

@@ -1,0 +1,51 @@
+"""Finds a gateway, or starts one."""
+
+import os
+import secrets
+import threading
+from contextlib import ExitStack
+from pathlib import Path
+
+from smallarea._client import Client
+from smallarea._home import Home
+from smallarea._http import Http
+from smallarea_common.settings import Settings, read_settings, require
+
+
+def connect(
+    url: str | None = None, *, token: str | None = None, home: str | os.PathLike[str] | None = None
+) -> Client:
+    """A client of the gateway at `url`, or else of the data stored in `home` on this machine.
+
+    The defaults are SMALLAREA_URL, SMALLAREA_TOKEN and SMALLAREA_HOME. With no URL, the client
+    uses a running `smallarea serve` or starts the services in this process, until it is closed.
+    """
+    settings = read_settings()
+    if home is not None:
+        settings = settings.model_copy(update={"home": Path(home), "url": None})
+    return open_client(settings, url, token)
+
+
+def open_client(
+    settings: Settings, url: str | None = None, token: str | None = None, *, dispatch: bool = True
+) -> Client:
+    """Without `dispatch`, services that are started here take up no waiting work."""
+    with ExitStack() as stack:
+        if url := url or settings.url:
+            token = token or require(
+                settings.token, "token", "the secret that the gateway asks for"
+            )
+        elif running := Home(settings.home).running_server():
+            url, token = running.url, running.token
+        else:
+            from smallarea._launch import embedded
+
+            token = secrets.token_urlsafe(32)
+            own = settings.model_copy(update={"port": 0})
+            url = stack.enter_context(embedded(own, token, dispatch=dispatch))
+        http = Http(url, token)
+        stack.callback(http.close)
+        close = stack.pop_all().close
+    # An ordinary exit handler would come too late: Python first waits for the services' threads.
+    threading._register_atexit(close)  # type: ignore[attr-defined]
+    return Client(http, close)

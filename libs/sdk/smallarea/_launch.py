@@ -1,0 +1,102 @@
+"""Starts the parts of smallarea: all in this process, or one alone as a cluster runs it."""
+
+import logging
+import secrets
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+
+from prometheus_client import start_http_server
+
+from smallarea_common.rpc.serving import Server
+from smallarea_common.settings import SERVICES, Settings, require
+from smallarea_common.store import Store, open_store
+
+_log = logging.getLogger("smallarea.launch")
+_GRACE_SECONDS = 20
+
+
+@contextmanager
+def embedded(
+    settings: Settings, token: str, *, dispatch: bool = True, warm: bool = False
+) -> Iterator[str]:
+    """The gateway and every service, on loopback. Yields the gateway's URL."""
+    from smallarea_gateway.server import serve_gateway
+
+    settings = settings.model_copy(update={"host": "127.0.0.1"})
+    settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
+    store = open_store(settings)
+    credential = secrets.token_urlsafe(32)
+    servers = {name: _server(name, settings, store, credential) for name in SERVICES}
+    with ExitStack() as stack:
+        addresses = {}
+        for name, server in servers.items():
+            addresses[name] = server.start(settings.host, 0)
+            stack.callback(server.stop)
+        gateway = serve_gateway(
+            settings, store, addresses, token=token, credential=credential, dispatch=dispatch
+        )
+        url = stack.enter_context(gateway)
+        if warm:
+            stack.enter_context(_warming(list(servers.values())))
+        yield url
+
+
+@contextmanager
+def alone(name: str, settings: Settings) -> Iterator[str]:
+    """The gateway or one service. Yields the address that it listens on."""
+    credential = require(settings.service_token, "service_token", "the secret that all parts share")
+    store = open_store(settings)
+    if name == "gateway":
+        from smallarea_gateway.server import serve_gateway
+
+        token = require(settings.token, "token", "the secret that clients must send")
+        addresses = {
+            service: require(
+                getattr(settings, f"{service}_address"), f"{service}_address", "its host:port"
+            )
+            for service in SERVICES
+        }
+        with serve_gateway(settings, store, addresses, token=token, credential=credential) as url:
+            yield url
+        return
+    server = _server(name, settings, store, credential)
+    server.warm_up()
+    address = server.start(settings.host, settings.port)
+    try:
+        yield address
+    finally:
+        server.stop(_GRACE_SECONDS)
+
+
+def serve_metrics(settings: Settings) -> None:
+    if settings.metrics_port is not None:
+        server, _ = start_http_server(settings.metrics_port, settings.host)
+        _log.info("Serving metrics", extra={"fields": {"port": server.server_port}})
+
+
+def _server(name: str, settings: Settings, store: Store, credential: str) -> Server:
+    def make() -> object:
+        return import_module(f"smallarea_{name}.service").Service(store, settings)
+
+    return Server(name, make, credential)
+
+
+@contextmanager
+def _warming(servers: list[Server]) -> Iterator[None]:
+    """Readies the services in the background, so that the first study is as quick as the rest."""
+    stopping = threading.Event()
+
+    def warm_up() -> None:
+        for server in servers:
+            if not stopping.is_set():
+                server.warm_up()
+
+    thread = threading.Thread(target=warm_up, name="warm-up")
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join()
