@@ -1,6 +1,6 @@
 """Adapts loading, counting and the taxonomies to the wire."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -10,17 +10,21 @@ import pandas as pd
 from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
+from smallarea_common.reading import Problems
 from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire
 from smallarea_extraction import messages
 from smallarea_extraction.counting.cube import count_cases
+from smallarea_extraction.counting.extract import write_extract
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.database import Database, open_database
+from smallarea_extraction.taxonomy import find_taxonomy
 
 _MOST_NOTES = 300
-_PROBLEMS_SHOWN = 3
+_USUAL_CODES = 100
+_MOST_CODES = 1000
 
 
 class Service:
@@ -28,8 +32,9 @@ class Service:
         self._store = store
 
     def load_tables(
-        self, request: wire.LoadTablesRequest, progress: Progress
+        self, request: wire.LoadTablesRequest, progress: Progress, problems: Problems | None = None
     ) -> wire.LoadTablesResponse:
+        """If `problems` gathers them, the reply holds the tables that had none."""
         from smallarea_extraction.loading.dataset import load_tables
 
         store, out = self._store, request.out
@@ -41,10 +46,9 @@ class Service:
                 messages.read_levels(store, request.geography),
                 store.user_files(request.files),
                 Path(folder),
+                problems or Problems(),
                 progress,
             )
-            if load.problems:
-                raise _refusal(load.problems)
             tables = wire.Tables(
                 population=[messages.stored_table(store, out, t) for t in load.population],
                 cases=[messages.stored_table(store, out, t) for t in load.cases],
@@ -76,9 +80,9 @@ class Service:
             said = [_about(question, note) for note in (found.no_cases, *found.warnings) if note]
             warnings += said
             if found.no_cases:
-                empty.append(SmallAreaError(" ".join(said[:2])))
+                empty.append(" ".join(said[:2]))
         if empty and len(empty) == len(questions):
-            raise _refusal(empty)
+            raise SmallAreaError(" ".join(empty[:3]))
         for name, parts in frames.items():
             if parts:
                 frame = pd.concat(parts, ignore_index=True)
@@ -87,6 +91,38 @@ class Service:
                 )
         response.warnings.extend(_capped(warnings))
         return response
+
+    def write_extract(
+        self, request: wire.WriteExtractRequest, progress: Progress
+    ) -> wire.WriteExtractResponse:
+        questions = messages.read_questions(self._store, request.question)
+        response = wire.WriteExtractResponse()
+        for number, question in enumerate(questions):
+            share = part_of(progress, number / len(questions), (number + 1) / len(questions))
+            with (
+                self._store.writing(key := f"{request.out}/extract-{number}.csv") as file,
+                file.open("wb") as target,
+                self._answering(question) as database,
+            ):
+                columns = write_extract(database, question, target, share)
+            response.extracts.add(key=key, outcome=columns.outcome, covariates=columns.covariates)
+        return response
+
+    def find_codes(
+        self, request: wire.FindCodesRequest, progress: Progress
+    ) -> wire.FindCodesResponse:
+        taxonomy, query = find_taxonomy(request.system), request.query.strip()[:500]
+        terms = taxonomy.search(query) if query else taxonomy.children(request.parent.strip()[:500])
+        usual = _USUAL_CODES if query else _MOST_CODES
+        limit = min(request.limit, _MOST_CODES) if request.limit > 0 else usual
+        return wire.FindCodesResponse(
+            codes=[
+                wire.Code(
+                    code=term.code, title=term.title, has_children=taxonomy.has_children(term)
+                )
+                for term in terms[:limit]
+            ]
+        )
 
     @contextmanager
     def _answering(self, question: Question) -> Iterator[Database]:
@@ -102,13 +138,6 @@ class Service:
 
 def _about(question: Question, note: str) -> str:
     return f"Investigation {quote(question.investigation.name)}: {note}"
-
-
-def _refusal(problems: Sequence[SmallAreaError]) -> SmallAreaError:
-    shown = [problem.message for problem in problems[:_PROBLEMS_SHOWN]]
-    if more := len(problems) - len(shown):
-        shown.append(f"That leaves {counted(more, 'more problem')} unlisted.")
-    return SmallAreaError(" ".join(shown), problems[0].kind)
 
 
 def _capped(notes: list[str]) -> list[str]:

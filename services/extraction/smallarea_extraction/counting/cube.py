@@ -56,7 +56,11 @@ def pool(counts: Floats, into: Ints, size: int) -> Floats:
 
 
 def count_cases(database: Database, question: Question, progress: Progress) -> Counted:
-    plan = make_plan(question, question.investigation.covariates)
+    investigation = question.investigation
+    if investigation.additionals:
+        # The extract is written much later, which is no time to learn that it cannot be.
+        check_size(*make_plan(question, investigation.covariates + investigation.additionals).shape)
+    plan = make_plan(question, investigation.covariates)
     reader = YearReader(database, plan)
     values = [covariate_values(plan, covariate) for covariate in plan.covariates]
     loss = Loss(plan, values)

@@ -62,6 +62,10 @@ class YearReader:
         first = database.execute("SELECT year FROM population LIMIT 1").fetchall()
         self._population_is_dated = first != [(UNDATED,)]
 
+    @staticmethod
+    def can_hold(plan: Plan) -> bool:
+        return math.prod(plan.shape) <= MOST_COUNTS
+
     def years(self, progress: Progress) -> Iterator[YearCounts]:
         plan, question = self._plan, self._plan.question
         population = None

@@ -11,8 +11,7 @@ from smallarea_common.errors import counted, listing, quote
 from smallarea_common.reading import Rows
 from smallarea_common.reading.values import match_ids
 from smallarea_extraction.hierarchy import Level
-from smallarea_extraction.loading.notes import MOST_PROBLEMS, Notes
-from smallarea_extraction.tables import UNKNOWN
+from smallarea_extraction.loading.notes import Notes
 
 TOTAL = -2
 """A cell that says its row sums other rows."""
@@ -53,16 +52,17 @@ class ColumnReader:
 
     def read(self, rows: Rows) -> Ints:
         texts, codes = rows.distinct(self._column)
-        for code, text in enumerate(texts):
+        refused = {}
+        for text in texts:
             if text not in self._seen:
                 try:
                     self._seen[text] = self._parse(text)
                 except ValueError as why:
-                    self._seen[text] = UNKNOWN
-                    if len(self._notes.problems) < MOST_PROBLEMS:
-                        first = int((codes == code).argmax())
-                        self._notes.record(rows.error(first, self._column, str(why)))
-        return np.array([self._seen[text] for text in texts], dtype=np.int32)[codes]
+                    refused[text] = str(why)
+        if refused:
+            which = np.array([text in refused for text in texts])[codes]
+            self._notes.record(rows.errors(which, self._column, refused.__getitem__))
+        return np.array([self._seen.get(text, 0) for text in texts], dtype=np.int32)[codes]
 
 
 def is_total(text: str) -> bool:

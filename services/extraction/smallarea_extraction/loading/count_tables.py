@@ -18,7 +18,7 @@ from smallarea_extraction.loading import ages
 from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.cells import place_ids, unmatched
 from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
-from smallarea_extraction.loading.notes import MOST_PROBLEMS, Notes
+from smallarea_extraction.loading.notes import MOST_FAULTS, Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
@@ -199,10 +199,10 @@ def _refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) 
         repeats = work.database.execute(
             f"""SELECT min(line) AS first, max(line), area, min(sex), min(age_label)
                 FROM kept WHERE year = ? GROUP BY {keys} HAVING count(*) > 1
-                ORDER BY ALL LIMIT {MOST_PROBLEMS}""",
+                ORDER BY ALL LIMIT {MOST_FAULTS - work.notes.faults}""",
             [year],
         ).fetchall()
-        for first, last, area, sex, age in list({row[:2]: row for row in repeats}.values())[:3]:
+        for first, last, area, sex, age in {row[:2]: row for row in repeats}.values():
             who = [f"area {quote(work.level.ids[area])}"]
             who += [str(year)] * (year != UNDATED) + [("males", "females", "")[sex - 1]]
             who += [f"age {spans[age]}"] * (spans[age] != ages.EVERYONE)
@@ -213,8 +213,8 @@ def _refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) 
                     f"{', '.join(filter(None, who))}. {advice}"
                 )
             )
-        if repeats:
-            raise work.notes.problems[-1]
+        if work.notes.faults >= MOST_FAULTS:
+            return
 
 
 def _write(

@@ -46,7 +46,7 @@ def load_covariates(
     progress: Progress,
 ) -> list[Covariate]:
     rows, ids, vocabularies = _read(spec, opened, notes, progress)
-    if notes.problems:
+    if notes.faults:
         return []
     places = place_ids(ids, level, notes)
     rows["area"] = places[rows["area"]]

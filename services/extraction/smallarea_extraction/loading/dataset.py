@@ -1,4 +1,4 @@
-"""Loads all the tables of a dataset, going on past a faulty one so as to report every problem."""
+"""Loads all the tables of a dataset."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -6,30 +6,28 @@ from itertools import count
 from pathlib import Path
 
 from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
-from smallarea_common.errors import SmallAreaError
-from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.reading import UserFile
+from smallarea_common.progress import Progress, part_of
+from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
 from smallarea_extraction.hierarchy import Level, level_named
 from smallarea_extraction.loading.count_tables import Work, settle_cases, settle_population
 from smallarea_extraction.loading.covariates import load_covariates
-from smallarea_extraction.loading.notes import Finding, Notes
+from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import open_table
-from smallarea_extraction.loading.quality import quality_report
+from smallarea_extraction.loading.quality import Finding, quality_report
 from smallarea_extraction.loading.staging import stage
 from smallarea_extraction.tables import CountTable, Covariate, read_labels
 
 
 @dataclass(frozen=True)
 class Load:
-    """If there are `problems`, the tables are only those that had none."""
+    """Where problems are gathered, the tables are only those that had none."""
 
     population: list[CountTable] = field(default_factory=list)
     cases: list[CountTable] = field(default_factory=list)
     covariates: list[Covariate] = field(default_factory=list)
     quality: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    problems: list[SmallAreaError] = field(default_factory=list)
 
 
 def load_tables(
@@ -39,7 +37,8 @@ def load_tables(
     levels: Sequence[Level],
     files: Mapping[str, UserFile],
     folder: Path,
-    progress: Progress = no_progress,
+    problems: Problems,
+    progress: Progress,
 ) -> Load:
     """Write each table as Parquet in `folder`. `levels` is coarsest first."""
     load = Load()
@@ -47,7 +46,7 @@ def load_tables(
     specs: list[PopulationSpec | CaseSpec | CovariateSpec] = [*population, *cases, *covariates]
     people = {spec.name.casefold(): spec for spec in population}
     for done, spec in enumerate(specs):
-        notes = Notes(spec.file)
+        notes = Notes(spec.file, problems)
         share = part_of(progress, 0.9 * done / len(specs), 0.9 * (done + 1) / len(specs))
         own = levels[: level_named(levels, spec.level).position + 1]
         with notes.gathering():
@@ -58,7 +57,6 @@ def load_tables(
                 of = people[spec.population.casefold()] if isinstance(spec, CaseSpec) else spec
                 _load_counts(spec, of, own, files, names, load, notes, share)
         load.warnings.extend(dict.fromkeys(notes.warnings))
-        load.problems.extend(notes.problems)
     with open_database(folder) as database:
         tables = (load.population, load.cases, load.covariates)
         load.quality.extend(quality_report(database, *tables, levels, part_of(progress, 0.9, 1)))
@@ -88,10 +86,11 @@ def _load_counts(
     staged = stage(opened, levels[-1], groups, known, staging, notes, part_of(progress, 0, 0.6))
     with open_database(file.parent) as database:
         work = Work(database, opened, staged, levels[-1], file, notes, part_of(progress, 0.6, 1))
-        if notes.problems:
+        if notes.faults:
             pass
         elif isinstance(spec, PopulationSpec):
-            load.population.append(settle_population(spec, work))
+            table = settle_population(spec, work)
+            load.population.extend([] if notes.faults else [table])
         elif population:
             load.cases.append(settle_cases(spec, population, work))
     staging.unlink()

@@ -4,19 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.reading import Problems
 
-MOST_PROBLEMS = 25
-"""For one table. Reading stops there."""
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One line of the data quality report."""
-
-    table: str
-    check: str
-    message: str
+MOST_FAULTS = 25
+"""For one table, when problems are gathered. Reading stops there."""
 
 
 @dataclass
@@ -24,8 +16,9 @@ class Notes:
     """Gathers what is said about one file."""
 
     file: str
+    problems: Problems
+    faults: int = 0
     warnings: list[str] = field(default_factory=list)
-    problems: list[SmallAreaError] = field(default_factory=list)
 
     def warn(self, what: str) -> None:
         self.warnings.append(f"{self.file}: {what}")
@@ -34,15 +27,13 @@ class Notes:
         return SmallAreaError(f"{self.file}: {why}")
 
     def record(self, problem: SmallAreaError) -> None:
-        if len(self.problems) < MOST_PROBLEMS and str(problem) not in map(str, self.problems):
-            self.problems.append(problem)
+        """Raises it, unless problems are being gathered."""
+        self.faults += 1
+        self.problems.add(problem)
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
-        """Record a fault of the file, and go on after the block."""
         try:
             yield
         except SmallAreaError as error:
-            if error.kind not in (Kind.INVALID, Kind.TOO_LARGE, Kind.NOT_FOUND):
-                raise
             self.record(error)

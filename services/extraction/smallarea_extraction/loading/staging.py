@@ -29,7 +29,7 @@ from smallarea_extraction.loading.cells import (
     diagnosis,
     is_total,
 )
-from smallarea_extraction.loading.notes import MOST_PROBLEMS, Notes
+from smallarea_extraction.loading.notes import MOST_FAULTS, Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.tables import UNDATED, UNKNOWN
 
@@ -71,7 +71,7 @@ def stage(
     notes: Notes,
     progress: Progress,
 ) -> Staged:
-    """Faults of single cells are left in `notes.problems`, as many as can be found."""
+    """The result is of no use if `notes` has gathered faults."""
     reader = _Reader(opened, age_groups, known_strata, notes)
     disagreements: Counter[str] = Counter()
     read = 0
@@ -84,7 +84,7 @@ def stage(
             for part in reader.read(rows):
                 writer = writer or stack.enter_context(pq.ParquetWriter(file, part.schema))
                 writer.write_table(part)
-            if len(notes.problems) >= MOST_PROBLEMS:
+            if notes.faults >= MOST_FAULTS:
                 break
     notes.warnings += opened.table.warnings
     if disagreements:
@@ -183,9 +183,9 @@ class _Reader:
         if column is not None:
             with self._notes.gathering():
                 counts = rows.numbers(column, counts=True)
-            for index in np.flatnonzero((counts < 0) | (counts > MOST_COUNT))[:MOST_PROBLEMS]:
-                why = "is negative" if counts[index] < 0 else "is too large"
-                self._notes.record(rows.error(int(index), column, f"{why} for a count"))
+            for wrong, why in ((counts < 0, "negative"), (counts > MOST_COUNT, "too large")):
+                if wrong.any():
+                    self._notes.record(rows.errors(wrong, column, f"is {why} for a count"))
         return counts
 
     def _id(self, text: str) -> int:

@@ -1,0 +1,140 @@
+"""An investigation's counts year by year, in the columns of the RIF's extract."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.csv_out import write_csv
+from smallarea_common.progress import Progress
+from smallarea_common.reading.header import key
+from smallarea_extraction.counting.cube import number_rows, pool
+from smallarea_extraction.counting.plan import Plan, make_plan
+from smallarea_extraction.counting.question import Question
+from smallarea_extraction.counting.yearly import YearCounts, YearReader, covariate_values
+from smallarea_extraction.database import Database
+from smallarea_extraction.tables import read_labels
+
+_LEADING = (
+    *("year", "study_or_comparison", "area_id", "band_id", "exposure", "sex"),
+    *("age_group", "age_lower", "age_upper", "site", "site_group", "distance_km"),
+)
+_OF_AREAS = ["area_id", "band_id", "exposure", "site", "site_group", "distance_km"]
+_ROWS_AT_ONCE = 200_000
+
+
+@dataclass(frozen=True)
+class ExtractColumns:
+    outcome: str
+    covariates: tuple[str, ...]
+
+
+def write_extract(
+    database: Database, question: Question, target: BinaryIO, progress: Progress
+) -> ExtractColumns:
+    """Rows that a missing covariate keeps out of the study are written, with that cell blank."""
+    investigation = question.investigation
+    plan = make_plan(question, investigation.covariates + investigation.additionals)
+    rows = _Rows(plan)
+    write_csv(pd.DataFrame(columns=rows.columns), target)
+    for index, year in enumerate(YearReader(database, plan).years(lambda *_: None)):
+        for side in "SC":
+            for frame in rows.of_year(index, year, side):
+                progress(index / len(plan.years), "Writing the extract")
+                write_csv(frame, target, header=False)
+    for frame in rows.of_empty_areas():
+        write_csv(frame, target, header=False)
+    covariates = dict.fromkeys(rows.titles[name.casefold()] for name in investigation.covariates)
+    return ExtractColumns(rows.outcome, tuple(covariates))
+
+
+class _Rows:
+    """A cell, an area-year with one value of each covariate, has a row for each sex and age."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        question, investigation = plan.question, plan.question.investigation
+        taken = [*_LEADING, "total_pop", "exposure_value"]
+        self.titles = {}
+        for name in investigation.covariates + investigation.additionals:
+            if name.casefold() not in self.titles:
+                self.titles[name.casefold()] = _title(name, "covariate", taken)
+        self.outcome = _title(investigation.name, "cases", taken)
+        self.columns = [*_LEADING, *self.titles.values(), self.outcome, "total_pop"]
+
+        # What is adjusted for is written as its stratum, and an additional as it was measured.
+        adjusted = set(map(str.casefold, investigation.covariates))
+        raw = [c.continuous and c.name.casefold() not in adjusted for c in plan.covariates]
+        pairs = list(zip(plan.covariates, raw, strict=True))
+        self._values = [covariate_values(plan, c, "value" if r else "category") for c, r in pairs]
+        self._labels = [None if r else read_labels(c.file).categories for c, r in pairs]
+        self._areas = {
+            "S": question.study_area.areas.reindex(columns=_OF_AREAS),
+            "C": question.comparison_area.areas[["area_id"]].reindex(columns=_OF_AREAS),
+        }
+        self._written = np.zeros(len(self._areas["S"]), dtype=bool)
+
+    def of_year(self, index: int, year: YearCounts, side: str) -> Iterator[pd.DataFrame]:
+        plan = self._plan
+        areas = plan.study_rows if side == "S" else plan.comparison_rows
+        into, units = number_rows([areas, *(values[index] for values in self._values)], areas >= 0)
+        cases, people = (pool(sums, into, len(units)) for sums in (year.cases, year.population))
+        place, stratum = np.nonzero(cases.any(axis=(2, 3)) | people.any(axis=(2, 3)))
+        unit = units[place]
+        if side == "S":
+            self._written[areas[unit]] = True
+        cells = self._cells(year.year, side, areas[unit])
+        for covariate, values, labels in zip(
+            plan.covariates, self._values, self._labels, strict=True
+        ):
+            cells[self.titles[covariate.name.casefold()]] = _labelled(values[index, unit], labels)
+        for own, positions in zip(plan.strata, plan.stratum_values(), strict=True):
+            cells[self.titles[own.name.casefold()]] = _labelled(positions[stratum], own.labels)
+        return self._frames(cells, cases[place, stratum], people[place, stratum])
+
+    def of_empty_areas(self) -> Iterator[pd.DataFrame]:
+        """An area with nobody in it still has a row of results, and a place in its band."""
+        cells = self._cells(self._plan.years[-1], "S", np.flatnonzero(~self._written))
+        nothing = np.zeros((len(cells), *self._plan.shape[2:]))
+        return self._frames(cells, nothing, nothing)
+
+    def _cells(self, year: int, side: str, rows: Ints) -> pd.DataFrame:
+        cells = self._areas[side].take(rows).reset_index(drop=True)
+        return cells.assign(year=year or np.nan, study_or_comparison=side)
+
+    def _frames(self, cells: pd.DataFrame, cases: Floats, people: Floats) -> Iterator[pd.DataFrame]:
+        plan = self._plan
+        step = max(1, _ROWS_AT_ONCE // (len(plan.sexes) * len(plan.age_groups)))
+        for start in range(0, len(cells), step):
+            part = slice(start, start + step)
+            cell, sex, age = np.indices(cases[part].shape).reshape(3, -1)
+            frame = cells.take(start + cell).assign(
+                sex=np.array(plan.sexes)[sex],
+                age_group=plan.age_groups[age],
+                age_lower=plan.age_lower[age],
+                age_upper=plan.age_upper[age],
+                total_pop=people[part].ravel(),
+            )
+            frame[self.outcome] = cases[part].ravel()
+            yield frame.reindex(columns=self.columns)
+
+
+def _labelled(values: Floats | Ints, labels: list[str] | None) -> Any:
+    if labels is None:
+        return values
+    return pd.array([*labels, ""], dtype="str").take(np.nan_to_num(values, nan=-1).astype(int))
+
+
+def _title(name: str, kind: str, taken: list[str]) -> str:
+    """A column name that R, SQL and a shell all accept, and that is added to `taken`."""
+    title = re.sub(r"\W+", "_", name.casefold())[:60].strip("_") or kind
+    if not title[0].isalpha():
+        title = f"{kind}_{title}"
+    while key(title) in map(key, taken):
+        title += f"_{kind}"
+    taken.append(title)
+    return title
