@@ -1,5 +1,15 @@
 from ._client import Client as Client
 from ._connect import connect as connect
+from ._prepare import AggregatedRaster as AggregatedRaster
+from ._prepare import aggregate_raster as aggregate_raster
+from ._prepare import default_grid as default_grid
+from ._prepare import diseasepop_from_areas as diseasepop_from_areas
+from ._prepare import diseasepop_from_controls as diseasepop_from_controls
+from ._prepare import diseasepop_from_population as diseasepop_from_population
+from ._prepare import locate_points as locate_points
+from ._prepare import random_points as random_points
+from ._prepare import regular_grid as regular_grid
+from ._rerun import StudyTables as StudyTables
 from ._rerun import rerun as rerun
 from ._types import Dataset as Dataset
 from ._types import SmallAreaError as SmallAreaError

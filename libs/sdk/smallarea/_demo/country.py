@@ -1,5 +1,7 @@
 """Writes a whole country as the files that a user would have."""
 
+import sqlite3
+from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
 from string import Template
@@ -105,6 +107,9 @@ def _write_boundaries(folder: Path, levels: list[Level]) -> None:
         path = folder / f"{level.name}.gpkg"
         path.unlink(missing_ok=True)
         gpd.GeoDataFrame(columns, geometry=shapes, crs=_CRS).to_file(path, promote_to_multi=True)
+        # Without the time of writing, the same seed gives the same bytes.
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("UPDATE gpkg_contents SET last_change = '2025-01-01T00:00:00.000Z'")
 
 
 def _postcodes(levels: list[Level]) -> pd.DataFrame:

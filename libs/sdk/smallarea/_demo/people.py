@@ -10,9 +10,7 @@ from smallarea_common.arrays import Floats, Ints
 AGE_STARTS = np.array([0, 1, 2, 3, 4, *range(5, 90, 5)])
 AGE_WIDTHS = np.diff(AGE_STARTS, append=95)
 AGE_MIDDLES = AGE_STARTS + AGE_WIDTHS / 2
-AGE_LABELS = [
-    *(f"{a}" if w == 1 else f"{a}-{a + w - 1}" for a, w in zip(AGE_STARTS, AGE_WIDTHS, strict=True))
-][:-1] + [f"{AGE_STARTS[-1]}+"]
+AGE_LABELS = [*"01234", *(f"{start}-{start + 4}" for start in range(5, 85, 5)), "85+"]
 SEXES = ["M", "F"]
 
 # The age by which half of a cohort of men, and of women, has died.

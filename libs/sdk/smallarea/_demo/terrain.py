@@ -107,7 +107,7 @@ def _land_masses(land: Flags) -> Ints:
     sizes = np.bincount(labels.ravel())
     sizes[0] = land.size
     ranks = np.argsort(np.argsort(-sizes, kind="stable"))
-    return np.where(sizes >= 12, ranks, 0)[labels]
+    return np.asarray(np.where(sizes >= 12, ranks, 0)[labels])
 
 
 def _coast(height: Floats, width: float) -> shapely.MultiPolygon:

@@ -9,7 +9,7 @@ from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError
 from smallarea_geography.prepare.globe import east_of, western_edge, wrapped
 
-MOST_POINTS = 100_000
+_MOST_WANTED = 100_000
 _FEWEST_WANTED = 1_000
 _POINTS_PER_PLACE = 2
 _NEIGHBOURS = 8
@@ -20,7 +20,7 @@ _QUARTERS = np.array([[-1, -1], [-1, 1], [1, -1], [1, 1]]) / 4
 
 
 def default_grid(latitude: ArrayLike, longitude: ArrayLike) -> pd.DataFrame:
-    """grid_id, latitude and longitude of about two points a place, and at most `MOST_POINTS`.
+    """grid_id, latitude and longitude of about two points a place, and at most 100,000.
 
     The points are the centres of squares, each quartered until it is small beside the distance
     to the places round it. The order of the places, and repeats among them, change nothing.
@@ -53,12 +53,12 @@ def default_grid(latitude: ArrayLike, longitude: ArrayLike) -> pd.DataFrame:
 def _points_among(places: Floats) -> Floats:
     everywhere = KDTree(places)
     shuffled = np.random.default_rng(0).permutation(places)
-    guides = min(len(places), MOST_POINTS // _POINTS_PER_PLACE)
+    guides = min(len(places), _MOST_WANTED // _POINTS_PER_PLACE)
     while True:
         points = _quartered(shuffled[:guides], everywhere)
-        if len(points) <= MOST_POINTS:
+        if len(points) <= _MOST_WANTED:
             return points
-        guides = int(guides * 0.98 * MOST_POINTS / len(points))
+        guides = int(guides * 0.98 * _MOST_WANTED / len(points))
 
 
 def _quartered(guides: Floats, everywhere: KDTree) -> Floats:

@@ -1,0 +1,104 @@
+"""The disease-population table of cases and controls (DMAP IV's Table 4)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from smallarea._prepare.inputs import Input, Reading, Source
+from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
+from smallarea._prepare.strata import match_strata
+from smallarea_common.arrays import Flags, Floats
+from smallarea_common.errors import SmallAreaError, counted
+
+_STATUS = ("case", "status", "case_control", "is_case", "Disease_Obs")
+_IS_CASE = dict.fromkeys(("1", "1.0", "1,0", "case", "yes", "y", "true"), True) | dict.fromkeys(
+    ("0", "0.0", "0,0", "control", "no", "n", "false"), False
+)
+
+
+def diseasepop_from_controls(
+    cases: Source,
+    *,
+    controls: Source | None = None,
+    covariates: str | Sequence[str] = (),
+    crs: str | None = None,
+) -> pd.DataFrame:
+    """A disease-population table with a record for each case and each control.
+
+    A record's expected count is the share of cases among the people of its stratum or, where the
+    tables have a column `expected`, that.
+
+    Args:
+        cases: Places of cases or, with no `controls`, of both, told apart by a column `case`.
+        controls: Places of controls.
+        covariates: Columns whose values make the strata, such as the matched set.
+        crs: The coordinate system of columns called x and y.
+    """
+    covariates = [covariates] if isinstance(covariates, str) else covariates
+    reading = Reading()
+    first = reading.table(cases, "cases", expect=[*_STATUS, *covariates])
+    if controls is None:
+        parts, is_case = [first], _statuses(first)
+        groups = [replace(first, rows=first.rows.take(flags)) for flags in (is_case, ~is_case)]
+    else:
+        parts = groups = [first, reading.table(controls, "controls", expect=covariates)]
+        is_case = np.repeat([True, False], [len(part.rows) for part in parts])
+        if first.table.find("case", "is_case") is not None and not _statuses(first).all():
+            raise SmallAreaError(f"{first.name} holds controls too. Give it by itself.")
+
+    given = [own for part in parts if (own := part.expected()) is not None]
+    if given and (covariates or len(given) < len(parts)):
+        raise SmallAreaError(
+            "Expected counts come either from a column called expected, in every table, or from "
+            "the share of cases. Remove that column, or give it for all and name no covariates."
+        )
+    expected = np.concatenate(given) if given else _shares(groups, is_case, covariates)
+    latitude, longitude = np.hstack([part.places(crs) for part in parts])
+    ids = None
+    if controls is None and 0 not in (*(first.place_columns() or ()), first.table.find(*_STATUS)):
+        ids = first.rows.text(0)
+        ids = ids if len(set(ids) - {""}) == len(ids) else None
+    classes = stacked_classes([(p.name, len(p.rows), p.classes()) for p in parts], reading.notes)
+    table = diseasepop_table(
+        point_table("RecordID", latitude, longitude, ids),
+        is_case.astype(np.float64),
+        expected,
+        np.ones(len(is_case)),
+        classes,
+    )
+    reading.warn()
+    return table
+
+
+def _statuses(data: Input) -> Flags:
+    def is_case(text: str) -> bool:
+        if text.casefold() not in _IS_CASE:
+            raise ValueError("must be 1 or 'case' for a case, and 0 or 'control' for a control")
+        return _IS_CASE[text.casefold()]
+
+    if not data.table.has_header and len(data.table.names) > 3:
+        column = 3
+    else:
+        column = data.table.require("whether each row is a case or a control", *_STATUS)
+    values, codes = data.rows.parsed(column, is_case)
+    return np.array(values)[codes]
+
+
+def _shares(groups: list[Input], is_case: Flags, covariates: Sequence[str]) -> Floats:
+    cases, controls = groups
+    if is_case.all() or not is_case.any():
+        lacking = "controls" if is_case.all() else "cases"
+        raise SmallAreaError(f"{cases.name} has no {lacking}, and both are needed.")
+    strata = np.empty(len(is_case), np.int64)
+    strata[is_case], strata[~is_case] = match_strata(
+        cases, controls, covariates, by_age_and_sex=False
+    )
+    shares = (np.bincount(strata, is_case) / np.bincount(strata))[strata]
+    if alone := (shares == 1).sum():
+        cases.notes.append(
+            f"{cases.name} has {counted(alone, 'case')} in strata with no control, which can "
+            "show no excess. Use fewer or coarser covariates."
+        )
+    return np.asarray(shares)

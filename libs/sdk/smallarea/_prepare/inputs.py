@@ -1,0 +1,149 @@
+"""The tables that preparing reads: their columns by name, and the places in them."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.arrays import Floats, Texts
+from smallarea_common.errors import SmallAreaError, SmallAreaWarning, counted, listing, quote
+from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.reading.header import key
+from smallarea_geography.crs import EXAMPLE
+from smallarea_geography.ground import near
+from smallarea_geography.places import COLUMN_NAMES, COLUMNS, Locator
+
+File: TypeAlias = str | PathLike[str]
+Source: TypeAlias = File | pd.DataFrame
+
+CASES = ("cases", "Disease_Obs", "observed", "obs", "deaths", "events")
+PEOPLE = ("population", "pop", "total_pop", "persons", "people", "person_years")
+EXPECTED = ("expected", "Disease_ExpH0")
+EITHER_COUNT = ("count", "total", "n")
+AREA = ("Poly_ID", "area_id", "area_code", "area", "geoid", "fips")
+AGE = ("age", "age_group", "age_band", "age_years")
+SEX = ("sex", "gender")
+_USUAL = (*COLUMN_NAMES, *CASES, *PEOPLE, *EXPECTED, *AREA, *AGE, *SEX, "Area_Class")
+_LARGEST_AMOUNT = 1e12
+
+
+@dataclass(frozen=True)
+class Input:
+    """A whole table. `notes` is shared by all the tables of one call."""
+
+    table: Table
+    rows: Rows
+    name: str
+    notes: list[str]
+
+    def amounts(self, column: int, *, counts: bool = True) -> Floats:
+        values = self.rows.numbers(column, counts=counts)
+        if (wrong := (values < 0) | (values > _LARGEST_AMOUNT)).any():
+            raise self.rows.errors(wrong, column, f"must be from 0 to {_LARGEST_AMOUNT:g}")
+        return values
+
+    def case_counts(self) -> Floats | None:
+        column = self.table.find(*CASES, *EITHER_COUNT)
+        return None if column is None else self.amounts(column)
+
+    def people(self) -> Floats:
+        if not self.table.has_header and len(self.table.names) > 3:
+            return self.amounts(3)
+        return self.amounts(self.table.require("the population", *PEOPLE, *EITHER_COUNT))
+
+    def expected(self) -> Floats | None:
+        column = self.table.find(*EXPECTED)
+        return None if column is None else self.amounts(column, counts=False)
+
+    def classes(self) -> Texts | None:
+        column = self.table.find("Area_Class")
+        return None if column is None else self.rows.text(column)
+
+    def area_ids(self, *preferred: str | None) -> tuple[int, Texts]:
+        """The column of areas, which failing a usual name is the first, and its text."""
+        column = self.table.find(*filter(None, preferred), *AREA)
+        if column is None:
+            column, first = 0, self.table.names[0]
+            if key(first) in map(key, (*_USUAL, "year")):
+                self.table.require("the area", "area_id")
+            if key(first) not in ("id", "recordid"):
+                self.notes.append(f"{self.name}: took column {quote(first)} as the area.")
+        ids = self.rows.text(column)
+        if (blank := ids == "").any():
+            raise self.rows.errors(blank, column, "cannot be an area's id")
+        return column, ids
+
+    def place_columns(self) -> tuple[int, int] | None:
+        """North then east: by name or, with no header, the second and third as in DMAP IV."""
+        for pair in (("latitude", "longitude"), ("y", "x")):
+            north, east = (self.table.find(*COLUMNS[role]) for role in pair)
+            if north is not None and east is not None:
+                return north, east
+        return (1, 2) if not self.table.has_header and len(self.table.names) > 2 else None
+
+    def places(self, crs: str | None) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes. `crs` is for columns called x and y."""
+        columns = self.place_columns()
+        if columns is None:
+            raise SmallAreaError(
+                f"{self.name} needs columns called latitude and longitude, or x and y, or with "
+                "no header an id, a latitude and a longitude in that order. Its columns are "
+                f"{listing(filter(None, self.table.names), 12)}."
+            )
+        north, east = (self.rows.numbers(column) for column in columns)
+        on_grid = self.table.find(*COLUMNS["y"]) == columns[0]
+        nowhere = ((north == 0) & (east == 0)).sum()
+        if on_grid and crs:
+            north, east = Locator(crs).on_grid(east, north, self.name)
+            if np.isnan(north).any():
+                raise self.rows.errors(np.isnan(north), columns[0], "is off the Earth. Check crs")
+        hint = f"For x and y on a grid, give crs, {EXAMPLE}" if on_grid else "Give degrees"
+        if (beyond := np.abs(north) > 90).any():
+            raise self.rows.errors(beyond, columns[0], f"is not a latitude from -90 to 90. {hint}")
+        if (beyond := (east < -180) | (east > 360)).any():
+            why = f"is not a longitude from -180 to 180 or from 0 to 360. {hint}"
+            raise self.rows.errors(beyond, columns[1], why)
+        if on_grid and not crs:
+            self.notes.append(f"{self.name}: took x and y as degrees. If they are not, give crs.")
+        if nowhere:
+            self.notes.append(
+                f"{self.name} has {counted(nowhere, 'row')} at 0, 0, which often stands for a "
+                "place that is not known. They are kept."
+            )
+        return north, near(east, 0)
+
+
+class Reading:
+    """Opens the tables of one call, and on success raises all that it has to say as warnings."""
+
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self._tables: list[Table] = []
+
+    def table(
+        self,
+        source: Source,
+        role: str,
+        *,
+        header: Literal["required", "optional"] = "optional",
+        expect: Sequence[str] = (),
+    ) -> Input:
+        opened = source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
+        table = read_table(opened, header=header, expect=(*_USUAL, *expect))
+        name = f"the DataFrame of {role}" if isinstance(source, pd.DataFrame) else table.name
+        rows = table.whole()
+        if not len(rows):
+            raise SmallAreaError(f"{name} has no rows below its header.")
+        self._tables.append(table)
+        return Input(table, rows, name, self.notes)
+
+    def warn(self, more: Iterable[str] = ()) -> None:
+        """To be called by the public function itself, so that its caller's line is shown."""
+        read = [warning for table in self._tables for warning in table.warnings]
+        for message in dict.fromkeys([*read, *self.notes, *more]):
+            warnings.warn(message, SmallAreaWarning, stacklevel=3)
