@@ -1,5 +1,8 @@
 """The export service on the wire. Each call imports only what it draws or writes."""
 
+from functools import partial
+from pathlib import Path
+
 from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, part_of
@@ -53,6 +56,24 @@ class Service:
         with self._store.writing(key) as file:
             file.write_bytes(write_report(Finished(self._store, request.study), progress).encode())
         return pb.WriteReportResponse(key=key)
+
+    def build_zip(self, request: pb.BuildZipRequest, progress: Progress) -> pb.BuildZipResponse:
+        from smallarea_export.files.bundle import Order, StoredExtract, write_zip
+
+        stream = self._store.stream
+        order = Order(
+            [
+                StoredExtract(partial(stream, each.key), each.outcome, tuple(each.covariates))
+                for each in request.extracts
+            ],
+            {file.name: partial(stream, file.key) for file in request.study.files},
+            _options(request.map),
+            request.detail_metres or None,
+        )
+        key = f"{request.out}/study.zip"
+        with self._store.writing(key) as file, self._store.scratch() as scratch:
+            write_zip(Finished(self._store, request.study), order, file, Path(scratch), progress)
+        return pb.BuildZipResponse(key=key)
 
 
 def _options(message: pb.MapOptions) -> MapOptions:

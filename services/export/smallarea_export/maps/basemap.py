@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
 
@@ -14,6 +13,7 @@ from smallarea_export.figures import USUAL_PIXELS
 from smallarea_export.finished import Finished
 from smallarea_export.maps.scene import Outline
 from smallarea_export.maps.shapes import (
+    WGS84,
     Extent,
     Shapes,
     boxes_of,
@@ -22,9 +22,6 @@ from smallarea_export.maps.shapes import (
     transformer_between,
 )
 from smallarea_export.view import match_name
-
-WGS84 = "EPSG:4326"
-EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
@@ -92,22 +89,6 @@ def crs_of(finished: Finished) -> CRS:
     middle = np.degrees(np.arctan2(np.sin(east).mean(), np.cos(east).mean()))
     north = finished.records["latitude"].mean()
     return CRS(f"+proj=laea +lat_0={north:.2f} +lon_0={middle:.2f} +datum=WGS84 +units=m")
-
-
-def cluster_circles(finished: Finished, clusters: pd.DataFrame, crs: CRS) -> Floats:
-    """Each cluster's circle on the globe, projected: (clusters, vertices, 2)."""
-    records = finished.records.drop_duplicates("record_id").set_index("record_id")
-    centres = records.loc[clusters["centre_id"], ["longitude", "latitude"]].to_numpy()
-    east, north = np.radians(centres).T[:, :, None]
-    # A cluster of one location has no radius, and a polygon needs some.
-    reach = np.maximum(clusters["radius_km"].to_numpy(float), 0.001)[:, None] / EARTH_RADIUS_KM
-    bearing = np.linspace(0, 2 * np.pi, 180, endpoint=False)
-    sine = np.sin(north) * np.cos(reach) + np.cos(north) * np.sin(reach) * np.cos(bearing)
-    turn = np.arctan2(
-        np.sin(bearing) * np.sin(reach) * np.cos(north), np.cos(reach) - np.sin(north) * sine
-    )
-    to_map = Transformer.from_crs(WGS84, crs, always_xy=True)
-    return np.stack(to_map.transform(np.degrees(east + turn), np.degrees(np.arcsin(sine))), -1)
 
 
 def _around_points(finished: Finished, pixels: int) -> Basemap:

@@ -9,11 +9,12 @@ import shapely
 from smallarea_common.errors import counted
 from smallarea_common.map_options import MapOptions
 from smallarea_export import wording
+from smallarea_export.circles import cluster_circles
 from smallarea_export.classes import UNCLASSED
 from smallarea_export.fields import Measure
 from smallarea_export.figures import INK, MUTED
 from smallarea_export.finished import Finished
-from smallarea_export.maps.basemap import Basemap, cluster_circles
+from smallarea_export.maps.basemap import Basemap
 from smallarea_export.maps.scene import Caption, Fill, Marks, Outline, Scene
 from smallarea_export.maps.shapes import extent_of, flatten
 from smallarea_export.significance import LEVEL, corrected_p_column, significant_clusters
@@ -125,8 +126,9 @@ def _surface(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> 
 def _clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
     found = significant_clusters(view.rows)
     shown = found if len(found) else view.rows.head(1)
-    rings = cluster_circles(finished, shown, basemap.crs)
-    circles = shapely.polygons(rings) if len(shown) else np.empty(0, object)
+    circles = shapely.transform(
+        cluster_circles(finished.records, shown), lambda degrees: basemap.project(*degrees.T)
+    )
     of_cluster = view.classes.of(view.values[shown.index])
     records = finished.records
     marks = []
@@ -147,7 +149,7 @@ def _clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap) ->
             "Cluster (p ≤ 0.05)" if len(found) else "Most unusual circle, which chance can explain"
         )
         outlines = (*outlines, Outline(flatten(circles), label, 0.9, INK, not len(found), True))
-        tops = rings[np.arange(len(rings)), rings[:, :, 1].argmax(axis=1)]
+        tops = shapely.get_coordinates(shapely.get_point(shapely.get_exterior_ring(circles), 0))
         if len(found):
             marks.append(Marks(tops, "", "", 0, INK, tuple(map(str, shown["cluster"]))))
         note = "A circle shows roughly where an excess is, not where it ends."

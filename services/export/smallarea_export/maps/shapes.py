@@ -19,6 +19,8 @@ Geometries = NDArray[Any]
 Extent = tuple[float, float, float, float]
 """West, south, east, north."""
 
+WGS84 = "EPSG:4326"
+
 _AREAS_AT_ONCE = 5_000
 _VERTICES_IN_A_PATH = 200_000
 

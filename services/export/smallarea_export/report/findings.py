@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.errors import counted
-from smallarea_export import wording
 from smallarea_export.significance import LEVEL, can_reach_level, significant_clusters
 from smallarea_export.wording import count, limits, number, p_equals
 

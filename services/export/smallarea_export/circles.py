@@ -1,0 +1,44 @@
+"""The circles of a scan's clusters, on the sphere that the scan measures."""
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import Geod
+
+from smallarea_export.maps.shapes import Geometries
+
+_SPHERE = Geod(a=6_371_008.8, f=0)
+_BEARINGS = np.arange(0.0, 360, 2)
+
+
+def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries:
+    """A polygon in degrees for each cluster, starting in the north. Longitudes run past ±180."""
+    centres = records[records["record_id"].isin(clusters["centre_id"])].groupby("record_id")
+    circles = np.empty(len(clusters), dtype=object)
+    for index, cluster in enumerate(clusters.itertuples()):
+        # A cluster of one location has no radius, and a polygon needs some.
+        metres = max(1000 * cluster.radius_km, 1)
+        places = centres.get_group(cluster.centre_id)[["longitude", "latitude"]].drop_duplicates()
+        east, north = places.to_numpy()[0]
+        if len(places) > 1:
+            east, north = min(
+                places.to_numpy(),
+                key=lambda place: _misfit(
+                    records, *place, metres, cluster.observed, cluster.locations
+                ),
+            )
+        same = np.ones_like(_BEARINGS)
+        longitude, latitude, _ = _SPHERE.fwd(east * same, north * same, _BEARINGS, metres * same)
+        longitude = (longitude - east + 180) % 360 - 180 + east
+        circles[index] = shapely.Polygon(np.column_stack([longitude, latitude]))
+    return circles
+
+
+def _misfit(
+    records: pd.DataFrame, east: float, north: float, metres: float, cases: float, size: int
+) -> float:
+    """DMAP's files may use an id twice. The true centre is the one whose circle has the counts."""
+    same = np.ones(len(records))
+    away = _SPHERE.inv(east * same, north * same, records["longitude"], records["latitude"])[2]
+    inside = records[away <= metres * (1 + 1e-6)]
+    return float(abs(inside["observed"].sum() - cases) + abs(len(inside) - size))

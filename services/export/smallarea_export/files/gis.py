@@ -1,0 +1,122 @@
+"""Writes layers as a GeoPackage, GeoJSON and shapefiles, with their styles."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pandas as pd
+import pyogrio
+from pyproj import CRS
+
+from smallarea_export.files.archive import Archive
+from smallarea_export.files.layers import Layer
+from smallarea_export.files.sld import styled_layer
+from smallarea_export.maps.shapes import WGS84
+
+_SHORT_NAMES = {
+    "investigation": "invest",
+    "relative_risk": "rr",
+    "smoothed_relative_risk": "eb_rr",
+    "smoothed_smr": "smr",
+    "smoothed_smr_lower95": "smr_l95",
+    "smoothed_smr_upper95": "smr_u95",
+    "posterior_probability": "post_prob",
+    "exceedance_probability": "exc_prob",
+    "residual_relative_risk": "res_rr",
+    "residual_rr_lower95": "res_rr_l95",
+    "residual_rr_upper95": "res_rr_u95",
+    "crude_lower95": "crude_l95",
+    "crude_upper95": "crude_u95",
+    "indirect_rate": "indir_rate",
+    "indirect_lower95": "indir_l95",
+    "indirect_upper95": "indir_u95",
+    "direct_rate": "dir_rate",
+    "direct_lower95": "dir_l95",
+    "direct_upper95": "dir_u95",
+    "distance_km": "dist_km",
+    "sources_reached": "sources",
+    "Filter_miles": "Filter_mi",
+    "WPvalue_sim": "WP_sim",
+    "WZvalue_exact": "WZ_exact",
+    "Pvalue_fwer": "P_fwer",
+    "WPvalue_fwer": "WP_fwer",
+}
+_DBF_NAME_LENGTH, _DBF_TEXT_BYTES = 10, 254
+
+
+def add_geopackage(archive: Archive, layers: Sequence[Layer]) -> None:
+    with archive.writing("gis/study.gpkg") as file:
+        for layer in layers:
+            archive.still_at(layer.name)
+            _write(layer.frame, file, "GPKG", layer=layer.name, dataset_options={"VERSION": "1.3"})
+    for layer in layers:
+        _add_styles(archive, "gis/styles", layer, {})
+
+
+def add_geojson(archive: Archive, layer: Layer, map_crs: CRS, detail_metres: float | None) -> None:
+    frame = layer.frame
+    if detail_metres:
+        frame = frame.to_crs(map_crs)
+        tolerance = detail_metres / map_crs.axis_info[0].unit_conversion_factor
+        frame = frame.set_geometry(frame.simplify(tolerance))
+    frame = frame.to_crs(WGS84)
+    west, _, east, _ = frame.total_bounds
+    # The standard wants shapes cut at the 180th meridian, which is slow and seldom needed.
+    cut = east - west > 180 or east > 180 or west < -180
+    with archive.writing(f"gis/geojson/{layer.name}.geojson") as file:
+        options = {"RFC7946": "YES" if cut else "NO", "COORDINATE_PRECISION": "7"}
+        _write(frame.set_geometry(frame.orient_polygons()), file, "GeoJSON", layer_options=options)
+
+
+def add_shapefiles(archive: Archive, layers: Iterable[Layer]) -> None:
+    key = []
+    for layer in layers:
+        short = short_names(layer.frame.columns.drop("geometry"))
+        key += [(layer.name, shortened, name) for name, shortened in short.items()]
+        frame = layer.frame.assign(**{name: _for_dbf(layer.frame[name]) for name in short})
+        with archive.writing(f"gis/shapefiles/{layer.name}.shp") as file:
+            options = {"ENCODING": "UTF-8", "RESIZE": "YES"}
+            _write(frame.rename(columns=short), file, "ESRI Shapefile", layer_options=options)
+        _add_styles(archive, "gis/shapefiles", layer, short)
+    table = pd.DataFrame(key, columns=["layer", "short_name", "column"])
+    archive.add_table("gis/shapefiles/columns.csv", table)
+
+
+def short_names(columns: Iterable[str]) -> dict[str, str]:
+    """A name that a shapefile can hold for each column, no two alike."""
+    short: dict[str, str] = {}
+    for column in columns:
+        name = stem = _SHORT_NAMES.get(column, column)[:_DBF_NAME_LENGTH]
+        taken = {other.casefold() for other in short.values()}
+        repeat = 1
+        while name.casefold() in taken:
+            repeat += 1
+            name = f"{stem[: _DBF_NAME_LENGTH - 3]}_{repeat}"
+        short[column] = name
+    return short
+
+
+def _for_dbf(column: pd.Series) -> pd.Series:
+    if pd.api.types.is_float_dtype(column):
+        # GDAL's real numbers leave room for only eight digits before the point.
+        return column.round().astype("Int64") if column.abs().max() >= 1e8 else column
+    if pd.api.types.is_string_dtype(column) and column.str.len().max() > _DBF_TEXT_BYTES // 4:
+        return column.map(
+            lambda text: text.encode()[:_DBF_TEXT_BYTES].decode(errors="ignore"), na_action="ignore"
+        )
+    return column
+
+
+def _write(frame: geopandas.GeoDataFrame, file: Path, driver: str, **options: object) -> None:
+    numbers = frame.select_dtypes("float")
+    frame = frame.assign(**numbers.where(np.isfinite(numbers)))
+    pyogrio.write_dataframe(frame, file, driver=driver, **options)
+
+
+def _add_styles(archive: Archive, folder: str, layer: Layer, short: dict[str, str]) -> None:
+    points = bool((layer.frame.geom_type == "Point").any())
+    for view in layer.styles:
+        column = view.field.name
+        style = styled_layer(layer.name, short.get(column, column), view.classes, points=points)
+        archive.add_text(f"{folder}/{layer.name}-{column}.sld", style)

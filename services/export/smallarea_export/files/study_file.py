@@ -1,0 +1,57 @@
+"""The study as a file that runs again, with the files that it refers to."""
+
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import json5
+
+from smallarea_common.study import ScanOptions, Study
+
+_LONGEST_JSON5 = 200_000
+"""Characters. A longer study is written as plain JSON, which is JSON5 too and far quicker to read."""
+_ENDING = re.compile(r"(\.[a-z0-9]{1,10}(?=\.gz$))?\.[a-z0-9]{1,10}$")
+_SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    text: str
+    inputs: dict[str, str]
+    """Each file's name in the ZIP, by the name that its owner gave it."""
+
+
+def study_file(study: Study, file_names: Iterable[str]) -> StudyFile:
+    """Files are renamed for the part they play, since a user's own name may be any path at all."""
+    fields = study.model_dump(mode="json", exclude_defaults=True)
+    # Spelt out, so that the file means the same whatever the defaults of a later version.
+    if study.smoothing:
+        fields["priors"] = study.priors.model_dump()
+    if study.type == "cluster_scan":
+        fields["scan"] = (study.scan or ScanOptions()).model_dump()
+    if study.type != "disease_mapping":
+        fields |= {"simulations": study.simulations, "seed": study.seed}
+
+    sent = {name.casefold(): name for name in file_names}
+    inputs: dict[str, str] = {}
+    for role, holder, key in (
+        ("study_area", fields.get("study_area", {}), "file"),
+        ("comparison_area", fields.get("comparison_area", {}), "file"),
+        ("diseasepop", fields, "diseasepop"),
+        ("grid", fields.get("filter", {}), "grid"),
+    ):
+        if not (name := holder.get(key)):
+            continue
+        if name not in inputs:
+            ending = found[0] if (found := _ENDING.search(name.lower())) else ""
+            inputs[name] = f"inputs/{role}{ending}"
+            for other in _SHAPEFILE_COMPANIONS if ending == ".shp" else ():
+                if companion := sent.get(name[:-4].casefold() + other):
+                    inputs[companion] = f"inputs/{role}{other}"
+        holder[key] = inputs[name]
+
+    text = json.dumps(fields, ensure_ascii=False)
+    if len(text) <= _LONGEST_JSON5:
+        text = json5.dumps(fields, indent=2, ensure_ascii=False)
+    return StudyFile(text + "\n", inputs)

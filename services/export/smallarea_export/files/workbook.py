@@ -1,0 +1,74 @@
+"""A study's tables as one Excel workbook."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+MOST_ROWS = 1_048_575
+"""Below the header, on one of Excel's sheets. A longer table goes on to more."""
+
+
+def write_workbook(
+    target: Path,
+    about: Mapping[str, str],
+    tables: Mapping[str, pd.DataFrame],
+    still_at: Callable[[str], None],
+) -> None:
+    """Text is stored as text, so no name or id can be a formula or lose its zeros."""
+    settings = {"constant_memory": True, "tmpdir": target.parent, "use_zip64": True}
+    with xlsxwriter.Workbook(target, settings) as book:
+        heading = book.add_format({"bold": True, "bottom": 1})
+        decimals = book.add_format({"num_format": "0.0000"})
+        wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+        for name, table in tables.items():
+            for start in range(0, max(len(table), 1), MOST_ROWS):
+                part = f" {start // MOST_ROWS + 1}" if start else ""
+                sheet = book.add_worksheet(name + part)
+                rows = table.iloc[start : start + MOST_ROWS]
+                _fill(sheet, rows, heading, decimals, still_at)
+        sheet = book.add_worksheet("about")
+        sheet.set_column(0, 0, 14, book.add_format({"bold": True, "valign": "top"}))
+        sheet.set_column(1, 1, 110, wrapped)
+        for row, (term, text) in enumerate(about.items()):
+            sheet.write_string(row, 0, term)
+            _write_text(sheet, row, 1, text)
+
+
+def _fill(
+    sheet: Any, table: pd.DataFrame, heading: Any, decimals: Any, still_at: Callable[[str], None]
+) -> None:
+    columns = []
+    for place, (name, column) in enumerate(table.items()):
+        width, style = max(len(str(name)), 9), None
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(float, na_value=np.nan)
+            known = np.isfinite(values)
+            style = decimals if (values[known] % 1).any() else None
+            columns.append(np.where(known, values, None))  # type: ignore[call-overload]
+        else:
+            columns.append(column.astype("str").to_numpy(object, na_value=None))
+            width = min(max(width, *(len(text or "") for text in columns[-1][:1000]), 0), 40)
+        sheet.set_column(place, place, width + 4, style)
+        sheet.write_string(0, place, str(name), heading)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), len(columns) - 1)
+    for row, cells in enumerate(zip(*columns, strict=True), 1):
+        if row % 5000 == 0:
+            still_at("the workbook")
+        for place, cell in enumerate(cells):
+            if isinstance(cell, str):
+                _write_text(sheet, row, place, cell)
+            elif cell is not None:
+                sheet.write_number(row, place, cell)
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own markup, and copy it in unescaped.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    else:
+        sheet.write_string(row, column, text)
