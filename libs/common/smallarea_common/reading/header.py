@@ -79,13 +79,21 @@ def _usual_width(lines: list[Line]) -> int:
 
 
 def _named_header(lines: list[Line], expect: set[str], width: int) -> int | None:
-    """The row with most of the expected names, at or above the first rows of data."""
-    best, most, data_rows = None, 0, 0
+    """The row with most of the expected names, unless it is plainly a row of data."""
+    best, most = None, 0
+    first_wide = _first_wide(lines, width)
     for index, line in enumerate(lines):
-        if 2 * line.extent > width and (found := hits(line, expect)) > most:
+        found = hits(line, expect) if 2 * line.extent > width else 0
+        # A row of data may hold one such word by chance, such as 'Total' or 'n'.
+        believable = (
+            (found > 1 and (index <= first_wide + 1 or not any(map(is_number, line.cells))))
+            or index <= first_wide
+            or (width == 1 and index < 10)
+            or (found == 1 and _reads_as_header(line, lines[index + 1 : index + 20]))
+        )
+        if found > most and believable:
             best, most = index, found
-        data_rows += line.extent >= width and any(map(is_number, line.cells))
-        if data_rows > 3 or (data_rows and most > 1):
+        if line.extent >= width and any(map(is_number, line.cells)) and most > 1:
             break
     return best
 

@@ -1,5 +1,67 @@
 """Commands that describe and check a folder of data."""
 
+import shlex
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from smallarea._cli.terminal import printable, progress_bar, say, warn
+from smallarea_common.errors import SmallAreaError, counted
+
 app = typer.Typer()
+
+
+@app.command()
+def init(
+    folder: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="Holds boundaries, population and cases.")
+    ],
+) -> None:
+    """Draft dataset.toml and a first study from a folder of files."""
+    from smallarea._init.draft import about, draft_dataset
+    from smallarea._init.writing import DATASET, STUDY, refuse_to_overwrite, write_files
+
+    refuse_to_overwrite(folder)
+    with progress_bar("Looking") as progress:
+        draft = draft_dataset(folder, progress)
+    written = write_files(draft, folder)
+
+    for level in draft.levels:
+        _show("boundaries", f"{level.shapes.file}: {counted(len(level.ids), 'area')}")
+    for entry in draft.entries:
+        _show(entry.kind, f"{entry.sample.file}: by {entry.link.level.name}")
+    for file, why in sorted(draft.unused.items()):
+        _show("not used", about(file, why))
+    for doubt in draft.doubts:
+        warn(doubt)
+    dataset, study, out = (shlex.quote(str(folder / name)) for name in (DATASET, STUDY, "results"))
+    print(printable(f"\nWrote {' and '.join(map(str, written))}. Read through, then run:"))
+    print(printable(f"  smallarea check {dataset}"))
+    print(printable(f"  smallarea run {study} --data {dataset} --out {out}"))
+
+
+@app.command()
+def check(
+    dataset: Annotated[Path, typer.Argument(metavar="DATASET", help="A dataset.toml.")],
+) -> None:
+    """List every problem in a dataset's files. Nothing is stored."""
+    from smallarea._check import check_dataset
+
+    with progress_bar("Checking") as progress:
+        report = check_dataset(dataset, progress)
+    for kind, summary in report.contents:
+        _show(kind, summary)
+    for finding in report.quality:
+        _show("quality", finding)
+    for warning in report.warnings:
+        warn(warning)
+    for problem in report.problems:
+        say(f"Problem: {problem}")
+    if report.problems:
+        raise SmallAreaError(f"{dataset} has {counted(len(report.problems), 'problem')}.")
+    print(printable(f"\n{dataset} is ready to load."))
+
+
+def _show(label: str, text: str) -> None:
+    print(printable(f"{label.capitalize():<11} {text}"))

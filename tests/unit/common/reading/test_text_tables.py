@@ -128,6 +128,11 @@ def test_an_optional_header_is_told_from_a_first_row(table, content, has_header,
     assert (read.has_header, read.whole().text(0).tolist()) == (has_header, first)
 
 
+@pytest.mark.parametrize("rows", ["1,y,a\n2,n,b\n3,y,c\n", "1,y,a\n2,y,b\n3,n,total\n"])
+def test_a_row_of_data_that_holds_an_expected_name_is_not_the_header(table, rows):
+    assert table("zone,urban,kind\n" + rows, expect=["n", "total"]).names[0] == "zone"
+
+
 def test_a_header_of_two_rows_names_each_column_by_both(table):
     read = table(",Males,,Females,\narea,0-4,5+,0-4,5+\na,1,2,3,4\nb,1,2,3,4\n", expect=["area"])
     assert read.names == ("area", "Males 0-4", "Males 5+", "Females 0-4", "Females 5+")

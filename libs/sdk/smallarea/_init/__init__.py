@@ -1,0 +1,1 @@
+"""Drafts a dataset and a first study from a folder of files."""
