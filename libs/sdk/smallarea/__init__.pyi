@@ -1,4 +1,10 @@
 from ._client import Client as Client
+from ._clusters import ClusterScan as ClusterScan
+from ._clusters import cluster_scan as cluster_scan
+from ._clusters import optimal_filter_size as optimal_filter_size
+from ._clusters import simulate_cases as simulate_cases
+from ._clusters import simulate_filter as simulate_filter
+from ._clusters import spatial_filter as spatial_filter
 from ._connect import connect as connect
 from ._prepare import AggregatedRaster as AggregatedRaster
 from ._prepare import aggregate_raster as aggregate_raster

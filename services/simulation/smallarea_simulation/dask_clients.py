@@ -19,7 +19,7 @@ from distributed.node import ServerNode
 from smallarea_common.errors import Kind, SmallAreaError, quote
 
 MOST_THREADS = 16
-"""Each thread holds a batch of simulations, which is up to 130 MB for a nation."""
+"""Each thread holds a batch of simulations, which is up to 250 MB for a nation."""
 
 _starting = threading.Lock()
 

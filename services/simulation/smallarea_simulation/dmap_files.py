@@ -52,9 +52,9 @@ def read_records(source: UserFile | pd.DataFrame) -> Read[Records]:
     records = Records(
         rows.text(0),
         *_position(rows),
-        observed=_amounts(rows, 3),
+        observed=_amounts(rows, 3, counts=True),
         expected=_amounts(rows, 4),
-        population=_amounts(rows, 5),
+        population=_amounts(rows, 5, counts=True),
         area_class=_classes(rows, 6 if len(table.names) > 6 else None),
     )
     return Read(records, (*table.warnings, *_repeats(table.name, rows, records)))
@@ -123,22 +123,22 @@ def _position(rows: Rows) -> tuple[Floats, Floats]:
     latitude, longitude = rows.numbers(1), rows.numbers(2)
     if (beyond := np.abs(latitude) > 90).any():
         why = "is not a latitude from -90 to 90. Give degrees, with latitude before longitude"
-        raise rows.error(int(beyond.argmax()), 1, why)
+        raise rows.errors(beyond, 1, why)
     if (beyond := (longitude < -180) | (longitude > 360)).any():
         why = "is not a longitude in degrees, from -180 to 180 or from 0 to 360"
-        raise rows.error(int(beyond.argmax()), 2, why)
+        raise rows.errors(beyond, 2, why)
     return latitude, longitude
 
 
-def _amounts(rows: Rows, column: int, blank_ok: bool = False) -> Floats:
-    values = rows.numbers(column, blank_ok=blank_ok)
+def _amounts(rows: Rows, column: int, blank_ok: bool = False, counts: bool = False) -> Floats:
+    values = rows.numbers(column, blank_ok=blank_ok, counts=counts)
     for wrong, why in (
         (values < 0, "is negative, but must be 0 or more"),
         (values > LARGEST_NUMBER, f"is above the limit of {LARGEST_NUMBER:g}"),
         ((values > 0) & (values < SMALLEST_NUMBER), f"must be 0 or at least {SMALLEST_NUMBER:g}"),
     ):
         if wrong.any():
-            raise rows.error(int(wrong.argmax()), column, why)
+            raise rows.errors(wrong, column, why)
     return values
 
 

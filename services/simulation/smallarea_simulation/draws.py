@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_simulation.compiled import kernel
 
 MOST_CASES = 500_000_000
 """Four times as many, the heaviest stair weight, still fit in 32 bits."""
@@ -15,6 +15,7 @@ NULL_STREAM, ALTERNATIVE_STREAM = 0, 1
 
 _CASES_PER_SITE = 16
 """Above this, one binomial per site is cheaper than one draw per case."""
+_TILE = 512
 _DRAWS_AT_ONCE = 1 << 16
 _MOST_COUNTS = 1 << 27
 
@@ -31,9 +32,8 @@ class Batch:
         return slice(self.first, self.first + self.size)
 
 
-def batches(simulations: int, sites: int) -> list[Batch]:
+def batches(simulations: int, sites: int, lanes: int) -> list[Batch]:
     """Cut the simulations by the size of the data alone, never by the number of workers."""
-    lanes = 256
     while lanes > 32 and lanes * sites > _MOST_COUNTS:
         lanes //= 2
     return [Batch(at, min(lanes, simulations - at)) for at in range(0, simulations, lanes)]
@@ -41,7 +41,7 @@ def batches(simulations: int, sites: int) -> list[Batch]:
 
 def random_stream(seed: int, purpose: int, number: int) -> np.random.Generator:
     sequence = np.random.SeedSequence(seed, spawn_key=(purpose, number))
-    return np.random.Generator(np.random.PCG64DXSM(sequence))
+    return np.random.Generator(np.random.SFC64(sequence))
 
 
 def largest_excess(mean: float) -> float:
@@ -54,86 +54,93 @@ def largest_excess(mean: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class NullModel:
-    """A fixed number of cases, falling on sites in proportion to their expected counts."""
+    """A fixed number of cases, falling on sites in proportion to their expected counts.
 
-    shares: Floats
+    When cases are few they are shared out among tiles of sites, then placed one by one within
+    their tile. That is the same multinomial, and a tile's counts fit in the processor's cache.
+    """
+
+    expected: Floats
     cases: int
     seed: int
     aliases: Ints | None
 
     @classmethod
     def from_expected(cls, expected: Floats, cases: int, seed: int) -> "NullModel":
-        shares = expected / expected.sum()
-        few = cases <= _CASES_PER_SITE * len(shares)
-        return cls(shares, cases, seed, _alias_table(shares) if few else None)
+        few = cases <= _CASES_PER_SITE * len(expected)
+        return cls(expected, cases, seed, _alias_tables(expected) if few else None)
 
     def draw(self, batch: Batch, dtype: type[np.integer[Any]]) -> Ints:
         """Counts of shape (sites + 1, lanes), modulo the range of `dtype`.
 
-        Site i is in row i + 1. Row 0 is empty, as are the lanes that pad the batch to whole vectors.
+        Site i is in row i + 1. Row 0 is empty, as are lanes that pad the batch to whole vectors.
         """
         random = random_stream(self.seed, NULL_STREAM, batch.first)
-        counts = np.zeros((len(self.shares) + 1, -(-batch.size // 32) * 32), dtype)
+        counts = np.zeros((len(self.expected) + 1, -(-batch.size // 32) * 32), dtype)
         if self.aliases is None:
             for lane in range(batch.size):
-                counts[1:, lane] = throw(self.cases, self.shares, random)
+                counts[1:, lane] = throw(self.cases, self.expected, random)
             return counts
-        step = max(_DRAWS_AT_ONCE // batch.size, 1)
-        for thrown in range(0, self.cases, step):
-            bits = random.bit_generator.random_raw((min(step, self.cases - thrown), batch.size))
-            _scatter(bits, self.aliases, counts[1:])
+        tiles = np.arange(0, len(self.expected), _TILE)
+        in_tiles = throw(self.cases, np.add.reduceat(self.expected, tiles), random, batch.size)
+        for first, in_lanes in zip(tiles, np.ascontiguousarray(in_tiles.T), strict=True):
+            aliases, rows = self.aliases[first : first + _TILE], counts[first + 1 :]
+            step = max(_DRAWS_AT_ONCE // max(in_lanes.max(), 1), 1)
+            for lane in range(0, batch.size, step):
+                cases = in_lanes[lane : lane + step]
+                _place(random.bit_generator.random_raw(cases.sum()), cases, lane, aliases, rows)
         return counts
 
 
-def throw(cases: int, expected: Floats, random: np.random.Generator) -> Ints:
-    """One multinomial draw, in which an entry that expects nothing gets nothing."""
+def throw(cases: int, expected: Floats, random: np.random.Generator, *shape: int) -> Ints:
+    """Multinomial draws, in which an entry that expects nothing gets nothing."""
     # NumPy gives the last entry whatever rounding has left over, so it must be a possible one.
     possible = len(expected) - int(np.argmax(expected[::-1] > 0))
-    counts = np.zeros(len(expected), np.int64)
-    counts[:possible] = random.multinomial(cases, expected[:possible] / expected.sum())
+    counts = np.zeros((*shape, len(expected)), np.int64)
+    counts[..., :possible] = random.multinomial(cases, expected[:possible] / expected.sum(), shape)
     return counts
 
 
-@njit(cache=True, nogil=True)
-def _alias_table(shares: Floats) -> Ints:
-    """Walker's table. A row is the chance of keeping the site, out of 2³², and its alias."""
-    sites = len(shares)
-    height = shares * sites
-    table = np.empty((sites, 2), np.uint32)
-    queue = np.empty(sites, np.int64)
-    short, tall = 0, sites
-    for site in range(sites):
-        table[site, 0], table[site, 1] = 0, site
-        if height[site] < 1:
-            queue[short] = site
-            short += 1
-        else:
-            tall -= 1
-            queue[tall] = site
-    # The short come first in the queue, so a donor that becomes short is already in its place.
-    for at in range(sites):
-        if at >= tall or tall == sites:
-            break
-        site, donor = queue[at], queue[tall]
-        table[site, 0], table[site, 1] = np.uint32(height[site] * 2.0**32), donor
-        height[donor] = (height[donor] + height[site]) - 1
-        if height[donor] < 1:
-            tall += 1
+@kernel
+def _alias_tables(expected: Floats) -> Ints:
+    """Walker's table for each tile. A row is a chance out of 2³², the alias, and the site."""
+    table = np.empty((len(expected), 3), np.uint32)
+    height, queue = np.empty(_TILE), np.empty(_TILE, np.int64)
+    for first in range(0, len(expected), _TILE):
+        sites, total = min(_TILE, len(expected) - first), 0.0
+        for site in range(sites):
+            total += expected[first + site]
+        short, tall = 0, sites
+        for site in range(sites):
+            height[site] = expected[first + site] * sites / total if total else 1.0
+            table[first + site, 0], table[first + site, 1], table[first + site, 2] = 0, site, site
+            if height[site] < 1:
+                queue[short] = site
+                short += 1
+            else:
+                tall -= 1
+                queue[tall] = site
+        # The short come first in the queue, so a donor that becomes short is already in place.
+        at = 0
+        while at < tall < sites:
+            site, donor = queue[at], queue[tall]
+            table[first + site, 0], table[first + site, 1] = int(height[site] * 2.0**32), donor
+            height[donor] = (height[donor] + height[site]) - 1
+            tall += height[donor] < 1
+            at += 1
     return table
 
 
-@njit(cache=True, nogil=True)
-def _scatter(bits: Ints, aliases: Ints, counts: Ints) -> None:
-    """Turn 64 random bits into one case, for each row of `bits` and each lane."""
-    sites, half, low = np.uint64(len(aliases)), np.uint64(32), np.uint64(0xFFFFFFFF)
-    chosen = np.empty(bits.shape[1], np.uint32)
-    for case in range(len(bits)):
-        for lane in range(len(chosen)):
-            word = bits[case, lane]
-            scaled = (word >> half) * sites + (((word & low) * sites) >> half)
-            site = scaled >> half
-            keep, alias = aliases[site, 0], aliases[site, 1]
-            chosen[lane] = site if scaled & low < keep else alias
-        # A loop of its own lets the processor wait for many cache misses at once.
-        for lane in range(len(chosen)):
-            counts[chosen[lane], lane] += 1
+@kernel
+def _place(bits: Ints, cases: Ints, first_lane: int, aliases: Ints, counts: Ints) -> None:
+    """Place each lane's cases in one tile, with one word of `bits` for each case."""
+    sites, low = np.uint64(len(aliases)), np.uint64(2**32 - 1)
+    used = np.uint64(0)
+    for i in range(len(cases)):
+        lane, stop = np.uint64(first_lane + i), used + np.uint64(cases[i])
+        for case in range(used, stop):
+            # A fixed-point number below `sites`: the row, and 32 bits of fraction for the choice.
+            scaled = ((bits[case] >> np.uint64(16)) * sites) >> np.uint64(16)
+            row = scaled >> np.uint64(32)
+            counts[aliases[row, 1 + ((scaled & low) < aliases[row, 0])], lane] += 1
+        used = stop

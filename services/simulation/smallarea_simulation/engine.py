@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.settings import Settings
-from smallarea_common.study import MOST_SIMULATIONS
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -105,22 +104,6 @@ class Engine:
         else:
             with dask_clients.connected(self.scheduler, self.wait_seconds) as client:
                 yield client
-
-
-@dataclass(frozen=True)
-class MonteCarlo:
-    """How many simulations to run, from which seed, and where."""
-
-    simulations: int
-    seed: int
-    engine: Engine
-
-    def __post_init__(self) -> None:
-        if not 1 <= self.simulations <= MOST_SIMULATIONS:
-            raise SmallAreaError(
-                f"The number of simulations is {self.simulations}, "
-                f"but must be from 1 to {MOST_SIMULATIONS:,}."
-            )
 
 
 def _itself(job: Any) -> Any:

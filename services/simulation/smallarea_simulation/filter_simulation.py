@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.progress import Progress
+from smallarea_simulation.compiled import inner_kernel, kernel
 from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
-from smallarea_simulation.engine import Engine
 from smallarea_simulation.filters import Discs
+from smallarea_simulation.monte_carlo import MonteCarlo
 
 TIE = 1e-9
 """Statistics this close are equal: the same sum in another order differs in its last bits."""
@@ -84,12 +84,10 @@ class FilterJob:
         return tallies
 
 
-def simulate_filters(
-    job: FilterJob, simulations: int, engine: Engine, progress: Progress
-) -> tuple[Tally, Tally]:
-    totals = Tally.empty(job.plain, simulations), Tally.empty(job.weighted, simulations)
-    tasks = batches(simulations, len(job.null.shares))
-    for batch, tallies in engine.run(FilterJob.simulate, job, tasks, progress, "Simulating"):
+def simulate_filters(job: FilterJob, run: MonteCarlo, progress: Progress) -> tuple[Tally, Tally]:
+    totals = Tally.empty(job.plain, run.simulations), Tally.empty(job.weighted, run.simulations)
+    tasks = batches(run.simulations, len(job.null.expected), lanes=256)
+    for batch, tallies in run.engine.run(FilterJob.simulate, job, tasks, progress, "Simulating"):
         for total, tally in zip(totals, tallies, strict=True):
             total.as_high[:] += tally.as_high
             total.largest_z[batch.simulations] = tally.largest_z
@@ -97,7 +95,7 @@ def simulate_filters(
     return totals
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _tally_filters(
     counts: Ints,
     discs: Discs,
@@ -138,7 +136,7 @@ def _tally_filters(
         _tally(weighted_sums, number, weighted, weighted_tally, repeats)
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _tally(sums: Ints, number: int, statistic: Statistic, tally: Tally, repeats: Ints) -> None:
     largest_z, pooled = tally.largest_z, tally.pooled
     simulations = len(largest_z)

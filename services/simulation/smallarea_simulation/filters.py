@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
+from smallarea_simulation.compiled import inner_kernel, kernel
 from smallarea_simulation.neighbours import Found, enough, rank, room_for, within
 from smallarea_simulation.records import Grid, Records
 from smallarea_simulation.sites import Sites, Tree, curve_order, index_sites
@@ -99,7 +99,7 @@ def _all_discs(
     return Discs(np.cumsum(lengths), np.concatenate(pieces))
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _some_discs(
     tree: Tree,
     expected: Floats,
@@ -139,7 +139,7 @@ def _some_discs(
     return done, used
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _reach(expected: Floats, target: float, count: int, found: Found) -> tuple[float, int]:
     """The smallest radius that holds `target` expected cases, and how many sites it holds."""
     members, total = 0, 0.0
@@ -152,7 +152,7 @@ def _reach(expected: Floats, target: float, count: int, found: Found) -> tuple[f
     return radius, members
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _steps(expected: Floats, members: int, found: Found) -> tuple[float, float, float]:
     """The outer limit of each step: a record is on step floor(3 · expected nearer / expected)."""
     site, distance = found.ranked_site, found.ranked_distance
@@ -171,7 +171,7 @@ def _steps(expected: Floats, members: int, found: Found) -> tuple[float, float, 
     return min(with_ties(inner), outer), min(with_ties(middle), outer), outer
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _runs(limit: float, count: int, found: Found, edges: Ints) -> int:
     """Write the edges of the runs of sites within `limit`, and count them."""
     site, distance = found.site, found.distance
@@ -186,7 +186,7 @@ def _runs(limit: float, count: int, found: Found, edges: Ints) -> int:
     return used
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _disc_sums(discs: Discs, values: Floats) -> Floats:
     starts, edges = discs
     sums = np.empty(len(starts) - 1)

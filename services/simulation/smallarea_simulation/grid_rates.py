@@ -1,4 +1,4 @@
-"""The spatial filter (Rushton and Lolonis, 1996): DMAP IV's 22 columns and three calibrated ones."""
+"""The spatial filter (Rushton and Lolonis, 1996): DMAP's 22 columns and three calibrated ones."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,7 +14,6 @@ from smallarea_common.study import FilterOptions
 from smallarea_simulation import significance
 from smallarea_simulation.case_totals import require_expected, simulate_cases, whole_cases
 from smallarea_simulation.draws import NullModel
-from smallarea_simulation.engine import MonteCarlo
 from smallarea_simulation.filter_simulation import (
     TIE,
     FilterJob,
@@ -24,6 +23,7 @@ from smallarea_simulation.filter_simulation import (
     simulate_filters,
 )
 from smallarea_simulation.filters import SIZE_TOLERANCE, Filters, build_filters
+from smallarea_simulation.monte_carlo import MonteCarlo, monte_carlo_p, whole_number
 from smallarea_simulation.records import Grid, Records
 
 COLUMNS = (
@@ -91,8 +91,8 @@ def rate_and_test_alternative(
     Every column but the FDR flags rises or falls with the filter's count, so its median is its
     value at the median count. The flags go by majority.
     """
-    if draws not in range(1, MOST_DRAWS + 1, 2):
-        raise SmallAreaError(f"draws is {draws}, but must be an odd number up to {MOST_DRAWS}.")
+    if whole_number("The number of draws", draws, 1, MOST_DRAWS) % 2 == 0:
+        raise SmallAreaError(f"The number of draws is {draws}, but must be odd to have a median.")
     require_expected(records)
     thrown = whole_cases(records.expected, "expected")
     total = whole_cases(records.observed, "expected") if options.external else thrown
@@ -127,7 +127,7 @@ def _rates(
         _statistic(weighted, pooled),
         fullest=thrown * plain.expected.max() / records.expected.sum(),
     )
-    tallies = simulate_filters(job, run.simulations, run.engine, part_of(progress, 0.15, 1))
+    tallies = simulate_filters(job, run, part_of(progress, 0.15, 1))
 
     typical = options.adaptive or plain.expected[plain.expected > 0].mean()
     threshold = significance.random_field_threshold(cases / typical)
@@ -186,7 +186,7 @@ def _tests(
         "FDRp05": _discoveries(sums, statistic.pool, tally),
         "RFTp05": np.where(np.isnan(threshold), np.nan, z > threshold),
         "Zvalue_exact": exact_z,
-        "Pvalue_fwer": significance.monte_carlo_p(exact_z, tally.largest_z, TIE),
+        "Pvalue_fwer": monte_carlo_p(exact_z, tally.largest_z, TIE),
     }
     return {prefix + name: np.where(expected > 0, each, np.nan) for name, each in columns.items()}
 

@@ -6,9 +6,9 @@ Every distance here is a squared chord.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_simulation.compiled import inner_kernel
 from smallarea_simulation.sites import LEAF, Tree
 from smallarea_simulation.sphere import WHOLE_EARTH, with_ties
 
@@ -49,7 +49,7 @@ def room_for(sites: int) -> Found:
     )
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def within(tree: Tree, point: Point, span: Span, limit: float, most: int, found: Found) -> int:
     """Find the sites at or within `limit` and count them, giving up once past `most`."""
     x, y, z = point
@@ -82,7 +82,7 @@ def within(tree: Tree, point: Point, span: Span, limit: float, most: int, found:
         node += 1
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def enough(
     tree: Tree,
     point: Point,
@@ -118,7 +118,7 @@ def enough(
             most *= 4
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def rank(count: int, found: Found) -> None:
     """Put what was found in order of distance, by a stable bucket sort.
 
@@ -141,7 +141,7 @@ def rank(count: int, found: Found) -> None:
         site[np.uint64(j)], distance[np.uint64(j)] = moving, key
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _deal(start: int, stop: int, waiting: int, found: Found) -> int:
     """Deal a stretch into buckets, and add the crowded ones to those waiting."""
     site, distance = found.ranked_site[start:stop], found.ranked_distance[start:stop]

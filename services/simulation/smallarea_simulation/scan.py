@@ -12,15 +12,16 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_simulation import scan_windows
 from smallarea_simulation.case_totals import require_expected, whole_cases
 from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
-from smallarea_simulation.engine import MonteCarlo
+from smallarea_simulation.monte_carlo import MonteCarlo, monte_carlo_p
 from smallarea_simulation.neighbours import room_for
 from smallarea_simulation.records import Records
 from smallarea_simulation.scan_windows import Windows
-from smallarea_simulation.significance import monte_carlo_p
 from smallarea_simulation.sites import Sites, index_sites
 from smallarea_simulation.sphere import KM_PER_MILE, to_miles
 
 _CIRCLES_PER_TASK = 1 << 24
+_LANES = 512
+"""Wide, because every batch must find and rank each centre's neighbours again."""
 _TIE = 1e-7
 
 
@@ -51,7 +52,7 @@ class NullJob:
         batch, centres = task
         most = min(largest_excess(self.windows.limit), self.null.cases)
         counts = self.null.draw(batch, np.int16 if most < 2**15 else np.int32)
-        found = room_for(len(self.null.shares))
+        found = room_for(len(self.null.expected))
         return scan_windows.largest_scores(
             self.windows, counts, batch.size, np.array(centres), found
         )
@@ -109,7 +110,7 @@ def simulate_maxima(
     # Tasks of one batch each draw its cases again, which must stay a small part of their work.
     circles = min(max(_CIRCLES_PER_TASK, 100 * min(cases, 16 * sites)), 8 * _CIRCLES_PER_TASK)
     parts = _centres(sites, max_share, circles)
-    tasks = [(batch, part) for batch in batches(run.simulations, sites) for part in parts]
+    tasks = [(batch, part) for batch in batches(run.simulations, sites, _LANES) for part in parts]
     maxima = np.zeros(run.simulations)
     for (batch, _), best in run.engine.run(NullJob.simulate, job, tasks, progress, "Simulating"):
         maxima[batch.simulations] = np.maximum(maxima[batch.simulations], best)
@@ -118,7 +119,7 @@ def simulate_maxima(
 
 def _windows(sites: Sites, records: Records, cases: float, max_share: float) -> Windows:
     scaled = sites.total(records.expected) * (cases / records.expected.sum())
-    # Multiples of one power of two add up exactly, so a set of sites scores the same from any centre.
+    # Multiples of one power of two add up exactly, so a set scores the same from any centre.
     unit = np.spacing(2 * cases)
     expected = np.maximum(np.rint(scaled / unit), scaled > 0) * unit
     return Windows(sites.tree, expected, cases, max_share * cases * (1 + 1e-9))

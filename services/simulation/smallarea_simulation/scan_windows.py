@@ -3,15 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+from numpy.typing import NDArray
 
 from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_simulation.compiled import inner_kernel, kernel
 from smallarea_simulation.neighbours import Found, enough, rank, within
 from smallarea_simulation.sites import Tree
 from smallarea_simulation.sphere import with_ties
 
-STRIDE = 8
-"""Simulations take this many sites at a time, and only then look whether any could be a record."""
+STRIDE = 16
+"""Simulations take this many sites at a time before they look whether any could beat their best."""
 
 
 class Windows(NamedTuple):
@@ -25,7 +26,7 @@ class Windows(NamedTuple):
     """The most expected cases in a circle."""
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def log_likelihood_ratio(observed: float, expected: float, cases: float) -> float:
     """Kulldorff (1997), for a circle with more cases than expected."""
     ratio: float = observed * np.log(observed / expected)
@@ -34,7 +35,7 @@ def log_likelihood_ratio(observed: float, expected: float, cases: float) -> floa
     return ratio
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _better(observed: float, expected: float, cases: float, best: float) -> float:
     """The circle's score if it beats `best`, else `best`."""
     excess = observed - expected
@@ -46,7 +47,7 @@ def _better(observed: float, expected: float, cases: float, best: float) -> floa
     return max(best, log_likelihood_ratio(observed, expected, cases))
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _grow(
     windows: Windows, centre: int, last: tuple[float, int], found: Found, running: Floats
 ) -> tuple[float, int]:
@@ -68,15 +69,15 @@ def _grow(
     return found.ranked_distance[members], members
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _closes(distance: Floats, member: int) -> bool:
     """Whether a circle can hold this site without the next."""
     return bool(distance[member + 1] > with_ties(distance[member]))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def best_circles(windows: Windows, observed: Floats, centres: Ints, found: Found) -> Floats:
-    """A row for each centre: its best circle's score (0 if none), squared chord, cases, expected."""
+    """Each centre's best circle, as a row of score (0 if none), radius, cases and expected."""
     circles = np.zeros((len(centres), 4))
     running = np.empty(len(observed))
     site, distance = found.ranked_site, found.ranked_distance
@@ -94,7 +95,7 @@ def best_circles(windows: Windows, observed: Floats, centres: Ints, found: Found
     return circles
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def largest_scores(
     windows: Windows, counts: Ints, simulations: int, centres: Ints, found: Found
 ) -> Floats:
@@ -108,7 +109,7 @@ def largest_scores(
     best, highest = np.zeros(simulations), 0.0
     bar = np.full(lanes, np.inf, np.float32)
     bar[:simulations] = 0
-    excess, promising = np.empty(lanes, counts.dtype), np.empty(lanes, np.uint8)
+    excess, peak = np.empty(lanes, counts.dtype), np.empty(lanes, counts.dtype)
     rows, steps = np.empty(STRIDE, np.uint32), np.empty(STRIDE, counts.dtype)
     running = np.empty(len(windows.expected))
     site, distance = found.ranked_site, found.ranked_distance
@@ -125,25 +126,26 @@ def largest_scores(
                 if first + k < stop:
                     rows[k], steps[k] = site[first + k] + 1, int(running[first + k]) - whole
                     whole = int(running[first + k])
+            _advance(counts, rows, steps, excess, peak)
             sigma = _least_deviation(running[first], running[stop - 1], cases, highest)
-            if not _advance(counts, rows, steps, excess, bar, sigma, promising):
-                continue
-            for lane in range(simulations):
-                if not promising[lane]:
+            lowest, beyond = _promising(peak, bar, sigma)
+            for lane in range(lowest, min(beyond, simulations)):
+                needed = sigma * bar[lane]
+                if np.float32(peak[lane]) <= needed:
                     continue
-                left = excess[lane]
+                now = excess[lane]
                 for member in range(stop - 1, first - 1, -1):
-                    held = int(running[member]) + left
-                    score = _better(float(held), running[member], cases, best[lane])
-                    if score > best[lane] and _closes(distance, member):
-                        best[lane], bar[lane] = score, np.sqrt(2 * score)
-                        highest = max(highest, score)
-                    k = member - first
-                    left = narrow(left - counts[rows[k], lane] + steps[k])
+                    if now > needed:
+                        held = np.floor(running[member]) + now
+                        score = _better(held, running[member], cases, best[lane])
+                        if score > best[lane] and _closes(distance, member):
+                            best[lane], bar[lane] = score, np.sqrt(2 * score)
+                            highest = max(highest, score)
+                    now = narrow(now - counts[rows[member - first], lane] + steps[member - first])
     return best
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def _least_deviation(low: float, high: float, cases: float, score: float) -> np.float32:
     """A σ such that excess²/(2σ²) bounds the scores up to `score` of circles expecting low to high.
 
@@ -154,32 +156,38 @@ def _least_deviation(low: float, high: float, cases: float, score: float) -> np.
     return np.float32(0.9999 * np.sqrt(cases * min(near * (1 - near), far * (1 - far))))
 
 
-@njit(cache=True, nogil=True)
-def _advance(
-    counts: Ints,
-    rows: Ints,
-    steps: Ints,
-    excess: Ints,
-    bar: Floats,
-    sigma: np.float32,
-    promising: Ints,
-) -> bool:
-    """Add a stride of sites to every lane. Mark the lanes whose excess passed σ·bar on the way."""
+@inner_kernel
+def _advance(counts: Ints, rows: Ints, steps: Ints, excess: Ints, peak: Ints) -> None:
+    """Add a stride of sites to every lane, and note the highest excess on the way."""
     narrow = counts.dtype.type
-    any_promising = np.uint8(0)
     for lane in range(len(excess)):
-        now, peak = excess[lane], narrow(0)
-        for k in range(STRIDE):
-            now = narrow(now + narrow(counts[rows[k], lane] - steps[k]))
-            peak = max(peak, now)
-        excess[lane] = now
-        passed = np.uint8(np.float32(peak) > sigma * bar[lane])
-        promising[lane] = passed
-        any_promising = np.uint8(any_promising | passed)
-    return bool(any_promising)
+        peak[lane] = 0
+    # Written out four at a time, with every sum narrowed, this compiles to full-width vectors.
+    for k in range(0, STRIDE, 4):
+        row0, row1, row2, row3 = rows[k], rows[k + 1], rows[k + 2], rows[k + 3]
+        step0, step1, step2, step3 = steps[k], steps[k + 1], steps[k + 2], steps[k + 3]
+        for lane in range(len(excess)):
+            after0 = narrow(excess[lane] + counts[row0, lane] - step0)
+            after1 = narrow(after0 + counts[row1, lane] - step1)
+            after2 = narrow(after1 + counts[row2, lane] - step2)
+            after3 = narrow(after2 + counts[row3, lane] - step3)
+            excess[lane] = after3
+            peak[lane] = max(peak[lane], after0, after1, after2, after3)
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
+def _promising(peak: Ints, bar: NDArray[np.float32], sigma: np.float32) -> tuple[int, int]:
+    """The first lane whose peak passed σ·bar, and one past the last. Usually there are none."""
+    lanes, none = np.int32(len(peak)), np.int32(0)
+    first, stop = lanes, none
+    for lane in range(len(peak)):
+        passed = np.float32(peak[lane]) > sigma * bar[lane]
+        first = min(first, np.int32(lane) if passed else lanes)
+        stop = max(stop, np.int32(lane + 1) if passed else none)
+    return int(first), int(stop)
+
+
+@kernel
 def separate_circles(
     tree: Tree, centres: Ints, radii: Floats, cluster_of: Ints, kept: Flags, found: Found
 ) -> None:

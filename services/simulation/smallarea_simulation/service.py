@@ -15,7 +15,8 @@ from smallarea_common.v1.simulation_pb2 import (
 )
 from smallarea_common.wire import from_wire
 from smallarea_simulation.dmap_files import Read, read_grid, read_records
-from smallarea_simulation.engine import Engine, MonteCarlo
+from smallarea_simulation.engine import Engine
+from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
 
 

@@ -41,12 +41,6 @@ def z_value(smr: Floats, expected: Floats, weighted: bool) -> Floats:
     return (smr - 1) * np.sqrt(expected / (WEIGHTING_FACTOR_SQUARED if weighted else 1))
 
 
-def monte_carlo_p(observed: Floats, simulated: Floats, tie: float) -> Floats:
-    """(1 + simulated values at or above each observed one) / (simulations + 1)."""
-    below = np.searchsorted(np.sort(simulated), observed - tie)
-    return (1 + len(simulated) - below) / (len(simulated) + 1)
-
-
 def benjamini_hochberg(p: Floats) -> Flags:
     """Which tests are rejected at a false discovery rate of 5% (Benjamini and Hochberg, 1995)."""
     ranked = np.sort(p)

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_simulation.compiled import kernel
 from smallarea_simulation.sphere import unit_vectors
 
 LEAF = 16
@@ -66,7 +66,7 @@ def curve_order(latitude: Floats, longitude: Floats, group: Ints) -> Ints:
     return np.lexsort((_hilbert(column, row), group))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _hilbert(column: Ints, row: Ints) -> Ints:
     """Position along the curve. Overwrites its arguments."""
     position = np.zeros(len(column), np.int64)

@@ -5,9 +5,9 @@ does, needs no trigonometry, and has no seam at the poles or the 180th meridian.
 """
 
 import numpy as np
-from numba import njit
 
 from smallarea_common.arrays import Floats
+from smallarea_simulation.compiled import inner_kernel
 
 EARTH_MILES = 3958.7613
 KM_PER_MILE = 1.609344
@@ -30,7 +30,7 @@ def to_squared_chord(miles: Floats) -> Floats:
     return (2 * np.sin(np.minimum(miles / EARTH_MILES, np.pi) / 2)) ** 2
 
 
-@njit(cache=True, nogil=True)
+@inner_kernel
 def with_ties(squared_chord: float) -> float:
     """The largest squared chord that counts as the same distance.
 
