@@ -27,3 +27,19 @@ def _own_settings(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("SMALLAREA_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture(scope="session")
+def s3(tmp_path_factory):
+    from support.backends import s3_server
+
+    with s3_server(tmp_path_factory.mktemp("s3")) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    from support.backends import postgres_server
+
+    with postgres_server() as server:
+        yield server

@@ -35,6 +35,8 @@ def _write_rows(columns: Iterable[pa.Array], target: BinaryIO) -> None:
 
 
 def _cells(column: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(column.type) and isinstance(column, pa.DictionaryArray):
+        return pc.fill_null(_cells(column.dictionary).take(column.indices), "")
     if pa.types.is_floating(column.type):
         column = pc.if_else(pc.is_finite(column), column, None)
     text = pc.fill_null(column.cast(pa.string()), "")

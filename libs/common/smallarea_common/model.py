@@ -70,7 +70,7 @@ def _describe(fault: Mapping[str, Any]) -> str:
     place = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in fault["loc"]).lstrip(".")
     if fault["type"] == "missing":
         return f"{place} is missing."
-    why = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    why = str(fault["msg"]).removeprefix("Value error, ").replace("Input should", "it should")
     why = why.replace("Tuple should", "it should").replace("valid tuple", "list")
     if fault["type"] == "string_pattern_mismatch":
         why = "it holds a character that is not allowed"

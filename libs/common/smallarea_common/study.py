@@ -126,7 +126,7 @@ class Study(Model):
     def files(self) -> list[str]:
         """The files that the study refers to."""
         named = [area.file for area in (self.study_area, self.comparison_area) if area]
-        named += [self.diseasepop, self.filter and self.filter.grid]
+        named += [self.diseasepop, self.filter.grid if self.filter else None]
         return list(dict.fromkeys(name for name in named if name))
 
     @model_validator(mode="after")

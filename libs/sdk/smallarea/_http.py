@@ -40,7 +40,7 @@ class Http:
     def get(self, path: str, **query: Any) -> httpx.Response:
         return self.send("GET", path, repeatable=True, params=_given(query))
 
-    def send(self, method: str, path: str, *, repeatable: bool = False, **how: Any) -> Any:
+    def send(self, method: str, path: str, *, repeatable: bool = False, **how: Any) -> httpx.Response:
         """A request that is safe to repeat rides out a gateway's restart."""
         for pause in _PAUSES_SECONDS if repeatable else ():
             try:

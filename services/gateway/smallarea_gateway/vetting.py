@@ -36,7 +36,7 @@ def vet(study: Study, catalogue: Catalogue, version: int) -> tuple[Study, list[s
     investigations = []
     for investigation in study.investigations:
         try:
-            investigations.append(_investigation(investigation, catalogue, finest, warnings))
+            investigations.append(_investigation(investigation, catalogue, finest))
         except SmallAreaError as error:
             message = f"Investigation {quote(investigation.name)}: {error.message}"
             raise SmallAreaError(message) from None
@@ -59,7 +59,7 @@ def _areas(choice: AreaChoice, catalogue: Catalogue) -> AreaChoice:
 
 
 def _investigation(
-    asked: Investigation, catalogue: Catalogue, level: int, warnings: list[str]
+    asked: Investigation, catalogue: Catalogue, level: int
 ) -> Investigation:
     cases = catalogue.cases(asked.cases)
     population = catalogue.population(cases)
@@ -80,7 +80,7 @@ def _investigation(
         update={
             "cases": cases.name,
             "codes": _codes(asked.codes, catalogue),
-            "years": _years(asked.years, cases, population, warnings),
+            "years": _years(asked.years, cases, population),
             "covariates": covariates,
             "additionals": tuple(name for name in additionals if name not in covariates),
         }
@@ -105,7 +105,7 @@ def _codes(codes: Sequence[str], catalogue: Catalogue) -> tuple[str, ...]:
 
 
 def _years(
-    asked: tuple[int, int] | None, cases: CountTable, population: CountTable, warnings: list[str]
+    asked: tuple[int, int] | None, cases: CountTable, population: CountTable
 ) -> tuple[int, int] | None:
     if not cases.years:
         if asked:
@@ -124,11 +124,6 @@ def _years(
                 f"It asks for the years {_runs(wanted)}, but table {quote(table.name)} covers "
                 f"{_runs(table.years)} and has nothing for {_runs(lacking)}. Change the years."
             )
-    if gaps := [year for year in wanted if year not in cases.years]:
-        warnings.append(
-            f"Table {quote(cases.name)} holds no case at all in {_runs(gaps)}. The people of "
-            "those years still count, so rates are too low if the cases are missing."
-        )
     return first, last
 
 

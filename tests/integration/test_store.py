@@ -1,0 +1,93 @@
+import pickle
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+import shapely
+
+from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.settings import Settings
+from smallarea_common.store import open_store
+from support.backends import SECRET_KEY
+from support.processes import free_port
+
+
+def s3_store(environment):
+    fields = {name.removeprefix("SMALLAREA_").lower(): v for name, v in environment.items()}
+    return open_store(Settings(**fields))
+
+
+@pytest.fixture(params=["folder", "s3"])
+def store(request, tmp_path):
+    if request.param == "folder":
+        return open_store(Settings(home=tmp_path))
+    return s3_store(request.getfixturevalue("s3").new_bucket())
+
+
+def put(store, key, content):
+    with store.writing(key) as file:
+        file.write_bytes(content)
+
+
+def test_bytes_come_back_as_a_file_and_as_a_stream(store):
+    content = bytes(range(256)) * 30_000
+    put(store, "a/b/c.bin", content)
+    assert store.path("a/b/c.bin").read_bytes() == content
+    assert b"".join(store.stream("a/b/c.bin")) == content
+
+
+def test_frames_keep_their_ids_and_their_crs(store):
+    shapes = gpd.GeoDataFrame({"id": ["01.010"]}, geometry=[shapely.box(0, 0, 1, 1)], crs=27700)
+    store.write_frame("a/shapes.parquet", shapes)
+    assert store.read_frame("a/shapes.parquet").crs.to_epsg() == 27700
+    assert store.read_frame("a/shapes.parquet", ["id"]).to_dict("list") == {"id": ["01.010"]}
+
+
+def test_a_failed_write_stores_nothing(store):
+    with pytest.raises(ZeroDivisionError), store.writing("a/half") as file:
+        file.write_text("half")
+        raise ZeroDivisionError
+    assert store.keys("a") == []
+
+
+def test_deleting_a_prefix_spares_longer_names(store):
+    for key in ("studies/1/a", "studies/1/b/c", "studies/12/a"):
+        put(store, key, b"x")
+    store.delete("studies/1")
+    assert store.keys("studies") == ["studies/12/a"]
+
+
+def test_a_missing_object_is_named_before_any_of_it_is_read(store):
+    for read in (store.path, store.stream):
+        with pytest.raises(SmallAreaError, match="no longer holds a/b") as raised:
+            read("a/b")
+        assert raised.value.kind is Kind.NOT_FOUND
+
+
+@pytest.mark.parametrize("key", ["../x", "/etc/passwd", "a/../../x", "a//b", "", "a\\b"])
+def test_a_key_cannot_leave_the_store(store, key):
+    for use in (store.path, store.delete):
+        with pytest.raises(SmallAreaError, match="not a valid key"):
+            use(key)
+
+
+def test_an_artifact_of_a_later_format_is_refused(store):
+    frame = pd.DataFrame({"a": [1]})
+    frame.attrs["smallarea_format"] = 99
+    with store.writing("a/new.parquet") as file:
+        frame.to_parquet(file)
+    with pytest.raises(SmallAreaError, match=r"format 99.*Upgrade"):
+        store.read_frame("a/new.parquet")
+
+
+def test_a_pickled_store_carries_no_secret(s3):
+    assert SECRET_KEY.encode() not in pickle.dumps(s3_store(s3.new_bucket()))
+
+
+def test_a_server_that_is_away_or_refuses_is_reported_as_such(s3):
+    settings = s3.new_bucket()
+    away = s3_store(settings | {"SMALLAREA_S3_URL": f"http://127.0.0.1:{free_port()}"})
+    with pytest.raises(SmallAreaError, match="not answering"):
+        away.keys("a")
+    with pytest.raises(SmallAreaError, match="refused"):
+        s3_store(settings | {"SMALLAREA_S3_SECRET_KEY": "wrong"}).keys("a")
