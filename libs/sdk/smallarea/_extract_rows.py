@@ -53,10 +53,6 @@ class Batch:
 
 
 def find_columns(table: Table, outcome: str, covariates: Sequence[str]) -> ExtractColumns:
-    def chosen(what: str, name: str) -> int:
-        as_saved = table.find(f"'{name}")
-        return table.require(what, name) if as_saved is None else as_saved
-
     age_lower = table.find("age_lower")
     columns = ExtractColumns(
         side=table.require("study and comparison rows", "study_or_comparison"),
@@ -66,8 +62,8 @@ def find_columns(table: Table, outcome: str, covariates: Sequence[str]) -> Extra
         age_lower=age_lower,
         age_upper=None if age_lower is None else table.require("the oldest age", "age_upper"),
         people=table.require("the population", "total_pop"),
-        cases=chosen("the outcome", outcome),
-        covariates=tuple(dict.fromkeys(chosen("a covariate", name) for name in covariates)),
+        cases=table.require("the outcome", outcome),
+        covariates=tuple(dict.fromkeys(table.require("a covariate", name) for name in covariates)),
         band_id=table.find("band_id"),
         exposure=table.find("exposure", "exposure_value"),
         distance_km=table.find("distance_km"),

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
-from smallarea._rerun import rerun
+from smallarea import rerun
 from smallarea_common.csv_out import write_csv
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning
 from support.cli import smallarea

@@ -60,10 +60,10 @@ def rerun(
 ) -> None:
     """Repeat a study's statistics from its extract."""
     from smallarea import _rerun
+    from smallarea._output import check_folder, replacing
     from smallarea_common.csv_out import write_csv
 
-    if out.exists() and not out.is_dir():
-        raise SmallAreaError(f"{out} is a file. Give --out a folder for the tables.")
+    check_folder(out)
     with progress_bar("Rerun") as progress:
         tables = _rerun.rerun(
             extract,
@@ -86,9 +86,9 @@ def rerun(
     inputs = {Path(given).resolve() for given in (extract, adjacency, standard) if given}
     if clash := next((file for file in files if file.resolve() in inputs), None):
         raise SmallAreaError(f"The results would overwrite {clash}. Give --out another folder.")
-    out.mkdir(parents=True, exist_ok=True)
     for file, table in files.items():
-        write_csv(table, file)
+        with replacing(file) as part:
+            write_csv(table, part)
     kind = "disease map" if tables.homogeneity is None else "risk analysis"
     say(f"Wrote the {kind} to {out}: {', '.join(file.name for file in files)}.")
 
