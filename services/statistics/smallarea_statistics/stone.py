@@ -42,13 +42,15 @@ def stone(
     if used.size < 2 or cases == 0:
         return Stone(np.nan, None, np.nan, 0)
 
-    ratios = observed.cumsum() / observed.sum() / share.cumsum()
+    # Dividing each running total by its own end makes the last ratio exactly 1.
+    within = share.cumsum() / share.cumsum()[-1]
+    ratios = observed.cumsum() / observed.cumsum()[-1] / within
     tied = ratios.max() * _TIE
     as_large = 0
     for done in range(0, simulations, _SIMULATIONS_AT_ONCE):
         progress(done / simulations, "Simulating Stone's test")
         thrown = random.multinomial(cases, share, min(_SIMULATIONS_AT_ONCE, simulations - done))
-        largest = (thrown.cumsum(axis=1) / cases / share.cumsum()).max(axis=1)
+        largest = (thrown.cumsum(axis=1) / cases / within).max(axis=1)
         as_large += int((largest >= tied).sum())
     band_id = int(used[(ratios >= tied).argmax()]) + 1
     return Stone(ratios.max(), band_id, (1 + as_large) / (simulations + 1), simulations)
