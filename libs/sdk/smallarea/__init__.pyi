@@ -17,6 +17,8 @@ from ._prepare import random_points as random_points
 from ._prepare import regular_grid as regular_grid
 from ._rerun import StudyTables as StudyTables
 from ._rerun import rerun as rerun
+from ._smooth import SmoothedMap as SmoothedMap
+from ._smooth import smooth as smooth
 from ._types import Dataset as Dataset
 from ._types import SmallAreaError as SmallAreaError
 from ._types import SmallAreaWarning as SmallAreaWarning

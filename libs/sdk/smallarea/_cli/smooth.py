@@ -1,5 +1,62 @@
 """The command that smooths a file of observed and expected counts."""
 
+from pathlib import Path
+from typing import Annotated, Literal
+
 import typer
 
+from smallarea._cli.rerun import Prior
+from smallarea._cli.terminal import progress_bar, say
+from smallarea_common.errors import SmallAreaError, counted
+
 app = typer.Typer()
+
+
+@app.command()
+def smooth(
+    areas: Annotated[Path, typer.Argument(help="A table of area_id, observed and expected.")],
+    model: Annotated[
+        Literal["eb", "het", "car", "bym"],
+        typer.Option(case_sensitive=False, help="Empirical Bayes, or a full Bayes model too."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file for the results.")],
+    adjacency: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
+    ] = None,
+    models_out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A CSV file for the precisions, DIC, WAIC, Moran's I."),
+    ] = None,
+    spatial_prior: Prior = None,
+    independent_prior: Prior = None,
+) -> None:
+    """Smooth the relative risks in a table of observed and expected counts."""
+    from smallarea import _smooth
+    from smallarea._output import check_folder, replacing
+    from smallarea_common.csv_out import write_csv
+
+    if models_out and model == "eb":
+        raise SmallAreaError("--models-out describes a full Bayes fit. Choose het, car or bym.")
+    taken = {path.resolve() for path in (areas, adjacency) if path}
+    for target in filter(None, (out, models_out)):
+        if target.resolve() in taken:
+            raise SmallAreaError(f"The results would overwrite {target}. Give another name.")
+        taken.add(target.resolve())
+        if not target.exists():
+            check_folder(target.parent)
+
+    with progress_bar("Smooth") as progress:
+        smoothed = _smooth.smooth(
+            areas,
+            model,
+            adjacency=adjacency,
+            spatial_prior=spatial_prior,
+            independent_prior=independent_prior,
+            progress=progress,
+        )
+    for path, table in ((out, smoothed.results), (models_out, smoothed.models)):
+        if path:
+            with replacing(path) as part:
+                write_csv(table, part)
+    say(f"Wrote {counted(len(smoothed.results), 'row')} to {out}.")

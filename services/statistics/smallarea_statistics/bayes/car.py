@@ -4,7 +4,6 @@ R is the map's graph Laplacian, scaled in each connected component so that the g
 the prior variances is 1/τᵤ when u sums to zero there. An island has R = 1 and no constraint.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,8 +22,9 @@ _RIDGE = 1e-4
 class SpatialPosterior:
     """u ~ N(C·b, C), where C is (τᵤ·R + diag(w))⁻¹ conditioned on the sums being zero."""
 
-    times: Callable[[Floats], Floats]
-    """C·b for any b."""
+    mean: Floats
+    pull: Floats
+    """C·w: how far u falls when the level μ rises by 1."""
     variance: Floats
     log_volume: float
     """½·log(det C / det of the prior's covariance), but for a constant."""
@@ -33,7 +33,7 @@ class SpatialPosterior:
 class IntrinsicCar:
     def __init__(self, neighbours: Neighbours, has_data: Flags) -> None:
         degree = neighbours.counts.astype(np.float64)
-        self._elimination = eliminate(neighbours)
+        self._factor = factor = Factor(eliminate(neighbours))
         roots, self._component = np.unique(
             _components(neighbours.size, neighbours.first, neighbours.second), return_inverse=True
         )
@@ -45,34 +45,33 @@ class IntrinsicCar:
         # that inverse G gives the variances under the constraint: Gᵢᵢ − 2·Ḡᵢ. + Ḡ..
         tied = degree.copy()
         tied[roots] += 1
-        factor = Factor.of(self._elimination, tied, -np.ones(neighbours.first.size))
+        factor.factorise(tied, -np.ones(neighbours.first.size))
         size = sizes[self._component]
         row_mean = factor.solve(1 / size)
-        variance = factor.inverse_diagonal() - 2 * row_mean + self._total(row_mean / size)
+        variance = factor.invert() - 2 * row_mean + self._total(row_mean / size)
         scale = np.exp(self._total(np.log(np.where(size > 1, variance, 1))) / size)
 
         empty = self._total(has_data.astype(np.float64)) == 0
         self._diagonal = np.where(size > 1, scale * degree + empty * _RIDGE / size, 1)
+        self._rows_sum_to_zero = (size > 1) & ~empty
         self._links = -scale[neighbours.first]
 
-    def given(self, precision: float, weights: Floats) -> SpatialPosterior:
-        """The posterior of u under Gaussian observations with precisions `weights`."""
-        factor = Factor.of(
-            self._elimination, precision * self._diagonal + weights, precision * self._links
-        )
+    def given(self, precision: float, weights: Floats, shifts: Floats) -> SpatialPosterior:
+        """The posterior of u under Gaussian sites exp(b·u − w·u²/2)."""
+        factor = self._factor
+        factor.factorise(precision * self._diagonal + weights, precision * self._links)
         # Components do not touch, so one solution serves all their constraints.
         response = factor.solve(np.ones(weights.size))
         sum_variance = np.bincount(self._component, response)
         gain = response * (self._constrained / sum_variance)[self._component]
-
-        def times(right: Floats) -> Floats:
-            free = factor.solve(right)
-            return free - gain * self._total(free)
-
+        mean = factor.solve(shifts)
+        # Where the rows of R sum to zero, the solution for w is all ones.
+        pull = np.where(self._rows_sum_to_zero, 1, weights * response)
         log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
         return SpatialPosterior(
-            times,
-            variance=factor.inverse_diagonal() - gain * response,
+            mean=mean - gain * self._total(mean),
+            pull=pull - gain * self._total(pull),
+            variance=factor.invert() - gain * response,
             log_volume=float(self.rank * np.log(precision) - log_determinant) / 2,
         )
 

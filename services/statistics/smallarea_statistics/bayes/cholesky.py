@@ -4,8 +4,6 @@ L has a unit diagonal, so D is stored in its place. The kernels' inner loops cou
 integers: a signed index might count from the end, and that check stops them being vectorised.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from numba import njit
 
@@ -13,19 +11,19 @@ from smallarea_common.arrays import Floats
 from smallarea_statistics.bayes.elimination import Elimination, Pattern
 
 
-@dataclass(frozen=True)
 class Factor:
-    elimination: Elimination
-    values: Floats
+    """One store of values, used again for each matrix with the same pattern."""
 
-    @classmethod
-    def of(cls, elimination: Elimination, diagonal: Floats, links: Floats) -> "Factor":
-        """Factorise the positive definite H with an entry for each area and for each link."""
-        values = np.zeros(elimination.pattern.column_start[-1])
-        values[elimination.diagonal] = diagonal
-        values[elimination.links] = links
-        _factorise(elimination.pattern, values)
-        return cls(elimination, values)
+    def __init__(self, elimination: Elimination) -> None:
+        self.elimination = elimination
+        self.values = np.empty(elimination.pattern.column_start[-1])
+
+    def factorise(self, diagonal: Floats, links: Floats) -> None:
+        """H is positive definite, with an entry for each area and for each link."""
+        self.values.fill(0)
+        self.values[self.elimination.diagonal] = diagonal
+        self.values[self.elimination.links] = links
+        _factorise(self.elimination.pattern, self.values)
 
     def log_determinant(self) -> float:
         return float(np.log(self.values[self.elimination.diagonal]).sum())
@@ -39,11 +37,11 @@ class Factor:
         solution[order] = ordered
         return solution
 
-    def inverse_diagonal(self) -> Floats:
+    def invert(self) -> Floats:
+        """The diagonal of H⁻¹. This uses the factor up."""
         pattern = self.elimination.pattern
-        inverse = self.values.copy()
-        _invert(pattern, inverse, int(np.diff(pattern.row_range).max()))
-        return inverse[self.elimination.diagonal]
+        _invert(pattern, self.values, int(np.diff(pattern.row_range).max()))
+        return self.values[self.elimination.diagonal]
 
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")

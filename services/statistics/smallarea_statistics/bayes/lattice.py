@@ -26,7 +26,7 @@ _LONGEST_STEP = 0.8
 """A gamma prior cuts a log precision off within about one unit, whatever the peak looks like."""
 _ROUGHEST = 3.5
 """The largest mean second difference of the log posterior along an axis: (step/SD)²."""
-_SETTLED, _SETTLED_FOR_SLOPES = 3e-3, 1e-5
+_SETTLED, _SETTLED_FOR_SLOPES = 1e-3, 1e-5
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,7 @@ def log_risk(expected: Floats, conditional: Conditional, exact: Tilted) -> Compo
     That skewness is about −1/√(all cases), so it matters only for a rare disease. The terms in its
     square make the result that of a gamma posterior when all areas share one risk.
     """
-    with_level = conditional.level_slope * conditional.level_variance / exact.variance
-    on_level = exact.third_moment * with_level**3
-    from_others = (on_level.sum() - on_level) * conditional.level_slope**3
+    from_others = _third_moment_through_level(conditional, exact) * conditional.level_slope**3
     skewness = np.clip(from_others / exact.variance**1.5, -1, 0)
 
     spread = np.log1p(exact.risk_variance / exact.risk**2)
@@ -29,18 +27,31 @@ def log_risk(expected: Floats, conditional: Conditional, exact: Tilted) -> Compo
 
 def log_residual_risk(expected: Floats, conditional: Conditional, exact: Tilted) -> Component:
     """η − μ, which given η is normal with a mean that is linear in η."""
-    with_level = conditional.level_slope * conditional.level_variance / exact.variance
+    with_level = _level_on_log_risk(conditional)
     follows = 1 - with_level
-    mean = exact.mean - conditional.level_mean
-    variance = exact.variance * (1 - 2 * with_level) + conditional.level_variance
-    variance = np.maximum(variance, 1e-12 * exact.variance)
-    skewness = exact.third_moment * (follows**3 / variance**1.5 - 1 / exact.variance**1.5)
+    mean = follows * exact.mean + with_level * conditional.mean - conditional.level_mean
+    level_left = conditional.level_variance - with_level**2 * conditional.variance
+    variance = np.maximum(follows**2 * exact.variance + level_left, 1e-12 * exact.variance)
+    third = _third_moment_through_level(conditional, exact) * (conditional.level_slope - 1) ** 3
+    third += exact.third_moment * follows**3
+    skewness = third / variance**1.5 - exact.third_moment / exact.variance**1.5
 
     # What the higher cumulants of η add to log E[exp(η)] shrinks as the third does.
     higher = np.log(exact.risk) - exact.mean - exact.variance / 2
     return _shaped(expected, conditional, exact, mean, variance, skewness)._replace(
         risk=np.exp(mean + variance / 2 + follows**3 * higher)
     )
+
+
+def _level_on_log_risk(conditional: Conditional) -> Floats:
+    """The slope of μ on each η."""
+    return conditional.level_slope * conditional.level_variance / conditional.variance
+
+
+def _third_moment_through_level(conditional: Conditional, exact: Tilted) -> Floats:
+    """For each area, the third moment that all the other areas give μ."""
+    each = exact.third_moment * _level_on_log_risk(conditional) ** 3
+    return np.asarray(each.sum() - each)
 
 
 def _shaped(

@@ -18,6 +18,8 @@ from numba import njit
 
 from smallarea_common.arrays import Floats
 
+_IMPROBABLE = 0.005
+
 
 class Component(NamedTuple):
     """By area."""
@@ -58,6 +60,11 @@ class Mixture:
     def marginals(self) -> Marginals:
         parts = Component(*self._components.swapaxes(0, 1))
         risk, sd = self._moments(parts.risk, parts.risk_variance)
+        # With no data of its own, or on a map of a few areas, a risk can have so long a tail that
+        # its mean is set by precisions too improbable to matter otherwise.
+        probable = self._weights * (self._weights > self._weights.max() * _IMPROBABLE)
+        unstable = ~(np.einsum("k,ki", probable, parts.risk) > 0.8 * risk)
+        risk[unstable] = sd[unstable] = np.nan
         centre, spread = self._moments(parts.mean, parts.variance)
         tails = np.empty((3, risk.size))
         _tails(self._weights, self._components, centre, spread, tails)

@@ -40,6 +40,9 @@ class Conditional:
     """The approximate posterior at one pair of precisions."""
 
     sites: Sites
+    mean: Floats
+    variance: Floats
+    """Of each η in the Gaussian approximation."""
     cavity_mean: Floats
     cavity_variance: Floats
     level_mean: float
@@ -69,6 +72,8 @@ class Propagation:
 
     def run(self, precisions: Floats, sites: Sites, tolerance: float) -> Conditional:
         """`precisions` is (τᵤ, τᵥ), with infinity for a term that the model lacks."""
+        # The mismatch is a sum over areas, so on a large map each may be held less tightly.
+        tolerance *= np.clip(self.observed.size / 500, 1, 100)
         pace, last = 1.0, np.inf
         for _ in range(MOST_SWEEPS):
             self.on_sweep()
@@ -93,15 +98,16 @@ class Propagation:
         kept = 1 / (1 + sites.weight * v_variance)
         weight, shift = sites.weight * kept, sites.shift * kept
         if self.car is None:
-            u = SpatialPosterior(np.zeros_like, np.zeros_like(weight), 0.0)
+            none = np.zeros_like(weight)
+            u = SpatialPosterior(none, none, none, 0.0)
         else:
-            u = self.car.given(tau_u, weight)
+            u = self.car.given(tau_u, weight, shift)
 
         # Given μ, s has mean C·b + slope·μ and variance C.
-        slope = 1 - u.times(weight)
+        slope = 1 - u.pull
         level_variance = 1 / (weight * slope).sum()
         level_mean = level_variance * (shift * slope).sum()
-        mean = u.times(shift) + slope * level_mean
+        mean = u.mean + slope * level_mean
         variance = u.variance + slope**2 * level_variance
 
         # Take each area's own site away, and put its v back.
@@ -144,6 +150,8 @@ class Propagation:
         )
         conditional = Conditional(
             revised,
+            eta_mean,
+            eta_variance,
             cavity_mean,
             cavity_variance,
             float(level_mean),

@@ -104,13 +104,11 @@ def fit(
         risk, residual, figures = _integrate(observed, expected, lattice, part_of(progress, 0.8, 1))
     figures |= describe_precisions(lattice, precisions)
 
-    unstable = ~has_data & ~((risk.mean < risk.upper95) & (residual.mean < residual.upper95))
-    if unstable.any():
+    if unstable := np.count_nonzero(np.isnan(risk.mean + residual.mean)):
         warnings.append(
-            f"The mean risk is blank in {counted(unstable.sum(), 'area')} with no expected cases, "
-            "where the data say too little to give one. The limits stand."
+            f"The smoothed or residual risk is blank in {counted(unstable, 'area')}, where the "
+            "data say too little to give a mean. The limits and probabilities stand."
         )
-        risk.mean[unstable] = risk.sd[unstable] = residual.mean[unstable] = np.nan
     if neighbours is not None:
         figures |= morans_i(observed, np.where(has_data, risk.mean, 0) * expected, neighbours)
     return Fit(

@@ -11,7 +11,7 @@ from numba import njit
 
 from smallarea_common.arrays import Floats
 
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-8
 
 
 class Tilted(NamedTuple):
