@@ -11,6 +11,7 @@ MOST_BANDS = 6
 MOST_AREAS = 2_000_000
 MOST_SOURCES = 10_000
 MOST_CORNERS = 10_000
+MOST_RADIUS_KM = 1_000
 
 Band = Annotated[int, Field(ge=1, le=MOST_BANDS)]
 
@@ -86,6 +87,10 @@ class AreaChoice(Model):
             raise ValueError("radii_km need sources, or a file of points")
         if any(inner >= outer for inner, outer in pairwise(self.radii_km)):
             raise ValueError(f"the bands are out of order: radii_km {self.radii_km} must increase")
+        if self.radii_km and self.radii_km[-1] > MOST_RADIUS_KM:
+            raise ValueError(
+                f"radii_km are kilometres, up to {MOST_RADIUS_KM:,}, not {self.radii_km[-1]:g}"
+            )
         if any(inner <= outer for inner, outer in pairwise(self.cutoffs)):
             raise ValueError(f"the bands are out of order: cutoffs {self.cutoffs} must decrease")
         if self.cutoffs and not self.exposure_attribute:

@@ -6,24 +6,27 @@ import numpy as np
 import shapely
 
 from smallarea_common.arrays import Ints
-from smallarea_common.errors import SmallAreaError
+from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress, no_progress
 from smallarea_geography.ground import in_one_piece, metres_per_unit
+from smallarea_geography.limits import MOST_CLOSE_SHAPES
 
 if TYPE_CHECKING:
     from geopandas import GeoSeries
 
 TOLERANCE_METRES = 0.01
-_BATCH = 2_000
+_BATCH = 200
 
 
-def neighbour_pairs(areas: "GeoSeries", progress: Progress = no_progress) -> Ints:
+def neighbour_pairs(
+    areas: "GeoSeries", progress: Progress = no_progress, *, name: str = "The map"
+) -> Ints:
     """Positions of the areas that come within 1 cm of each other on the ground.
 
     The result has shape (pairs, 2) and is sorted, with each pair once and the lower position first.
     """
     if areas.crs is None:
-        raise SmallAreaError("The boundaries have no coordinate system. Set their crs.")
+        raise SmallAreaError(f"{name} has no coordinate system. Set its crs.")
     shapes = np.array(areas, dtype=object)
     if not shapely.get_num_coordinates(shapes).any():
         return np.empty((0, 2), np.int32)
@@ -36,11 +39,19 @@ def neighbour_pairs(areas: "GeoSeries", progress: Progress = no_progress) -> Int
     # Of each pair, the shape with more vertices is the one worth indexing.
     rank = np.argsort(np.argsort(shapely.get_num_coordinates(shapes), kind="stable"))
 
-    found = []
+    found, tried = [], 0
     for start in range(0, len(shapes), _BATCH):
         progress(start / len(shapes), "Finding neighbours")
         batch = slice(start, start + _BATCH)
         pairs = tree.query(reach[batch]).T + np.array([start, 0])
+        tried += len(pairs)
+        # One area, such as a sea, may be close to all the others.
+        if tried > MOST_CLOSE_SHAPES * (start + _BATCH) + 4 * len(shapes):
+            raise SmallAreaError(
+                f"{name} has areas on top of one another more than {MOST_CLOSE_SHAPES:,} deep, "
+                "which is the limit. The areas of one level must not overlap.",
+                Kind.TOO_LARGE,
+            )
         pairs = pairs[rank[pairs[:, 0]] > rank[pairs[:, 1]]]
         first, second = shapes[pairs.T]
         shapely.prepare(shapes[batch])

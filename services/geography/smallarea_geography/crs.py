@@ -31,7 +31,7 @@ _EXTENSION = re.compile(r'EXTENSION\s*\[\s*"PROJ4"\s*,\s*"([^"]*)"\s*\]', re.IGN
 # Outside remarks, only a PROJ string has a use for an equals sign.
 _NAMES_A_FILE = re.compile(
     r'=|PARAMETERFILE|EXTENSION|GEOIDMODEL|geoid_model|DERIVINGCONVERSION|["“]\s*PROJ[ -]'
-    r'|"value": "|"type": "Derived',
+    r'|PARAMETER\s*[\[(]\s*"[^"]*"\s*,\s*["“]|"value": "|"type": "Derived',
     re.IGNORECASE,
 )
 
@@ -73,8 +73,11 @@ def _vetted(text: str) -> str | None:
         usual = {"WGS84": "EPSG:4326", "CRS84": "OGC:CRS84"}
         return usual.get(name, f"{(code[1] or 'EPSG').upper()}:{name}")
     if text.startswith("{"):
-        text = json.dumps(json.loads(text, object_hook=_without_prose), ensure_ascii=False)
-        return None if _NAMES_A_FILE.search(text) else text
+        described = json.loads(text, object_hook=_without_prose)
+        text = json.dumps(described, ensure_ascii=False)
+        # pyproj turns JSON with either of these keys into a PROJ string.
+        unsafe = "proj" in described or "init" in described or _NAMES_A_FILE.search(text)
+        return None if unsafe else text
     if re.match(r"\w+\s*\[", text):
         text = _REMARK.sub("", text)
         rest = _EXTENSION.sub(lambda found: "" if _harmless(found[1]) else "=", text)

@@ -51,7 +51,7 @@ def build_geography(
     progress: Progress,
     problems: Problems,
 ) -> Geography | None:
-    """Levels are given coarsest first. Those with problems are left out if problems are gathered."""
+    """Levels come coarsest first. If problems are gathered, levels that fail are left out."""
     if specs[0].parent:
         problems.add(
             SmallAreaError(
@@ -115,7 +115,7 @@ def _level(spec: LevelSpec, features: Features, progress: Progress) -> Level:
             f"{areas.file} is taken to be in {quote(areas.crs.name)}, which puts {listing(lost)} "
             "off the Earth. Give its right crs."
         )
-    neighbours = neighbour_pairs(areas.geoseries, part_of(progress, 0.4, 1))
+    neighbours = neighbour_pairs(areas.geoseries, part_of(progress, 0.4, 1), name=areas.file)
     if len(areas.ids) >= 10 and len(np.unique(neighbours)) < len(areas.ids) / 2:
         warning = (
             f"{areas.file}: most areas touch no other, so spatial smoothing has little to work "

@@ -1,5 +1,7 @@
 """From coordinates in any system to places and lengths on the ground."""
 
+from functools import lru_cache
+
 import numpy as np
 import pyproj.network
 import shapely
@@ -21,6 +23,12 @@ _LEAST_GAP_DEGREES = 20
 def transformer(source: CRS | str, target: CRS | str) -> Transformer:
     """Takes and gives x then y, which is longitude then latitude. Never downloads a grid."""
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    return _transformer(*(crs if isinstance(crs, str) else crs.srs for crs in (source, target)))
+
+
+# Finding the best way between two datums takes a tenth of a second.
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:

@@ -60,7 +60,7 @@ def _named(areas: Areas, coarser: Areas) -> Parents:
         raise SmallAreaError(
             f"{areas.file}: area {quote(areas.ids[lost[0]])} has parent "
             f"{quote(areas.parent_ids[lost[0]])}, which is not an id in {coarser.file}{others}. "
-            f"Its ids are {listing(coarser.ids, 3)}. Without `parent`, parents are found by overlap."
+            f"Its ids are {listing(coarser.ids, 3)}. Leave `parent` out to go by overlap."
         )
     return Parents(rows, tuple(f"{areas.file}: {warning}" for warning in match.warnings))
 
@@ -115,7 +115,7 @@ def _largest_overlap(shapes: Shapes, tree: shapely.STRtree) -> tuple[Ints, Float
 
 def _share_in(shapes: Shapes, parents: Shapes) -> Floats:
     share = np.ones(len(shapes))
-    edge = ~shapely.contains_properly(parents, shapes)
+    edge = ~shapely.covers(parents, shapes)
     overlap = shapely.intersection(shapes[edge], parents[edge])
     share[edge] = shapely.area(overlap) / shapely.area(shapes[edge])
     return share

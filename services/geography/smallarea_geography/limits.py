@@ -5,6 +5,8 @@ from smallarea_common.reading.files import size_in_words, too_large
 MOST_BYTES = 4 * 10**9
 MOST_FEATURES = 2_000_000
 MOST_VERTICES = 100_000_000
+MOST_CLOSE_SHAPES = 1_000
+"""The mean number of shapes whose bounding boxes meet a shape's own. A map has about eight."""
 MOST_NESTING = 8
 """Of collections of shapes inside one another."""
 

@@ -61,7 +61,7 @@ class Locator:
         crs = parse_crs(self.crs, origin) if self.crs else self.grid
         if crs is None:
             raise SmallAreaError(
-                f"{origin}: x and y need a crs, {EXAMPLE}, because the boundaries are not on a grid."
+                f"{origin}: x and y need a crs, {EXAMPLE}, as the boundaries are in degrees."
             )
         longitude, latitude = transformer(crs, WGS84).transform(x, y)
         return _on_earth(latitude, longitude)
@@ -70,7 +70,7 @@ class Locator:
         if self.postcodes is None:
             raise SmallAreaError(
                 f"{origin}: postcode {quote(postcodes[0])} cannot be placed, because the dataset "
-                "has no table of postcodes. Add `postcodes` to its [geography], or give coordinates."
+                "has no table of postcodes. Add `postcodes` to [geography], or give coordinates."
             )
         keys = [postcode_key(postcode) for postcode in postcodes]
         rows = self.postcodes(keys)

@@ -28,7 +28,7 @@ def bands_round(
         closest = distance.argmin()
         raise SmallAreaError(
             f"{origin} holds no area: no centroid at level {quote(candidates.level)} is within "
-            f"{radii_km[-1]:g} km of a source. The nearest, of {quote(candidates.ids[closest])}, is "
+            f"{radii_km[-1]:g} km of a source. The nearest, {quote(candidates.ids[closest])}, is "
             f"{distance[closest]:,.1f} km from {quote(sources.name[nearest[closest]])}. Widen "
             "radii_km, or check that the coordinates are the right way round and in the right crs."
         )
@@ -49,7 +49,7 @@ def bands_round(
             f"{origin} has no centroid within {radii_km[-1]:g} km of "
             f"{counted(len(idle), 'site')}: {listing(idle)}."
         )
-    if len(rows) == len(everything) > 1 and len(radii_km) > 1 and distance.max() <= radii_km[0]:
+    if distance.max() <= radii_km[0] and radii_km[0] >= 100:
         warnings.append(f"{origin} has every area in its first band. radii_km are in kilometres.")
     return Chosen(areas, _outlines(sources, radii_km), tuple(warnings), len(radii_km))
 
@@ -61,16 +61,14 @@ def with_sources(
     areas = listed.areas.copy()
     rows = areas.index.to_numpy()
     source, distance = _nearest(sources, candidates, rows)
-    for name in set(areas["site"].dropna()).intersection(sources.name):
-        # The distance is to the site that the list names, even if another is nearer.
-        own = (areas["site"] == name).to_numpy() & (sources.name[source] != name)
-        if own.any():
-            points = np.flatnonzero(sources.name == name)
+    # The distance is to the site that the list names, even if another is nearer.
+    further = areas["site"].where(areas["site"] != sources.name[source])
+    for name, own in further.groupby(further).indices.items():
+        if len(points := np.flatnonzero(sources.name == name)):
             site = replace(
                 sources, latitude=sources.latitude[points], longitude=sources.longitude[points]
             )
-            found, distance[own] = _nearest(site, candidates, rows[own])
-            source[own] = points[found]
+            distance[own] = _nearest(site, candidates, rows[own])[1]
     areas = areas.fillna(facts(rows, site=sources.name[source], distance_km=distance))
     groups = areas["site"].map(dict(zip(sources.name, sources.group, strict=True)))
     areas["site_group"] = groups.astype("str")
@@ -86,7 +84,8 @@ def _in_space(latitude: Floats, longitude: Floats) -> Floats:
     lat, lon = np.radians(latitude), np.radians(longitude)
     normal = ELLIPSOID.a / 1000 / np.sqrt(1 - ELLIPSOID.es * np.sin(lat) ** 2)
     axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), (1 - ELLIPSOID.es) * np.sin(lat)
-    return normal[:, None] * np.column_stack(axes)
+    points: Floats = normal[:, None] * np.column_stack(axes)
+    return points
 
 
 def _nearest(sources: Sources, candidates: Candidates, rows: Ints) -> tuple[Ints, Floats]:

@@ -88,9 +88,9 @@ def in_polygons(
     if choice.band_attribute and _numbered_inwards(zones.band[zone], area):
         priority = -priority
         warnings.append(
-            f"{features.name} numbers its bands from the outside in, so each area takes the highest "
-            "band that it lies in. Stone's test takes band 1 to be the most exposed: for that, "
-            "renumber the bands or use exposure_attribute with cutoffs."
+            f"{features.name} numbers its bands from the outside in, so each area takes the "
+            "highest band that it lies in. Stone's test takes band 1 to be the most exposed: for "
+            "that, renumber the bands or use exposure_attribute with cutoffs."
         )
     latitude, longitude = centroids(zones.shapes, zones.crs)
     ends = candidates.longitude[area], candidates.latitude[area], longitude[zone], latitude[zone]

@@ -78,7 +78,7 @@ def _on_the_map(
 
     from smallarea_geography.choosing import by_distance, by_polygon, sources
     from smallarea_geography.features import among, holds_features, read_features
-    from smallarea_geography.places import COLUMN_NAMES
+    from smallarea_geography.places import COLUMN_NAMES, COLUMNS
 
     if choice.polygon:
         return by_polygon.in_drawn_polygon(choice.polygon, locator, candidates, origin)
@@ -95,10 +95,12 @@ def _on_the_map(
         sites = sources.from_table(table, choice, locator)
     else:
         table = read_table(file, expect=[*by_id.ID_NAMES, "name", "band", candidates.level])
-        if (
-            table.find("latitude", "lat", "x", "easting") is not None
-            and table.find("id", "area_id") is None
-        ):
-            raise SmallAreaError(f"{file.name} lists points, which need radii_km: [2, 5, 10].")
+        # Sites numbered 1, 2, 3 must not pass for the areas with those ids.
+        placed = table.find(*COLUMNS["latitude"], *COLUMNS["x"], "postcode") is not None
+        if placed and table.find("area_id", "band", candidates.level) is None:
+            raise SmallAreaError(
+                f"{file.name} seems to list points, which need radii_km: [2, 5, 10]. "
+                "If it lists areas, call the column of their ids area_id."
+            )
         return by_id.from_table(table, choice, candidates)
     return by_distance.bands_round(sites, choice.radii_km, candidates, origin)

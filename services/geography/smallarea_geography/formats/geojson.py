@@ -28,7 +28,7 @@ def read_geojson(file: UserFile, encoding: str | None) -> Layer:
     warnings: list[str] = []
     tally = Tally(file.name)
     try:
-        # Each shape is built as soon as it is parsed: as Python lists they take five times the room.
+        # Each shape is built as soon as it is parsed: Python lists take five times the room.
         document = json.loads(
             _text(file, encoding, warnings, tally),
             object_hook=lambda node: _built(node, tally),
@@ -37,7 +37,9 @@ def read_geojson(file: UserFile, encoding: str | None) -> Layer:
         features = _features(document, file.name)
         shapes = np.empty(len(features), object)
         shapes[:] = [_shape(feature.get("geometry")) for feature in features]
-        attributes = pd.DataFrame([_attributes(feature) for feature in features], dtype=object)
+        rows = [_attributes(feature) for feature in features]
+        tally.add(size=8 * len(rows) * len(set().union(*rows)))
+        attributes = pd.DataFrame(rows, dtype=object)
         crs = _crs(document.get("crs") if isinstance(document, dict) else None)
     except json.JSONDecodeError as error:
         raise SmallAreaError(
@@ -61,7 +63,8 @@ def _text(file: UserFile, encoding: str | None, warnings: list[str], tally: Tall
     content = bytearray()
     with content_of(file) as stream:
         for piece in pieces(stream, file, 2**24):
-            tally.add(size=len(piece))
+            # Every vertex opens a bracket, so a file can be refused before it is parsed.
+            tally.add(size=len(piece), vertices=piece.count(b"[") + piece.count(b"{"))
             content += piece
     found = json.detect_encoding(content)
     if found != "utf-8" or content.isascii():
@@ -91,18 +94,14 @@ def _built(node: dict[str, Any], tally: Tally) -> object:
         return _Collection(shapely.GeometryCollection([_shape(part) for part in parts]), depth)
     if not isinstance(coordinates := node.get("coordinates"), list):
         return node
-    shape: shapely.Geometry
     match kind:
         case "Polygon":
-            shape = _polygon(coordinates)
+            return _polygon(coordinates)
         case "MultiPolygon":
-            shape = shapely.multipolygons([_polygon(part) for part in coordinates] or [None])
+            return shapely.multipolygons([_polygon(part) for part in coordinates] or [None])
         case "Point" | "MultiPoint" | "LineString" | "MultiLineString":
-            shape = shapely.geometry.shape(node)
-        case _:
-            return node
-    tally.add(vertices=int(shapely.get_num_coordinates(shape)))
-    return shape
+            return shapely.geometry.shape(node)
+    return node
 
 
 def _polygon(rings: list[list[list[float]]]) -> shapely.Geometry:

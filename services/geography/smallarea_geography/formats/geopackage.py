@@ -3,6 +3,7 @@
 GDAL would also run the file's views and virtual tables, which can name other files.
 """
 
+import re
 import sqlite3
 from contextlib import closing
 
@@ -41,16 +42,16 @@ def _read(database: sqlite3.Connection, name: str, layer: str | None) -> Layer:
 
 def _rows(database: sqlite3.Connection, name: str, table: str) -> pd.DataFrame:
     """The stored columns of an ordinary table."""
-    kinds = database.execute("SELECT type FROM pragma_table_list(?)", [table]).fetchall()
-    if not kinds:
+    query = "SELECT sql FROM sqlite_master WHERE name = ? COLLATE NOCASE AND type <> 'trigger'"
+    if not (definitions := database.execute(query, [table]).fetchall()):
         raise SmallAreaError(f"{name} is not a whole GeoPackage: it has no table {quote(table)}.")
-    if kinds != [("table",)]:
+    if not all(re.match(r"CREATE\s+TABLE\b", sql, re.IGNORECASE) for (sql,) in definitions):
         raise SmallAreaError(
             f"{name}: {quote(table)} is a view or a virtual table, which is not allowed. "
             "Export the layer to a new GeoPackage."
         )
     # table_info leaves out computed columns.
-    columns = [row[0] for row in database.execute("SELECT name FROM pragma_table_info(?)", [table])]
+    columns = [row[1] for row in database.execute(f"PRAGMA table_info({_quoted(table)})")]
     tally = Tally(name)
     tally.add(features=database.execute(f"SELECT count(*) FROM {_quoted(table)}").fetchone()[0])
     rows = []

@@ -14,7 +14,7 @@ import shapely
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile, read_text
-from smallarea_common.reading.dbase import CODE_PAGES as CODE_PAGES
+from smallarea_common.reading.dbase import CODE_PAGES
 from smallarea_common.reading.decoding import Decoder
 from smallarea_geography.formats.layer import Layer, damaged
 from smallarea_geography.limits import Tally
@@ -27,17 +27,19 @@ _HEADER_BYTES = 100
 def read_shapefile(file: UserFile, files: Mapping[str, UserFile], encoding: str | None) -> Layer:
     stem = re.sub(r"\.shp$", "", file.name, flags=re.IGNORECASE)
     by_name = {other.name.casefold(): other for other in files.values()}
-    shx, dbf, prj, cpg = (by_name.get(f"{stem}{ending}".casefold()) for ending in COMPANIONS)
+    by_name |= {other.name: other for other in files.values()}
+    names = [stem + ending for ending in COMPANIONS]
+    shx, dbf, prj, cpg = (by_name.get(name) or by_name.get(name.casefold()) for name in names)
     if shx is None or dbf is None:
         raise SmallAreaError(
             f"{file.name} needs {stem}{'.dbf' if shx else '.shx'} beside it. A shapefile is "
             "several files: keep its .shp, .shx, .dbf and .prj together."
         )
-    tally = Tally(file.name)
-    _check_parts(file, shx, dbf, tally)
+    _check_parts(file, shx, dbf)
     with TemporaryDirectory() as folder:
         for ending, part in ((".shp", file), (".shx", shx), (".dbf", dbf)):
             shutil.copyfile(part.path, Path(folder, "layer" + ending))
+        _declare_flat(Path(folder, "layer.shx"))
         try:
             # Latin-1 hands every byte over unchanged.
             about, _, blobs, columns = pyogrio.raw.read(
@@ -46,7 +48,6 @@ def read_shapefile(file: UserFile, files: Mapping[str, UserFile], encoding: str 
             shapes = shapely.from_wkb(blobs, on_invalid="fix")
         except (RuntimeError, ValueError, TypeError, shapely.errors.GEOSException):
             raise damaged(file.name, "shapefile") from None
-    tally.add(vertices=int(shapely.get_num_coordinates(shapes).sum()))
 
     warnings: list[str] = []
     attributes = pd.DataFrame(dict(zip(about["fields"], columns, strict=True)), range(len(shapes)))
@@ -55,9 +56,9 @@ def read_shapefile(file: UserFile, files: Mapping[str, UserFile], encoding: str 
     return Layer(_decoded(attributes, decoder), shapes, crs or None, tuple(warnings))
 
 
-def _check_parts(shp: UserFile, shx: UserFile, dbf: UserFile, tally: Tally) -> None:
+def _check_parts(shp: UserFile, shx: UserFile, dbf: UserFile) -> None:
     """GDAL reads what it can of parts that are cut short or belong to different shapefiles."""
-    size = shp.path.stat().st_size
+    size, tally = shp.path.stat().st_size, Tally(shp.name)
     with shx.open() as index, dbf.open() as table:
         features = max(shx.path.stat().st_size - _HEADER_BYTES, 0) // 8
         tally.add(features=features)
@@ -69,6 +70,8 @@ def _check_parts(shp: UserFile, shx: UserFile, dbf: UserFile, tally: Tally) -> N
     starts, lengths = 2 * entries.astype(np.int64).reshape(-1, 2).T
     if (starts + lengths + 8 > size).any() or lengths.sum() > size:
         raise damaged(shp.name, "shapefile")
+    # A record has 48 bytes of its own. Types from 10 up add heights or measures to each vertex.
+    tally.add(vertices=int((lengths - 48).clip(0).sum()) // (16 if content[32] < 10 else 24))
     rows, header, row = (int.from_bytes(top[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
     if len(top) < 32 or header + rows * row > dbf.path.stat().st_size:
         raise damaged(dbf.name, "DBF file")
@@ -77,6 +80,13 @@ def _check_parts(shp: UserFile, shx: UserFile, dbf: UserFile, tally: Tally) -> N
             f"{shp.name} has {features:,} shapes but {dbf.name} has {rows:,} rows. "
             "Save the shapefile again from a GIS, and do not edit its .dbf in a spreadsheet."
         )
+
+
+def _declare_flat(index: Path) -> None:
+    """Make GDAL drop heights and measures, which it would otherwise print a warning about."""
+    content = bytearray(index.read_bytes())
+    content[32] %= 10 if content[32] < 30 else 256
+    index.write_bytes(content)
 
 
 def _code_page(dbf: UserFile, cpg: UserFile | None) -> str | None:
@@ -98,8 +108,15 @@ def _decoded(attributes: pd.DataFrame, decoder: Decoder) -> pd.DataFrame:
     foreign = sorted({c for c in (*attributes, *cells) if isinstance(c, str) and not c.isascii()})
     if not foreign:
         return attributes
-    run = decoder.utf8("\0".join(foreign).encode("latin-1"), None)
-    meaning = dict(zip(foreign, run.decode().split("\0"), strict=True))
+    run = decoder.utf8(_whole_letters("\0".join(foreign).encode("latin-1")), None)
+    meaning = dict(zip(foreign, run.decode().split("\0"), strict=False))
     for name in texts:
         attributes[name] = attributes[name].map(lambda cell: meaning.get(cell, cell))
     return attributes.rename(columns=meaning)
+
+
+def _whole_letters(cells: bytes) -> bytes:
+    """A field's fixed width can cut the last letter of UTF-8 in two. Other text is unchanged."""
+    whole = re.sub(rb"(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf])(?=\0|\Z)", b"", cells)
+    is_utf8 = not whole.isascii() and whole.decode(errors="ignore").encode() == whole
+    return whole if is_utf8 else cells
