@@ -1,15 +1,17 @@
 """How the kernels are compiled."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from numba import njit
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+
 
 def kernel(function: Function) -> Function:
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, njit(**_OPTIONS)(function))
 
 
 def inner_kernel(function: Function) -> Function:
@@ -17,4 +19,4 @@ def inner_kernel(function: Function) -> Function:
 
     Without numba's runtime it skips two atomic reference counts for each array it is given.
     """
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return cast(Function, njit(**_OPTIONS | {"_nrt": False})(function))

@@ -68,7 +68,7 @@ class _NoPages(ServerNode):
     """Even with no dashboard, Dask serves status pages on the machine's outside address."""
 
     def start_http_server(self, *_: Any, **__: Any) -> None:
-        super().start_http_server([], "127.0.0.1:0")
+        ServerNode.start_http_server(self, [], "127.0.0.1:0")
 
 
 class _Scheduler(_NoPages, Scheduler):

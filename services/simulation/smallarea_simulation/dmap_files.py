@@ -70,11 +70,12 @@ def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Re
         raise SmallAreaError(f"{table.name} has no Area_Class, which selective filters need.")
     if sizes:
         _check_layout(table, layout, len(layout), "a grid file for existing filters")
+    elif classes:
+        _check_layout(table, layout[:4], 4, "a grid file for selective filters")
     else:
-        kind = "a grid file for selective filters" if classes else "a grid file"
-        _check_layout(table, layout[:4], 4 if classes else 3, kind)
+        _check_layout(table, layout[:3], 3, "a grid file")
     rows = _rows(table, MOST_GRID_POINTS)
-    has_classes = len(table.names) > 3 and "Area_Class" in layout
+    has_classes = len(table.names) > 3 and not _is_another(table.names[3], "Area_Class")
     grid = Grid(
         rows.text(0),
         *_position(rows),
@@ -86,6 +87,11 @@ def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Re
 
 def _spellings(column: str) -> set[str]:
     return {key(name) for name in (column, *_OTHER_NAMES[column])}
+
+
+def _is_another(name: str, column: str) -> bool:
+    """Whether `name` is that of a DMAP column other than `column`."""
+    return any(key(name) in _spellings(other) for other in _OTHER_NAMES if other != column)
 
 
 def _check_layout(table: Table, columns: Sequence[str], needed: int, kind: str) -> None:
@@ -100,7 +106,7 @@ def _check_layout(table: Table, columns: Sequence[str], needed: int, kind: str) 
             continue
         # A first column called "x" or "id" says nothing about the others.
         rightful = [at for at, name in enumerate(names) if name in _spellings(column) - {"x", "id"}]
-        misplaced = place > 0 and any(names[place] in _spellings(other) for other in columns)
+        misplaced = 0 < place < needed and _is_another(table.names[place], column)
         if rightful or misplaced:
             at = rightful[0] if rightful else place
             raise SmallAreaError(

@@ -11,8 +11,8 @@ import numpy as np
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.progress import Progress
 from smallarea_simulation.compiled import inner_kernel, kernel
+from smallarea_simulation.discs import Discs
 from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
-from smallarea_simulation.filters import Discs
 from smallarea_simulation.monte_carlo import MonteCarlo
 
 TIE = 1e-9

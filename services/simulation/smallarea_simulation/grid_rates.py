@@ -55,7 +55,7 @@ class _Sums:
     @property
     def observed(self) -> Floats:
         middle = len(self.draws) // 2
-        return np.partition(self.draws, middle, axis=0)[middle]
+        return np.partition(self.draws, middle, axis=0)[middle, :]
 
 
 def rate_and_test(

@@ -67,7 +67,9 @@ def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress
     require_expected(records)
     thrown, cases = whole_cases(records.observed, "observed"), float(records.observed.sum())
     sites = index_sites(records.latitude, records.longitude)
-    job = ObservedJob(_windows(sites, records, cases, max_share), sites.total(records.observed))
+    job = ObservedJob(
+        scaled_windows(sites, records, cases, max_share), sites.total(records.observed)
+    )
     circles = np.empty((len(sites), 4))
     tasks = _centres(len(sites), max_share, _CIRCLES_PER_TASK // 4)
     searching = part_of(progress, 0, 0.1)
@@ -77,7 +79,7 @@ def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress
 
     maxima = np.empty(0)
     if len(reported):
-        windows = _windows(sites, records, float(thrown), max_share)
+        windows = scaled_windows(sites, records, float(thrown), max_share)
         maxima = simulate_maxima(windows, max_share, run, part_of(progress, 0.12, 1))
     cluster = cluster_of[sites.of_record]
     score, radius, observed, expected = circles[reported].T
@@ -117,7 +119,7 @@ def simulate_maxima(
     return maxima
 
 
-def _windows(sites: Sites, records: Records, cases: float, max_share: float) -> Windows:
+def scaled_windows(sites: Sites, records: Records, cases: float, max_share: float) -> Windows:
     scaled = sites.total(records.expected) * (cases / records.expected.sum())
     # Multiples of one power of two add up exactly, so a set scores the same from any centre.
     unit = np.spacing(2 * cases)
@@ -153,7 +155,7 @@ def _warnings(job: ObservedJob, clusters: int) -> Iterator[str]:
             f"The records have {counted(stranded, 'case')} at places where none are expected. "
             "No simulated case can fall there, so the p-values of small clusters may be too low."
         )
-    if crowded := np.count_nonzero(expected > job.windows.limit):
+    if crowded := int((expected > job.windows.limit).sum()):
         yield (
             f"No circle can hold {counted(crowded, 'place')} whose own expected count is above "
             "the largest share."

@@ -45,7 +45,7 @@ def benjamini_hochberg(p: Floats) -> Flags:
     """Which tests are rejected at a false discovery rate of 5% (Benjamini and Hochberg, 1995)."""
     ranked = np.sort(p)
     passing = ranked[ranked <= LEVEL * np.arange(1, len(p) + 1) / len(p)]
-    return p <= passing.max(initial=-1)
+    return p <= float(passing.max(initial=-1))
 
 
 def random_field_threshold(resels: float) -> float:

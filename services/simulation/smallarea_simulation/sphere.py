@@ -27,7 +27,8 @@ def to_miles(squared_chord: Floats) -> Floats:
 
 
 def to_squared_chord(miles: Floats) -> Floats:
-    return (2 * np.sin(np.minimum(miles / EARTH_MILES, np.pi) / 2)) ** 2
+    chord: Floats = 2 * np.sin(np.minimum(miles / EARTH_MILES, np.pi) / 2)
+    return chord * chord
 
 
 @inner_kernel
