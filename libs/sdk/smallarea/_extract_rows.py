@@ -22,6 +22,7 @@ COMPARISON = -1
 
 _MISSING = {"", "NA", "N/A", "#N/A", "NULL", "NaN"}
 _LARGEST_BAND = 2**31
+_LARGEST_COUNT = 10**12
 
 
 @dataclass(frozen=True)
@@ -161,8 +162,8 @@ class RowReader:
 
 def counts_in(rows: Rows, column: int) -> Floats:
     values = rows.numbers(column, counts=True)
-    if (values < 0).any():
-        raise rows.errors(values < 0, column, "is negative. It must be 0 or more")
+    if (wrong := (values < 0) | (values > _LARGEST_COUNT)).any():
+        raise rows.errors(wrong, column, f"must be from 0 to {_LARGEST_COUNT:,}")
     return values
 
 

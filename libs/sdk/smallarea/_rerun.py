@@ -13,6 +13,7 @@ from pydantic import Field
 
 from smallarea._extract_file import Extract, read_extract
 from smallarea._extract_rows import counts_in, whole_numbers_in
+from smallarea._priors import given_priors
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning, listing, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress, part_of
@@ -83,7 +84,6 @@ def rerun(
         seed: For Stone's test.
         progress: Called with the share done and what is being done.
     """
-    priors = {"spatial": spatial_prior, "independent": independent_prior}
     given = {
         "outcome": outcome,
         "covariates": [covariates] if isinstance(covariates, str) else covariates,
@@ -91,7 +91,7 @@ def rerun(
         "investigation": investigation,
         "pool_sexes": pool_sexes,
         "smoothing": smoothing,
-        "priors": {term: _gamma(term, pair) for term, pair in priors.items() if pair is not None},
+        "priors": given_priors(spatial_prior, independent_prior),
         "age_groups": age_groups,
         "simulations": simulations,
         "seed": seed,
@@ -150,7 +150,8 @@ def _disease_map(
     progress: Progress,
 ) -> Analysis:
     area_ids = data.areas["area_id"].to_numpy(object)
-    full_bayes, notes = None, []
+    full_bayes = None
+    notes: list[str] = []
     if options.smoothing and adjacency is not None:
         from smallarea._adjacency import read_neighbours
 
@@ -201,14 +202,6 @@ def _risk_analysis(
     return analysis
 
 
-def _gamma(term: str, pair: tuple[float, float]) -> dict[str, float]:
-    try:
-        shape, rate = pair
-    except (TypeError, ValueError):
-        raise SmallAreaError(f"{term}_prior is {quote(pair)}, but must be (shape, rate).") from None
-    return {"shape": shape, "rate": rate}
-
-
 def _standard(given: Source | Mapping[int, float]) -> Standard:
     if isinstance(given, str) and given.casefold() in STANDARDS:
         return STANDARDS[given.casefold()]
@@ -234,6 +227,8 @@ def _standard(given: Source | Mapping[int, float]) -> Standard:
 
 
 def _opened(source: Source) -> UserFile | pd.DataFrame:
+    if not isinstance(source, str | PathLike | pd.DataFrame):
+        raise SmallAreaError(f"{quote(source)} is neither a path nor a DataFrame.")
     return source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
 
 

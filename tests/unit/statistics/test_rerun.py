@@ -110,7 +110,8 @@ def test_ids_guarded_against_spreadsheets_come_back_as_they_were(tmp_path):
 @pytest.mark.parametrize(
     ("column", "value", "message"),
     [
-        ("lung", "-1", "row 7, column 'lung': '-1' is negative"),
+        ("lung", "-1", "row 7, column 'lung': '-1' must be from 0 to"),
+        ("lung", "1e300", "must be from 0 to 1,000,000,000,000"),
         ("total_pop", "", "row 7, column 'total_pop': a blank cell must be a number"),
         ("study_or_comparison", "X", "'X' must be S for the study area or C"),
         ("sex", "9", "'9' must be 1 for male"),
