@@ -183,7 +183,7 @@ def case_control(
     covariates: Covariates = None,
     crs: Crs = None,
 ) -> None:
-    """Make a disease-population file from cases and controls."""
+    """Make diseasepop from cases and controls."""
     _check(out, cases, controls)
     table = smallarea.diseasepop_from_controls(
         cases, controls=controls, covariates=covariates or (), crs=crs
@@ -200,7 +200,7 @@ def case_population(
     covariates: Covariates = None,
     crs: Crs = None,
 ) -> None:
-    """Make a disease-population file from cases and population points."""
+    """Make diseasepop from cases and population points."""
     _check(out, cases, population, census)
     table = smallarea.diseasepop_from_population(
         cases, population, census=census, covariates=covariates or (), crs=crs
@@ -219,7 +219,7 @@ def areas(
     layer: Layer = None,
     crs: Crs = None,
 ) -> None:
-    """Make a disease-population file from counts by area."""
+    """Make diseasepop from counts by area."""
     _check(out, cases, population, places)
     table = smallarea.diseasepop_from_areas(
         cases,

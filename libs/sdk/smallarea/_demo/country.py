@@ -1,6 +1,7 @@
 """Writes a whole country as the files that a user would have."""
 
 import sqlite3
+from collections.abc import Iterator
 from contextlib import closing
 from importlib.resources import files
 from pathlib import Path
@@ -21,7 +22,7 @@ from smallarea._demo.people import make_residents
 from smallarea._demo.tables import write_counts
 from smallarea._demo.terrain import make_terrain
 from smallarea._demo.truth import Cluster, Country, Site
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Floats, Ints
 from smallarea_common.csv_out import write_csv
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import Progress, no_progress, part_of
@@ -84,7 +85,7 @@ def write_country(
         years=(period[0], period[-1]),
         person_years=person_years,
         cases=cases,
-        sites=tuple(_site(area, levels, postcodes) for area in risks.sites),
+        sites=tuple(_sites(risks.sites, levels, postcodes)),
         cluster=_cluster(risks, levels, centroids),
     )
     _write_descriptions(country, levels)
@@ -123,17 +124,20 @@ def _postcodes(levels: list[Level]) -> pd.DataFrame:
     return pd.DataFrame({"postcode": codes, "latitude": latitude, "longitude": longitude})
 
 
-def _site(area: int, levels: list[Level], postcodes: pd.DataFrame) -> Site:
-    address = postcodes.iloc[area]
-    return Site(
-        name=f"{levels[-1].labels[area].removesuffix(' 1')} works",
-        latitude=float(address.latitude),
-        longitude=float(address.longitude),
-        postcode=address.postcode,
-        area_id=levels[-1].ids[area],
-        relative_risk=disease.SITE_RISK,
-        fade_km=disease.SITE_FADE_KM,
-    )
+def _sites(places: Ints, levels: list[Level], postcodes: pd.DataFrame) -> Iterator[Site]:
+    *_, wards, areas = levels
+    ward = areas.parents[places]
+    names = np.where(np.bincount(ward)[ward] > 1, areas.labels[places], wards.labels[ward])
+    for area, name, address in zip(places, names, postcodes.iloc[places].itertuples(), strict=True):
+        yield Site(
+            name=f"{name} works",
+            latitude=address.latitude,
+            longitude=address.longitude,
+            postcode=address.postcode,
+            area_id=areas.ids[area],
+            relative_risk=disease.SITE_RISK,
+            fade_km=disease.SITE_FADE_KM,
+        )
 
 
 def _cluster(risks: disease.Risks, levels: list[Level], centroids: Floats) -> Cluster:

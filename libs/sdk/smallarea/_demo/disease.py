@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 
 from smallarea._demo.people import AGE_MIDDLES, Residents
@@ -70,19 +71,19 @@ def make_risks(
     expected = years * np.einsum("asg,csg->ca", people, rates)
     relative = np.array([cause.per_quintile ** (residents.deprivation - 3.0) for cause in CAUSES])
     relative[0] *= 1.015 ** (residents.pm25 - 9)
-    waves = max(terrain.width / 90, 3)
+    waves = max(terrain.width / 55, 3)
     for risk, cause in zip(relative, CAUSES, strict=True):
-        surface = terrain.sample(fractal(rng, 256, waves, 2.4), seats)
+        surface = terrain.sample(fractal(rng, 256, waves, 2.2), seats)
         risk *= np.exp(cause.patchiness * (surface - surface.mean()) / surface.std())
     relative /= np.average(relative, axis=1, weights=expected, keepdims=True)
 
-    # The cluster is in the fourth town. The sites are in the others, largest first.
-    in_towns = KDTree(centroids).query(terrain.towns)[1]
-    choices = dict.fromkeys([*np.delete(in_towns, 3), *rng.permutation(len(seats))[:sites]])
+    # Sites in the largest towns would raise the national rate that they are compared with.
+    in_towns = KDTree(centroids).query(terrain.towns[len(terrain.towns) // 14 :])[1]
+    choices = dict.fromkeys([*in_towns, *rng.permutation(len(seats))[:sites]])
     site_areas = np.array(list(choices)[:sites])
     distance = KDTree(seats[site_areas]).query(centroids)[0]
     relative[CAUSES.index(NEAR_SITES)] *= 1 + (SITE_RISK - 1) * np.exp(-distance / SITE_FADE_KM)
-    cluster, risk = _cluster(centroids, in_towns[3], expected[CAUSES.index(CLUSTERED)])
+    cluster, risk = _cluster(terrain, centroids, expected[CAUSES.index(CLUSTERED)])
     relative[CAUSES.index(CLUSTERED), cluster] *= risk
     return Risks(rates, relative, site_areas, cluster, risk)
 
@@ -97,8 +98,13 @@ def _rates(cause: Cause, nation: Floats) -> Floats:
     return np.outer(cases / (nation @ by_age), by_age)
 
 
-def _cluster(centroids: Floats, centre: int, expected: Floats) -> tuple[Ints, float]:
-    """A circle of areas, and a risk that puts its count ten standard errors or more too high."""
+def _cluster(terrain: Terrain, centroids: Floats, expected: Floats) -> tuple[Ints, float]:
+    """A circle of areas, and a risk that puts its count ten standard errors or more too high.
+
+    It lies inland and away from the large towns, where it is round and big enough to see on a map.
+    """
+    shunned = np.vstack([shapely.get_coordinates(terrain.coast), terrain.towns[:10]])
+    centre = KDTree(shunned).query(centroids)[0].argmax()
     total = expected.sum()
     wanted = min(max(60, 0.002 * total), 0.08 * total)
     nearest = np.argsort(np.hypot(*(centroids - centroids[centre]).T))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smallarea._prepare.inputs import Input, Reading, Source
+from smallarea._prepare.inputs import CASES, EITHER_COUNT, Input, Reading, Source
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import match_strata
 from smallarea_common.arrays import Flags, Floats
@@ -45,8 +45,7 @@ def diseasepop_from_controls(
     else:
         parts = groups = [first, reading.table(controls, "controls", expect=covariates)]
         is_case = np.repeat([True, False], [len(part.rows) for part in parts])
-        if first.table.find("case", "is_case") is not None and not _statuses(first).all():
-            raise SmallAreaError(f"{first.name} holds controls too. Give it by itself.")
+        _check_all_are_cases(first)
 
     given = [own for part in parts if (own := part.expected()) is not None]
     if given and (covariates or len(given) < len(parts)):
@@ -56,10 +55,8 @@ def diseasepop_from_controls(
         )
     expected = np.concatenate(given) if given else _shares(groups, is_case, covariates)
     latitude, longitude = np.hstack([part.places(crs) for part in parts])
-    ids = None
-    if controls is None and 0 not in (*(first.place_columns() or ()), first.table.find(*_STATUS)):
-        ids = first.rows.text(0)
-        ids = ids if len(set(ids) - {""}) == len(ids) else None
+    column = first.table.find("RecordID", "id") if first.table.has_header else 0
+    ids = first.rows.text(column) if controls is None and column is not None else None
     classes = stacked_classes([(p.name, len(p.rows), p.classes()) for p in parts], reading.notes)
     table = diseasepop_table(
         point_table("RecordID", latitude, longitude, ids),
@@ -84,6 +81,18 @@ def _statuses(data: Input) -> Flags:
         column = data.table.require("whether each row is a case or a control", *_STATUS)
     values, codes = data.rows.parsed(column, is_case)
     return np.array(values)[codes]
+
+
+def _check_all_are_cases(data: Input) -> None:
+    column, counts = data.table.find(*CASES, *EITHER_COUNT), data.case_counts()
+    if column is not None and counts is not None and (counts != 1).any():
+        raise data.rows.errors(counts != 1, column, "must be 1, since each row is one case")
+    if (column := data.table.find("case", "status", "case_control", "is_case")) is not None:
+        words, codes = data.rows.distinct(column)
+        control = np.array([_IS_CASE.get(word.casefold()) is False for word in words])[codes]
+        if control.any():
+            why = "marks a control. With a table of controls, this one must hold only cases"
+            raise data.rows.errors(control, column, why)
 
 
 def _shares(groups: list[Input], is_case: Flags, covariates: Sequence[str]) -> Floats:

@@ -25,7 +25,7 @@ CASES = ("cases", "Disease_Obs", "observed", "obs", "deaths", "events")
 PEOPLE = ("population", "pop", "total_pop", "persons", "people", "person_years")
 EXPECTED = ("expected", "Disease_ExpH0")
 EITHER_COUNT = ("count", "total", "n")
-AREA = ("Poly_ID", "area_id", "area_code", "area", "geoid", "fips")
+AREA = ("Poly_ID", "area_id", "area_code", "geoid", "fips", "area")
 AGE = ("age", "age_group", "age_band", "age_years")
 SEX = ("sex", "gender")
 _USUAL = (*COLUMN_NAMES, *CASES, *PEOPLE, *EXPECTED, *AREA, *AGE, *SEX, "Area_Class")
@@ -49,6 +49,11 @@ class Input:
 
     def case_counts(self) -> Floats | None:
         column = self.table.find(*CASES, *EITHER_COUNT)
+        if not self.table.has_header and len(self.table.names) > 3:
+            self.notes.append(
+                f"{self.name} has no header, so only its first three columns are read, and each "
+                "row is one case."
+            )
         return None if column is None else self.amounts(column)
 
     def people(self) -> Floats:

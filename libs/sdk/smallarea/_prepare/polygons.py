@@ -149,6 +149,9 @@ def _copy(data: Input, new_column: str) -> pd.DataFrame:
             layout = GRID_COLUMNS if len(names) <= len(GRID_COLUMNS) else RECORD_COLUMNS
         names = [*layout, *names[len(layout) :]][: len(names)]
     columns = [_cells(data, place) for place in range(len(names))]
+    # A separator at the end of each line would push a new Area_Class out of its place.
+    while not names[-1] and (columns[-1] == "").all():
+        del names[-1], columns[-1]
     return pd.concat(columns, axis=1, keys=names)
 
 

@@ -1,5 +1,6 @@
 """Matches cases to people by age, sex and other columns, and standardises indirectly."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,7 +10,8 @@ import pandas as pd
 
 from smallarea._prepare.inputs import AGE, SEX, Input
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.errors import SmallAreaError, counted, listing
+from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_common.reading.header import key
 from smallarea_common.reading.values import OLDEST, AgeRange, Special, parse_age, parse_sex
 from smallarea_statistics.limits import ratio
 from smallarea_statistics.standardise import sum_by
@@ -70,6 +72,8 @@ def match_strata(
                     f"Expected counts are not adjusted for {factor.title}: {has.name} gives it, "
                     f"but {lacks.name} does not."
                 )
+            else:
+                _note_lookalikes(people, factor.title, covariates)
             continue
         if factor.parse is parse_age:
             ours = _in_age_groups(cases, people, theirs[0])
@@ -102,6 +106,16 @@ def expected_cases(
     if (in_stratum > at_risk)[at_risk > 0].any():
         notes.append("Some strata have more cases than people. Check the columns of counts.")
     return expected
+
+
+def _note_lookalikes(data: Input, title: str, covariates: Sequence[str]) -> None:
+    known = {key(name) for name in (*AGE, *SEX, *covariates)}
+    for name in data.table.names:
+        if re.search(f"(?<![a-z]){title}", name.casefold()) and key(name) not in known:
+            data.notes.append(
+                f"{data.name}: expected counts are not adjusted for column {quote(name)}. If they "
+                f"should be, call it {title} or name it as a covariate."
+            )
 
 
 def _levels(data: Input, factor: _Factor) -> tuple[list[object], Ints] | None:

@@ -35,23 +35,25 @@ class _Lattice:
         """Latitudes, longitudes and the box that each was made for, a batch at a time."""
         rise = self.miles / MILES_PER_DEGREE
         south, west, north, east = boxes.T
-        first, rows = self._steps(south - self.latitude, north - self.latitude, rise)
+        first, rows = self._steps(south - self.latitude, north - self.latitude, rise, MOST_POINTS)
         box, rises = _spread(first, rows, np.arange(rows.sum()))
         latitude = self.latitude + rises * rise
         run = rise / np.cos(np.radians(latitude)).clip(rise / 360)
         middle = near((west + east) / 2, self.longitude) - self.longitude
         half = (east - west) / 2
-        first, columns = self._steps((middle - half)[box], (middle + half)[box], run)
+        first, columns = self._steps((middle - half)[box], (middle + half)[box], run, MOST_TRIALS)
         for start in range(0, columns.sum(), _TRIALS_AT_ONCE):
             batch = np.arange(start, min(start + _TRIALS_AT_ONCE, columns.sum()))
             row, column = _spread(first, columns, batch)
             yield latitude[row], wrapped(self.longitude + column * run[row]), box[row]
 
-    def _steps(self, low: Floats, high: Floats, step: Floats | float) -> tuple[Floats, Ints]:
+    def _steps(
+        self, low: Floats, high: Floats, step: Floats | float, most: int
+    ) -> tuple[Floats, Ints]:
         first = np.ceil(low / step)
         counts = np.floor(high / step) - first + 1
-        if counts.sum() > MOST_TRIALS:
-            raise _too_fine(self.miles, f"trying more than {MOST_TRIALS:,} places")
+        if counts.sum() > most:
+            raise _too_fine(self.miles, f"trying more than {most:,} places")
         return first, counts.astype(np.int64)
 
 
