@@ -42,7 +42,7 @@ class Extraction:
         named = [table["file"] for kind in tables.values() for table in kind]
         return self.load({name: (path.parent / name).read_bytes() for name in named}, **tables)
 
-    def load(self, files, progress=no_progress, **tables):
+    def load(self, files, progress=no_progress, problems=None, **tables):
         """`files` maps names to text, bytes or DataFrames; `tables` are as in dataset.toml."""
         levels = [{"name": name, "file": "-", "id": "-"} for name in self.ids]
         geography = {"name": "test", "levels": levels}
@@ -56,7 +56,7 @@ class Extraction:
             with self.store.writing(key := next(self._keys)) as file:
                 file.write_bytes(content.encode() if isinstance(content, str) else content)
             request.files.add(name=name, key=key)
-        self.loaded = self.service.load_tables(request, progress)
+        self.loaded = self.service.load_tables(request, progress, problems)
         return self.loaded
 
     def question(self, *investigations, study=None, comparison=None):
@@ -113,3 +113,39 @@ def observed_and_expected(counts, areas):
     np.add.at(observed, counts.cell_area, counts.cases.sum(axis=2))
     np.add.at(expected, counts.cell_area, (counts.population * rates[counts.cell_profile]).sum(2))
     return observed, expected
+
+
+def text(rows):
+    """A CSV file from rows separated by semicolons."""
+    return "\n".join(row.strip() for row in rows.split(";")) + "\n"
+
+
+PEOPLE = "ward,year,sex,age,population;" + ";".join(
+    f"{ward},{year},{sex},{age},100"
+    for ward in ("01", "02", "03", "04")
+    for year in (2001, 2002)
+    for sex in "MF"
+    for age in ("0-39", "40-64", "65+")
+)
+CASES = "ward,year,sex,age,icd,cases; 01,2001,M,70,C34,1; 03,2002,F,50,C50,2"
+
+
+def load(extraction, people=PEOPLE, cases=CASES, covariates=None, *, strata=(), **options):
+    """Load tables given as `text`. `options` are the case table's, and `of_people` the other's."""
+    of_people = options.pop("of_people", {})
+    files = {"people.csv": text(people), "cases.csv": text(cases)}
+    specs = []
+    for number, (rows, spec) in enumerate(covariates or ()):
+        files[f"covariates{number}.csv"] = text(rows)
+        specs.append({"file": f"covariates{number}.csv", "level": "ward", **spec})
+    usual = {"name": "people", "file": "people.csv", "level": "ward"}
+    return extraction.load(
+        files,
+        population=[usual | {"strata": strata} | of_people],
+        cases=[usual | {"name": "cases", "file": "cases.csv", "population": "people"} | options],
+        covariates=specs,
+    )
+
+
+def said(reply):
+    return "\n".join(reply.warnings)

@@ -59,7 +59,7 @@ class _Rows:
         self._plan = plan
         question, investigation = plan.question, plan.question.investigation
         taken = [*_LEADING, "total_pop", "exposure_value"]
-        self.titles = {}
+        self.titles: dict[str, str] = {}
         for name in investigation.covariates + investigation.additionals:
             if name.casefold() not in self.titles:
                 self.titles[name.casefold()] = _title(name, "covariate", taken)

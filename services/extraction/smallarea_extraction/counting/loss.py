@@ -71,16 +71,19 @@ class Loss:
         return pd.DataFrame(rows)
 
     def refuse_total(self) -> None:
-        held = {
-            c.name: f" It covers {year_spans(c.years)}." for c in self._plan.covariates if c.years
-        }
+        years = {covariate.name: covariate.years for covariate in self._plan.covariates}
         for row in self.report().itertuples():
+            name, side = quote(row.covariate), _SIDES[row.study_or_comparison]
             if row.population_lost == row.population > 0:
-                raise SmallAreaError(
-                    f"covariate {quote(row.covariate)} has no value anywhere in the "
-                    f"{_SIDES[row.study_or_comparison]} area in the study's years."
-                    f"{held.get(row.covariate, '')}"
-                )
+                why = f"covariate {name} has no value anywhere in the {side} area in these years."
+                if held := years.get(row.covariate):
+                    why += (
+                        f" It covers {year_spans(held)}; without a year column it would hold for "
+                        "every year."
+                    )
+                raise SmallAreaError(why)
+            if side == "comparison" and row.cases_lost == row.cases > 0:
+                raise SmallAreaError(f"no case in the comparison area has a value of {name}.")
 
     def warnings(self) -> list[str]:
         warnings = [

@@ -46,7 +46,8 @@ def match_codes(
         for year, code in zip(found["year"].tolist(), found["code"].tolist(), strict=True)
     ]
     matched = np.zeros(len(found), dtype=bool)
-    idle, split = set(ranges), set()
+    idle = set(ranges)
+    split: set[str] = set()
     for system in SYSTEM_NAMES:
         own = {text: code for text, code in ranges.items() if code.system == system}
         rows = (found["system"] == system).to_numpy(bool)

@@ -21,6 +21,9 @@ class Stratum:
 
     name: str
     labels: list[str]
+    """Sorted, so that the order of a file's rows cannot change the order of any sum."""
+    ranks: list[int]
+    """For each stored label, its position in `labels`."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,8 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
     strata, covariates = [], []
     for name in {name.casefold(): name for name in names}.values():
         if own := next((s for s in cases.strata if s.casefold() == name.casefold()), None):
-            strata.append(Stratum(own, labels[own]))
+            ordered = sorted(labels[own], key=str.casefold)
+            strata.append(Stratum(own, ordered, list(map(ordered.index, labels[own]))))
         else:
             covariates.append(_covariate(question, name, finest))
 

@@ -98,7 +98,8 @@ class YearReader:
 
         stratum = "0"
         for own in plan.strata:
-            stratum = f"({stratum}) * {len(own.labels)} + stratum_{table.strata.index(own.name)}"
+            rank = f"{own.ranks}[stratum_{table.strata.index(own.name)} + 1]"
+            stratum = f"({stratum}) * {len(own.labels)} + {rank}"
         rows = f"FROM {view} WHERE year = {year}"
         if places is not None:
             # A case counts once, however many of its diagnoses match.

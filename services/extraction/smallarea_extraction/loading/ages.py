@@ -14,6 +14,7 @@ from smallarea_extraction.wording import age_span, upper_limits
 
 _OPEN_FROM = 85
 """A population whose single years of age end here or later has put everyone older in the last."""
+_AS_GOOD_AS_OPEN = 99
 
 
 @dataclass(frozen=True, order=True)
@@ -64,6 +65,21 @@ def read_spans(
 ) -> list[Span]:
     """The ages that each label stands for. The first label is "all ages"."""
     spans = [Span(age.low, OLDEST if age.high is None else age.high) for age in labels]
+    spans = _from_lower_limits(spans, declared, of_people, notes)
+    last = max(spans[1:], key=lambda span: span.upper, default=EVERYONE)
+    if not of_people or last.upper == OLDEST:
+        return spans
+    if last.upper < _AS_GOOD_AS_OPEN:
+        if last.lower < last.upper or (last.lower < _OPEN_FROM and last.lower not in declared[-1:]):
+            return spans
+        notes.warn(f"read its oldest age, {last}, as {last}+.")
+    return [Span(span.lower, OLDEST) if span.upper == last.upper else span for span in spans]
+
+
+def _from_lower_limits(
+    spans: list[Span], declared: Sequence[int], of_people: bool, notes: Notes
+) -> list[Span]:
+    """Widen ages 0, 5, 10 ... into the groups that they start."""
     given = sorted(spans[1:])
     single = [span.lower for span in given if span.lower == span.upper]
     if not single or any(span.lower < span.upper < OLDEST for span in given):
@@ -76,13 +92,11 @@ def read_spans(
         len(lowers) >= 6 and all(age % 5 == 0 or age == 1 for age in lowers)
     ):
         # Cases may skip a group. People do not.
-        step = int(np.gcd.reduce([age for age in lowers if age > 1]))
         if not of_people:
+            step = int(np.gcd.reduce([age for age in lowers if age > 1]))
             lowers = sorted({*lowers, *range(lowers[0] + -lowers[0] % step, lowers[-1], step)})
             lowers += [lowers[-1] + step] if lowers[-1] < _OPEN_FROM else []
         notes.warn(f"read ages {listing(single)} as the lower limits of age groups.")
-    elif of_people and given[-1].lower >= _OPEN_FROM:
-        return [Span(span.lower, OLDEST) if span == given[-1] else span for span in spans]
     else:
         return spans
     groups = {span.lower: span for span in AgeGroups(tuple(lowers)).spans()}

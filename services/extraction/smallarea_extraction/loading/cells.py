@@ -90,8 +90,14 @@ def diagnosis(text: str) -> str:
             "holds several codes. Put each in a column of its own, and list those in code_columns"
         )
     ends = [bare_code(end) or "" for end in words[0].split("-")]
-    if len(ends) == 2 and min(map(len, ends)) >= 3 and ends[0] < ends[1]:
-        return "-".join(ends)
+    if len(ends) == 2 and all(ends):
+        first, last = ends
+        # C18-21 is short for C18-C21.
+        last = first[0] + last if len(last) == 2 and first[0].isalpha() else last
+        whole = min(len(first), len(last)) >= 3 and first[0].isdigit() == last[0].isdigit()
+        if whole and first <= last:
+            return first if first == last else f"{first}-{last}"
+        return "?" + text[:40]
     # A title may follow the code.
     code = (bare_code(text) if len(words[-1]) < 3 else None) or ends[0]
     return code or "?" + text[:40]
@@ -112,5 +118,5 @@ def place_ids(ids: Sequence[str], level: Level, notes: Notes) -> Ints:
 
 def unmatched(ids: Sequence[str], places: Ints, level: Level) -> str:
     """Says which ids are not in the level."""
-    strays = sorted(ids[index] for index in np.flatnonzero(places < 0))
+    strays = sorted(ids[index] for index in np.flatnonzero(places < 0).tolist())
     return f"{counted(len(strays), 'id')} not in level {quote(level.name)}: {listing(strays)}"

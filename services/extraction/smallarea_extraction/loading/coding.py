@@ -27,14 +27,13 @@ def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> Non
     found = found[found["code"].map(is_code)]
 
     def holds(outer: str, inner: str) -> bool:
-        first, dash, last = outer.partition("-")
-        return bool(dash) and all(map(CodeRange(first, last).holds, inner.split("-")))
+        return all(map(CodeRange(*outer.split("-")).holds, inner.split("-")))
 
-    dropped = [
-        (year, code)
-        for year, rows in found.groupby("year")
-        for code in subtotals(rows.set_index("code")["count"].to_dict(), holds, "code", tally)
-    ]
+    dropped = []
+    for year, rows in found.groupby("year"):
+        sums = rows.set_index("code")["count"].to_dict()
+        ranges = [code for code in sums if "-" in code]
+        dropped += [(year, code) for code in subtotals(sums, ranges, holds, "code", tally)]
     if dropped:
         years, codes = zip(*dropped, strict=True)
         places = [staged.codes.index(code) for code in codes]

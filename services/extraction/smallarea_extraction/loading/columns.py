@@ -151,7 +151,7 @@ def _ranks(role: str, kind: TableKind, level: str) -> list[list[str]]:
     usual = [rank.split() for rank in _USUAL[kind if role == "count" else role]]
     if role == "area":
         levelled = [[f"{level}_{end}" for end in ("id", "code")], [level]] if level else []
-        return [usual[0], [role], *levelled, *usual[1:]]
+        return [*levelled, usual[0], [role], *usual[1:]]
     # A column called 'code' may hold the area's.
     return [usual[0], [role], *usual[1:]] if role == "code" else [[role], *usual]
 

@@ -122,13 +122,31 @@ def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, i
     strays = int(kinds["rows"][~kinds["matched"]].sum()) // max(1, wide)
     tally = Tally(kinds, "cell" if wide else "row", noun, work.notes)
     tally.leave_out(~kinds["matched"], f"with {unmatched(staged.ids, places, work.level)}")
-    drop_totals(tally, staged)
+    if bits := drop_totals(tally, staged):
+        _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999))
     tally.leave_out(tally.kinds["year"] == UNKNOWN, "of unknown year")
     if spec.years:
         year = tally.kinds["year"]
         outside = (year != UNDATED) & ~year.between(*spec.years)
         tally.leave_out(outside, f"outside years = {list(spec.years)}")
     return tally, strays
+
+
+def _refuse_bare_totals(work: Work, bits: int, years: tuple[int, int]) -> None:
+    """Without its totals, an area that has no other rows would seem to be empty."""
+    bare = work.database.execute(
+        """SELECT min(line), place FROM staged JOIN places USING (area)
+           WHERE place >= 0 AND year BETWEEN $first AND $last AND totals & $bits & $year = 0
+           GROUP BY place, year HAVING bool_and(totals & $bits != 0) AND sum(count) > 0
+           ORDER BY ALL LIMIT 1""",
+        {"first": years[0], "last": years[1], "bits": bits, "year": work.staged.total_bits["year"]},
+    ).fetchall()
+    for line, place in bare:
+        raise work.notes.refusal(
+            f"row {line:,} is a total for area {quote(work.level.ids[place])}, but the rows that "
+            "it sums are missing, though other areas or years have them. Add them, or split "
+            "every area and year alike."
+        )
 
 
 def _spans(spec: CountSpec, work: Work, tally: Tally) -> list[Span]:
@@ -240,7 +258,7 @@ def _write(
                 work.progress(0.5 + 0.5 * done / len(sums), f"Storing {work.notes.file}")
                 yield pa.Table.from_batches([batch])
 
-    strata = [labels or [""] for labels in staged.strata.values()]
+    strata = list(staged.strata.values())
     write_table(work.file, schema, parts(), Labels(strata, staged.codes, staged.code_columns))
     return CountTable(
         name=spec.name,

@@ -130,7 +130,8 @@ def _without_repeats(rows: pd.DataFrame, level: Level, notes: Notes) -> pd.DataF
     rows = rows.drop_duplicates([column for column in rows if column != "line"])
     clashing = rows[rows.duplicated(["year", "area"], keep=False)]
     if len(clashing):
-        lines, area, year = clashing["line"].iloc[:2].tolist(), *clashing[["area", "year"]].iloc[0]
+        lines, areas, years = (clashing[name].tolist() for name in ("line", "area", "year"))
+        area, year = areas[0], years[0]
         raise notes.refusal(
             f"rows {lines[0]:,} and {lines[1]:,} give different values for area "
             f"{quote(level.ids[area])}{'' if year == UNDATED else f' in {year}'}. Keep one row "

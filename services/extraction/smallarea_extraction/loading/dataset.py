@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
@@ -84,6 +85,9 @@ def _load_counts(
     file = next(names)
     staging = file.with_suffix(".staged")
     staged = stage(opened, levels[-1], groups, known, staging, notes, part_of(progress, 0, 0.6))
+    for name, labels in staged.strata.items():
+        if name in known and (own := [label for label in labels[len(known[name]) :] if label]):
+            notes.warn(f"its population has nobody whose {quote(name)} is {listing(sorted(own))}.")
     with open_database(file.parent) as database:
         work = Work(database, opened, staged, levels[-1], file, notes, part_of(progress, 0.6, 1))
         if notes.faults:

@@ -78,7 +78,7 @@ def open_table(
 
     columns = find(spec.columns)
     if "area" not in map(key, spec.columns):
-        place = _area_column(sample, columns, levels[-1])
+        place = _area_column(table, sample, columns, levels[-1])
         if place is None:
             raise missing_column(table, "area", f"the ids of level {quote(levels[-1].name)}")
         if place != columns.roles.get("area"):
@@ -92,7 +92,7 @@ def open_table(
     return Opened(table, columns, coarser)
 
 
-def _area_column(sample: Rows, columns: Columns, level: Level) -> int | None:
+def _area_column(table: Table, sample: Rows, columns: Columns, level: Level) -> int | None:
     """The column named like an area if it holds the level's ids, else the one column that does."""
     known = level.ids.tolist()
 
@@ -100,12 +100,18 @@ def _area_column(sample: Rows, columns: Columns, level: Level) -> int | None:
         found = match_ids(sample.distinct(place)[0], known).positions >= 0
         return int(found.sum()), len(found)
 
+    def fits(place: int) -> bool:
+        found, among = matches(place)
+        # A stage or a quintile may match a few numeric ids, but not many.
+        return 2 * found > among and found >= min(20, len(known) // 4, len(sample) // 4)
+
     named = columns.roles.get("area")
-    if named is not None and matches(named)[0]:
+    # A column called 'id' may number the patients.
+    doubtful = named is not None and key(table.names[named]) == "id"
+    if named is not None and (fits(named) if doubtful else matches(named)[0]):
         return named
-    scores = {place: matches(place) for place in (*columns.unused, *columns.codes)}
-    fitting = [place for place, (found, among) in scores.items() if 2 * found > among]
-    return fitting[0] if len(fitting) == 1 else named
+    fitting = list(filter(fits, (*columns.unused, *columns.codes)))
+    return fitting[0] if len(fitting) == 1 else None if doubtful else named
 
 
 def _coarser_columns(

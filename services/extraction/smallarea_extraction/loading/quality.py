@@ -88,9 +88,9 @@ def _gaps(table: CountTable, sums: pd.DataFrame) -> Iterator[Remark]:
         by_chance = table.population and sums["count"][rows].sum() < 20 * len(years - absent)
         return f" in {year_spans(absent)}" if absent and not by_chance else None
 
-    for sex, name in ((MALE, "male"), (FEMALE, "female")):
+    for sex, name in ((MALE, "males"), (FEMALE, "females")):
         if table.sexes != (BOTH,) and (when := lacking(sums["sex"] == sex)) is not None:
-            yield "missing_sexes", f"{none} of {name} sex{when}."
+            yield "missing_sexes", f"There are no {name}{when}."
     groups: dict[str, list[str]] = {}
     uppers = upper_limits(table.age_groups, table.oldest)
     for age, name in enumerate(map(age_span, table.age_groups, uppers)):

@@ -36,6 +36,7 @@ from smallarea_extraction.tables import UNDATED, UNKNOWN
 ALL_AGES = AgeRange(0, None)
 MOST_COUNT = 1e12
 MOST_STRATUM_VALUES = 1000
+MOST_AGE_LABELS = 500
 
 _SPECIAL = {Special.TOTAL: TOTAL, Special.UNKNOWN: UNKNOWN}
 _WHOLE = {"year": UNDATED, "sex": BOTH, "age": 0}
@@ -174,9 +175,15 @@ class _Reader:
             values = cells[role] if role in cells else np.full(len(rows), TOTAL)
             if (whole := values == TOTAL).any():
                 totals[whole] |= self._bits.get(role, 0)
-                values = np.where(whole, _WHOLE.get(role, 0), values)
+                values = np.where(whole, self._whole(role), values)
             part[role] = values.astype(np.int32, copy=False)
         return pa.table(part | {"totals": totals, "count": counts})
+
+    def _whole(self, role: str) -> int:
+        """What stands in a total's cell: everyone, or for a stratum or a code, a blank."""
+        if role.startswith("stratum"):
+            return list(self.strata.values())[int(role.rpartition("_")[2])].place("")
+        return _WHOLE.get(role, 0)
 
     def _counts(self, rows: Rows, column: int | None) -> Floats:
         counts = np.ones(len(rows))
@@ -196,6 +203,10 @@ class _Reader:
         return _SPECIAL[age] if isinstance(age, Special) else self._age_range(age)
 
     def _age_range(self, age: AgeRange) -> int:
+        if len(self.ages) > MOST_AGE_LABELS:
+            raise self._notes.refusal(
+                f"it has more than {MOST_AGE_LABELS} different ages, which is the limit."
+            )
         if age.repaired:
             self.repaired.add(str(age))
         return TOTAL if age == ALL_AGES else self.ages.setdefault(age, len(self.ages))

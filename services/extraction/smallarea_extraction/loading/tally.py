@@ -50,8 +50,11 @@ class Tally:
         self.kinds = self.kinds[~which]
 
 
-def drop_totals(tally: Tally, staged: Staged) -> None:
-    """A column that holds nothing but totals is one that the table is not split by."""
+def drop_totals(tally: Tally, staged: Staged) -> int:
+    """Returns the bits that made a row a total.
+
+    A column that holds nothing but totals is one that the table is not split by.
+    """
     totals = tally.kinds["totals"]
     split = {name: bit for name, bit in staged.total_bits.items() if (totals & bit == 0).any()}
     pattern = totals & sum(split.values())
@@ -74,6 +77,7 @@ def drop_totals(tally: Tally, staged: Staged) -> None:
                 f"column {quote(name)} marks {tally.describe(marked)} as totals, but they are not "
                 "the sum of the others. Remove them if they are totals, or else the column."
             )
+    return sum(split.values()) if pattern.any() else 0
 
 
 def drop_age_subtotals(tally: Tally, spans: Sequence[Span]) -> None:
@@ -84,7 +88,7 @@ def drop_age_subtotals(tally: Tally, spans: Sequence[Span]) -> None:
     for year, rows in known.groupby("year"):
         labels = rows["age"].map(spans.__getitem__)
         sums = rows["count"].groupby(labels).sum().to_dict()
-        wide = subtotals(sums, Span.holds, "age group", tally)
+        wide = subtotals(sums, list(sums), Span.holds, "age group", tally)
         refuse_crossing(set(sums) - wide, tally.notes)
         dropped |= (tally.kinds["year"] == year) & labels.isin(wide).reindex(
             dropped.index, fill_value=False
@@ -94,12 +98,16 @@ def drop_age_subtotals(tally: Tally, spans: Sequence[Span]) -> None:
 
 
 def subtotals(
-    sums: Mapping[Label, float], holds: Callable[[Label, Label], bool], what: str, tally: Tally
+    sums: Mapping[Label, float],
+    ranges: Sequence[Label],
+    holds: Callable[[Label, Label], bool],
+    what: str,
+    tally: Tally,
 ) -> set[Label]:
-    """The labels that sum others. Refuses one that holds others but is not their sum."""
-    within = {a: [b for b in sums if a != b and holds(a, b)] for a in sums}
+    """The `ranges` that sum other labels. Refuses one that holds others but is not their sum."""
+    within = {a: [b for b in sums if a != b and holds(a, b)] for a in ranges}
     for label, inner in within.items():
-        parts = sum(sums[part] for part in inner if not within[part])
+        parts = sum(sums[part] for part in inner if not within.get(part))
         if inner and not adds_up(sums[label], parts):
             raise tally.notes.refusal(
                 f"{what} {quote(label)} overlaps {quote(inner[0])}, but is not a total: it has "
