@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 from smallarea_common.errors import SmallAreaError, quote
@@ -23,14 +23,26 @@ _COMMON_SIGNS = set("\u00a0–—‘’“”…•†‡©®°±²≤≥£€§
 _FOREIGN_WORD = re.compile(rb"[A-Za-z\x80-\xff]{1,40}")
 
 
-def read_text(file: UserFile, *, most_bytes: int = files.MOST_TEXT_BYTES) -> str:
-    """The whole of a small text file, in NFC, with every line ended by a line feed alone."""
+def read_text(
+    file: UserFile,
+    *,
+    most_bytes: int = files.MOST_TEXT_BYTES,
+    warn: Callable[[str], None] | None = None,
+) -> str:
+    """The whole of a small text file, in NFC, with plain spaces and line feeds.
+
+    `warn` is told if the code page had to be worked out.
+    """
     with file.open() as stream:
         content = stream.read(most_bytes + 1)
     if len(content) > most_bytes:
         raise too_large(file.name, f"is larger than {size_in_words(most_bytes)}")
-    text = b"".join(Decoder(file.name, None, []).lines([content])).decode()
-    return unicodedata.normalize("NFC", text)
+    warnings: list[str] = []
+    text = b"".join(Decoder(file.name, None, warnings).lines([content])).decode()
+    if warn and warnings:
+        warn(warnings[0])
+    # Text pasted from a web page or an email has no-break spaces, which TOML refuses.
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 
 class Decoder:

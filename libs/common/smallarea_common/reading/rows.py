@@ -122,7 +122,9 @@ class Rows:
         line = self._block.line(index)
         value = line.cells[column]
         reason = (why if isinstance(why, str) else why(value)).rstrip(".")
-        if line.number == self._origin.under_header and not any(map(is_number, line.cells)):
+        like_units = line.cells[0][:1] in ("", "-", "(", "[")
+        like_units &= not any(map(is_number, line.cells))
+        if like_units and line.number == self._origin.under_header:
             reason += ". If this row holds units or notes, delete it"
         return (
             f"{self._origin.name}, row {line.number:,}, {self._title(column)}: "

@@ -272,8 +272,11 @@ def test_a_table_past_a_limit_is_refused(table, monkeypatch, limit, most):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_text_file_reads_the_same_in_any_encoding(tmp_path, encoding):
-    (tmp_path / "study").write_bytes('name = "Río Grande"\r\nyear = 1\r\n'.encode(encoding))
-    assert read_text(UserFile.at(tmp_path / "study")) == 'name = "Río Grande"\nyear = 1\n'
+    (tmp_path / "study").write_bytes('a = "Río Grande"\r\nb =\u00a01\r\n'.encode(encoding))
+    warnings = []
+    text = read_text(UserFile.at(tmp_path / "study"), warn=warnings.append)
+    assert text == 'a = "Río Grande"\nb = 1\n'
+    assert len(warnings) == (encoding == "cp1252")
 
 
 def test_a_missing_file_is_named_as_its_owner_knows_it(tmp_path):
