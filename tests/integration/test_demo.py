@@ -3,8 +3,8 @@ import pytest
 from pyproj import Geod
 from typer.testing import CliRunner
 
+from smallarea import SmallAreaError
 from smallarea._cli import app, demo
-from support.cli import smallarea
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallarea.SmallAreaWarning")
 
@@ -42,7 +42,7 @@ def test_the_risk_analysis_finds_the_gradient_round_the_sites(client, country):
 
 
 def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
-    monkeypatch.setattr(demo, "_AREAS", 60)
+    monkeypatch.setattr(demo, "_AREAS", 30)
     monkeypatch.setenv("SMALLAREA_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     first = CliRunner().invoke(app, ["demo"], catch_exceptions=False)
@@ -58,8 +58,9 @@ def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
     assert second.stdout == first.stdout.replace("export 4", "export 8")
 
 
-def test_the_demo_leaves_a_folder_with_the_users_own_dataset_alone(tmp_path):
+def test_the_demo_leaves_a_folder_with_the_users_own_dataset_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(demo, "_AREAS", 30)
     (tmp_path / "dataset.toml").write_text("# mine")
-    refused = smallarea("demo", "--out", tmp_path, ok=False)
-    assert "dataset.toml was not written by the demo" in refused.stderr
+    with pytest.raises(SmallAreaError, match="toml was not written by the demo"):
+        CliRunner().invoke(app, ["demo", "--out", str(tmp_path)], catch_exceptions=False)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["# mine"]

@@ -8,13 +8,13 @@ from typer.testing import CliRunner
 
 from smallarea import SmallAreaError
 from smallarea._cli import app
-from support.cli import smallarea
 from support.rasters import ascii_raster, polygon_file
 
 
 def run(line):
     done = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
     assert done.exit_code == 0, done.output
+    return done
 
 
 @pytest.fixture(autouse=True)
@@ -53,7 +53,7 @@ def test_centroids_place_area_data_and_a_default_grid_covers_them(tmp_path):
 
 
 def test_a_box_takes_negative_numbers_and_two_sets_of_points_are_cases_and_controls():
-    done = smallarea(*shlex.split("prepare random-points --count 5 --box -2 -9 -1 -8 --out a.csv"))
+    done = run("prepare random-points --count 5 --box -2 -9 -1 -8 --out a.csv")
     assert done.stderr == "Wrote 5 points to a.csv.\n"
     run("prepare random-points --count 15 --box -2 -9 -1 -8 --seed 2 --out b.csv")
     run("prepare case-control a.csv --controls b.csv --out records.csv")
