@@ -113,7 +113,7 @@ def _smooth_one(
         smoothed_relative_risk=shrunk.smoothed_relative_risk,
     )
     notes = list(shrunk.warnings)
-    if empty := np.count_nonzero(expected == 0):
+    if empty := (expected == 0).sum():
         notes.append(
             f"No cases are expected in {counted(empty, 'area')}, whose relative risk is blank."
         )

@@ -26,12 +26,14 @@ class SpatialPosterior:
     pull: Floats
     """C·w: how far u falls when the level μ rises by 1."""
     variance: Floats
+    link_covariance: Floats
     log_volume: float
     """½·log(det C / det of the prior's covariance), but for a constant."""
 
 
 class IntrinsicCar:
     def __init__(self, neighbours: Neighbours, has_data: Flags) -> None:
+        self.neighbours = neighbours
         degree = neighbours.counts.astype(np.float64)
         self._factor = factor = Factor(eliminate(neighbours))
         roots, self._component = np.unique(
@@ -48,7 +50,7 @@ class IntrinsicCar:
         factor.factorise(tied, -np.ones(neighbours.first.size))
         size = sizes[self._component]
         row_mean = factor.solve(1 / size)
-        variance = factor.invert() - 2 * row_mean + self._total(row_mean / size)
+        variance = factor.invert()[0] - 2 * row_mean + self._total(row_mean / size)
         scale = np.exp(self._total(np.log(np.where(size > 1, variance, 1))) / size)
 
         empty = self._total(has_data.astype(np.float64)) == 0
@@ -68,10 +70,13 @@ class IntrinsicCar:
         # Where the rows of R sum to zero, the solution for w is all ones.
         pull = np.where(self._rows_sum_to_zero, 1, weights * response)
         log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
+        variance, covariance = factor.invert()
+        first, second = self.neighbours.first, self.neighbours.second
         return SpatialPosterior(
             mean=mean - gain * self._total(mean),
             pull=pull - gain * self._total(pull),
-            variance=factor.invert() - gain * response,
+            variance=variance - gain * response,
+            link_covariance=covariance - gain[first] * response[second],
             log_volume=float(self.rank * np.log(precision) - log_determinant) / 2,
         )
 

@@ -1,4 +1,4 @@
-"""Sparse H = L·D·Lᵀ, its solutions, and the diagonal of H⁻¹ by selected inversion.
+"""Sparse H = L·D·Lᵀ, its solutions, and entries of H⁻¹ by selected inversion.
 
 L has a unit diagonal, so D is stored in its place. The kernels' inner loops count in unsigned
 integers: a signed index might count from the end, and that check stops them being vectorised.
@@ -37,11 +37,11 @@ class Factor:
         solution[order] = ordered
         return solution
 
-    def invert(self) -> Floats:
-        """The diagonal of H⁻¹. This uses the factor up."""
+    def invert(self) -> tuple[Floats, Floats]:
+        """The entries of H⁻¹ for each area and each link. This uses the factor up."""
         pattern = self.elimination.pattern
         _invert(pattern, self.values, int(np.diff(pattern.row_range).max()))
-        return self.values[self.elimination.diagonal]
+        return self.values[self.elimination.diagonal], self.values[self.elimination.links]
 
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")

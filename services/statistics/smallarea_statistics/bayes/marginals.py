@@ -1,4 +1,9 @@
-"""Each area's posterior of η, and of η − μ, at one pair of precisions."""
+"""Each area's posterior of η, and of η − μ, at one pair of precisions.
+
+The cavity times the exact likelihood has the skewness that an area's own count gives it. Area j
+adds its third moment times the cube of the slope on ηⱼ. That slope is known exactly for
+neighbours; other areas are taken to act through the level μ alone.
+"""
 
 import numpy as np
 
@@ -6,52 +11,74 @@ from smallarea_common.arrays import Floats
 from smallarea_statistics.bayes.mixture import Component
 from smallarea_statistics.bayes.propagation import Conditional
 from smallarea_statistics.bayes.tilted import Tilted
+from smallarea_statistics.neighbours import Neighbours
 
 
-def log_risk(expected: Floats, conditional: Conditional, exact: Tilted) -> Component:
-    """η: the cavity times the exact likelihood, skewed as the other areas skew the level μ.
+def log_risks(
+    expected: Floats, conditional: Conditional, exact: Tilted, links: Neighbours | None
+) -> tuple[Component, Component]:
+    slope = conditional.level_slope
+    with_level = slope * conditional.level_variance
+    # Third moments per cube of covariance.
+    bend = exact.third_moment / _cube(conditional.variance)
+    on_level = bend * _cube(with_level)
+    from_others = on_level.sum() - on_level
 
-    That skewness is about −1/√(all cases), so it matters only for a rare disease. The terms in its
-    square make the result that of a gamma posterior when all areas share one risk.
+    near = np.zeros((2, slope.size))
+    if links is not None:
+        kept = conditional.kept
+        given_level = kept[links.first] * kept[links.second] * conditional.link_covariance
+        for own, other in ((links.first, links.second), (links.second, links.first)):
+            for row, own_slope in enumerate((slope, slope - 1)):
+                through_level = own_slope[own] * with_level[other]
+                extra = _cube(through_level + given_level) - _cube(through_level)
+                near[row] += np.bincount(own, bend[other] * extra, slope.size)
+    return (
+        _log_risk(expected, conditional, exact, from_others * _cube(slope), near[0]),
+        _log_residual_risk(expected, conditional, exact, from_others * _cube(slope - 1) + near[1]),
+    )
+
+
+def _log_risk(
+    expected: Floats, conditional: Conditional, exact: Tilted, far: Floats, near: Floats
+) -> Component:
+    """η, with third moments from the level and from the neighbours.
+
+    The level's skewness is about −1/√(all cases), so it matters only for a rare disease. The two
+    corrections in it make the result that of a gamma posterior when all areas share one risk.
     """
-    from_others = _third_moment_through_level(conditional, exact) * conditional.level_slope**3
-    skewness = np.clip(from_others / exact.variance**1.5, -1, 0)
-
-    spread = np.log1p(exact.risk_variance / exact.risk**2)
-    spread /= 1 - skewness * np.sqrt(exact.variance) / 2
-    widened = exact.variance * (1 + skewness**2 / 4)
+    sd = np.sqrt(exact.variance)
+    level_skewness = np.clip(far / _cube(sd), -1, 0)
+    spread = np.log1p(exact.risk_variance / exact.risk**2) / (1 - level_skewness * sd / 2)
+    widened = exact.variance * (1 + level_skewness**2 / 4)
+    skewness = level_skewness + near / _cube(sd)
     return _shaped(expected, conditional, exact, exact.mean, widened, skewness)._replace(
         risk_variance=exact.risk**2 * np.expm1(spread)
     )
 
 
-def log_residual_risk(expected: Floats, conditional: Conditional, exact: Tilted) -> Component:
+def _log_residual_risk(
+    expected: Floats, conditional: Conditional, exact: Tilted, from_others: Floats
+) -> Component:
     """η − μ, which given η is normal with a mean that is linear in η."""
-    with_level = _level_on_log_risk(conditional)
-    follows = 1 - with_level
-    mean = follows * exact.mean + with_level * conditional.mean - conditional.level_mean
-    level_left = conditional.level_variance - with_level**2 * conditional.variance
+    level_on_own = conditional.level_slope * conditional.level_variance / conditional.variance
+    follows = 1 - level_on_own
+    mean = follows * exact.mean + level_on_own * conditional.mean - conditional.level_mean
+    level_left = conditional.level_variance - level_on_own**2 * conditional.variance
     variance = np.maximum(follows**2 * exact.variance + level_left, 1e-12 * exact.variance)
-    third = _third_moment_through_level(conditional, exact) * (conditional.level_slope - 1) ** 3
-    third += exact.third_moment * follows**3
-    skewness = third / variance**1.5 - exact.third_moment / exact.variance**1.5
+    skewness = (exact.third_moment * _cube(follows) + from_others) / _cube(np.sqrt(variance))
+    skewness -= exact.third_moment / _cube(np.sqrt(exact.variance))
 
     # What the higher cumulants of η add to log E[exp(η)] shrinks as the third does.
     higher = np.log(exact.risk) - exact.mean - exact.variance / 2
     return _shaped(expected, conditional, exact, mean, variance, skewness)._replace(
-        risk=np.exp(mean + variance / 2 + follows**3 * higher)
+        risk=np.exp(mean + variance / 2 + _cube(follows) * higher)
     )
 
 
-def _level_on_log_risk(conditional: Conditional) -> Floats:
-    """The slope of μ on each η."""
-    return conditional.level_slope * conditional.level_variance / conditional.variance
-
-
-def _third_moment_through_level(conditional: Conditional, exact: Tilted) -> Floats:
-    """For each area, the third moment that all the other areas give μ."""
-    each = exact.third_moment * _level_on_log_risk(conditional) ** 3
-    return np.asarray(each.sum() - each)
+def _cube(values: Floats) -> Floats:
+    """Many times faster than a power."""
+    return values * values * values
 
 
 def _shaped(
@@ -72,7 +99,7 @@ def _shaped(
         scale=stretch * unit,
         share=rate / curvature,
         unit=unit,
-        other_skewness=other_skewness,
+        other_skewness=other_skewness.clip(-1, 1),
         mean=mean,
         variance=variance,
         risk=exact.risk,

@@ -60,15 +60,17 @@ class Mixture:
     def marginals(self) -> Marginals:
         parts = Component(*self._components.swapaxes(0, 1))
         risk, sd = self._moments(parts.risk, parts.risk_variance)
-        # With no data of its own, or on a map of a few areas, a risk can have so long a tail that
-        # its mean is set by precisions too improbable to matter otherwise.
-        probable = self._weights * (self._weights > self._weights.max() * _IMPROBABLE)
-        unstable = ~(np.einsum("k,ki", probable, parts.risk) > 0.8 * risk)
-        risk[unstable] = sd[unstable] = np.nan
         centre, spread = self._moments(parts.mean, parts.variance)
         tails = np.empty((3, risk.size))
         _tails(self._weights, self._components, centre, spread, tails)
-        return Marginals(risk, sd, np.exp(tails[0]), np.exp(tails[1]), tails[2])
+        lower, upper = np.exp(tails[:2])
+
+        # With no data of its own, or on a map of a few areas, a risk can have so long a tail that
+        # its mean is set by precisions too improbable to matter otherwise.
+        probable = self._weights * (self._weights > self._weights.max() * _IMPROBABLE)
+        stable = (np.einsum("k,ki", probable, parts.risk) > 0.8 * risk) & (risk < upper)
+        risk[~stable] = sd[~stable] = np.nan
+        return Marginals(risk, sd, lower, upper, tails[2])
 
     def _moments(self, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
         mean = np.einsum("k,ki", self._weights, means)

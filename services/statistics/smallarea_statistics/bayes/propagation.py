@@ -50,6 +50,10 @@ class Conditional:
     level_variance: float
     level_slope: Floats
     """Of each η on μ."""
+    kept: Floats
+    """The slope of each η on its own μ + u."""
+    link_covariance: Floats
+    """Of neighbours' u, given μ."""
     log_evidence: float
     """log p(O | τᵤ, τᵥ), but for a constant."""
     score: Floats
@@ -99,7 +103,7 @@ class Propagation:
         weight, shift = sites.weight * kept, sites.shift * kept
         if self.car is None:
             none = np.zeros_like(weight)
-            u = SpatialPosterior(none, none, none, 0.0)
+            u = SpatialPosterior(none, none, none, none[:0], 0.0)
         else:
             u = self.car.given(tau_u, weight, shift)
 
@@ -157,6 +161,8 @@ class Propagation:
             float(level_mean),
             float(level_variance),
             kept * slope,
+            kept,
+            u.link_covariance,
             float(log_evidence),
             np.array(score),
         )

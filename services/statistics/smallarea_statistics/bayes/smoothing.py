@@ -16,7 +16,7 @@ from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study import Priors
 from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.lattice import Lattice, explore
-from smallarea_statistics.bayes.marginals import log_residual_risk, log_risk
+from smallarea_statistics.bayes.marginals import log_risks
 from smallarea_statistics.bayes.mixture import Marginals, Mixture
 from smallarea_statistics.bayes.precisions import LARGEST_VARIANCE, Model, Precisions
 from smallarea_statistics.bayes.propagation import NotConvergedError, Propagation
@@ -63,7 +63,7 @@ def fit(
         raise SmallAreaError("Observed and expected counts must be numbers of 0 or more.")
     has_data = expected > 0
     warnings = []
-    if ignored := np.count_nonzero(observed[~has_data]):
+    if ignored := (observed[~has_data] > 0).sum():
         warnings.append(
             f"The smoothing leaves out the cases of {counted(ignored, 'area')} with none expected."
         )
@@ -85,7 +85,7 @@ def fit(
         if neighbours is None or neighbours.size != observed.size:
             raise ValueError(f"{model.upper()} needs the neighbours of the same areas.")
         car = IntrinsicCar(neighbours, has_data)
-        if islands := np.count_nonzero(neighbours.counts == 0):
+        if islands := (neighbours.counts == 0).sum():
             warnings.append(
                 f"{counted(islands, 'area has', 'areas have')} no neighbour, and so "
                 f"{'is' if islands == 1 else 'are'} smoothed towards the overall level alone."
@@ -98,13 +98,14 @@ def fit(
 
     # An area with no data can have moments that overflow. They are blanked at the end.
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        precisions = Precisions(model, priors, Propagation(observed, expected, car, on_sweep))
+        propagation = Propagation(observed, expected, car, on_sweep)
+        precisions = Precisions(model, priors, propagation)
         lattice = explore(precisions)
         _check_bounded(lattice, precisions)
-        risk, residual, figures = _integrate(observed, expected, lattice, part_of(progress, 0.8, 1))
+        risk, residual, figures = _integrate(propagation, lattice, part_of(progress, 0.8, 1))
     figures |= describe_precisions(lattice, precisions)
 
-    if unstable := np.count_nonzero(np.isnan(risk.mean + residual.mean)):
+    if unstable := np.isnan(risk.mean + residual.mean).sum():
         warnings.append(
             f"The smoothed or residual risk is blank in {counted(unstable, 'area')}, where the "
             "data say too little to give a mean. The limits and probabilities stand."
@@ -135,15 +136,17 @@ def _check_bounded(lattice: Lattice, precisions: Precisions) -> None:
     )
     if at_edge > 0.01:
         raise NotConvergedError(
-            "the cases lie in so few areas that the variance of the log risks could be "
-            f"{LARGEST_VARIANCE:.0f} or more"
+            f"the variance of the log risks could be {LARGEST_VARIANCE:.0f} or more, as happens "
+            "when the cases lie in very few areas"
         )
 
 
 def _integrate(
-    observed: Floats, expected: Floats, lattice: Lattice, progress: Progress
+    propagation: Propagation, lattice: Lattice, progress: Progress
 ) -> tuple[Marginals, Marginals, dict[str, float]]:
     """The posteriors of exp(η) and exp(η − μ), and the information criteria."""
+    observed, expected = propagation.observed, propagation.expected
+    links = propagation.car.neighbours if propagation.car else None
     weights = lattice.weights()
     risk, residual = (Mixture(np.array([*weights.values()]), observed.size) for _ in range(2))
     criteria = Criteria(observed, expected)
@@ -151,8 +154,7 @@ def _integrate(
         progress(0.5 * number / len(weights), "Averaging over the precisions")
         conditional = lattice.points[index].conditional
         exact = tilt(observed, expected, conditional.cavity_mean, conditional.cavity_variance)
-        risk[number] = log_risk(expected, conditional, exact)
-        residual[number] = log_residual_risk(expected, conditional, exact)
+        risk[number], residual[number] = log_risks(expected, conditional, exact, links)
         criteria.add(weight, conditional, exact)
     progress(0.5, "Finding the limits")
     return risk.marginals(), residual.marginals(), criteria.figures()
