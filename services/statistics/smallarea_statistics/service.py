@@ -18,8 +18,16 @@ from smallarea_common.v1.statistics_pb2 import (
     MakeRecordsResponse,
     MapDiseaseRequest,
     MapDiseaseResponse,
+    MaskTablesRequest,
+    MaskTablesResponse,
 )
 from smallarea_common.wire import from_wire
+from smallarea_statistics.disclosure.tables import (
+    Rule,
+    gives_comparison_away,
+    mask_scan,
+    mask_tables,
+)
 from smallarea_statistics.disease_map import FullBayes, map_disease
 from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
@@ -42,13 +50,11 @@ class Service:
         fit(np.array([20.0, 35, 25, 50]), np.full(4, 30.0), row, "bym", Priors())
 
     def map_disease(self, request: MapDiseaseRequest, progress: Progress) -> MapDiseaseResponse:
-        areas = self._store.read_frame(request.study_area.areas_key, ["area", "area_id"])
+        areas = self._store.read_frame(request.study_area.areas_key, ["area_id"])
         full_bayes = None
         if request.smoothing:
-            links = self._store.read_frame(request.level.adjacency_key)
-            level = Neighbours.from_pairs(request.level.areas, links["first"], links["second"])
             priors = from_wire(request.priors, Priors)
-            full_bayes = FullBayes(_MODELS[request.smoothing], priors, level.subset(areas["area"]))
+            full_bayes = FullBayes(_MODELS[request.smoothing], priors, self._neighbours(request))
 
         def analyse(counts: Counts, progress: Progress) -> Analysis:
             return map_disease(
@@ -95,6 +101,35 @@ class Service:
         )
         key = self._store.write_frame(f"{request.out}/records.parquet", records)
         return MakeRecordsResponse(records_key=key, warnings=totals.warnings)
+
+    def mask_tables(self, request: MaskTablesRequest, progress: Progress) -> MaskTablesResponse:
+        store, out = self._store, request.out
+        rule = Rule(request.disclosure.threshold, request.disclosure.round_to)
+        tables = {name: store.read_frame(key) for name, key in request.tables.items()}
+        closed = [
+            one.name
+            for one in request.investigations
+            if gives_comparison_away(Counts.load(store.path(one.counts_key)), rule)
+        ]
+        records_key = ""
+        if request.type == "cluster_scan":
+            masked = mask_scan(tables, rule, bool(closed))
+            places = store.read_frame(request.records_key).assign(observed=np.nan, expected=np.nan)
+            records_key = store.write_frame(f"{out}/records.parquet", places)
+        elif request.type in ("disease_mapping", "risk_analysis"):
+            spatial = request.smoothing in ("car", "bym")
+            masked = mask_tables(
+                tables, rule, closed, self._neighbours(request) if spatial else None
+            )
+        else:
+            raise SmallAreaError(f"The results of a {request.type} cannot be masked.")
+        keys = {name: store.write_frame(f"{out}/{name}.parquet", masked[name]) for name in masked}
+        return MaskTablesResponse(tables=keys, records_key=records_key)
+
+    def _neighbours(self, request: MapDiseaseRequest | MaskTablesRequest) -> Neighbours:
+        links = self._store.read_frame(request.level.adjacency_key)
+        level = Neighbours.from_pairs(request.level.areas, links["first"], links["second"])
+        return level.subset(self._store.read_frame(request.study_area.areas_key, ["area"])["area"])
 
     def _run(
         self,

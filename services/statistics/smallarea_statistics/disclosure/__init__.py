@@ -1,0 +1,1 @@
+"""Copies of a study's tables for readers who must not learn a small count."""

@@ -1,0 +1,40 @@
+"""Which counts to hide, in a table of units (areas, bands or sites) by sex.
+
+Hiding the small counts is not enough, because the table's margins are known: both sexes is males
+plus females, and a total over units can be had from the rates. So:
+
+1. Where one sex is hidden, the other is too.
+2. In each column the hidden counts are none, or else at least two that add up to the threshold.
+
+Every hidden count can then be traded against another without changing anything that is shown.
+A cell with no people is known to hold no case, so it is neither hidden nor of use as cover.
+"""
+
+import numpy as np
+
+from smallarea_common.arrays import Flags, Floats
+
+
+def hidden_cells(observed: Floats, peopled: Flags, threshold: int) -> Flags:
+    """Both arrays are (unit, 1), or (unit, 3) for males, females and both."""
+    small = (observed < threshold) & peopled
+    total = small[:, -1]
+    if total.any():
+        total = _with_cover(total, peopled[:, -1], observed[:, -1:], threshold)
+    if observed.shape[1] == 1:
+        return total[:, None]
+    sexes = total | small.any(axis=1)
+    if sexes.any():
+        sexes = _with_cover(sexes, peopled.all(axis=1), observed[:, :2], threshold)
+    return np.column_stack([sexes, sexes, total]) & peopled
+
+
+def _with_cover(hidden: Flags, usable: Flags, counts: Floats, threshold: int) -> Flags:
+    """`hidden`, and as many of the smallest usable units as rule 2 needs."""
+    hidden = hidden.copy()
+    while (spare := usable & ~hidden).any():
+        cover = counts[hidden & usable]
+        if len(cover) >= 2 and (cover.sum(axis=0) >= threshold).all():
+            break
+        hidden[np.argmin(np.where(spare, counts.sum(axis=1), np.inf))] = True
+    return hidden
