@@ -74,6 +74,11 @@ def _describe(fault: Mapping[str, Any]) -> str:
     why = why.replace("Tuple should", "it should").replace("valid tuple", "list")
     if fault["type"] == "string_pattern_mismatch":
         why = "it holds a character that is not allowed"
-    if fault["type"] != "value_error" and isinstance(fault.get("input"), str | int | float):
+    secret = "password" in place
+    if (
+        fault["type"] != "value_error"
+        and not secret
+        and isinstance(fault.get("input"), str | int | float)
+    ):
         why += f", not {quote(fault['input'])}"
     return (f"{place}: " if place else "") + (why if why[-1] in ".?" else why + ".")

@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 State = Literal["C", "E", "S", "F"]
+Role = Literal["viewer", "analyst", "curator", "admin"]
 
 
 class Reply(BaseModel):
@@ -39,6 +40,9 @@ class StudyStatus(JobStatus):
     state: State = Field(description="C accepted, E extracted, S succeeded, F failed.")
     cancelled: bool
     history: list[StateChange]
+    user: str
+    project: str | None
+    masked: bool = Field(description="Whether small counts are masked for you.")
     dataset_id: int | None
     tables: list[str] = Field(description="The tables that can be fetched.")
 
@@ -51,13 +55,13 @@ class LevelSummary(Reply):
 class TableSummary(Reply):
     name: str
     level: str
-    rows: int
-    total: float
+    rows: int | None = Field(description="Like the other counts, withheld if yours are masked.")
+    total: float | None
     years: list[int] = Field(description="Empty if the table has no years.")
     sexes: list[int] = Field(description="1 male, 2 female; 3 alone if the table has no sexes.")
     age_groups: list[int] = Field(description="Lower limits.")
     strata: list[str]
-    unmatched_rows: int = Field(description="Rows left out because their id matches no area.")
+    unmatched_rows: int | None = Field(description="Rows left out: their id matches no area.")
     population: str | None = Field(description="For cases: the table of people at risk.")
     theme: str | None
 
@@ -111,6 +115,41 @@ class MapClasses(Reply):
     colours: list[str]
     labels: list[str]
     no_data_colour: str
+
+
+class Grant(Reply):
+    geography: str
+    cases: str
+    small_counts: bool
+
+
+class User(Reply):
+    name: str
+    role: Role | Literal["owner"]
+    disabled: bool
+    projects: list[str]
+    grants: list[Grant]
+
+
+class Token(Reply):
+    id: int
+    user: str
+    name: str
+    created_at: datetime
+    expires_at: datetime
+
+
+class NewToken(Token):
+    secret: str
+
+
+class AuditEntry(Reply):
+    id: int
+    at: datetime
+    user: str
+    address: str
+    action: str
+    subject: str
 
 
 class Problem(Reply):

@@ -42,7 +42,10 @@ class Settings(BaseSettings):
     dask_scheduler: str | None = None
     dask_wait_seconds: float = Field(default=60, gt=0)
 
-    concurrent_jobs: int = Field(default=2, ge=1)
+    concurrent_jobs: int = Field(default=4, ge=1)
+    running_per_user: int = Field(default=2, ge=1)
+    waiting_per_user: int = Field(default=100, ge=1)
+    simulations_per_study: int = Field(default=99_999, ge=1)
     lease_seconds: float = Field(default=30, gt=0)
     max_attempts: int = Field(default=5, ge=1)
     max_upload_bytes: int = Field(default=32 << 30, gt=0)

@@ -103,11 +103,13 @@ class Client:
         *,
         dataset: Dataset | None = None,
         pool_sexes: bool = False,
+        project: str | None = None,
         idempotency_key: str | None = None,
     ) -> StudyStatus:
         """Start a study: a file of ours, one saved by the RIF, or a dict. Does not wait.
 
         With `dataset`, the study uses that load of its geography, whichever version it names.
+        With `project`, that project's members can see it.
         """
         from smallarea._study_file import read_study
 
@@ -120,6 +122,8 @@ class Client:
                     f"is of {dataset.name!r}."
                 )
             body["dataset_version"] = dataset.version
+        if project:
+            body["project"] = project
         if pool_sexes:
             body["pool_sexes"] = True
         body["uploads"] = self._http.upload(read.files, no_progress)
@@ -137,10 +141,11 @@ class Client:
         *,
         dataset: Dataset | None = None,
         pool_sexes: bool = False,
+        project: str | None = None,
         progress: Progress = no_progress,
     ) -> StudyStatus:
         """Submit a study and wait for it. An interrupt cancels it."""
-        accepted = self.submit(study, dataset=dataset, pool_sexes=pool_sexes)
+        accepted = self.submit(study, dataset=dataset, pool_sexes=pool_sexes, project=project)
         try:
             return self.wait(accepted.id, progress=progress)
         except KeyboardInterrupt:

@@ -3,6 +3,7 @@
 import os
 import secrets
 import threading
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -23,18 +24,25 @@ def connect(
     settings = read_settings()
     if home is not None:
         settings = settings.model_copy(update={"home": Path(home), "url": None})
-    return open_client(settings, url, token)
+    return Client(*open_gateway(settings, url, token))
 
 
-def open_client(
-    settings: Settings, url: str | None = None, token: str | None = None, *, dispatch: bool = True
-) -> Client:
-    """Without `dispatch`, services that are started here take up no waiting work."""
+def open_gateway(
+    settings: Settings,
+    url: str | None = None,
+    token: str | None = None,
+    *,
+    dispatch: bool = True,
+    signing_in: bool = False,
+) -> tuple[Http, Callable[[], None]]:
+    """The way to a gateway, and the function that closes it.
+
+    Without `dispatch`, services that are started here take up no waiting work.
+    """
     with ExitStack() as stack:
         if url := url or settings.url:
-            token = token or require(
-                settings.token, "token", "the secret that the gateway asks for"
-            )
+            if not (token or signing_in):
+                token = require(settings.token, "token", "the secret that the gateway asks for")
         elif running := Home(settings.home).running_server():
             url, token = running.url, running.token
         else:
@@ -48,4 +56,4 @@ def open_client(
         close = stack.pop_all().close
     # An ordinary exit handler would come too late: Python first waits for the services' threads.
     threading._register_atexit(close)  # type: ignore[attr-defined]
-    return Client(http, close)
+    return http, close

@@ -16,23 +16,39 @@ _PAUSES_SECONDS = (0.2, 1, 2, 4)
 
 
 class Http:
-    def __init__(self, url: str, token: str) -> None:
+    def __init__(self, url: str, token: str | None) -> None:
         try:
             parsed = httpx.URL(url)
         except httpx.InvalidURL:
             parsed = httpx.URL()
         if parsed.scheme not in ("http", "https") or not parsed.host:
             raise SmallAreaError("The gateway's URL must look like https://host:port.")
-        if not (token.isascii() and token.isprintable() and token.strip()):
+        if token is not None and not (token.isascii() and token.isprintable() and token.strip()):
             raise SmallAreaError("The token is empty, or holds a character that no token has.")
         self._url = url.rstrip("/").removesuffix("/api/v1")
         self._client = httpx.Client(
             base_url=f"{self._url}/api/v1",
-            headers={"Authorization": f"Bearer {token.strip()}"},
+            headers={"X-Requested-With": "smallarea"}
+            | ({"Authorization": f"Bearer {token.strip()}"} if token else {}),
             timeout=httpx.Timeout(600, connect=10),
             # A proxy named in the environment must not be sent this machine's own traffic.
             trust_env=parsed.host not in ("127.0.0.1", "localhost", "::1"),
         )
+
+    @contextmanager
+    def signed_in(self, name: str, password: str) -> Iterator[None]:
+        """Send requests in a session, in place of the token."""
+        headers = self._client.headers.copy()
+        self._client.headers.pop("Authorization", None)
+        try:
+            reply = self.send("POST", "/session", json={"name": name, "password": password})
+            self._client.headers["Cookie"] = reply.headers["Set-Cookie"].partition(";")[0]
+            try:
+                yield
+            finally:
+                self.send("DELETE", "/session")
+        finally:
+            self._client.headers = headers
 
     def close(self) -> None:
         self._client.close()
@@ -40,7 +56,9 @@ class Http:
     def get(self, path: str, **query: Any) -> httpx.Response:
         return self.send("GET", path, repeatable=True, params=_given(query))
 
-    def send(self, method: str, path: str, *, repeatable: bool = False, **how: Any) -> httpx.Response:
+    def send(
+        self, method: str, path: str, *, repeatable: bool = False, **how: Any
+    ) -> httpx.Response:
         """A request that is safe to repeat rides out a gateway's restart."""
         for pause in _PAUSES_SECONDS if repeatable else ():
             try:
@@ -103,7 +121,7 @@ def _checked(reply: httpx.Response) -> httpx.Response:
         message = str(reply.json()["detail"])
     except (ValueError, KeyError, TypeError):
         message = f"The server answered {status} {reply.reason_phrase}. Is it a smallarea gateway?"
-    if status == Kind.UNAUTHENTICATED.http_status:
-        message = "The gateway refused the token. Check SMALLAREA_TOKEN."
+    if status == Kind.UNAUTHENTICATED.http_status and "Authorization" in reply.request.headers:
+        message = "The gateway refused the token: it is wrong, expired or revoked."
     # 502 and 504 come from a proxy in front of a gateway that is restarting.
     raise SmallAreaError(message, Kind.from_http(503 if status in (502, 504) else status))

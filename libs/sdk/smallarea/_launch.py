@@ -9,12 +9,14 @@ from importlib import import_module
 
 from prometheus_client import start_http_server
 
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.rpc.serving import Server
 from smallarea_common.settings import SERVICES, Settings, require
 from smallarea_common.store import Store, open_store
 
 _log = logging.getLogger("smallarea.launch")
 _GRACE_SECONDS = 20
+_SHORTEST_TOKEN = 16
 
 
 @contextmanager
@@ -51,7 +53,10 @@ def alone(name: str, settings: Settings) -> Iterator[str]:
     if name == "gateway":
         from smallarea_gateway.server import serve_gateway
 
-        token = require(settings.token, "token", "the secret that clients must send")
+        # Without the owner's token, only accounts get in.
+        token = settings.token.get_secret_value() if settings.token else None
+        if token is not None and len(token) < _SHORTEST_TOKEN:
+            raise SmallAreaError(f"SMALLAREA_TOKEN needs {_SHORTEST_TOKEN} characters or more.")
         addresses = {
             service: require(
                 getattr(settings, f"{service}_address"), f"{service}_address", "its host:port"

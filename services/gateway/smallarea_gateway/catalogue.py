@@ -1,7 +1,7 @@
 """What a loaded dataset holds, looked up by name in any case."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
 from smallarea_common.errors import unknown
 from smallarea_common.v1.common_pb2 import Geography
@@ -23,6 +23,12 @@ class Catalogue:
             from_dict(dataset.outputs.get("tables", {}), Tables),
             {group["name"]: group["codes"] for group in dataset.spec.get("code_groups", ())},
         )
+
+    def keeping(self, wanted: Callable[[str], bool]) -> "Catalogue":
+        """With only the wanted tables of cases, so that no message can name another."""
+        cases = [table for table in self.tables.cases if wanted(table.name)]
+        people, covariates = self.tables.population, self.tables.covariates
+        return replace(self, tables=Tables(cases=cases, population=people, covariates=covariates))
 
     def level(self, name: str) -> int:
         return position("level", name, (level.name for level in self.geography.levels))

@@ -10,15 +10,20 @@ from smallarea_common.codes import parse_code
 from smallarea_common.dataset import DatasetSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, listing, quote, unknown
 from smallarea_common.fingerprint import fingerprint
+from smallarea_gateway.access import audit
+from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.leases import release
+from smallarea_gateway.turns import check_room
 from smallarea_gateway.uploads import find_uploads, use_up
 
 _PRESENT = select(DatasetRow).where(~DatasetRow.deleted)
 
 
-def add_dataset(gateway: Gateway, spec: DatasetSpec, upload_ids: Mapping[str, str]) -> DatasetRow:
+def add_dataset(
+    gateway: Gateway, caller: Caller, spec: DatasetSpec, upload_ids: Mapping[str, str]
+) -> DatasetRow:
     for group in spec.code_groups:
         for code in group.codes:
             try:
@@ -26,9 +31,12 @@ def add_dataset(gateway: Gateway, spec: DatasetSpec, upload_ids: Mapping[str, st
             except SmallAreaError as error:
                 raise SmallAreaError(f"Code group {quote(group.name)}: {error.message}") from None
     with gateway.database.writing() as session:
-        uploads = find_uploads(session, upload_ids, spec.boundary_files() + spec.table_files())
+        check_room(session, gateway.settings, caller)
+        needed = spec.boundary_files() + spec.table_files()
+        uploads = find_uploads(session, caller.id, upload_ids, needed)
         use_up(session, uploads)
         row = DatasetRow(
+            user_id=caller.id,
             name=spec.geography.name,
             name_key=spec.geography.name.casefold(),
             spec=spec.model_dump(mode="json", exclude_defaults=True),
@@ -37,11 +45,13 @@ def add_dataset(gateway: Gateway, spec: DatasetSpec, upload_ids: Mapping[str, st
             software=version("smallarea"),
         )
         session.add(row)
+        session.flush()
+        audit.record(session, caller, "load", f"dataset {row.id}: {row.name}")
     gateway.work_waiting.set()
     return row
 
 
-def list_datasets(gateway: Gateway, same_as: str | None = None) -> list[DatasetRow]:
+def list_datasets(gateway: Gateway, caller: Caller, same_as: str | None = None) -> list[DatasetRow]:
     """With a fingerprint, only the finished loads of those files by this release."""
     query = _PRESENT.order_by(DatasetRow.id)
     if same_as:
@@ -51,7 +61,7 @@ def list_datasets(gateway: Gateway, same_as: str | None = None) -> list[DatasetR
             DatasetRow.version.is_not(None),
         )
     with gateway.database.reading() as session:
-        return list(session.scalars(query))
+        return [row for row in session.scalars(query) if caller.sees_dataset(row)]
 
 
 def find_dataset(gateway: Gateway, dataset_id: int) -> DatasetRow:
@@ -59,14 +69,18 @@ def find_dataset(gateway: Gateway, dataset_id: int) -> DatasetRow:
         return _by_id(session, dataset_id, lock=False)
 
 
-def find_version(gateway: Gateway, geography: str, wanted: int | None) -> DatasetRow:
-    """That version of a geography's dataset, or else its newest."""
+def find_version(
+    gateway: Gateway, caller: Caller, geography: str, wanted: int | None
+) -> DatasetRow:
+    """That version of a geography's dataset, or else the newest that the caller may study."""
     ready = _PRESENT.where(DatasetRow.version.is_not(None)).order_by(DatasetRow.version)
     with gateway.database.reading() as session:
-        loads = list(session.scalars(ready.where(DatasetRow.name_key == geography.casefold())))
+        named = session.scalars(ready.where(DatasetRow.name_key == geography.casefold()))
+        loads = list(filter(caller.may_study, named))
         if not loads:
-            error = unknown("geography", geography, (row.name for row in session.scalars(ready)))
-            raise SmallAreaError(f"{error.message} Load its dataset first.")
+            known = (row.name for row in filter(caller.may_study, session.scalars(ready)))
+            advice = "Load its dataset first." if caller.is_owner else "You may need a grant."
+            raise SmallAreaError(f"{unknown('geography', geography, known).message} {advice}")
     for row in reversed(loads):
         if wanted in (None, row.version):
             return row
@@ -81,7 +95,7 @@ def hold_dataset(session: Session, dataset_id: int) -> None:
     _by_id(session, dataset_id, lock=True)
 
 
-def delete_dataset(gateway: Gateway, dataset_id: int) -> None:
+def delete_dataset(gateway: Gateway, caller: Caller, dataset_id: int) -> None:
     with gateway.database.writing() as session:
         row = _by_id(session, dataset_id, lock=True)
         if users := session.scalar(select(func.count()).where(StudyRow.dataset_id == row.id)):
@@ -93,6 +107,7 @@ def delete_dataset(gateway: Gateway, dataset_id: int) -> None:
         row.deleted, row.outputs, row.warnings = True, {}, []
         release(row)
         row.finish()
+        audit.record(session, caller, "delete", f"dataset {row.id}: {row.name}")
     gateway.store.delete(row.prefix)
     drop_source_files(gateway, row)
 
@@ -103,9 +118,13 @@ def drop_source_files(gateway: Gateway, row: DatasetRow) -> None:
         gateway.store.delete(key.rpartition("/")[0])
 
 
+def no_dataset(dataset_id: int) -> SmallAreaError:
+    return SmallAreaError(f"There is no dataset {dataset_id}.", Kind.NOT_FOUND)
+
+
 def _by_id(session: Session, dataset_id: int, lock: bool) -> DatasetRow:
     query = _PRESENT.where(DatasetRow.id == dataset_id)
     row = session.scalar(query.with_for_update() if lock else query)
     if row is None:
-        raise SmallAreaError(f"There is no dataset {dataset_id}.", Kind.NOT_FOUND)
+        raise no_dataset(dataset_id)
     return row

@@ -7,7 +7,7 @@ from collections import deque
 from typing import Any
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_gateway.db.tables import DatasetRow, ExportRow, Job, StudyRow
+from smallarea_gateway.db.tables import JOBS
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.leases import LeaseLostError, claim
 from smallarea_gateway.runner import run
@@ -22,7 +22,7 @@ _SWEEP_SECONDS = 600
 class Dispatcher:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway
-        self._tables: deque[type[Job]] = deque([StudyRow, DatasetRow, ExportRow])
+        self._tables = deque(JOBS)
         self._running: dict[Attempt[Any], threading.Thread] = {}
         self._stopping = threading.Event()
         self._dispatching = threading.Thread(target=self._dispatch, name="dispatcher", daemon=True)
@@ -64,7 +64,8 @@ class Dispatcher:
         while len(self._running) < settings.concurrent_jobs and empty < len(self._tables):
             # Taking each kind in turn keeps a queue of studies from starving loads and exports.
             self._tables.rotate()
-            lease = claim(self._gateway.database, self._tables[0], settings.lease_seconds)
+            database, table = self._gateway.database, self._tables[0]
+            lease = claim(database, table, settings.lease_seconds, settings.running_per_user)
             empty = 0 if lease else empty + 1
             if lease:
                 attempt = Attempt(self._gateway, lease)

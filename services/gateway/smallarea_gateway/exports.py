@@ -5,30 +5,47 @@ import secrets
 from sqlalchemy.exc import IntegrityError
 
 from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.wire import as_dict
+from smallarea_gateway.access import audit
+from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.tables import ExportRow, Json
-from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.studies import find_successful
+from smallarea_gateway.readings import Reading
+from smallarea_gateway.studies import no_study
+from smallarea_gateway.turns import check_room
 
 KEPT_SECONDS = 7 * 24 * 3600
 
 
-def add_export(gateway: Gateway, study_id: int, options: Json) -> ExportRow:
-    study = find_successful(gateway, study_id)
-    folder = f"{study.prefix}/exports/{secrets.token_hex(8)}"
-    row = ExportRow(study_id=study.id, folder=folder, options=options)
+def add_export(reading: Reading, caller: Caller, options: Json) -> ExportRow:
+    gateway, study = reading.gateway, reading.row
+    row = ExportRow(
+        study_id=study.id,
+        user_id=caller.id,
+        folder=f"{study.prefix}/exports/{secrets.token_hex(8)}",
+        options=options,
+        disclosure=_disclosure(reading),
+    )
     try:
         with gateway.database.writing() as session:
+            check_room(session, gateway.settings, caller)
             session.add(row)
+            audit.record(session, caller, "export", f"study {study.id}")
     except IntegrityError:
-        raise SmallAreaError(f"Study {study_id} has just been deleted.", Kind.NOT_FOUND) from None
+        raise no_study(study.id) from None
     gateway.work_waiting.set()
     return row
 
 
-def find_export(gateway: Gateway, study_id: int, export_id: int) -> ExportRow:
-    with gateway.database.reading() as session:
+def find_export(reading: Reading, caller: Caller, export_id: int) -> ExportRow:
+    """A ZIP is for whoever asked for it, and only while the rule it was built under binds them."""
+    with reading.gateway.database.reading() as session:
         row = session.get(ExportRow, export_id)
-    if row is None or row.study_id != study_id:
-        message = f"Study {study_id} has no export {export_id}. An export is kept for a week."
+    wanted = reading.row.id, caller.id, _disclosure(reading)
+    if row is None or (row.study_id, row.user_id, row.disclosure) != wanted:
+        message = f"Study {reading.row.id} has no export {export_id}. Start a new one."
         raise SmallAreaError(message, Kind.NOT_FOUND)
     return row
+
+
+def _disclosure(reading: Reading) -> Json:
+    return as_dict(reading.disclosure) if reading.disclosure else {}

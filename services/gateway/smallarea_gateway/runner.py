@@ -56,7 +56,7 @@ def _conclude(attempt: Attempt[Any]) -> str:
         _log.error("Step failed", exc_info=error)
         return _record_failure(attempt, unexpected(error, "The gateway"))
     with attempt.lease.held() as (session, row):
-        row.warnings = _capped([*row.warnings, *attempt.warnings])
+        _keep_warnings(attempt, row)
         row.trace += attempt.trace
         row.attempts, row.activity = 0, "Waiting"
         release(row)
@@ -87,10 +87,16 @@ def _record_failure(attempt: Attempt[Any], error: SmallAreaError) -> str:
             release(row, min(2.0 ** (row.attempts - 1), _LONGEST_PAUSE_SECONDS))
             return "retried"
         tried = f" Gave up after {most} attempts." if error.kind is Kind.UNAVAILABLE else ""
-        row.warnings = _capped([*row.warnings, *attempt.warnings])
+        _keep_warnings(attempt, row)
         release(row)
         row.finish((error.message + tried).replace("\x00", ""))
         return "failed"
+
+
+def _keep_warnings(attempt: Attempt[Any], row: Job) -> None:
+    row.warnings = _capped([*row.warnings, *attempt.warnings])
+    if isinstance(row, StudyRow):
+        row.open_warnings = _capped([*row.open_warnings, *attempt.open_warnings])
 
 
 def _capped(warnings: list[str]) -> list[str]:

@@ -25,7 +25,7 @@ def serve_gateway(
     store: Store,
     addresses: Mapping[str, str],
     *,
-    token: str,
+    token: str | None,
     credential: str,
     dispatch: bool = True,
 ) -> Iterator[str]:

@@ -1,18 +1,16 @@
 """A study's row, definition and dataset, as the messages that services take."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime
 
 from smallarea_common.study import Study
 from smallarea_common.v1 import extraction_pb2 as extraction
-from smallarea_common.v1.common_pb2 import Selection
-from smallarea_common.v1.export_pb2 import FinishedStudy
+from smallarea_common.v1.common_pb2 import Level, Selection
+from smallarea_common.v1.statistics_pb2 import InvestigationCounts
 from smallarea_common.wire import from_dict, to_wire
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.datasets import find_dataset
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.uploads import stored_files
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,15 @@ class StoredStudy:
     def comparison_area(self) -> Selection:
         return from_dict(self.row.outputs["comparison_area"], Selection)
 
+    @property
+    def level(self) -> Level:
+        return self.catalogue.geography.levels[self.study_area.level]
+
+    @property
+    def counts(self) -> list[InvestigationCounts]:
+        pairs = zip(self.study.investigations, self.row.outputs["counts_keys"], strict=True)
+        return [InvestigationCounts(name=one.name, counts_key=key) for one, key in pairs]
+
     def question(self, study_area: Selection, comparison_area: Selection) -> extraction.Question:
         catalogue = self.catalogue
         return extraction.Question(
@@ -44,22 +51,6 @@ class StoredStudy:
             investigations=[
                 to_wire(one, extraction.Investigation) for one in self.study.investigations
             ],
-        )
-
-    def finished(self) -> FinishedStudy:
-        row = self.row
-        finished_at = datetime.fromtimestamp(row.finished_at or 0, UTC)
-        return FinishedStudy(
-            id=row.id,
-            study_key=row.study_key,
-            finished_at=finished_at.isoformat(timespec="seconds"),
-            warnings=row.warnings,
-            tables=row.outputs["tables"],
-            geography=self.catalogue.geography if self.dataset else None,
-            study_area=self.study_area if self.dataset else None,
-            comparison_area=self.comparison_area if self.dataset else None,
-            records_key=row.outputs.get("records_key", ""),
-            files=stored_files(row.files, self.study.files()),
         )
 
 

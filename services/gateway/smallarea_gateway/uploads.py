@@ -24,7 +24,7 @@ def add_upload(gateway: Gateway, upload: UploadRow, file: Path) -> None:
 
 
 def find_uploads(
-    session: Session, ids_by_name: Mapping[str, str], needed: Sequence[str]
+    session: Session, user_id: int, ids_by_name: Mapping[str, str], needed: Sequence[str]
 ) -> dict[str, UploadRow]:
     for name in needed:
         if name not in ids_by_name:
@@ -32,7 +32,8 @@ def find_uploads(
                 f"The file {quote(name)} was not uploaded. Post it to /uploads, and give the id "
                 "that comes back under its name in `uploads`."
             )
-    rows = session.scalars(select(UploadRow).where(UploadRow.id.in_(ids_by_name.values())))
+    theirs = select(UploadRow).where(UploadRow.user_id == user_id)
+    rows = session.scalars(theirs.where(UploadRow.id.in_(ids_by_name.values())))
     found = {row.id: row for row in rows}
     for name, upload_id in ids_by_name.items():
         if upload_id not in found:

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from smallarea._cli import (
+    access,
     clusters,
     datafiles,
     demo,
@@ -30,7 +31,18 @@ app = typer.Typer(
     # Typer's own tracebacks print local variables, which may hold health records.
     pretty_exceptions_enable=False,
 )
-for commands in (demo, datafiles, stored, exports, smooth, rerun, clusters, prepare, servers):
+for commands in (
+    demo,
+    datafiles,
+    stored,
+    exports,
+    smooth,
+    rerun,
+    clusters,
+    prepare,
+    servers,
+    access,
+):
     app.add_typer(commands.app)
 
 

@@ -34,7 +34,7 @@ def describe_dataset(dataset: "Dataset") -> str:
 
 
 def _contents(table: "TableSummary") -> str:
-    parts = [counted(table.rows, "row"), f"total {table.total:,.0f}"]
+    parts = [counted(table.rows, "row"), f"total {table.total:,.0f}"] if table.rows else []
     if table.years:
         first, last = min(table.years), max(table.years)
         parts.append(str(first) if first == last else f"{first}–{last}")

@@ -18,10 +18,11 @@ StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status
 
 def client(*, dispatch: bool = True) -> "Client":
     """A command that only looks passes dispatch=False, so that it takes up no waiting study."""
-    from smallarea._connect import open_client
+    from smallarea._client import Client
+    from smallarea._connect import open_gateway
     from smallarea_common.settings import read_settings
 
-    return open_client(read_settings(), dispatch=dispatch)
+    return Client(*open_gateway(read_settings(), dispatch=dispatch))
 
 
 @app.command()
@@ -42,6 +43,9 @@ def run(
     pool_sexes: Annotated[
         bool, typer.Option("--pool-sexes", help="Standardise both sexes by age alone, as the RIF.")
     ] = False,
+    project: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Share the study with this project.")
+    ] = None,
 ) -> None:
     """Run a study, and write its results, a map and a report."""
     from smallarea._output import check_folder
@@ -54,7 +58,9 @@ def run(
         with progress_bar("Loading") as progress:
             dataset = gateway.load(data, reuse=True, progress=progress) if data else None
         with progress_bar("Running") as progress:
-            done = gateway.run(study, dataset=dataset, pool_sexes=pool_sexes, progress=progress)
+            done = gateway.run(
+                study, dataset=dataset, pool_sexes=pool_sexes, project=project, progress=progress
+            )
         with progress_bar("Saving") as progress:
             report = gateway.save(done.id, out, progress=progress)
     print(

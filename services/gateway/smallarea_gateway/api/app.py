@@ -11,12 +11,14 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import describe_faults
 from smallarea_common.replies import Problem
-from smallarea_gateway.api import datasets, products, studies
-from smallarea_gateway.api.guard import HEALTH, PREFIX, SCHEMA, Guard, refusal
+from smallarea_gateway.api import accounts, administration, datasets, products, studies
+from smallarea_gateway.api.guard import HEALTH, SCHEMA, Guard, refusal
+from smallarea_gateway.api.identity import PREFIX
+from smallarea_gateway.api.permissions import authorise
 from smallarea_gateway.gateway import Gateway
 
 
-def make_app(gateway: Gateway, token: str) -> Guard:
+def make_app(gateway: Gateway, owner_token: str | None) -> Guard:
     app = FastAPI(
         title="smallarea",
         version=version("smallarea"),
@@ -29,12 +31,12 @@ def make_app(gateway: Gateway, token: str) -> Guard:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.gateway = gateway
-    for routes in (datasets.router, studies.router, products.router):
+    for routes in (datasets, studies, products, accounts, administration):
         app.include_router(
-            routes,
+            routes.router,
             prefix=PREFIX,
-            # Only documents the token. The guard checks it, before any body is read.
-            dependencies=[Depends(HTTPBearer(auto_error=False))],
+            # The first only documents the token. The guard checks it, before any body is read.
+            dependencies=[Depends(HTTPBearer(auto_error=False)), Depends(authorise)],
             responses={"4XX": {"model": Problem}, "5XX": {"model": Problem}},
         )
 
@@ -62,4 +64,4 @@ def make_app(gateway: Gateway, token: str) -> Guard:
         # Starlette raises the exception again afterwards, and the guard logs it.
         return JSONResponse({"detail": "The gateway met an unexpected error. See its log."}, 500)
 
-    return Guard(app, token, gateway.settings.max_upload_bytes)
+    return Guard(app, gateway, owner_token)

@@ -16,7 +16,7 @@ from smallarea_common.v1.extraction_pb2 import FindCodesRequest, FindCodesRespon
 from smallarea_gateway import datasets
 from smallarea_gateway.api.describe import describe_dataset
 from smallarea_gateway.api.downloads import PARQUET, download, served_as
-from smallarea_gateway.api.parameters import Id, TheGateway, UploadIds
+from smallarea_gateway.api.parameters import Limit, TheCaller, TheDataset, TheGateway, UploadIds
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.db.tables import UploadRow
 from smallarea_gateway.uploads import add_upload
@@ -33,7 +33,7 @@ class DatasetSubmission(DatasetSpec):
 
 
 @router.post("/uploads", status_code=201, openapi_extra={"requestBody": {"content": _ANY_FILE}})
-async def upload_file(request: Request, gateway: TheGateway) -> Upload:
+async def upload_file(request: Request, caller: TheCaller, gateway: TheGateway) -> Upload:
     """Store the request's body, for a dataset or a study to use within a day."""
     digest = hashlib.sha256()
     with gateway.store.scratch() as folder:
@@ -43,46 +43,50 @@ async def upload_file(request: Request, gateway: TheGateway) -> Upload:
                 digest.update(piece)
                 opened.write(piece)
         row = UploadRow(
-            id=secrets.token_hex(16), bytes=file.stat().st_size, sha256=digest.hexdigest()
+            id=secrets.token_hex(16),
+            user_id=caller.id,
+            bytes=file.stat().st_size,
+            sha256=digest.hexdigest(),
         )
         await run_in_threadpool(add_upload, gateway, row, file)
     return Upload(id=row.id, bytes=row.bytes, sha256=row.sha256)
 
 
 @router.post("/datasets", status_code=202)
-def load_dataset(submission: DatasetSubmission, gateway: TheGateway) -> Dataset:
+def load_dataset(submission: DatasetSubmission, caller: TheCaller, gateway: TheGateway) -> Dataset:
     """Start loading a new version of a dataset."""
     spec = DatasetSpec.model_validate(submission.model_dump(exclude={"uploads"}))
-    return describe_dataset(datasets.add_dataset(gateway, spec, submission.uploads))
+    return describe_dataset(datasets.add_dataset(gateway, caller, spec, submission.uploads), caller)
 
 
 @router.get("/datasets")
 def list_datasets(
+    caller: TheCaller,
     gateway: TheGateway,
     fingerprint: Annotated[
         str | None, Query(pattern="^[0-9a-f]{64}$", include_in_schema=False)
     ] = None,
 ) -> list[Dataset]:
-    """Every load, oldest first."""
-    return [describe_dataset(row) for row in datasets.list_datasets(gateway, fingerprint)]
+    """Every load that you may see, oldest first."""
+    rows = datasets.list_datasets(gateway, caller, fingerprint)
+    return [describe_dataset(row, caller) for row in rows]
 
 
 @router.get("/datasets/{dataset_id}")
-def get_dataset(dataset_id: Id, gateway: TheGateway) -> Dataset:
+def get_dataset(dataset: TheDataset, caller: TheCaller) -> Dataset:
     """A load's progress and, once it is ready, what it found."""
-    return describe_dataset(datasets.find_dataset(gateway, dataset_id))
+    return describe_dataset(dataset, caller)
 
 
 @router.delete("/datasets/{dataset_id}", status_code=204)
-def delete_dataset(dataset_id: Id, gateway: TheGateway) -> None:
+def delete_dataset(dataset: TheDataset, caller: TheCaller, gateway: TheGateway) -> None:
     """Stop a load, or delete one that no study uses."""
-    datasets.delete_dataset(gateway, dataset_id)
+    datasets.delete_dataset(gateway, caller, dataset.id)
 
 
 @router.get("/datasets/{dataset_id}/boundaries", **served_as(PARQUET))
-def get_boundaries(dataset_id: Id, level: str, gateway: TheGateway) -> Response:
+def get_boundaries(row: TheDataset, level: str, gateway: TheGateway) -> Response:
     """One level's areas, as GeoParquet."""
-    row = datasets.find_dataset(gateway, dataset_id)
     if row.version is None:
         raise SmallAreaError(f"Dataset {row.id} has not been loaded.", Kind.CONFLICT)
     catalogue = Catalogue.of(row)
@@ -96,7 +100,7 @@ def find_codes(
     system: Literal["icd10", "icd9"] = "icd10",
     query: Annotated[str, Query(max_length=200)] = "",
     parent: Annotated[str, Query(max_length=50)] = "",
-    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+    limit: Limit = 100,
 ) -> list[Code]:
     """Search by code or words. With no query: the children of `parent`, or else the chapters."""
     request = FindCodesRequest(system=system, query=query, parent=parent, limit=limit)

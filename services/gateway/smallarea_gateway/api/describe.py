@@ -2,30 +2,50 @@
 
 from typing import Any
 
-from smallarea_common.replies import Dataset, ExportStatus, StudyStatus, TableSummary
+from smallarea_common.replies import (
+    Dataset,
+    ExportStatus,
+    Grant,
+    StudyStatus,
+    TableSummary,
+    Token,
+    User,
+)
 from smallarea_common.v1.extraction_pb2 import CountTable
+from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.db.people import CredentialRow
 from smallarea_gateway.db.tables import DatasetRow, ExportRow, Job, StudyRow
+from smallarea_gateway.readings import shown_warnings
 
 
-def describe_study(row: StudyRow) -> StudyStatus:
-    tables = sorted(row.outputs["tables"]) if row.state == "S" else []
-    own = _columns(row, "name", "type", "state", "cancelled", "history", "dataset_id")
-    return StudyStatus(**_job(row), **own, tables=tables)
+def describe_study(row: StudyRow, caller: Caller) -> StudyStatus:
+    masked = bool(caller.masked_tables(row))
+    return StudyStatus(
+        **_job(row) | {"warnings": shown_warnings(row, masked=masked)},
+        **_columns(row, "name", "type", "state", "cancelled", "history", "dataset_id", "project"),
+        user=row.user_name,
+        masked=masked,
+        tables=sorted(row.outputs["tables"]) if row.state == "S" else [],
+    )
 
 
 def describe_export(row: ExportRow) -> ExportStatus:
     return ExportStatus(**_job(row), study_id=row.study_id)
 
 
-def describe_dataset(row: DatasetRow) -> Dataset:
-    catalogue = Catalogue.of(row)
+def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
+    whole = caller.loaded(row)
+    catalogue = Catalogue.of(row).keeping(lambda cases: whole or caller.may_use(row.name, cases))
     tables = catalogue.tables
     contents: dict[str, Any] = {
         "state": "ready" if row.version else "failed" if row.error else "loading",
         "levels": [_columns(level, "name", "areas") for level in catalogue.geography.levels],
-        "population": [_table(table, catalogue) for table in tables.population],
-        "cases": [_table(table, catalogue) for table in tables.cases],
+        "population": [_table(table, catalogue, True) for table in tables.population],
+        "cases": [
+            _table(table, catalogue, whole or caller.sees_small_counts(row.name, table.name))
+            for table in tables.cases
+        ],
         "covariates": [
             _columns(one, "name", "continuous") | {"level": catalogue.level_name(one.level)}
             for one in tables.covariates
@@ -33,12 +53,32 @@ def describe_dataset(row: DatasetRow) -> Dataset:
         "code_groups": catalogue.code_groups,
         "quality": [{"table": ""} | finding for finding in row.outputs.get("quality", ())],
     }
-    return Dataset(**_job(row), **contents, name=row.name, version=row.version)
+    if not whole:
+        # A load's messages quote records and counts, and name every table.
+        error = "The load failed." if row.error else None
+        contents |= {"quality": [], "warnings": [], "error": error, "trace": "", "activity": ""}
+    return Dataset(**_job(row) | contents, name=row.name, version=row.version)
 
 
-def _table(table: CountTable, catalogue: Catalogue) -> TableSummary:
+def describe_caller(caller: Caller) -> User:
+    grants = [
+        Grant(geography=geography, cases=cases, small_counts=small_counts)
+        for (geography, cases), small_counts in caller.grants.items()
+    ]
+    role = caller.rank.name.lower()
+    own = _columns(caller, "name", "projects")
+    return User.model_validate(own | {"role": role, "disabled": False, "grants": grants})
+
+
+def describe_token(row: CredentialRow, user: str) -> Token:
+    return Token(**_columns(row, "id", "name", "created_at", "expires_at"), user=user)
+
+
+def _table(table: CountTable, catalogue: Catalogue, with_counts: bool) -> TableSummary:
+    counts = _columns(table, "rows", "total", "unmatched_rows")
     return TableSummary(
-        **_columns(table, "name", "rows", "total", "unmatched_rows"),
+        **(counts if with_counts else dict.fromkeys(counts)),
+        name=table.name,
         level=catalogue.level_name(table.level),
         years=list(table.years),
         sexes=list(table.sexes),

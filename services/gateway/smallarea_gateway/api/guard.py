@@ -1,10 +1,11 @@
-"""What every request passes through: the token, the limit on its size, logs and metrics."""
+"""What every request passes through: who sent it, the limit on its size, logs and metrics."""
 
-import hmac
 import logging
 import time
+from http import HTTPMethod
 
 from prometheus_client import Histogram
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, Response
@@ -12,10 +13,13 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.study_text import MOST_BYTES
+from smallarea_gateway.api.identity import PREFIX, authenticate, check_same_site
+from smallarea_gateway.gateway import Gateway
 
-PREFIX = "/api/v1"
 SCHEMA = f"{PREFIX}/openapi.json"
 HEALTH = "/healthz"
+
+_MOST_SIGN_IN_BYTES = 1 << 20
 
 _log = logging.getLogger("smallarea.http")
 _SECONDS = Histogram(
@@ -37,12 +41,12 @@ def refusal(error: SmallAreaError) -> Response:
 
 
 class Guard:
-    """Denies by default: only the health check and the schema, which hold no data, are open."""
+    """Turns strangers away before reading their request, except from the three open routes."""
 
-    def __init__(self, app: ASGIApp, token: str, most_upload_bytes: int) -> None:
+    def __init__(self, app: ASGIApp, gateway: Gateway, owner_token: str | None) -> None:
         self._app = app
-        self._token = token.encode()
-        self._most_upload_bytes = most_upload_bytes
+        self._gateway = gateway
+        self._owner_token = owner_token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -64,16 +68,20 @@ class Guard:
             _log.error("Request failed", exc_info=error)
         # The route's pattern, never the path itself, which holds whatever the caller typed.
         route = getattr(scope.get("route"), "path", "")
-        method = scope["method"] if scope["method"] in ("GET", "POST", "DELETE") else "other"
+        method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "other"
         _SECONDS.labels(method, route, status).observe(time.perf_counter() - start)
         level = logging.DEBUG if method == "GET" and status < 400 else logging.INFO
         fields = {"method": method, "route": route, "status": status}
         _log.log(level, "Request ended", extra={"fields": fields})
 
     async def _admit(self, scope: Scope, receive: Receive, send: Send) -> None:
-        headers = Headers(scope=scope)
-        most = self._most_upload_bytes if scope["path"] == f"{PREFIX}/uploads" else MOST_BYTES
-        too_large = SmallAreaError(f"The request is over {most / 2**20:,.0f} MB.", Kind.TOO_LARGE)
+        try:
+            most = await self._most_bytes(scope)
+            too_large = SmallAreaError(f"The request is over {most >> 20:,} MB.", Kind.TOO_LARGE)
+            if int(Headers(scope=scope).get("content-length", 0)) > most:
+                raise too_large
+        except SmallAreaError as error:
+            return await refusal(error)(scope, receive, send)
         received = 0
 
         async def receive_within_limit() -> Message:
@@ -84,14 +92,15 @@ class Guard:
                 raise too_large
             return message
 
-        if scope["path"] not in (SCHEMA, HEALTH) and not self._has_token(headers):
-            message = "The token is missing or wrong. Send it as 'Authorization: Bearer TOKEN'."
-            await refusal(SmallAreaError(message, Kind.UNAUTHENTICATED))(scope, receive, send)
-        elif int(headers.get("content-length", 0)) > most:
-            await refusal(too_large)(scope, receive, send)
-        else:
-            await self._app(scope, receive_within_limit, send)
+        return await self._app(scope, receive_within_limit, send)
 
-    def _has_token(self, headers: Headers) -> bool:
-        scheme, _, given = headers.get("authorization", "").partition(" ")
-        return scheme.lower() == "bearer" and hmac.compare_digest(given.encode(), self._token)
+    async def _most_bytes(self, scope: Scope) -> int:
+        """How much the sender may send. Raises if they may not be here at all."""
+        route = scope["method"], scope["path"]
+        if route in (("GET", SCHEMA), ("GET", HEALTH), ("POST", f"{PREFIX}/session")):
+            check_same_site(scope)
+            return _MOST_SIGN_IN_BYTES
+        caller = await run_in_threadpool(authenticate, self._gateway, self._owner_token, scope)
+        scope["state"] = {"caller": caller}
+        uploading = route == ("POST", f"{PREFIX}/uploads")
+        return self._gateway.settings.max_upload_bytes if uploading else MOST_BYTES

@@ -1,22 +1,44 @@
 """Parameters that several routes take."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Path, Query, Request
 from pydantic import Field, StringConstraints
 
 from smallarea_common.model import Name
+from smallarea_gateway.access.caller import Caller
+from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
 
+_LARGEST_ID = 2**31 - 1
 
-async def _gateway(request: Request) -> Gateway:
-    gateway: Gateway = request.app.state.gateway
-    return gateway
-
-
-TheGateway = Annotated[Gateway, Depends(_gateway)]
-Id = Annotated[int, Path(ge=0, le=2**31 - 1)]
+Id = Annotated[int, Path(ge=0, le=_LARGEST_ID)]
+Limit = Annotated[int, Query(ge=1, le=1000)]
+Before = Annotated[int | None, Query(ge=1, le=_LARGEST_ID, description="Only ids below this.")]
 UploadIds = Annotated[
     dict[Name, Annotated[str, StringConstraints(pattern="^[0-9a-f]{32}$")]],
     Field(max_length=1000, description="For each file that is named, the id of its upload."),
 ]
+
+
+async def _gateway(request: Request) -> Any:
+    return request.app.state.gateway
+
+
+async def _caller(request: Request) -> Any:
+    return request.state.caller
+
+
+async def _study(request: Request, study_id: Id) -> Any:
+    return request.state.study
+
+
+async def _dataset(request: Request, dataset_id: Id) -> Any:
+    return request.state.dataset
+
+
+TheGateway = Annotated[Gateway, Depends(_gateway)]
+TheCaller = Annotated[Caller, Depends(_caller)]
+# These two come from `authorise`, and so only if the caller may see them.
+TheStudy = Annotated[StudyRow, Depends(_study)]
+TheDataset = Annotated[DatasetRow, Depends(_dataset)]

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, Query, Request
+from fastapi import APIRouter, Depends, Header, Request
 from pydantic import Field
 
 from smallarea_common.errors import SmallAreaError
@@ -11,9 +11,18 @@ from smallarea_common.replies import StudyStatus
 from smallarea_common.study import Study
 from smallarea_common.study_text import as_study, parse_document
 from smallarea_gateway import studies
+from smallarea_gateway.access.users import Handle
 from smallarea_gateway.api.describe import describe_study
-from smallarea_gateway.api.parameters import Id, TheGateway, UploadIds
+from smallarea_gateway.api.parameters import (
+    Before,
+    Limit,
+    TheCaller,
+    TheGateway,
+    TheStudy,
+    UploadIds,
+)
 from smallarea_gateway.stored_study import open_study
+from smallarea_gateway.submission import Submission, submit
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -21,14 +30,15 @@ _STUDY_BODY = {
     "requestBody": {
         "required": True,
         "description": "A study in JSON or JSON5, or one saved by the RIF. If it names files, "
-        "add `uploads`: for each name, the id of its upload.",
+        "add `uploads`: for each name, the id of its upload. Add `project` to share it.",
         "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Study"}}},
     }
 }
 
 
-class _Uploads(Model):
+class _Extras(Model):
     uploads: UploadIds = Field(default_factory=dict)
+    project: Handle | None = None
 
 
 async def _body_text(request: Request) -> str:
@@ -41,6 +51,7 @@ async def _body_text(request: Request) -> str:
 @router.post("", status_code=202, openapi_extra=_STUDY_BODY)
 def submit_study(
     text: Annotated[str, Depends(_body_text)],
+    caller: TheCaller,
     gateway: TheGateway,
     idempotency_key: Annotated[
         str | None,
@@ -49,40 +60,41 @@ def submit_study(
 ) -> StudyStatus:
     """Accept a study. One that is invalid on its face is refused, and gets no id."""
     document = parse_document(text, "The study")
-    files = validated(_Uploads, {"uploads": document.pop("uploads", {})}, "The study")
+    given = {key: document.pop(key) for key in _Extras.model_fields if key in document}
+    extras = validated(_Extras, given, "The study")
     study = as_study(document, "The study")
-    return describe_study(studies.submit(gateway, study, files.uploads, idempotency_key))
+    submission = Submission(study, extras.uploads, extras.project, idempotency_key)
+    return describe_study(submit(gateway, caller, submission), caller)
 
 
 @router.get("")
 def list_studies(
-    gateway: TheGateway,
-    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
-    before: Annotated[int | None, Query(ge=1, le=2**31 - 1, description="An id.")] = None,
+    caller: TheCaller, gateway: TheGateway, limit: Limit = 100, before: Before = None
 ) -> list[StudyStatus]:
-    """Newest first."""
-    return [describe_study(row) for row in studies.list_studies(gateway, limit, before)]
+    """Your studies and your projects', newest first."""
+    rows = studies.list_studies(gateway, caller, limit, before)
+    return [describe_study(row, caller) for row in rows]
 
 
 @router.get("/{study_id}")
-def get_study(study_id: Id, gateway: TheGateway) -> StudyStatus:
+async def get_study(study: TheStudy, caller: TheCaller) -> StudyStatus:
     """A study's state, progress, warnings and trace."""
-    return describe_study(studies.find_study(gateway, study_id))
+    return describe_study(study, caller)
 
 
 @router.get("/{study_id}/definition", response_model_exclude_none=True)
-def get_definition(study_id: Id, gateway: TheGateway) -> Study:
+def get_definition(study: TheStudy, gateway: TheGateway) -> Study:
     """The study as it was run, ready to submit again."""
-    return open_study(gateway, studies.find_study(gateway, study_id)).study
+    return open_study(gateway, study).study
 
 
 @router.post("/{study_id}/cancel")
-def cancel_study(study_id: Id, gateway: TheGateway) -> StudyStatus:
+def cancel_study(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> StudyStatus:
     """Stop a study. It ends in F, marked as cancelled."""
-    return describe_study(studies.cancel_study(gateway, study_id))
+    return describe_study(studies.cancel_study(gateway, caller, study.id), caller)
 
 
 @router.delete("/{study_id}", status_code=204)
-def delete_study(study_id: Id, gateway: TheGateway) -> None:
+def delete_study(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> None:
     """Stop a study if it is running, and delete it with its results and exports."""
-    studies.delete_study(gateway, study_id)
+    studies.delete_study(gateway, caller, study.id)

@@ -1,4 +1,4 @@
-"""The tables. A change here needs a migration, and a test fails until it has one.
+"""The tables of jobs and uploads. A change here needs a migration, or a test fails.
 
 Times are seconds since 1970. JSON columns hold gRPC messages by their field names.
 """
@@ -12,7 +12,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 Json = dict[str, Any]
 
 # Without this SQLite gives the id of a deleted row to the next one.
-_NEW_IDS = {"sqlite_autoincrement": True}
+NEW_IDS = {"sqlite_autoincrement": True}
 
 
 class Base(DeclarativeBase):
@@ -39,6 +39,7 @@ class Job(Base):
     __abstract__ = True
 
     id: Mapped[int] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     created_at: Mapped[float] = mapped_column(default=time.time)
     finished_at: Mapped[float | None] = mapped_column(index=True)
     lease: Mapped[str | None]
@@ -65,7 +66,7 @@ class Job(Base):
 
 class DatasetRow(Job):
     __tablename__ = "datasets"
-    __table_args__ = (UniqueConstraint("name_key", "version"), _NEW_IDS)
+    __table_args__ = (UniqueConstraint("name_key", "version"), NEW_IDS)
 
     name: Mapped[str]
     name_key: Mapped[str]
@@ -84,7 +85,7 @@ class DatasetRow(Job):
 
 class StudyRow(Job):
     __tablename__ = "studies"
-    __table_args__ = _NEW_IDS
+    __table_args__ = (UniqueConstraint("user_id", "idempotency_key"), NEW_IDS)
 
     name: Mapped[str]
     type: Mapped[str]
@@ -95,8 +96,15 @@ class StudyRow(Job):
     folder: Mapped[str]
     """Random, so that the study's inputs can be stored before it has an id."""
     files: Mapped[Json]
-    idempotency_key: Mapped[str | None] = mapped_column(unique=True)
+    idempotency_key: Mapped[str | None]
     fingerprint: Mapped[str]
+    user_name: Mapped[str]
+    project: Mapped[str | None]
+    geography: Mapped[str] = mapped_column(default="")
+    case_tables: Mapped[list[str]] = mapped_column(default=list)
+    """With `geography`, case-folded: the grants that a reader needs."""
+    open_warnings: Mapped[list[str]] = mapped_column(default=list)
+    """Those of `warnings` that say nothing of counts."""
 
     @property
     def prefix(self) -> str:
@@ -117,22 +125,28 @@ class StudyRow(Job):
 
 class ExportRow(Job):
     __tablename__ = "exports"
-    __table_args__ = _NEW_IDS
+    __table_args__ = NEW_IDS
 
     study_id: Mapped[int] = mapped_column(ForeignKey("studies.id", ondelete="CASCADE"), index=True)
     folder: Mapped[str]
     """Inside its study's folder, so that deleting the study takes its exports too."""
     options: Mapped[Json]
+    disclosure: Mapped[Json]
+    """The rule that it is masked by. Empty if it holds every count."""
 
     @property
     def prefix(self) -> str:
         return self.folder
 
 
+JOBS: tuple[type[Job], ...] = (StudyRow, DatasetRow, ExportRow)
+
+
 class UploadRow(Base):
     __tablename__ = "uploads"
 
     id: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
     bytes: Mapped[int] = mapped_column(BigInteger)
     sha256: Mapped[str]
     created_at: Mapped[float] = mapped_column(default=time.time)

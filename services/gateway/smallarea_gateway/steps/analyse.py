@@ -33,22 +33,17 @@ def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
     return record
 
 
-def _counts(stored: StoredStudy) -> list[statistics.InvestigationCounts]:
-    pairs = zip(stored.study.investigations, stored.row.outputs["counts_keys"], strict=True)
-    return [statistics.InvestigationCounts(name=one.name, counts_key=key) for one, key in pairs]
-
-
 def _disease_map(attempt: Attempt[StudyRow], stored: StoredStudy) -> Mapping[str, str]:
     study = stored.study
     request = statistics.MapDiseaseRequest(
         out=attempt.out,
         study_area=stored.study_area,
-        investigations=_counts(stored),
+        investigations=stored.counts,
         pool_sexes=study.pool_sexes,
         rates=to_wire(study.rates, statistics.Rates) if study.rates else None,
         smoothing=study.smoothing or "",
         priors=to_wire(study.priors, statistics.Priors),
-        level=stored.catalogue.geography.levels[stored.study_area.level],
+        level=stored.level,
     )
     doing = "Estimating risks"
     return attempt.call(doing, request, statistics.MapDiseaseResponse, EXTRACTED, 1).tables
@@ -59,7 +54,7 @@ def _risk(attempt: Attempt[StudyRow], stored: StoredStudy) -> Mapping[str, str]:
     request = statistics.AnalyseRiskRequest(
         out=attempt.out,
         study_area=stored.study_area,
-        investigations=_counts(stored),
+        investigations=stored.counts,
         pool_sexes=study.pool_sexes,
         rates=to_wire(study.rates, statistics.Rates) if study.rates else None,
         simulations=study.simulations,
@@ -73,7 +68,7 @@ def _records(attempt: Attempt[StudyRow], stored: StoredStudy) -> str:
     request = statistics.MakeRecordsRequest(
         out=f"{attempt.out}/records",
         study_area=stored.study_area,
-        investigation=_counts(stored)[0],
+        investigation=stored.counts[0],
         pool_sexes=stored.study.pool_sexes,
     )
     doing = "Standardising"

@@ -37,6 +37,7 @@ class Attempt(Generic[J]):
         self.out = f"{self.job.prefix}/{lease.token}"
         self.latest = (self.job.progress, "Starting")
         self.warnings: list[str] = []
+        self.open_warnings: list[str] = []
         self.trace = ""
         self.abandoned = threading.Event()
         self._cancel_call: Callable[[], object] = lambda: None
@@ -56,6 +57,9 @@ class Attempt(Generic[J]):
         _SECONDS.labels(step).observe(seconds)
         self.note(f"{doing} ({step}): {seconds:.2f} s")
         self.warnings += getattr(reply, "warnings", ())
+        # Geography never reads health data, so none of its warnings can give a count away.
+        harmless = "warnings" if "geography" in request.DESCRIPTOR.file.name else "open_warnings"
+        self.open_warnings += getattr(reply, harmless, ())
         return reply
 
     def note(self, line: str) -> None:

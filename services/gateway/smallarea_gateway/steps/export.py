@@ -7,8 +7,10 @@ from smallarea_common.map_options import MapOptions
 from smallarea_common.model import Model
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.v1 import extraction_pb2 as extraction
-from smallarea_common.wire import to_wire
+from smallarea_common.v1.common_pb2 import Disclosure
+from smallarea_common.wire import from_dict, to_wire
 from smallarea_gateway.db.tables import ExportRow
+from smallarea_gateway.readings import Reading
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.stored_study import StoredStudy, open_study
 from smallarea_gateway.studies import find_study
@@ -25,10 +27,12 @@ def export_study(attempt: Attempt[ExportRow]) -> Outcome[ExportRow]:
     gateway = attempt.gateway
     stored = open_study(gateway, find_study(gateway, attempt.job.study_id))
     options = ExportOptions.model_validate(attempt.job.options)
+    disclosure = from_dict(attempt.job.disclosure, Disclosure) if attempt.job.disclosure else None
+    has_extract = bool(stored.study.investigations) and disclosure is None
     request = export.BuildZipRequest(
         out=f"{attempt.out}/zip",
-        study=stored.finished(),
-        extracts=_extracts(attempt, stored) if stored.study.investigations else [],
+        study=Reading(gateway, stored.row, disclosure).finished(),
+        extracts=_extracts(attempt, stored) if has_extract else [],
         map=to_wire(options.map, export.MapOptions),
         detail_metres=options.detail_metres,
     )

@@ -1,0 +1,100 @@
+"""API tokens and browser sessions."""
+
+import hashlib
+import secrets
+import time
+
+from sqlalchemy import ColumnElement, delete, func, select
+from sqlalchemy.orm import Session, joinedload
+
+from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_gateway.access import audit
+from smallarea_gateway.access.caller import Caller, Rank
+from smallarea_gateway.db.people import CredentialRow, UserRow
+from smallarea_gateway.gateway import Gateway
+
+TOKEN, SESSION = "token", "session"
+_MOST_TOKENS = 100
+
+
+def digest(secret: str) -> str:
+    """A plain hash is enough for 256 random bits."""
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def issue(
+    session: Session, user_id: int, kind: str, name: str, seconds: float
+) -> tuple[CredentialRow, str]:
+    """The new credential, and its secret."""
+    secret = f"sa_{secrets.token_urlsafe(32)}"
+    row = CredentialRow(
+        user_id=user_id,
+        kind=kind,
+        name=name,
+        sha256=digest(secret),
+        expires_at=time.time() + seconds,
+    )
+    session.add(row)
+    session.flush()
+    return row, secret
+
+
+def identify(gateway: Gateway, kind: str, secret: str, address: str) -> Caller | None:
+    """Read afresh for every request, so that a revocation holds at once on every gateway."""
+    query = (
+        select(UserRow, CredentialRow.id)
+        .join(CredentialRow)
+        .where(CredentialRow.sha256 == digest(secret), CredentialRow.kind == kind)
+        .where(CredentialRow.expires_at > time.time(), ~UserRow.disabled)
+        .options(joinedload(UserRow.grants))
+    )
+    with gateway.database.reading() as session:
+        found = session.execute(query).unique().first()
+    if found is None:
+        return None
+    user, credential_id = found
+    return Caller(
+        user.id,
+        user.name,
+        Rank[user.role.upper()],
+        tuple(user.projects),
+        {(grant.geography, grant.cases): grant.small_counts for grant in user.grants},
+        address,
+        credential_id if kind == SESSION else None,
+    )
+
+
+def add_token(
+    gateway: Gateway, caller: Caller, name: str, days: float
+) -> tuple[CredentialRow, str]:
+    if caller.session_id is None:
+        # Otherwise a stolen token could outlive its expiry and its revocation.
+        raise SmallAreaError("Sign in with your password to make a token.", Kind.FORBIDDEN)
+    with gateway.database.writing() as session:
+        held = select(func.count()).where(CredentialRow.user_id == caller.id, *_live_tokens())
+        if (session.scalar(held) or 0) >= _MOST_TOKENS:
+            raise SmallAreaError(f"You have {_MOST_TOKENS} tokens. Revoke one.", Kind.TOO_MANY)
+        row, secret = issue(session, caller.id, TOKEN, name, days * 86_400)
+        audit.record(session, caller, "create token", f"token {row.id}")
+    return row, secret
+
+
+def list_tokens(gateway: Gateway, caller: Caller) -> list[tuple[CredentialRow, str]]:
+    """With their users' names: the caller's own, or everyone's for an admin."""
+    query = select(CredentialRow, UserRow.name).join(UserRow).where(*_live_tokens())
+    if caller.rank < Rank.ADMIN:
+        query = query.where(CredentialRow.user_id == caller.id)
+    with gateway.database.reading() as session:
+        return [(row, name) for row, name in session.execute(query.order_by(CredentialRow.id))]
+
+
+def revoke_token(gateway: Gateway, caller: Caller, token_id: int) -> None:
+    if token_id not in (row.id for row, _ in list_tokens(gateway, caller)):
+        raise SmallAreaError(f"There is no token {token_id}.", Kind.NOT_FOUND)
+    with gateway.database.writing() as session:
+        session.execute(delete(CredentialRow).where(CredentialRow.id == token_id))
+        audit.record(session, caller, "revoke token", f"token {token_id}")
+
+
+def _live_tokens() -> tuple[ColumnElement[bool], ...]:
+    return CredentialRow.kind == TOKEN, CredentialRow.expires_at > time.time()

@@ -1,0 +1,123 @@
+"""Accepting a study, or refusing it."""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+
+from smallarea_common.errors import Kind, SmallAreaError, quote, unknown
+from smallarea_common.fingerprint import fingerprint
+from smallarea_common.study import Study
+from smallarea_gateway.access import audit
+from smallarea_gateway.access.caller import Caller
+from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.datasets import find_version, hold_dataset
+from smallarea_gateway.db.tables import StudyRow
+from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.turns import check_room
+from smallarea_gateway.uploads import copy_uploads, find_uploads
+from smallarea_gateway.vetting import vet
+
+
+@dataclass(frozen=True)
+class Submission:
+    study: Study
+    upload_ids: Mapping[str, str]
+    project: str | None
+    idempotency_key: str | None
+
+
+def submit(gateway: Gateway, caller: Caller, submission: Submission) -> StudyRow:
+    """Accept a study, or return the one that was accepted earlier under the same key."""
+    study = submission.study
+    with gateway.database.reading() as session:
+        uploads = find_uploads(session, caller.id, submission.upload_ids, study.files())
+    row = StudyRow(
+        name=study.name,
+        type=study.type,
+        user_id=caller.id,
+        user_name=caller.name,
+        project=submission.project.casefold() if submission.project else None,
+        geography="",
+        case_tables=[],
+        folder=secrets.token_hex(12),
+        idempotency_key=submission.idempotency_key,
+        fingerprint=fingerprint(study, {name: one.sha256 for name, one in uploads.items()}),
+    )
+    if study.geography:
+        study = _vetted(gateway, caller, study, row)
+    _check_allowed(gateway, caller, study, row)
+    if earlier := _submitted_earlier(gateway, row):
+        return earlier
+    row.files = copy_uploads(gateway, uploads, row.prefix)
+    with gateway.store.writing(row.study_key) as file:
+        # Defaults are written out, so that a later release's defaults cannot change the study.
+        file.write_text(study.model_dump_json(exclude_none=True), "utf-8")
+    return _added(gateway, caller, row)
+
+
+def _vetted(gateway: Gateway, caller: Caller, study: Study, row: StudyRow) -> Study:
+    dataset = find_version(gateway, caller, study.geography or "", study.dataset_version)
+    granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset.name))
+    study, row.warnings = vet(study, granted, dataset.version or 0)
+    row.open_warnings = row.warnings
+    row.dataset_id, row.geography = dataset.id, dataset.name_key
+    row.case_tables = sorted({one.cases.casefold() for one in study.investigations})
+    return study
+
+
+def _check_allowed(gateway: Gateway, caller: Caller, study: Study, row: StudyRow) -> None:
+    if caller.is_owner:
+        return
+    if row.project and row.project not in caller.projects:
+        raise unknown("project of yours named", row.project, caller.projects)
+    if study.simulations > (most := gateway.settings.simulations_per_study):
+        raise SmallAreaError(f"A study may have up to {most:,} simulations here.", Kind.FORBIDDEN)
+    if not caller.sees_study(row):
+        raise SmallAreaError(
+            f"A spatial filter needs the right to the small counts of "
+            f"{quote(caller.masked_tables(row)[0])}, because overlapping filters give them away. "
+            "A cluster_scan does not.",
+            Kind.FORBIDDEN,
+        )
+
+
+def _added(gateway: Gateway, caller: Caller, row: StudyRow) -> StudyRow:
+    prefix = row.prefix
+    try:
+        with gateway.database.writing() as session:
+            check_room(session, gateway.settings, caller)
+            if row.dataset_id:
+                hold_dataset(session, row.dataset_id)
+            row.enter("C")
+            session.add(row)
+            session.flush()
+            tables = "".join(f", {cases} of {row.geography}" for cases in row.case_tables)
+            audit.record(session, caller, "submit", f"study {row.id}{tables}")
+    except IntegrityError:
+        gateway.store.delete(prefix)
+        if earlier := _submitted_earlier(gateway, row):
+            return earlier
+        raise
+    except SmallAreaError as error:
+        # If the database went away, the row may have been stored all the same.
+        if error.kind is not Kind.UNAVAILABLE:
+            gateway.store.delete(prefix)
+        raise
+    gateway.work_waiting.set()
+    return row
+
+
+def _submitted_earlier(gateway: Gateway, row: StudyRow) -> StudyRow | None:
+    if row.idempotency_key is None:
+        return None
+    same = StudyRow.user_id == row.user_id, StudyRow.idempotency_key == row.idempotency_key
+    with gateway.database.reading() as session:
+        earlier = session.scalar(select(StudyRow).where(*same))
+    if earlier and (earlier.fingerprint, earlier.project) != (row.fingerprint, row.project):
+        message = "That idempotency key was used for a different study. Give each study its own."
+        raise SmallAreaError(message, Kind.CONFLICT)
+    return earlier
