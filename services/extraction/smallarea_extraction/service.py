@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from smallarea_common.counts import Counts
 from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
@@ -30,6 +32,15 @@ _MOST_CODES = 1000
 class Service:
     def __init__(self, store: Store, settings: Settings) -> None:
         self._store = store
+
+    def warm_up(self) -> None:
+        """xarray and DuckDB import much on first use, which would fall on the first study."""
+        nothing = np.zeros((1, 1, 1))
+        first = np.zeros(1, dtype=int)
+        counts = Counts(nothing, nothing, first, first, nothing, nothing, first, first, first)
+        with self._store.scratch() as folder, open_database(Path(folder)) as database:
+            database.sql("SELECT 1").df()
+            counts.save(Path(folder, "counts.nc"))
 
     def load_tables(
         self, request: wire.LoadTablesRequest, progress: Progress, problems: Problems | None = None

@@ -214,6 +214,10 @@ def _refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) 
         advice += f" If a column splits the people ({listing(unused)}), list it in strata."
     for done, year in enumerate(years):
         work.progress(0.5 * done / len(years), f"Checking {work.notes.file}")
+        # Sorting hashes clears a sound year far sooner than grouping its rows does.
+        query = f"SELECT hash({keys}) AS hash FROM kept WHERE year = {year}"
+        if np.diff(np.sort(work.database.sql(query).fetchnumpy()["hash"])).all():
+            continue
         repeats = work.database.execute(
             f"""SELECT min(line) AS first, max(line), area, min(sex), min(age_label)
                 FROM kept WHERE year = ? GROUP BY {keys} HAVING count(*) > 1

@@ -83,7 +83,7 @@ def stage(
             read += len(rows)
             disagreements += _disagreements(rows, opened, level)
             for part in reader.read(rows):
-                writer = writer or stack.enter_context(pq.ParquetWriter(file, part.schema))
+                writer = writer or stack.enter_context(_writer(file, part.schema))
                 writer.write_table(part)
             if notes.faults >= MOST_FAULTS:
                 break
@@ -106,6 +106,11 @@ def stage(
         reader.total_bits,
         reader.other_bits,
     )
+
+
+def _writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:
+    few_values = [name for name in schema.names if name not in ("line", "area")]
+    return pq.ParquetWriter(file, schema, use_dictionary=few_values, write_statistics=["year"])
 
 
 class _Reader:
