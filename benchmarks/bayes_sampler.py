@@ -42,9 +42,6 @@ def sample(
     """Builds the model and returns two chains' draws of η, μ and the precisions."""
     with pm.Model() as built:
         eta = pm.Flat("mu") + pt.zeros(observed.size)
-        if model != "car":
-            tau_v = pm.Gamma("tau_v", 0.5, 0.0005, initval=10)
-            eta += pm.Normal("v", shape=observed.size) / pt.sqrt(tau_v)
         if model != "het":
             tau_u = pm.Gamma("tau_u", 0.5, 0.0005, initval=10)
             for number, (rows, links, scale) in enumerate(components):
@@ -56,6 +53,13 @@ def sample(
                     roughness = scale * ((u[links.first] - u[links.second]) ** 2).sum()
                     pm.Potential(f"car{number}", ((u**2).sum() - roughness) / 2)
                 eta = pt.inc_subtensor(eta[rows], u / pt.sqrt(tau_u))
+        if model != "car":
+            sd_v = pm.Gamma("tau_v", 0.5, 0.0005, initval=10) ** -0.5
+            # Large counts pin each η down, and the sampler then moves best in η itself.
+            if np.median(expected) > 100:
+                eta = pm.Normal("centred", eta, sd_v)
+            else:
+                eta += sd_v * pm.Normal("v", shape=observed.size)
         pm.Deterministic("eta", eta)
         used = expected > 0
         pm.Poisson("cases", expected[used] * pt.exp(eta[used]), observed=observed[used])

@@ -12,7 +12,7 @@ import pandas as pd
 from smallarea._links import Links, links_in_gal, links_in_table, places_among
 from smallarea_common.arrays import Texts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
-from smallarea_common.reading import UserFile, read_text
+from smallarea_common.reading import UserFile
 from smallarea_statistics.neighbours import Neighbours
 
 MOST_UNLISTED = 0.1
@@ -71,7 +71,7 @@ def _links(source: str | PathLike[str] | pd.DataFrame, ids: list[str]) -> Links:
         start = stream.read(1024)
     ending = file.path.suffix.lower()
     if ending == ".gal" or _GAL_START.match(start):
-        return links_in_gal(file.name, read_text(file))
+        return links_in_gal(file)
     if ending not in _TABLE_ENDINGS:
         # The geographic libraries take a second to import.
         from smallarea_geography.features import holds_features

@@ -8,7 +8,7 @@ import pandas as pd
 
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, quote
-from smallarea_common.reading import UserFile, read_table
+from smallarea_common.reading import UserFile, read_table, read_text
 from smallarea_common.reading.values import match_ids
 
 _LIST = ("adjacency_list", "neighbours", "neighbors")
@@ -78,8 +78,10 @@ def _split(text: str, known: set[str]) -> list[str]:
     return [part for part in parts if part]
 
 
-def links_in_gal(name: str, text: str) -> Links:
+def links_in_gal(file: UserFile) -> Links:
     """A header with the number of areas. Then for each: its id and a count, and that many ids."""
+    warnings: list[str] = []
+    name, text = file.name, read_text(file, warn=warnings.append)
     lines = (
         (number, words)
         for number, line in enumerate(text.split("\n"), 1)
@@ -110,7 +112,7 @@ def links_in_gal(name: str, text: str) -> Links:
             f"{name} lists {counted(len(owners), 'area')}, but its first line says {int(stated):,}."
             " Check that the file is whole."
         )
-    return _linked(name, owners, lists, [])
+    return _linked(name, owners, lists, warnings)
 
 
 def _linked(name: str, owners: list[str], lists: list[list[str]], warnings: list[str]) -> Links:

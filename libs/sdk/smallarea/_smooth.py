@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea._adjacency import read_neighbours
+from smallarea._priors import given_priors
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning, counted, quote
 from smallarea_common.model import Model, validated
@@ -62,8 +63,7 @@ def smooth(
         independent_prior: The same for the independent precision.
         progress: Called with the share done and what is being done.
     """
-    pairs = {"spatial": spatial_prior, "independent": independent_prior}
-    priors = {term: _gamma(term, pair) for term, pair in pairs.items() if pair is not None}
+    priors = given_priors(spatial_prior, independent_prior)
     options = validated(_Options, {"model": model, "priors": priors}, "smooth")
     if adjacency is None and options.model in ("car", "bym"):
         raise SmallAreaError(
@@ -71,7 +71,7 @@ def smooth(
             "(in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
         )
     counts, notes = _read_areas(areas)
-    lacks = {"eb": set(pairs), "het": {"spatial"}, "car": {"independent"}, "bym": set()}
+    lacks = {"eb": set(priors), "het": {"spatial"}, "car": {"independent"}, "bym": set()}
     notes += [
         f"The {term} prior is ignored, since {options.model.upper()} has no such term."
         for term in priors
@@ -180,14 +180,6 @@ def _counts(rows: Rows, column: int, values: Floats) -> Floats:
         why = f"must be 0, or from {SMALLEST_COUNT:g} to {LARGEST_COUNT:,.0f}"
         raise rows.errors(~usable, column, why)
     return values
-
-
-def _gamma(term: str, pair: tuple[float, float]) -> dict[str, float]:
-    try:
-        shape, rate = pair
-    except (TypeError, ValueError):
-        raise SmallAreaError(f"{term}_prior is {quote(pair)}, but must be (shape, rate).") from None
-    return {"shape": shape, "rate": rate}
 
 
 def _warn(messages: list[str]) -> None:
