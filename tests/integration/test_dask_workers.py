@@ -1,6 +1,7 @@
 """Simulations on a scheduler and workers that are processes of their own."""
 
 import io
+import multiprocessing
 import sys
 
 import psutil
@@ -148,3 +149,11 @@ def test_the_cluster_in_this_process_takes_no_work_from_outside():
     assert in_process().scheduler.address.startswith("inproc://127.0.0.1/")
     listening = [each for each in psutil.Process().net_connections() if each.status == "LISTEN"]
     assert {each.laddr.ip.removeprefix("::ffff:") for each in listening} <= {"127.0.0.1", "::1"}
+
+
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
+def test_a_forked_process_is_told_why_it_cannot_simulate(in_process_files):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        answer = pool.apply_async(in_process)
+        with pytest.raises(SmallAreaError, match="'spawn' method"):
+            answer.get(60)

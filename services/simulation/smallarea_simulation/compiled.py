@@ -8,6 +8,7 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+_WITHOUT_RUNTIME: dict[str, Any] = _OPTIONS | {"_nrt": False}
 
 
 def kernel(function: Function) -> Function:
@@ -19,4 +20,4 @@ def inner_kernel(function: Function) -> Function:
 
     Without numba's runtime it skips two atomic reference counts for each array it is given.
     """
-    return cast(Function, njit(**_OPTIONS | {"_nrt": False})(function))
+    return cast(Function, njit(**_WITHOUT_RUNTIME)(function))

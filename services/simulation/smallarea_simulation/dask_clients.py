@@ -2,6 +2,7 @@
 
 import atexit
 import logging
+import os
 import threading
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
@@ -22,6 +23,7 @@ MOST_THREADS = 16
 """Each thread holds a batch of simulations, which is up to 250 MB for a nation."""
 
 _starting = threading.Lock()
+_process = os.getpid()
 
 # A job is sent inside the graph on purpose: see Engine.run.
 dask.config.set({"distributed.admin.large-graph-warning-threshold": "4GB"})
@@ -60,6 +62,11 @@ def connected(address: str, wait_seconds: float) -> Iterator[Client]:
 
 def in_process() -> Client:
     """The one cluster of this process, started on first use. It accepts no work from outside."""
+    if os.getpid() != _process:
+        raise SmallAreaError(
+            "Simulations cannot run in a process forked after an earlier one, because Dask's "
+            "threads do not survive a fork. Use threads, or multiprocessing's 'spawn' method."
+        )
     with _starting:
         return _start()
 

@@ -82,6 +82,8 @@ def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Re
         area_class=_classes(rows, 3 if has_classes else None),
         miles=_amounts(rows, len(layout) - 1, blank_ok=True) if sizes else None,
     )
+    if grid.miles is not None and np.isnan(grid.miles).all():
+        raise rows.errors(np.isnan(grid.miles), len(layout) - 1, "must be a radius in miles")
     return Read(grid, tuple(table.warnings))
 
 

@@ -2,11 +2,10 @@
 
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
-from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from smallarea_common.errors import Kind, SmallAreaError
@@ -21,6 +20,7 @@ Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
 _LOOK_EVERY_SECONDS = 0.25
+_FETCH_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -55,26 +55,23 @@ class Engine:
             shared = client.submit(_itself, job, key=f"job-{name}")
             waiting = enumerate(tasks)
             running: dict[Future[Answer], Task] = {}
-            finished: SimpleQueue[Future[Answer]] = SimpleQueue()
             try:
                 done = 0
                 while done < len(tasks):
                     threads = self._threads(client, progress, done / len(tasks))
                     for number, task in islice(waiting, max(2 * threads + 1 - len(running), 0)):
                         future = client.submit(work, shared, task, key=f"task-{name}-{number}")
-                        future.add_done_callback(finished.put)
                         running[future] = task
-                    with suppress(Empty):
-                        future = finished.get(timeout=_LOOK_EVERY_SECONDS)
+                    for future in _finished(running):
                         try:
-                            answer = future.result(timeout=_LOOK_EVERY_SECONDS)
+                            answer = future.result(timeout=_FETCH_SECONDS)
                         except TimeoutError:
                             # Its worker died with the answer, and it is being computed again.
-                            finished.put(future)
-                        else:
-                            yield running.pop(future), answer
-                            future.release()
-                            done += 1
+                            break
+                        done += 1
+                        yield running.pop(future), answer
+                        future.release()
+                        progress(done / len(tasks), doing)
                     progress(done / len(tasks), doing)
             finally:
                 for future in (*running, shared):
@@ -104,6 +101,19 @@ class Engine:
         else:
             with dask_clients.connected(self.scheduler, self.wait_seconds) as client:
                 yield client
+
+
+def _finished(futures: "Collection[Future[Answer]]") -> "list[Future[Answer]]":
+    """Those that are done, after a short wait for any.
+
+    Dask's callbacks would spare the polling, but print tracebacks when the user interrupts.
+    """
+    pause = 0.001
+    deadline = time.monotonic() + _LOOK_EVERY_SECONDS
+    while not (done := [each for each in futures if each.done()]) and time.monotonic() < deadline:
+        time.sleep(pause)
+        pause = min(pause * 1.5, 0.02)
+    return done
 
 
 def _itself(job: Any) -> Any:

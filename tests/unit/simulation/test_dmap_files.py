@@ -96,6 +96,8 @@ def test_a_grid_must_have_the_columns_that_its_filters_need(saved):
         read_grid(saved("1,41.5,-93\n"), False, True)
     with pytest.raises(SmallAreaError, match=r"existing filters .* Filter_size"):
         read_grid(saved("1,41.5,-93,1\n"), True, False)
+    with pytest.raises(SmallAreaError, match="a blank cell must be a radius"):
+        read_grid(saved("GridID,Latitude,Longitude,Filter_size\n1,41.5,-93,\n"), True, False)
 
 
 def test_records_may_serve_as_centres_but_their_counts_do_not_pass_for_radii(saved):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from smallarea._cli.terminal import progress_bar, say
+from smallarea._cli.terminal import progress_bar, say, warn
 from smallarea_common.errors import SmallAreaError, counted
 
 if TYPE_CHECKING:
@@ -111,9 +111,12 @@ def filter_size(
     weighted: Annotated[bool, typer.Option("--weighted", help="For DMAP's WZvalue.")] = False,
 ) -> None:
     """Print the expected cases that an adaptive filter needs."""
-    from smallarea import _clusters
+    from smallarea_simulation.significance import optimal_size
 
-    print(_clusters.optimal_filter_size(relative_risk, alpha=alpha, weighted=weighted))
+    size = optimal_size(relative_risk, alpha, weighted)
+    for message in size.warnings:
+        warn(message)
+    print(size.expected)
 
 
 @app.command()
