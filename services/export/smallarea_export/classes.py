@@ -91,9 +91,9 @@ def _breaks(known: Floats, method: Method, classes: int, counts: bool) -> tuple[
 def _significance(options: MapOptions) -> Classes:
     # A p-value of exactly 0.05, which simulation often gives, is significant.
     breaks = tuple(np.nextafter([0.01, 0.05], 1).tolist())
-    colours = ("#b35806", "#fdb863", "#e9e9ee")
+    colours: tuple[str, ...] = ("#e08214", "#fed9a6", "#e4e4ea")
     if options.scale:
-        colours = colours_for(options.scale, breaks)[::-1]  # type: ignore[assignment]
+        colours = colours_for(options.scale, breaks)[::-1]
     labels = ("0.01 or less", "Over 0.01, up to 0.05", "Over 0.05")
     return Classes("manual", breaks, colours[:: -1 if options.reverse else 1], labels, True)
 

@@ -41,8 +41,8 @@ _TITLES = {
         "WSMR": "Observed over expected cases, weighted",
     },
     Measure.PROBABILITY: {
-        "posterior_probability": "Probability that risk is above the study area's",
-        "exceedance_probability": "Probability that risk is above the comparison area's",
+        "posterior_probability": "Probability of a risk above the study area's level",
+        "exceedance_probability": "Probability that relative risk is above 1",
     },
     Measure.P_VALUE: {
         "p_value": "P-value, corrected for the search",

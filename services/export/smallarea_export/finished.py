@@ -7,7 +7,6 @@ import pandas as pd
 
 from smallarea_common.store import Store
 from smallarea_common.study import Study
-from smallarea_common.v1.common_pb2 import Selection
 from smallarea_common.v1.export_pb2 import FinishedStudy
 
 if TYPE_CHECKING:
@@ -29,8 +28,10 @@ class Finished:
         """Coarsest first. Empty for a study of DMAP files."""
         self.level_sizes = [level.areas for level in stored.geography.levels]
         self.level = stored.study_area.level
-        self.comparison_level = self._comparison.level
+        self.comparison_level = stored.comparison_area.level
         self.map_crs = stored.geography.map_crs
+        self.disclosure = stored.disclosure if stored.HasField("disclosure") else None
+        """Set if the tables are masked copies."""
 
     @cached_property
     def study(self) -> Study:
@@ -54,7 +55,7 @@ class Finished:
 
     @property
     def comparison_areas(self) -> pd.DataFrame:
-        return self._frame(self._comparison.areas_key)
+        return self._frame(self._stored.comparison_area.areas_key)
 
     @property
     def selecting_shapes(self) -> "GeoDataFrame":
@@ -68,10 +69,6 @@ class Finished:
 
     def boundaries(self, level: int) -> "GeoDataFrame":
         return self._frame(self._stored.geography.levels[level].boundaries_key)
-
-    @property
-    def _comparison(self) -> Selection:
-        return self._stored.comparison_area
 
     def _frame(self, key: str) -> pd.DataFrame:
         if key not in self._frames:

@@ -8,6 +8,7 @@ import numpy as np
 from smallarea_common.errors import SmallAreaError, unknown
 
 NO_DATA = "#b4b4b4"
+MASKED_COLOUR = "#6f8a8c"
 
 SEQUENTIAL = (
     *("Blues", "BuGn", "BuPu", "GnBu", "Greens", "Greys", "Oranges", "OrRd", "PuBu", "PuBuGn"),

@@ -11,7 +11,7 @@ from smallarea_common.store import Store
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
 from smallarea_export.finished import Finished
-from smallarea_export.scales import NO_DATA
+from smallarea_export.scales import MASKED_COLOUR, NO_DATA
 from smallarea_export.view import choose_view
 
 
@@ -31,6 +31,7 @@ class Service:
             colours=view.classes.colours,
             labels=view.classes.labels,
             no_data_colour=NO_DATA,
+            masked_colour=MASKED_COLOUR,
         )
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 LEVEL = 0.05
+TOO_FEW_SIMULATIONS = "Too few simulations were run to tell an excess from chance."
 
 
 def corrected_p_column(field: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, listing, unknown
 from smallarea_common.map_options import MapOptions
 from smallarea_common.study import Investigation
@@ -15,7 +15,7 @@ from smallarea_export.fields import Field, field_named
 from smallarea_export.finished import Finished
 
 SEXES = {1: "male", 2: "female", 3: "both"}
-_NOT_MEASURES = {"genders", "cluster", "GridID", "Latitude", "Longitude", "Area_Class"}
+_NOT_MEASURES = {"genders", "masked", "cluster", "GridID", "Latitude", "Longitude", "Area_Class"}
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,15 @@ class View:
     """The results, a row for each area, band, grid point or cluster."""
     field: Field
     values: Floats
+    masked: Flags
+    """Where a value is withheld, as against undefined."""
     classes: Classes
 
 
 def choose_view(finished: Finished, options: MapOptions) -> View:
     study = finished.study
+    if "results" not in finished.table_names:
+        raise SmallAreaError("This study's results are withheld to protect patients.")
     investigations = {item.name: item for item in study.investigations}
     name = next(iter(investigations), "")
     if options.investigation:
@@ -46,10 +50,16 @@ def choose_view(finished: Finished, options: MapOptions) -> View:
     measures = [c for c in rows.select_dtypes(["number", "bool"]) if c not in _NOT_MEASURES]
     if study.type == "disease_mapping":
         measures.remove("band_id")
-    column = match_name("field", options.field, measures) if options.field else _usual(finished)
+    column = (
+        match_name("field", options.field, measures) if options.field else _usual(finished, rows)
+    )
     values = rows[column].to_numpy(dtype=float, na_value=np.nan)
     field = field_named(column)
-    return View(investigation, genders, rows, field, values, classify(values, field, options))
+    masked = np.isnan(values) & bool(finished.disclosure)
+    if masked.any() and "masked" in rows:
+        masked &= (rows["masked"] | (rows["population"] > 0)).to_numpy()
+    classes = classify(values, field, options)
+    return View(investigation, genders, rows, field, values, masked, classes)
 
 
 def rows_for(table: pd.DataFrame, investigation: str, genders: int | None = None) -> pd.DataFrame:
@@ -66,8 +76,21 @@ def sexes_of(finished: Finished, investigation: Investigation | None) -> list[in
     if investigation is None:
         return [3]
     if finished.study.seeks_clusters:
-        return [code for code, sex in SEXES.items() if sex == investigation.sex]
+        counted = _sexes_counted(finished, investigation)
+        return counted if len(counted) == 1 else [3]
     return sorted(rows_for(finished.results, investigation.name)["genders"].unique().tolist())
+
+
+def has_both_sexes(finished: Finished, investigation: Investigation) -> bool:
+    """Whether the counts were stratified by sex: a dataset may have one sex, or not say."""
+    return len(_sexes_counted(finished, investigation)) > 1
+
+
+def _sexes_counted(finished: Finished, investigation: Investigation) -> list[int]:
+    people = rows_for(finished.table("population"), investigation.name)
+    if people.empty:
+        return {"male": [1], "female": [2], "both": [1, 2]}[investigation.sex]
+    return sorted(people["sex"].unique().tolist())
 
 
 def match_name(what: str, name: str, known: Iterable[str]) -> str:
@@ -85,8 +108,10 @@ def _genders(finished: Finished, investigation: Investigation | None, sex: str |
     return present[sex] if sex else max(present.values())
 
 
-def _usual(finished: Finished) -> str:
+def _usual(finished: Finished, rows: pd.DataFrame) -> str:
     if finished.study.type == "disease_mapping":
-        return "smoothed_smr" if "smoothed_smr" in finished.results else "smoothed_relative_risk"
+        smoothest_first = ("smoothed_smr", "smoothed_relative_risk")
+        known = (name for name in smoothest_first if name in rows and rows[name].notna().any())
+        return next(known, "relative_risk")
     usual = {"risk_analysis": "band_id", "spatial_filter": "WSMR", "cluster_scan": "p_value"}
     return usual[finished.study.type]

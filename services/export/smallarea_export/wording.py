@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from smallarea_common.study import OLDEST, Investigation
+from smallarea_common.study import OLDEST, FilterOptions, Investigation, Study
 
 SEX_NAMES = {1: "males", 2: "females", 3: "both sexes"}
 
@@ -21,6 +21,10 @@ def limits(lower: float, upper: float) -> str:
     return f"{number(lower, 2)} to {number(upper, 2)}" if _defined(lower + upper) else ""
 
 
+def estimate(risk: float, lower: float, upper: float) -> str:
+    return f"{number(risk, 2)} ({limits(lower, upper)})"
+
+
 def p_value(p: float) -> str:
     """Never rounded across 0.05, nor to nothing."""
     if not _defined(p):
@@ -34,7 +38,8 @@ def p_value(p: float) -> str:
 
 def p_equals(p: float) -> str:
     text = p_value(p)
-    return f"p {text[0]} {text[1:]}" if text[:1] in ("<", ">") else f"p = {text or 'undefined'}"
+    sign = text[0] if text.startswith(("<", ">")) else "="
+    return "\N{NO-BREAK SPACE}".join(["p", sign, text.lstrip("<>") or "undefined"])
 
 
 def joined(items: Sequence[str], most: int = 12) -> str:
@@ -63,9 +68,23 @@ def who_and_when(investigation: Investigation, genders: int) -> str:
     return f"{SEX_NAMES[genders].capitalize()}, {ages(investigation.ages)}, {years(investigation)}"
 
 
-def adjusted_for(investigation: Investigation) -> str:
-    strata = ["age", "sex"] if investigation.sex == "both" else ["age"]
-    return joined([*strata, *investigation.covariates])
+def adjusted_for(investigation: Investigation, by_sex: bool) -> str:
+    return joined(["age", *["sex"] * by_sex, *investigation.covariates])
+
+
+def band_reach(study: Study, band: int, pattern: str) -> str:
+    """`pattern` filled with 'within 5 km'. Empty if the bands are not of distance."""
+    radii = study.study_area.radii_km if study.study_area else ()
+    if band > len(radii):
+        return ""
+    start = f"{radii[band - 2]:g} to" if band > 1 else "within"
+    return pattern.format(f"{start} {radii[band - 1]:g} km")
+
+
+def filter_size(options: FilterOptions) -> str:
+    if options.adaptive:
+        return f"{options.adaptive:g} expected cases"
+    return f"radius {options.fixed:g} miles" if options.fixed else "given radii"
 
 
 def _defined(value: float | None) -> bool:

@@ -67,18 +67,10 @@ def ranked_risks(
         # One broken line is far quicker to draw than a line for each area.
         y = np.column_stack([lower, upper, np.nan * lower])[chosen].ravel()
         x = np.repeat(rank[chosen], 3)
+        style = {"lw": width, "solid_capstyle": "butt", "snap": False, "rasterized": many}
         for start in range(0, len(x), 30_000):
             part = slice(start, start + 30_000)
-            chart.axes.plot(
-                x[part],
-                y[part],
-                color=colour,
-                lw=width,
-                solid_capstyle="butt",
-                snap=False,
-                rasterized=many,
-                zorder=1.5,
-            )
+            chart.axes.plot(x[part], y[part], color=colour, zorder=1.5, **style)
     chart.axes.plot(rank, risk, **dots(INK, max(1.2 * width, 1.3)), rasterized=many, clip_on=False)
     chart.no_difference()
     # The limits of the smallest areas would otherwise squash all the rest.
@@ -104,17 +96,22 @@ def funnel_plot(rows: pd.DataFrame, title: str = "", subtitle: str = "") -> Figu
         limits = control_limit(along, tail), control_limit(along, 1 - tail)
         chart.axes.fill_between(along, *limits, color=colour, linewidth=0, zorder=0.4)
     above, below = risk > control_limit(expected, 0.999), risk < control_limit(expected, 0.001)
-    size = float(np.clip(70 / np.sqrt(len(rows)), 1, 4.2))
-    for chosen, colour in ((~above & ~below, PLAIN), (above, HIGH), (below, LOW)):
-        style = dots(colour, size if colour == PLAIN else max(size, 2.6))
-        many = chosen.sum() > MOST_VECTOR_MARKS
-        chart.axes.plot(
-            expected[chosen], risk[chosen], **style, rasterized=many, clip_on=False, zorder=3
-        )
+    middle = np.median(expected, keepdims=True)
+    # One case in a tiny area is a huge ratio, and would squash all the rest.
+    worth_seeing = [np.quantile(risk, 0.99), *risk[above], *control_limit(middle, 0.999)]
+    top = 1.08 * max(*worth_seeing, min(risk.max(), 2 * worth_seeing[0]))
+    size = float(np.clip(55 / np.sqrt(len(rows)), 1.2, 4.2))
+    for chosen, style in (
+        (~above & ~below & (risk <= top), dots(PLAIN, size)),
+        (risk > top, dots(PLAIN, 3.5, "^")),
+        (above, dots(HIGH, max(size, 2.6))),
+        (below, dots(LOW, max(size, 2.6))),
+    ):
+        style |= {"rasterized": chosen.sum() > MOST_VECTOR_MARKS, "clip_on": False, "zorder": 3}
+        chart.axes.plot(expected[chosen], np.minimum(risk[chosen], top), **style)
     chart.no_difference()
-    top = 1.08 * max(risk.max(), control_limit(np.median(expected, keepdims=True), 0.999)[0], 1)
     chart.axes.set(xscale="log", xlim=(lowest, highest), ylim=(0.9 * min(risk.min(), 0.9), top))
-    ratio_ticks(chart.axes.xaxis, lowest, highest)
+    ratio_ticks(chart.axes.xaxis, lowest, highest, 11)
     return chart.finish("Expected cases (logarithmic scale)", "Relative risk")
 
 

@@ -50,7 +50,7 @@ def forest_plot(
     sites = sites[sites["expected"] > 0]
     left_out = max(len(sites) - MOST_SITES, 0)
     sites = sites.loc[sites["expected"].nlargest(MOST_SITES).index.sort_values()]
-    pooled = pooled.dropna(subset="relative_risk")
+    pooled = pooled.dropna(subset=["relative_risk", "i2"])
     names = ["".join(wrap(name, 2.0, 7.5, most=1)) for name in sites["site"]]
     cases_at = MARGIN + max(1.25, *(text_width(name, 7.5) for name in names)) + 0.65
     row, rows = 0.2, len(sites) + 1.4 * len(pooled) + 1.4
@@ -67,17 +67,23 @@ def forest_plot(
     places = np.arange(len(sites)) + 1.5
     for place, name, site in zip(places, names, sites.itertuples(), strict=True):
         counts = [wording.count(site.observed), wording.number(site.expected, 1)]
-        line(place, [name, *counts, _estimate(site.relative_risk, site.lower95, site.upper95)])
+        line(
+            place, [name, *counts, wording.estimate(site.relative_risk, site.lower95, site.upper95)]
+        )
     ends = pd.concat([sites, pooled])[["lower95", "relative_risk", "upper95"]].to_numpy(float)
     lowest, highest = min(ends[ends > 0].min(), 0.95) / 1.08, max(ends.max(), 1.05) * 1.08
     axes.hlines(places, sites["lower95"].clip(lower=lowest), sites["upper95"], MUTED, linewidth=0.9)
     some = (sites["observed"] > 0).to_numpy()
     area = 8 + 40 * sites["expected"] / sites["expected"].max()
-    axes.scatter(sites["relative_risk"][some], places[some], area[some], INK, "s", lw=0, zorder=3)
+    axes.scatter(sites["relative_risk"][some], places[some], area[some], INK, marker="s", lw=0, zorder=3)
     for meta in pooled.itertuples():
         y = rows - 0.7
         label = f"Pooled (I² = {meta.i2:.0%})"
-        line(y, [label, "", "", _estimate(meta.relative_risk, meta.lower95, meta.upper95)], True)
+        line(
+            y,
+            [label, "", "", wording.estimate(meta.relative_risk, meta.lower95, meta.upper95)],
+            True,
+        )
         x = [meta.lower95, meta.relative_risk, meta.upper95, meta.relative_risk]
         axes.add_artist(
             Polygon(
@@ -86,12 +92,8 @@ def forest_plot(
         )
     chart.no_difference(upright=True)
     axes.set(xscale="log", xlim=(lowest, highest), ylim=(rows, 0), yticks=[])
-    ratio_ticks(axes.xaxis, lowest, highest)
+    ratio_ticks(axes.xaxis, lowest, highest, 6)
     label = "Relative risk (logarithmic scale)"
     if left_out:
         label += f". {left_out:,} smaller sites are pooled, but not shown"
     return chart.finish(label, grid="x")
-
-
-def _estimate(risk: float, lower: float, upper: float) -> str:
-    return f"{wording.number(risk, 2)} ({wording.limits(lower, upper)})"

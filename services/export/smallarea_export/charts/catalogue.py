@@ -28,30 +28,30 @@ class ChartEntry:
 
 
 def result_charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
-    if view.investigation and view.rows.get("relative_risk", np.array([])).size:
-        about = (
-            f"{view.investigation.name}. {wording.who_and_when(view.investigation, view.genders)}."
-        )
-        if view.rows["relative_risk"].isna().all():
-            return
-        if finished.study.type == "disease_mapping":
-            yield from _of_areas(view, about)
-        elif finished.study.type == "risk_analysis":
-            yield from _of_bands(finished, view, view.investigation.name)
-            yield from _of_sites(finished, view, view.investigation.name, about)
+    item = view.investigation
+    if not item or finished.study.seeks_clusters or view.rows["relative_risk"].isna().all():
+        return
+    left_out = ["Masked results are left out"] * bool(finished.disclosure)
+    about = " · ".join([item.name, wording.who_and_when(item, view.genders), *left_out])
+    if finished.study.type == "disease_mapping":
+        yield from _of_areas(view, about)
+    else:
+        when = f"{wording.ages(item.ages).capitalize()}, {wording.years(item)}"
+        yield from _of_bands(finished, item.name, " · ".join([item.name, when, *left_out]))
+        yield from _of_sites(finished, view, item.name, about)
 
 
 def pyramids(finished: Finished, investigation: str, form: Form) -> Iterator[ChartEntry]:
     """Of the study area, for each year in order."""
     people = rows_for(finished.table("population"), investigation)
-    if people.empty:
+    if people.empty or people["age_lower"].nunique() < 2:
         return
     people = people[people["study_or_comparison"] == "S"]
     for year, rows in people.groupby(people["year"].fillna(0).astype(int)):
         yield ChartEntry(
             f"population-{form}-{year}" if year else f"population-{form}",
             f"Population of the study area, {year}" if year else "Population of the study area",
-            f"The ages and sexes that {investigation} covers.",
+            f"{investigation} · The ages and sexes that were studied",
             "The area of each bar is its number of people.",
             partial(pyramid, rows, form),
         )
@@ -67,7 +67,7 @@ def _of_areas(view: View, about: str) -> Iterator[ChartEntry]:
             partial(histogram, view.values, view.classes, view.field.title),
         )
     columns, label = ["relative_risk", "lower95", "upper95"], "Relative risk"
-    if "smoothed_smr" in view.rows and view.rows["smoothed_smr"].notna().any():
+    if "smoothed_smr" in view.rows and view.rows["smoothed_smr_upper95"].notna().any():
         columns = ["smoothed_smr", "smoothed_smr_lower95", "smoothed_smr_upper95"]
         label = "Smoothed relative risk"
     risk, lower, upper = view.rows[columns].to_numpy(float).T
@@ -85,32 +85,28 @@ def _of_areas(view: View, about: str) -> Iterator[ChartEntry]:
         about,
         "Areas with few expected cases vary most by chance. If all areas had the comparison "
         "area's risk, up to 1 in 20 would fall outside the inner range, and 1 in 500 outside the "
-        "outer.",
+        "outer. A triangle is an area that lies off the chart.",
         partial(funnel_plot, view.rows),
     )
 
 
-def _of_bands(finished: Finished, view: View, investigation: str) -> Iterator[ChartEntry]:
-    assert view.investigation
+def _of_bands(finished: Finished, investigation: str, about: str) -> Iterator[ChartEntry]:
     rows = rows_for(finished.results, investigation)
     for factor in RISK_FACTORS:
         if factor == "band_id" or rows.dropna(subset="relative_risk")[factor].nunique() > 1:
             word = factor.partition("_")[0]
-            yield ChartEntry(
-                f"risk-by-{word}",
-                f"Risk by {word}",
-                f"{investigation}. {wording.ages(view.investigation.ages).capitalize()}, "
-                f"{wording.years(view.investigation)}.",
-                "The line at 1 is the risk in the comparison area.",
-                partial(risk_by, rows, factor),
-            )
+            reading = "The line at 1 is the risk in the comparison area."
+            draw = partial(risk_by, rows, factor)
+            yield ChartEntry(f"risk-by-{word}", f"Risk by {word}", about, reading, draw)
 
 
 def _of_sites(finished: Finished, view: View, name: str, about: str) -> Iterator[ChartEntry]:
     sites = rows_for(finished.table("sites"), name, view.genders)
     pooled = rows_for(finished.table("meta_analysis"), name, view.genders)
+    if pooled.empty:
+        pooled = pooled.reindex(columns=["grouping", "relative_risk", "lower95", "upper95", "i2"])
     for grouping, words in (("site", "site"), ("group", "group of sites")):
-        if len(sites) and (own := sites[sites["grouping"] == grouping])["expected"].any():
+        if len(sites) and (own := sites[sites["grouping"] == grouping])["expected"].gt(0).any():
             yield ChartEntry(
                 f"forest-by-{grouping}",
                 f"Risk round each {words}",

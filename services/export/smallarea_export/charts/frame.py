@@ -45,14 +45,14 @@ class Chart:
         self.axes.tick_params(labelsize=7.5, colors=MUTED, width=0.6, length=3, left=False)
         self.axes.set_axisbelow(True)
         for axis in (self.axes.xaxis, self.axes.yaxis):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_plain))
 
-    def finish(self, across: str, up: str = "", *, grid: str = "y", below: float = 0) -> Figure:
-        """Label the axes. `below` makes room for tick labels of more than one line."""
+    def finish(self, across: str, up: str = "", *, grid: str = "y") -> Figure:
+        """Label the axes."""
         axis = self.axes.yaxis if grid == "y" else self.axes.xaxis
         axis.grid(True, color=_GRID, linewidth=0.6)
-        bottom = self.top + self._height + 0.38 + below
+        bottom = self.top + self._height + 0.38
         write(self.page.sheet, self._left + self._width / 2, bottom, across, 8, ha="center")
         middle = self.top + self._height / 2
         write(self.page.sheet, MARGIN, middle, up, 8, rotation=90, va="center")
@@ -67,20 +67,16 @@ def whole_ticks(axis: Axis) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
 
 
-def ratio_ticks(axis: Axis, lowest: float, highest: float) -> None:
+def ratio_ticks(axis: Axis, lowest: float, highest: float, most: int) -> None:
     """Round ticks for a logarithmic axis."""
     powers = 10.0 ** np.arange(np.floor(np.log10(lowest)), np.ceil(np.log10(highest)) + 1)
-    for steps in (np.arange(1, 10, 0.1), [1, 1.2, 1.5, 2, 3, 4, 5, 6, 8], [1, 2, 5], [1]):
-        ticks = np.outer(powers, steps).ravel()
-        ticks = ticks[(ticks >= lowest) & (ticks <= highest)]
-        if 0 < len(ticks) < 3 or (
-            len(ticks) <= 9
-            and np.diff(np.log(ticks)).min(initial=9) > np.log(highest / lowest) / 16
-        ):
+    choices = [np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(lowest, highest))]
+    if highest / lowest > 3:
+        choices = [np.outer(powers, steps).ravel() for steps in ([1, 1.5, 2, 3, 5, 7], [1, 2, 5])]
+        choices += [powers, powers[::3]]
+    for choice in choices:
+        if len(ticks := choice[(choice >= lowest) & (choice <= highest)]) <= most:
             break
-    if len(ticks) < 3:
-        ticks = np.array(MaxNLocator(5).tick_values(lowest, highest))
-        ticks = ticks[(ticks >= lowest) & (ticks <= highest)]
     axis.set_ticks(ticks)
     axis.set_major_formatter(FuncFormatter(_plain))
     axis.set_minor_locator(NullLocator())

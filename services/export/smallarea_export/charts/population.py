@@ -44,7 +44,9 @@ def pyramid(people: pd.DataFrame, form: Form, title: str = "", subtitle: str = "
         )
         start = start if back_to_back else start + length
     longest = 1.04 * (table.max(axis=1) / (end - lower) if back_to_back else start).max() or 1
-    axes.hlines(lower[1:], -longest, longest, "white", linewidth=0.6)
+    axes.hlines(
+        lower[1:][end[1:] - lower[1:] > edges[-1] / 40], -longest, longest, "white", linewidth=0.6
+    )
     if back_to_back:
         axes.axvline(0, color="white", linewidth=0.8)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{abs(x):,.10g}"))

@@ -54,8 +54,10 @@ def write_zip(
     views = [pictures.mapped_views(finished, part) for part in parts]
     with zipfile.ZipFile(target, "w") as opened:
         archive = Archive(opened, scratch, progress)
-        archive.add_text("README.txt", files(__package__).joinpath("README.txt").read_text("utf-8"))
-        archive.add_text("report.html", write_report(finished, part_of(progress, 0.05, 0.15)))
+        archive.report(0.05, "Writing the report")
+        readme = "README-masked.txt" if finished.disclosure else "README.txt"
+        archive.add_text("README.txt", files(__package__).joinpath(readme).read_text("utf-8"))
+        archive.add_text("report.html", write_report(finished, part_of(archive.report, 0.05, 0.15)))
         archive.report(0.15, "Writing the tables")
         _add_study(archive, finished, order)
         _add_tables(archive, finished)
@@ -68,7 +70,7 @@ def write_zip(
             archive.report(0.6 + 0.25 * done / len(parts), "Drawing the maps")
             pictures.add_maps(archive, atlas, part, mapped, order.map)
         archive.report(0.85, "Drawing the charts")
-        pictures.add_charts(archive, finished, parts)
+        pictures.add_charts(archive, finished, parts, atlas.pixels)
         archive.add_text("manifest.json", manifest(finished, archive.members))
 
 
@@ -76,7 +78,10 @@ def _add_study(archive: Archive, finished: Finished, order: Order) -> None:
     saved = study_file(finished.study, order.inputs)
     archive.add_text("study.json5", saved.text)
     for given, name in saved.inputs.items():
-        archive.add_stream(name, order.inputs[given]())
+        if not (finished.disclosure and given == finished.study.diseasepop):
+            archive.add_stream(name, order.inputs[given]())
+    if finished.disclosure:
+        return
     extracts = []
     for extract, tag in zip(order.extracts, investigation_tags(finished), strict=False):
         extracts.append(ExtractFile(f"data/extract{tag}.csv", extract.outcome, extract.covariates))
@@ -101,6 +106,8 @@ def _add_for_other_tools(archive: Archive, finished: Finished, parts: Sequence[P
     if neighbours:
         table = other_tools.adjacency_table(finished.study_areas["area_id"], neighbours)
         archive.add_table("data/adjacency.csv", table)
+    if finished.disclosure:
+        return
     if study.type == "spatial_filter":
         other_tools.add_dmap_grid(archive, finished.results)
     for part in parts:

@@ -40,7 +40,7 @@ def result_layer(finished: Finished, part: Part, styles: Sequence[View]) -> Laye
 
 
 def context_layers(finished: Finished, outline: int | None) -> Iterator[Layer]:
-    if finished.study.type == "cluster_scan" and not finished.levels:
+    if finished.study.type == "cluster_scan" and not (finished.levels or finished.disclosure):
         records = finished.records
         points = shapely.points(records[["longitude", "latitude"]])
         yield Layer(
@@ -74,7 +74,8 @@ def _areas(finished: Finished, selection: pd.DataFrame, level: int) -> geopandas
 
 def _with_cluster(finished: Finished, rows: pd.DataFrame, id_column: str) -> pd.DataFrame:
     """Adds the circle that each row is in, with the p-value that says whether it is a cluster."""
-    members = finished.table("members").drop_duplicates("record_id").set_index("record_id")
+    members = finished.table("members").reindex(columns=["cluster", "record_id"])
+    members = members.drop_duplicates("record_id").set_index("record_id")
     cluster = rows[id_column].map(members["cluster"])
     p_value = cluster.map(finished.results.set_index("cluster")["p_value"])
     return rows.assign(cluster=cluster.astype("Int64"), p_value=p_value.astype(np.float64))

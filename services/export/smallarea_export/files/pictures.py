@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from smallarea_common.map_options import MapOptions
 from smallarea_export.charts.catalogue import ChartEntry, pyramids, result_charts
-from smallarea_export.figures import USUAL_PIXELS, render, save, save_image
+from smallarea_export.figures import render, save, save_image
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.parts import Part, investigation_tags
 from smallarea_export.finished import Finished
@@ -56,7 +56,7 @@ def add_maps(
             atlas.write(atlas.scene(view), file, form)
 
 
-def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part]) -> None:
+def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part], pixels: int) -> None:
     """Of each investigation as a whole, as PNG and SVG."""
     wholes = [part for part in parts if part.is_whole]
     for part, tag in zip(wholes, investigation_tags(finished), strict=True):
@@ -65,11 +65,11 @@ def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part]) -> N
             charts += pyramids(finished, investigation.name, "tree")
             charts += pyramids(finished, investigation.name, "stacked")
         for chart in charts:
-            _add_chart(archive, chart, tag)
+            _add_chart(archive, chart, tag, pixels)
 
 
-def _add_chart(archive: Archive, chart: ChartEntry, tag: str) -> None:
+def _add_chart(archive: Archive, chart: ChartEntry, tag: str, pixels: int) -> None:
     figure = chart.draw(chart.title, chart.subtitle)
     for form in ("png", "svg"):
         with archive.writing(f"charts/{chart.name}{tag}.{form}") as file:
-            save(figure, file, form, USUAL_PIXELS)
+            save(figure, file, form, pixels)

@@ -56,7 +56,7 @@ def _cluster_call(study: Study) -> str:
     run = {"simulations": study.simulations, "seed": study.seed}
     if study.filter:
         options = study.filter.model_dump(exclude={"grid"}, exclude_defaults=True) | run
-        call = _call("spatial_filter", [records, _path("dmap/grid.txt")], options)
+        call = _call("spatial_filter", [records, f"grid={_path('dmap/grid.txt')}"], options)
         return f'    rates = {call}\n    yield {{"results": rates}}'
     call = _call("cluster_scan", [records], (study.scan or ScanOptions()).model_dump() | run)
     return f'    scan = {call}\n    yield {{"results": scan.clusters, "members": scan.members}}'

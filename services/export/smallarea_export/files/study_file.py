@@ -10,7 +10,7 @@ import json5
 from smallarea_common.study import ScanOptions, Study
 
 _LONGEST_JSON5 = 200_000
-"""Characters. A longer study is written as plain JSON, which is JSON5 too and far quicker to read."""
+"""Characters. A longer study is plain JSON, which is JSON5 too and far quicker to read."""
 _ENDING = re.compile(r"(\.[a-z0-9]{1,10}(?=\.gz$))?\.[a-z0-9]{1,10}$")
 _SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 

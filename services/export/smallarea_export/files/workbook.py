@@ -10,6 +10,7 @@ import xlsxwriter
 
 MOST_ROWS = 1_048_575
 """Below the header, on one of Excel's sheets. A longer table goes on to more."""
+_NEVER_MASKED = ("exposure", "distance_km")
 
 
 def write_workbook(
@@ -42,13 +43,17 @@ def _fill(
     sheet: Any, table: pd.DataFrame, heading: Any, decimals: Any, still_at: Callable[[str], None]
 ) -> None:
     columns = []
+    masked = table["masked"].to_numpy(bool) if "masked" in table else np.zeros(len(table), bool)
+    blank = np.where(masked, np.array("masked", object), np.array(None))
     for place, (name, column) in enumerate(table.items()):
         width, style = max(len(str(name)), 9), None
-        if pd.api.types.is_numeric_dtype(column):
+        if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
             values = column.to_numpy(float, na_value=np.nan)
             known = np.isfinite(values)
             style = decimals if (values[known] % 1).any() else None
-            columns.append(np.where(known, values, None))  # type: ignore[call-overload]
+            columns.append(
+                np.where(known, values, np.array(None) if name in _NEVER_MASKED else blank)
+            )
         else:
             columns.append(column.astype("str").to_numpy(object, na_value=None))
             width = min(max(width, *(len(text or "") for text in columns[-1][:1000]), 0), 40)

@@ -8,17 +8,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.patheffects import withStroke
 
-from smallarea_export.classes import UNCLASSED
-from smallarea_export.figures import MARGIN, MUTED, POINT, RULE, Page, text_width, wrap, write
+from smallarea_export.figures import MARGIN, MUTED, POINT, RULE, Page, text_width, write
 from smallarea_export.maps.legend import (
-    NO_DATA_STYLE,
+    BLANKS,
+    GROUND,
     draw_legend,
     legend_width,
     line_style,
     marker_style,
 )
 from smallarea_export.maps.reference import draw_graticule, draw_scale_bar
-from smallarea_export.maps.scene import Fill, Marks, Scene
+from smallarea_export.maps.scene import UNCOLOURED, Fill, Marks, Scene
 from smallarea_export.maps.shapes import Shapes
 
 _TALLEST = 6.6
@@ -43,8 +43,8 @@ def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
     axes.set_axis_off()
 
     if scene.ground:
-        _add(axes, scene.ground, facecolor="white", edgecolor="none")
-        _draw_borders(axes, scene.ground, scale, "#c3c8cf")
+        _add(axes, scene.ground, facecolor=GROUND, edgecolor="none")
+        _draw_borders(axes, scene.ground, scale, "white", 2)
     _draw_fill(axes, scene.fill, scale)
     for outline in scene.outlines:
         if outline.halo:
@@ -52,7 +52,7 @@ def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
         _add(axes, outline.shapes, zorder=3, **line_style(outline))
     for marks in scene.marks:
         axes.plot(*marks.xy.T, zorder=2 if marks.beneath else 4, **marker_style(marks))
-        _draw_names(axes, marks, scene, scale)
+        _draw_tags(axes, marks, scene, scale)
     bottom = page.top + height
     if scene.graticule:
         draw_graticule(axes, scene, scale)
@@ -89,7 +89,8 @@ def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
     styles: dict[int, dict[str, Any]] = {
         index: {"facecolor": colour} for index, colour in enumerate(fill.classes.colours)
     }
-    styles |= {Fill.PLAIN: {"facecolor": "#fbfbfa"}, UNCLASSED: NO_DATA_STYLE}
+    styles |= {UNCOLOURED: {"facecolor": "#fbfbfa"}}
+    styles |= {index: style for index, _, style in BLANKS}
     for index, style in styles.items():
         if (chosen := fill.of_class == index).any():
             # Contours are edged in their own colour, or the paper would show between them.
@@ -99,16 +100,16 @@ def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
         _draw_borders(axes, fill.shapes, scale, _BORDER)
 
 
-def _draw_borders(axes: Axes, shapes: Shapes, scale: float, colour: str) -> None:
+def _draw_borders(axes: Axes, shapes: Shapes, scale: float, colour: str, weight: float = 1) -> None:
     points = shapes.spans * scale / POINT
     for smallest, largest, width in _BORDER_WIDTHS:
         if (chosen := (points >= smallest) & (points < largest)).any():
-            _add(axes, shapes.only(chosen), edgecolor=colour, linewidth=width)
+            _add(axes, shapes.only(chosen), edgecolor=colour, linewidth=weight * width)
 
 
-def _draw_names(axes: Axes, marks: Marks, scene: Scene, scale: float) -> None:
-    """Each name goes on the first side of its point that is free, or is left out."""
-    if not marks.names:
+def _draw_tags(axes: Axes, marks: Marks, scene: Scene, scale: float) -> None:
+    """Each tag goes on the first side of its point that is free, or is left out."""
+    if not marks.tags:
         return
     corner = np.array(scene.extent[:2])
     page = (np.array(scene.extent[2:]) - corner) * scale
@@ -118,11 +119,10 @@ def _draw_names(axes: Axes, marks: Marks, scene: Scene, scale: float) -> None:
     sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
     if not marks.marker:
         sides.insert(0, (0, 1))
-    for point, name in zip(points, marks.names, strict=True):
-        text = "".join(wrap(name, 1.4, 7.5, bold=True, most=1))
+    for point, text in zip(points, marks.tags, strict=True):
         half = np.array([text_width(text, 7.5, True) / 2, 0.055])
         for side in sides:
-            centre = point + np.array(side) * (half + reach + 0.03)
+            centre = point + np.array(side) * (half + reach + 0.025)
             inside = (centre >= half).all() and (centre <= page - half).all()
             if inside and not any((abs(centre - at) < half + size).all() for at, size in taken):
                 taken.append((centre, half + 0.01))

@@ -13,9 +13,9 @@ from rasterio.transform import Affine
 
 from smallarea_common.arrays import Floats
 from smallarea_export.classes import UNCLASSED
-from smallarea_export.maps.scene import Fill, Scene
+from smallarea_export.maps.scene import MASKED, UNCOLOURED, Scene
 from smallarea_export.maps.shapes import Shapes
-from smallarea_export.scales import NO_DATA
+from smallarea_export.scales import MASKED_COLOUR, NO_DATA
 
 _EMPTY = 255
 
@@ -41,10 +41,12 @@ def write_geotiff(
     transform = Affine(size, 0, west, 0, -size, north)
     fill = scene.fill
     palette = np.zeros((256, 4), np.uint8)
-    colours = [*fill.classes.colours, NO_DATA]
+    colours = [*fill.classes.colours, NO_DATA, MASKED_COLOUR]
     palette[: len(colours)] = np.rint(to_rgba_array(colours) * 255)
-    special = [fill.of_class == UNCLASSED, fill.of_class == Fill.PLAIN]
-    entries = np.select(special, [len(colours) - 1, _EMPTY], fill.of_class).astype(np.uint8)
+    special = [fill.of_class == index for index in (UNCLASSED, MASKED, UNCOLOURED)]
+    entries = np.select(
+        special, [len(colours) - 2, len(colours) - 1, _EMPTY], fill.of_class
+    ).astype(np.uint8)
 
     raster = _burn(fill.shapes, entries, shape, transform)
     if fill.clip:

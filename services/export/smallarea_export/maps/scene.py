@@ -1,13 +1,15 @@
 """Everything on one map, in map coordinates and ready to draw."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from pyproj import CRS
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_export.classes import Classes
 from smallarea_export.maps.shapes import Extent, Shapes
+
+UNCOLOURED, MASKED = -2, -3
+"""In place of a class: an area that is in no cluster, and one whose value is withheld."""
 
 
 @dataclass(frozen=True)
@@ -24,14 +26,17 @@ class Outline:
 
 @dataclass(frozen=True)
 class Marks:
-    """Points, with a matplotlib `marker` of `size` points and perhaps a name each."""
+    """Points, with a matplotlib `marker` of `size` points and perhaps a tag each."""
 
     xy: Floats
     label: str
     marker: str
     size: float
     colour: str
+    tags: tuple[str, ...] = ()
+    """A letter or number beside each point."""
     names: tuple[str, ...] = ()
+    """What each tag stands for, in the legend."""
     beneath: bool = False
     """Drawn under the outlines and without a white edge: they are the ground, not a sign."""
 
@@ -40,15 +45,14 @@ class Marks:
 class Fill:
     """Polygons coloured by class."""
 
-    PLAIN: ClassVar[int] = -2
-    """In place of a class: an area that has data, and is not coloured."""
-
     shapes: Shapes
     of_class: Ints
     classes: Classes
     are_areas: bool = True
     """False for the contours of a surface, which have no borders and are not counted."""
     clip: Shapes | None = None
+    picks_out: bool = False
+    """Colours only a few places, so the legend lists just the classes in use, uncounted."""
 
 
 @dataclass(frozen=True)

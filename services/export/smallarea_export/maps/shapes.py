@@ -79,7 +79,8 @@ def flatten(
     vertices, lengths, owners = [np.empty((0, 2))], [np.empty(0, int)], [np.empty(0, int)]
     for first in range(0, len(geometries), _AREAS_AT_ONCE):
         progress(first / len(geometries), "Projecting the boundaries")
-        parts, owner = shapely.get_parts(geometries[first : first + _AREAS_AT_ONCE], True)
+        some = geometries[first : first + _AREAS_AT_ONCE]
+        parts, owner = shapely.get_parts(some, return_index=True)
         # Renderers tell a hole from an island by the way that it winds.
         rings, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
         xy, length = shapely.get_coordinates(rings), shapely.get_num_coordinates(rings)

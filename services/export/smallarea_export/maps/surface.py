@@ -1,6 +1,7 @@
 """A continuous surface from values at grid points, by inverse distance weighting."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,7 +14,7 @@ from smallarea_common.arrays import Flags, Floats, Ints
 from smallarea_export.maps.shapes import Extent, Geometries
 
 NEAREST = 12
-"""With weights of 1/distance², these are the defaults of ArcMap, which DMAP's manual uses."""
+"""How many grid points count at each place, with weights of 1/distance²."""
 
 
 @dataclass(frozen=True)
@@ -66,20 +67,35 @@ class Mesh:
             bands[index] = shapely.MultiPolygon(polygons)
         return bands
 
-    def region(self, flagged: Flags) -> Geometries:
-        """The ground that is nearer to a flagged grid point than to any other, as one polygon."""
-        return self._outline(flagged[self.nearest[..., 0]], 0.7)
+    def nearest_to(self, chosen: Flags) -> Geometries:
+        """The ground that is nearer to a chosen grid point than to any other, as one shape."""
+        return self._outline(chosen[self.nearest[..., 0]])
+
+    def around(self, chosen: Flags) -> Geometries:
+        """One shape that takes in the chosen grid points, and is large enough to see."""
+        reach = np.maximum(0.75 * self._spacing[chosen], np.ptp(self.x) / 200)
+        discs = shapely.buffer(shapely.points(self.grid.data[chosen]), reach, quad_segs=6)
+        smoothing = float(np.median(reach))
+        return np.array([shapely.union_all(discs).buffer(smoothing).buffer(-smoothing)])
 
     def footprint(self) -> Geometries:
-        """The ground that the grid covers, whatever its spacing from place to place."""
-        points = self.grid.data
-        spacing = self.grid.query(points, [min(3, len(points))])[0][:, 0]
-        step = self.x[1] - self.x[0]
-        reach = np.maximum(0.75 * spacing, 2 * step if len(points) > 1 else np.inf)
-        covered = (self.distance[..., :4] <= reach[self.nearest[..., :4]]).any(-1)
-        return self._outline(covered, float(np.clip(0.4 * np.median(spacing) / step, 0.7, 8)))
+        """The ground that the grid covers, as one shape: its hull, less any wide gaps in it."""
+        reach = np.maximum(1.2 * self._spacing, 2 * (self.x[1] - self.x[0]))
+        near = self._outline((self.distance <= reach[self.nearest]).any(-1))
+        usual = float(np.median(reach))
+        smoothed = shapely.buffer(shapely.buffer(shapely.make_valid(near), usual), -usual)
+        hull = shapely.multipoints(self.grid.data).convex_hull.buffer(0.4 * usual)
+        covered: Geometries = shapely.intersection(smoothed, hull)
+        return covered
 
-    def _outline(self, inside: Flags, blur: float) -> Geometries:
+    @cached_property
+    def _spacing(self) -> Floats:
+        """Round each grid point, since a grid may be finer in towns."""
+        points = self.grid.data
+        spacing: Floats = self.grid.query(points, [min(3, len(points))])[0][:, 0]
+        return spacing if spacing.any() else np.full(len(points), np.ptp(self.x) / 2)
+
+    def _outline(self, inside: Flags) -> Geometries:
         # Blurring takes the mesh's steps out of the line; the floor keeps the smallest patches.
-        share = np.maximum(gaussian_filter(inside.astype(float), blur), 0.51 * inside * (blur < 1))
+        share = np.maximum(gaussian_filter(inside.astype(float), 0.7), 0.51 * inside)
         return self.contours(share, (0.5,))[1:]

@@ -8,6 +8,7 @@ import pandas as pd
 from smallarea_common.errors import counted
 from smallarea_export import wording
 from smallarea_export.finished import Finished
+from smallarea_export.significance import significant_clusters
 
 _FEW = 5
 
@@ -20,7 +21,15 @@ class Caution:
 
 def cautions_for(finished: Finished) -> Iterator[Caution]:
     study = finished.study
-    yield from _small_counts(finished)
+    if rule := finished.disclosure:
+        rounding = f" Other counts are rounded to multiples of {rule.round_to}."
+        yield Caution(
+            "Masking",
+            f"To protect patients, counts below {rule.threshold} are masked, with any figure from "
+            f"which they could be worked out.{rounding * (rule.round_to > 1)} Masked is not zero.",
+        )
+    else:
+        yield from _small_counts(finished)
     yield Caution("Many comparisons", _MULTIPLICITY[study.type])
     yield Caution(
         "Choices made after the fact",
@@ -44,7 +53,7 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
             f"Up to {max(lost.max(), 0.001):.1%} of the person-years are left out, with their "
             "cases, because a covariate has no value for them.",
         )
-    if study.diseasepop or _reveals_few(finished):
+    if not rule and (study.diseasepop or _reveals_few(finished)):
         yield Caution(
             "Before you publish",
             "Small counts and exact places can identify patients. Nothing here is masked, so "
@@ -68,14 +77,16 @@ _MULTIPLICITY = {
 
 def _small_counts(finished: Finished) -> Iterator[Caution]:
     rows = finished.results
-    if "genders" in rows:
+    if finished.study.type == "cluster_scan":
+        rows = significant_clusters(rows)
+    elif "genders" in rows:
         rows = rows[rows["genders"] == rows.groupby("investigation")["genders"].transform("max")]
     expected: pd.Series = rows["Num_exp" if "Num_exp" in rows else "expected"]
     few, defined = ((expected > 0) & (expected < _FEW)).sum(), (expected > 0).sum()
     if not few:
         return
     unit = {"disease_mapping": "area", "risk_analysis": "band", "spatial_filter": "filter"}
-    noun = unit.get(finished.study.type, "circle")
+    noun = unit.get(finished.study.type, "cluster")
     if len(finished.study.investigations) > 1:
         noun += " result"
     text = (

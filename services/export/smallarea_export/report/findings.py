@@ -5,18 +5,23 @@ whole map for filters and scans, and all tests of all investigations for bands. 
 nothing, so its words only describe.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from smallarea_common.errors import counted
-from smallarea_export.significance import LEVEL, can_reach_level, significant_clusters
+from smallarea_export.significance import (
+    LEVEL,
+    TOO_FEW_SIMULATIONS,
+    can_reach_level,
+    significant_clusters,
+)
 from smallarea_export.wording import count, limits, number, p_equals
 
 _NOTHING_EXPECTED = "No cases are expected in the study area, so risk cannot be estimated."
 _ABSENCE = "This does not show that there is no excess: a small one could be missed."
-_TOO_FEW = "Too few simulations were run to tell an excess from chance."
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,11 @@ def of_map(rows: pd.DataFrame) -> Finding:
 
 
 def of_bands(
-    rows: pd.DataFrame, tests: pd.DataFrame, stone: pd.DataFrame, investigations: int = 1
+    rows: pd.DataFrame,
+    tests: pd.DataFrame,
+    stone: pd.DataFrame,
+    investigations: int = 1,
+    radii_km: Sequence[float] = (),
 ) -> Finding:
     """The tables hold the rows of one investigation and sex, out of `investigations`."""
     bands = rows[rows["expected"] > 0]
@@ -75,92 +84,93 @@ def of_bands(
     first = bands.iloc[0]
     if len(bands) == 1:
         return _one_ratio(first, _totals(rows))
-    p_stone = stone["p_value"].iloc[0]
+    p_stone, reach, simulations = stone[["p_value", "band_id", "simulations"]].iloc[0]
     p_bands, p_trend = tests[["p_homogeneity", "p_trend"]].iloc[0]
     tried = 3 * investigations
     sentences = [
+        _totals(rows),
         f"Band {first.band_id:.0f} had {counted(first.observed, 'case')} where "
         f"{number(first.expected, 1)} were expected: a relative risk of "
         f"{number(first.relative_risk, 2)} (95% limits {limits(first.lower95, first.upper95)}).",
         f"Three tests compare the bands with each other: for a higher risk in the first bands "
         f"(Stone's test, {p_equals(p_stone)}), for any difference ({p_equals(p_bands)}) and for a "
-        f"trend ({p_equals(p_trend)}). With {tried} tests in the study, a p-value must be "
-        f"{LEVEL / tried:.2g} or less to count as beyond chance.",
+        f"trend ({p_equals(p_trend)}). With {tried} tests in the study, p must be at most "
+        f"{LEVEL}/{tried} to count as beyond chance.",
     ]
     # The χ² tests are not calibrated on few cases. Stone's is simulated, and holds.
     scaled = bands["expected"] * bands["observed"].sum() / bands["expected"].sum()
-    rough = scaled.min() < 5
-    if rough:
+    if rough := scaled.min() < 5:
         sentences.append("Some bands have so few cases that only Stone's test is relied on.")
-    cause = "That is an association: it does not show what the cause is."
+    cause = "An association does not show what the cause is."
+    beyond = "by more than chance would explain"
     if p_stone <= LEVEL / tried:
-        reach = int(stone["band_id"].iloc[0])
-        inner = (
-            f"band {reach}" if reach == first.band_id else f"bands {first.band_id:.0f} to {reach}"
-        )
-        headline = f"Risk is higher in {inner} than in the rest, by more than chance would explain."
-        return Finding(headline, (*sentences, cause), True)
+        inner = f"band {reach:.0f}" if reach == first.band_id else f"bands 1 to {reach:.0f}"
+        where = f"in {inner} than in the rest"
+        if reach <= len(radii_km):
+            where = f"within {radii_km[int(reach) - 1]:g} km of a source than further out"
+        return Finding(f"Risk is higher {where}, {beyond}.", (*sentences, cause), True)
     if not rough and np.fmin(p_bands, p_trend) <= LEVEL / tried:
         highest = bands.loc[bands["relative_risk"].idxmax(), "band_id"]
-        headline = f"Risk differs between the bands by more than chance would explain, and is highest in band {highest}."
+        headline = f"Risk differs between the bands {beyond}. It is highest in band {highest}."
         return Finding(headline, (*sentences, cause), True)
-    if not can_reach_level(int(stone["simulations"].iloc[0]), tried):
+    if not can_reach_level(simulations, tried):
         sentences.append("Stone's test had too few simulations to reach that level.")
     headline = "Chance can explain the differences in risk between the bands."
     if np.nanmin([p_stone, p_bands, p_trend]) <= LEVEL:
-        headline = (
-            "There is weak evidence that risk differs between the bands, and chance may explain it."
-        )
+        headline = "The evidence that risk differs between the bands is weak, and may be chance."
+    if (bands["lower95"] > 1).all():
+        headline = f"Every band has a higher risk than the comparison area. {headline}"
+        return Finding(headline, (*sentences, cause))
     return Finding(headline, (*sentences, _ABSENCE))
 
 
 def of_filter(rows: pd.DataFrame, records: pd.DataFrame, simulations: int) -> Finding:
-    """`rows` are the grid rates."""
+    """`rows` are the grid rates. The weighted test decides, since two tests would be two tries."""
     tested = rows[rows["Num_exp"] > 0]
-    weighted, plain = (tested["WPvalue_fwer"] <= LEVEL), (tested["Pvalue_fwer"] <= LEVEL)
+    weighted, plain = tested["WPvalue_fwer"], tested["Pvalue_fwer"]
     best = tested.loc[tested["WZvalue_exact"].idxmax()]
-    smallest = tested[["WPvalue_fwer", "Pvalue_fwer"]].min()
-    sentences = [
+    sentences = (
         _totals(records),
-        f"The most unusual of {counted(len(tested), 'filter')} is at grid point {best.GridID}, with "
-        f"{counted(best.Num_obs, 'case')} within {number(best.Filter_miles, 1)} miles where "
+        f"The most unusual of {counted(len(tested), 'filter')} is at grid point {best.GridID}, "
+        f"with {counted(best.Num_obs, 'case')} within {number(best.Filter_miles, 1)} miles where "
         f"{number(best.Num_exp, 1)} were expected.",
-        f"Allowing for the search of the whole map, {counted(weighted.sum(), 'grid point')} had an "
-        f"excess on the weighted test (smallest {p_equals(smallest.iloc[0])}), and "
-        f"{plain.sum():,} on the unweighted test (smallest {p_equals(smallest.iloc[1])}).",
-    ]
+        "Allowing for the search of the whole map, the main test, which gives most weight to the "
+        f"nearest cases, finds an excess at {counted((weighted <= LEVEL).sum(), 'grid point')} "
+        f"(smallest {p_equals(weighted.min())}). The unweighted test finds one at "
+        f"{(plain <= LEVEL).sum():,} (smallest {p_equals(plain.min())}).",
+    )
     if not can_reach_level(simulations):
-        return Finding(_TOO_FEW, tuple(sentences))
-    # Two tests are two tries: either both pass, or one passes at half the level.
-    if (weighted.any() and plain.any()) or smallest.min() <= LEVEL / 2:
+        return Finding(TOO_FEW_SIMULATIONS, sentences)
+    if weighted.min() <= LEVEL:
         overlap = "Neighbouring filters share their cases, so they are not separate findings."
         headline = "Part of the map has more cases than chance would explain."
         return Finding(headline, (*sentences, overlap), True)
-    if weighted.any() or plain.any():
-        headline = "There is weak evidence of an excess: one of two tests finds it, narrowly."
-        return Finding(headline, tuple(sentences))
+    if plain.min() <= LEVEL:
+        headline = "The evidence is mixed: the main test finds no excess, but a second one does."
+        return Finding(headline, sentences)
     headline = "No part of the map has more cases than chance can explain."
     return Finding(headline, (*sentences, _ABSENCE))
 
 
 def of_scan(clusters: pd.DataFrame, records: pd.DataFrame, simulations: int) -> Finding:
-    found = significant_clusters(clusters)
     sentences = [_totals(records)]
     if len(clusters):
         best = clusters.iloc[0]
         sentences.append(
-            f"The most unusual circle is centred on {best.centre_id}, has a radius of "
+            f"The most unusual circle is centred on location {best.centre_id}, has a radius of "
             f"{number(best.radius_km, 1)} km, and holds {counted(best.observed, 'case')} where "
             f"{number(best.expected, 1)} were expected. Allowing for every circle that was tried, "
             f"{p_equals(best.p_value)}."
         )
     if not can_reach_level(simulations):
-        return Finding(_TOO_FEW, tuple(sentences))
-    if found.empty:
-        return Finding("No cluster was found that chance cannot explain.", (*sentences, _ABSENCE))
-    headline = f"The scan found {counted(len(found), 'cluster')} with more cases than chance would explain."
-    cause = "A cluster is a reason to look more closely. It does not show what the cause is."
-    return Finding(headline, (*sentences, cause), True)
+        return Finding(TOO_FEW_SIMULATIONS, tuple(sentences))
+    if not (found := len(significant_clusters(clusters))):
+        return Finding("The scan found nothing that chance cannot explain.", (*sentences, _ABSENCE))
+    return Finding(
+        f"The scan found {counted(found, 'cluster')} with more cases than chance would explain.",
+        (*sentences, "A cluster is a reason to look more closely. It does not show the cause."),
+        True,
+    )
 
 
 def _totals(rows: pd.DataFrame) -> str:

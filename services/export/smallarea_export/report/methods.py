@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from importlib.metadata import version
 
 from smallarea_common.errors import counted
-from smallarea_common.study import FilterOptions, GammaPrior, Investigation, ScanOptions, Study
+from smallarea_common.study import GammaPrior, Investigation, ScanOptions, Study
 from smallarea_export import wording
 from smallarea_export.finished import Finished
+from smallarea_export.view import has_both_sexes, sexes_of
 
 _MODELS = {
     "het": "independent normal random effects",
@@ -36,17 +37,21 @@ def methods_of(finished: Finished) -> str:
 def _data(finished: Finished) -> Iterator[str]:
     study = finished.study
     if not study.investigations:
-        yield f"We analysed observed and expected counts for {counted(len(finished.records), 'geocoded record')}."
+        records = counted(len(finished.records), "geocoded record")
+        yield f"We analysed observed and expected counts for {records}."
         return
-    yield (
-        f"We studied {counted(len(finished.study_areas), 'area')} of {study.geography} at the level "
-        f"{finished.levels[finished.level]}."
+    studied, compared = (
+        f"{counted(len(areas), 'area')} at the level “{finished.levels[level]}”"
+        for areas, level in (
+            (finished.study_areas, finished.level),
+            (finished.comparison_areas, finished.comparison_level),
+        )
     )
-    yield from map(_outcome, study.investigations)
+    yield f"We studied {studied} of {study.geography}."
+    yield from (_outcome(finished, item) for item in study.investigations)
     yield (
         "Expected counts were calculated by indirect standardisation, with years pooled, from the "
-        f"stratum-specific rates of a comparison area made up of {counted(len(finished.comparison_areas), 'area')} "
-        f"at the level {finished.levels[finished.comparison_level]}."
+        f"stratum-specific rates of a comparison area made up of {compared}."
     )
     if study.pool_sexes:
         yield "For both sexes together, the rates were those of all persons, not of each sex."
@@ -67,22 +72,26 @@ def _data(finished: Finished) -> Iterator[str]:
         )
 
 
-def _outcome(item: Investigation) -> str:
-    codes = "any code" if "%" in item.codes else f"the codes {wording.joined(item.codes, 30)}"
-    sex = {"male": "males", "female": "females", "both": "both sexes"}[item.sex]
+def _outcome(finished: Finished, item: Investigation) -> str:
+    codes = f"the code{'s' * (len(item.codes) > 1)} {wording.joined(item.codes, 30)}"
+    who = wording.who_and_when(item, sexes_of(finished, item)[-1]).lower()
     return (
-        f"The outcome “{item.name}” counted the records of {item.cases} with {codes} ({sex}, "
-        f"{wording.ages(item.ages)}, {wording.years(item)}), and was adjusted for "
-        f"{wording.adjusted_for(item)}."
+        f"The outcome “{item.name}” counted the records in “{item.cases}” with "
+        f"{'any code' if '%' in item.codes else codes} ({who}), and was adjusted for "
+        f"{wording.adjusted_for(item, has_both_sexes(finished, item))}."
     )
 
 
 def _mapping(finished: Finished) -> Iterator[str]:
     study = finished.study
-    yield "Risks were smoothed by the Poisson–gamma empirical Bayes method of Clayton and Kaldor (1987)."
+    yield (
+        "Risks were smoothed by the Poisson–gamma empirical Bayes method of Clayton and Kaldor "
+        "(1987)."
+    )
     if not study.smoothing:
         return
-    yield f"We also fitted, for each sex separately, a Bayesian Poisson model with {_MODELS[study.smoothing]}."
+    model = _MODELS[study.smoothing]
+    yield f"We also fitted, for each sex separately, a Bayesian Poisson model with {model}."
     priors = []
     if study.smoothing != "het":
         yield (
@@ -106,17 +115,17 @@ def _risk(finished: Finished) -> Iterator[str]:
     bands = counted(finished.study_areas["band_id"].max(), "band")
     if radii := [f"{radius:g}" for radius in study.study_area.radii_km]:
         yield (
-            f"Areas were assigned by their centroids to {bands}, reaching {wording.joined(radii)} "
-            "km from the nearest source."
+            "Areas were assigned by their centroids to bands that reached "
+            f"{wording.joined(radii)} km from the nearest source."
         )
     else:
         yield f"Areas were grouped into {bands}."
     yield (
         "With expected counts scaled to the observed total, we tested the bands for homogeneity "
         "and for linear trend in mean exposure (or band number, where exposure was not given) by "
-        f"χ² tests, and for risk falling away from the first band by Stone's test, with {_monte_carlo(study)}."
+        "χ² tests, and for risk falling away from the first band by Stone's test, with "
+        f"{_monte_carlo(study)}. A Bonferroni correction allowed for all these tests."
     )
-    yield "A Bonferroni correction was applied across the three tests of each outcome and across outcomes."
     if len(finished.table("meta_analysis")):
         yield (
             "Each area counted once, for its nearest site, and the sites' log relative risks were "
@@ -125,16 +134,13 @@ def _risk(finished: Finished) -> Iterator[str]:
 
 
 def _filter(finished: Finished) -> Iterator[str]:
-    options = finished.study.filter or FilterOptions(fixed=1)
-    size = "circles whose radii were set beforehand"
-    if options.adaptive:
-        size = f"the smallest circles that held {options.adaptive:g} expected cases"
-    elif options.fixed:
-        size = f"circles of radius {options.fixed:g} miles"
+    options = finished.study.filter
+    assert options
     yield (
-        f"Ratios of observed to expected cases were estimated at {counted(len(finished.results), 'grid point')} "
-        f"by spatial filtering, in {size}, both unweighted and with weights of 4, 2 and 1 falling "
-        "from the centre."
+        "Ratios of observed to expected cases were estimated by spatial filtering at "
+        f"{counted(len(finished.results), 'grid point')}, in circles of "
+        f"{wording.filter_size(options)}, with weights of 4, 2 and 1 falling from the centre. "
+        "Unweighted ratios were a second analysis."
     )
     if options.selective:
         yield "Each filter took only the records in its grid point's class of area."
@@ -151,9 +157,9 @@ def _scan(finished: Finished) -> Iterator[str]:
     share = (finished.study.scan or ScanOptions()).max_share
     yield (
         "We searched for clusters of high risk with Kulldorff's (1997) circular Poisson scan "
-        f"statistic, using circles that were centred on each location and held up to {share * 100:g}% "
-        "of the expected cases. Clusters that shared no location were reported in order of "
-        "likelihood ratio, with p-values from their rank among the largest ratios of "
+        "statistic, using circles that were centred on each location and held up to "
+        f"{share * 100:g}% of the expected cases. Clusters that shared no location were reported "
+        "in order of likelihood ratio, with p-values from their rank among the largest ratios of "
         f"{_monte_carlo(finished.study)}."
     )
 

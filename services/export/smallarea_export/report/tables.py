@@ -16,6 +16,8 @@ Cells = Mapping[str, Callable[[Any], str]]
 
 _MOST_AREAS, _AT_EACH_END, _MOST_CLUSTERS = 25, 10, 50
 _SEX: Cells = {"Sex": lambda row: SEX_NAMES[row.genders].capitalize()}
+_PERSON_YEARS: Cells = {"Person-years": lambda row: number(row.population)}
+_NEVER_MASKED = ("Name", "Mean km", "Mean exposure")
 _COUNTS: Cells = {
     "Observed": lambda row: count(row.observed),
     "Expected": lambda row: number(row.expected, 1),
@@ -36,110 +38,113 @@ class Table:
 
 def tables_for(finished: Finished, view: View) -> Iterator[Table]:
     name = view.investigation.name if view.investigation else ""
-    yield from {
+    of_results = {
         "disease_mapping": _of_areas,
         "risk_analysis": _of_bands,
         "spatial_filter": _of_grid,
         "cluster_scan": _of_clusters,
-    }[finished.study.type](finished, view, name)
-    if len(loss := rows_for(finished.table("covariate_loss"), name)):
-        cells: Cells = {
-            "Covariate": lambda row: row.covariate,
-            "Area": lambda row: "Study" if row.study_or_comparison == "S" else "Comparison",
-            "Areas with a gap": lambda row: f"{number(row.areas_missing)} of {number(row.areas)}",
-            "Cases lost": lambda row: _share(row.cases_lost, row.cases),
-            "Person-years lost": lambda row: _share(row.population_lost, row.population),
-        }
-        yield _table(
-            "Covariate loss",
-            loss,
-            cells,
-            2,
-            "An area is left out of any year in which it has no value.",
-        )
+    }[finished.study.type]
+    for draft in (*of_results(finished, view, name), *_of_loss(finished, name)):
+        if len(draft.rows):
+            yield _written(draft, bool(finished.disclosure))
 
 
-def _table(caption: str, rows: pd.DataFrame, cells: Cells, words: int, note: str = "") -> Table:
+@dataclass(frozen=True)
+class _Draft:
+    caption: str
+    rows: pd.DataFrame
+    cells: Cells
+    text_columns: int = 1
+    note: str = ""
+
+
+def _written(draft: _Draft, masking: bool) -> Table:
     """Columns with nothing in them are left out."""
-    columns = {head: [cell(row) for row in rows.itertuples()] for head, cell in cells.items()}
+    rows = list(draft.rows.itertuples())
+    # An area or band with no people has nothing to mask.
+    blanks = ["masked" if masking and getattr(row, "population", 1) else "" for row in rows]
+    columns = {
+        head: [
+            cell(row) or blank * (head not in _NEVER_MASKED)
+            for row, blank in zip(rows, blanks, strict=True)
+        ]
+        for head, cell in draft.cells.items()
+    }
     kept = {head: column for head, column in columns.items() if any(column)}
-    words = sum(head in kept for head in list(cells)[:words])
-    return Table(caption, tuple(kept), tuple(zip(*kept.values(), strict=True)), words, note)
+    words = sum(head in kept for head in list(columns)[: draft.text_columns])
+    cells = tuple(zip(*kept.values(), strict=True))
+    return Table(draft.caption, tuple(kept), cells, words, draft.note)
+
+
+def _of_loss(finished: Finished, name: str) -> Iterator[_Draft]:
+    cells: Cells = {
+        "Covariate": lambda row: row.covariate,
+        "Area": lambda row: "Study" if row.study_or_comparison == "S" else "Comparison",
+        "Areas with a gap": lambda row: f"{number(row.areas_missing)} of {number(row.areas)}",
+        "Cases lost": lambda row: _share(row.cases_lost, row.cases),
+        "Person-years lost": lambda row: _share(row.population_lost, row.population),
+    }
+    note = "An area is left out of any year in which it has no value."
+    yield _Draft("Covariate loss", rows_for(finished.table("covariate_loss"), name), cells, 2, note)
 
 
 def _share(part: float, whole: float) -> str:
-    return f"{number(part)} ({part / whole:.1%})" if part and whole else number(part)
+    text = number(part)
+    return f"{text} ({part / whole:.1%})" if text and part and whole else text
 
 
-def _of_areas(finished: Finished, view: View, name: str) -> Iterator[Table]:
-    by_sex = rows_for(finished.results, name).groupby("genders", as_index=False)
-    totals: Cells = {
-        **_SEX,
-        "Person-years": lambda row: number(row.population),
-        "Observed": _COUNTS["Observed"],
-        "Expected": _COUNTS["Expected"],
-        "Observed over expected": lambda row: (
-            number(row.observed / row.expected, 2) if row.expected else ""
-        ),
-    }
-    yield _table(
-        "The study area as a whole", by_sex[["population", "observed", "expected"]].sum(), totals, 1
-    )
-    bayes = "smoothed_smr" in view.rows
-    smoothed = "smoothed_smr" if bayes else "smoothed_relative_risk"
-    rows = view.rows.dropna(subset=smoothed).sort_values(
-        [smoothed, "relative_risk"], ascending=False
-    )
+def _of_areas(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
+    if not finished.disclosure:
+        by_sex = rows_for(finished.results, name).groupby("genders", as_index=False)
+        totals = by_sex[["population", "observed", "expected"]].sum()
+        totals["relative_risk"] = totals["observed"] / totals["expected"]
+        yield _Draft("The study area as a whole", totals, {**_SEX, **_PERSON_YEARS, **_COUNTS})
+    mapped = view.field.name
+    rows = view.rows.dropna(subset=mapped).sort_values([mapped, "observed"], ascending=False)
     labels = finished.study_areas.set_index("area_id")["label"].fillna("")
     cells = {
         "Area": lambda row: row.area_id,
         "Name": lambda row: "" if labels[row.area_id] == row.area_id else labels[row.area_id],
         **_RISK,
-        "Smoothed": lambda row: number(getattr(row, smoothed), 2),
     }
-    if bayes:
+    risks = "risks" if mapped == "relative_risk" else "smoothed risks"
+    if mapped != "relative_risk":
+        cells["Smoothed"] = lambda row: number(getattr(row, mapped), 2)
+    if mapped == "smoothed_smr":
         cells["Smoothed limits"] = lambda row: limits(
             row.smoothed_smr_lower95, row.smoothed_smr_upper95
         )
         cells["P(risk > 1)"] = lambda row: _probability(row.exceedance_probability)
     note = "Some areas must come first and last, even where all have the same risk."
-    if len(rows) > _MOST_AREAS:
-        yield _table("The highest smoothed risks", rows.head(_AT_EACH_END), cells, 2, note)
-        yield _table(
-            "The lowest smoothed risks",
-            rows[::-1].head(_AT_EACH_END),
-            cells,
-            2,
-            "results.csv has every area, by sex.",
-        )
-    elif len(rows):
-        yield _table("Areas, by smoothed risk", rows, cells, 2, note)
+    if finished.disclosure:
+        risks += " that are not masked"
+    if len(rows) <= _MOST_AREAS:
+        yield _Draft(f"The {risks}, highest first", rows, cells, 2, note)
+        return
+    yield _Draft(f"The highest {risks}", rows.head(_AT_EACH_END), cells, 2, note)
+    note = "results.csv has every area, by sex."
+    yield _Draft(f"The lowest {risks}", rows[::-1].head(_AT_EACH_END), cells, 2, note)
 
 
 def _probability(value: float) -> str:
     return ">0.99" if value > 0.99 else "<0.01" if value < 0.01 else number(value, 2)
 
 
-def _of_bands(finished: Finished, view: View, name: str) -> Iterator[Table]:
+def _of_bands(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
     bands: Cells = {
         **_SEX,
         "Band": lambda row: number(row.band_id),
         "Areas": lambda row: number(row.areas),
         "Mean km": lambda row: number(row.distance_km, 1),
-        "Mean exposure": lambda row: (
-            ""
-            if pd.isna(row.exposure)
-            else number(row.exposure, 1 if abs(row.exposure) >= 10 else 3)
-        ),
-        "Person-years": lambda row: number(row.population),
+        "Mean exposure": lambda row: number(row.exposure, 1 if abs(row.exposure) >= 10 else 3),
+        **_PERSON_YEARS,
         **_RISK,
     }
-    rows = rows_for(finished.results, name).sort_values(
-        ["genders", "band_id"], key=lambda c: c % 3 if c.name == "genders" else c
-    )
-    yield _table("Risk in each band", rows, bands, 1)
-    stone = rows_for(finished.table("stone"), name)[["genders", "statistic", "p_value"]]
-    tests = rows_for(finished.table("homogeneity"), name).merge(stone, on="genders")
+    yield _Draft("Risk in each band", _both_sexes_first(rows_for(finished.results, name)), bands)
+    tests, stone = (rows_for(finished.table(table), name) for table in ("homogeneity", "stone"))
+    if tests.empty or stone.empty or not (finished.disclosure or tests["df"].any()):
+        return
+    tests = tests.merge(stone[["genders", "statistic", "p_value"]], on="genders")
     cells: Cells = {
         **_SEX,
         "Homogeneity χ²": lambda row: number(row.chi2_homogeneity, 2),
@@ -151,18 +156,15 @@ def _of_bands(finished: Finished, view: View, name: str) -> Iterator[Table]:
         "Stone's p": lambda row: p_value(row.p_value),
         "Bands expecting <5": lambda row: number(row.bands_expected_below_5),
     }
-    if tests["p_homogeneity"].notna().any():
-        note = "The p-values are as each test gives them, with no correction. The trend has 1 degree of freedom."
-        yield _table(
-            "Homogeneity and trend tests",
-            tests.sort_values("genders", key=lambda c: c % 3),
-            cells,
-            1,
-            note,
-        )
+    note = "The p-values are not corrected. The trend has 1 degree of freedom."
+    yield _Draft("Homogeneity and trend tests", _both_sexes_first(tests), cells, 1, note)
 
 
-def _of_grid(finished: Finished, view: View, name: str) -> Iterator[Table]:
+def _both_sexes_first(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("genders", key=lambda genders: genders % 3, kind="stable")
+
+
+def _of_grid(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
     cells: Cells = {
         "Grid point": lambda row: row.GridID,
         "Latitude": lambda row: number(row.Latitude, 3),
@@ -176,16 +178,11 @@ def _of_grid(finished: Finished, view: View, name: str) -> Iterator[Table]:
         "Weighted corrected p": lambda row: p_value(row.WPvalue_fwer),
     }
     rows = view.rows.dropna(subset="WZvalue_exact").nlargest(_AT_EACH_END, "WZvalue_exact")
-    yield _table(
-        "The most unusual filters",
-        rows,
-        cells,
-        1,
-        "Filters overlap, so these may all hold the same cases.",
-    )
+    note = "Filters overlap, so these may all hold the same cases."
+    yield _Draft("The most unusual filters", rows, cells, 1, note)
 
 
-def _of_clusters(finished: Finished, view: View, name: str) -> Iterator[Table]:
+def _of_clusters(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
     found = len(significant_clusters(view.rows))
     cells: Cells = {
         "Circle": lambda row: str(row.cluster),
@@ -200,5 +197,5 @@ def _of_clusters(finished: Finished, view: View, name: str) -> Iterator[Table]:
         "Only a circle with p ≤ 0.05 is called a cluster. Relative risk compares the inside of a "
         "circle with the outside. After the first circle, the p-values are conservative."
     )
-    if len(rows := view.rows.head(min(found + 3, _MOST_CLUSTERS))):
-        yield _table("The most unusual circles", rows, cells, 2, note)
+    rows = view.rows.head(min(found + 3, _MOST_CLUSTERS))
+    yield _Draft("The most unusual circles", rows, cells, 2, note)
