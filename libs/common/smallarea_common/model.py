@@ -73,7 +73,7 @@ def _describe(fault: Mapping[str, Any]) -> str:
     why = str(fault["msg"]).removeprefix("Value error, ").replace("Input should", "it should")
     why = why.replace("Tuple should", "it should").replace("valid tuple", "list")
     if fault["type"] == "string_pattern_mismatch":
-        why = "it holds a character that is not allowed"
+        why = "it should hold only the characters that are allowed there"
     secret = "password" in place
     if (
         fault["type"] != "value_error"

@@ -5,14 +5,14 @@ import io
 import os
 import secrets
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 from urllib.parse import quote
 
 from smallarea._http import Http
-from smallarea_common.errors import Kind, SmallAreaError, SmallAreaWarning
+from smallarea._warn import warn
+from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.fingerprint import fingerprint
 from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
@@ -229,12 +229,11 @@ class Client:
         while not (job := status.model_validate(self._http.get(path).json())).finished:
             progress(job.progress, job.activity)
             time.sleep(min(1, 0.03 + (time.monotonic() - start) / 30))
-        return _concluded(job, stacklevel=4)
+        return _concluded(job)
 
 
-def _concluded(job: J, stacklevel: int = 3) -> J:
-    for warning in job.warnings:
-        warnings.warn(warning, SmallAreaWarning, stacklevel=stacklevel)
+def _concluded(job: J) -> J:
+    warn(*job.warnings)
     if job.error is not None:
         raise SmallAreaError(job.error, Kind.INVALID, job.trace)
     return job

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from smallarea._named_files import find_files
+from smallarea._warn import warn
 from smallarea_common.dataset import DatasetSpec
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
@@ -18,7 +19,7 @@ class DatasetFile:
 
 
 def read_spec(path: Path) -> DatasetSpec:
-    text = read_text(UserFile.at(path))
+    text = read_text(UserFile.at(path), warn=warn)
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from smallarea._named_files import find_files
+from smallarea._warn import warn
 from smallarea_common.reading import UserFile, read_text
 from smallarea_common.study import Study
 from smallarea_common.study_text import MOST_BYTES, as_study, parse_document
@@ -26,7 +27,7 @@ def read_study(source: StudySource) -> StudyFile:
         document, folder, name = dict(source), Path(), "The study"
     else:
         path = Path(source)
-        text = read_text(UserFile.at(path), most_bytes=MOST_BYTES)
+        text = read_text(UserFile.at(path), most_bytes=MOST_BYTES, warn=warn)
         document, folder, name = parse_document(text, path.name), path.parent, path.name
     study = as_study(document, name)
     return StudyFile(study, find_files(study.files(), folder, name))

@@ -1,5 +1,6 @@
 """Commands that load data and run studies, through a gateway here or elsewhere."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -52,7 +53,8 @@ def run(
     from smallarea._study_file import read_study
 
     # A slip in either should not wait behind a long load.
-    read_study(study)
+    with warnings.catch_warnings(action="ignore"):
+        read_study(study)
     check_folder(out)
     with client() as gateway:
         with progress_bar("Loading") as progress:
