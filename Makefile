@@ -3,7 +3,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
 
-.PHONY: demo setup test lint format test-unit test-reference test-integration bench lock clean
+.PHONY: demo setup test lint format test-unit test-reference test-integration test-deploy \
+	bench bench-national lock clean
 
 demo: setup
 	$(BIN)/smallarea demo
@@ -13,7 +14,7 @@ setup: .venv/.runtime
 test: lint
 	$(BIN)/pytest
 
-test-unit test-reference test-integration: test-%: .venv/.dev
+test-unit test-reference test-integration test-deploy: test-%: .venv/.dev
 	$(BIN)/pytest tests/$*
 
 lint: .venv/.dev
@@ -27,6 +28,22 @@ format: .venv/.dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	$(BIN)/buf format --write protos
+
+# SATSCAN names a SaTScan binary to run beside the scan.
+bench: export SMALLAREA_REFERENCE_DATA ?= $(abspath ../shared/data)
+bench: .venv/.dev
+	$(INSTALL) --group bench
+	$(BIN)/python benchmarks/study.py
+	$(BIN)/python benchmarks/export_zip.py
+	$(BIN)/python benchmarks/bym_spain.py
+	$(BIN)/python benchmarks/filter_national.py
+	$(BIN)/python benchmarks/scan_spain.py "$(SMALLAREA_REFERENCE_DATA)/spain/diseasepop.txt" \
+		$(if $(SATSCAN),--satscan "$(SATSCAN)")
+	$(BIN)/python benchmarks/worker_scaling.py
+	$(BIN)/python benchmarks/load.py
+
+bench-national: setup
+	$(BIN)/python benchmarks/national.py $(AREAS)
 
 lock: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
