@@ -100,6 +100,12 @@ def test_covariates_bring_their_level_and_boundaries_that_nest_are_added(folder)
     assert check(folder).problems == []
 
 
+def test_a_measurement_with_a_gap_under_a_row_of_headings_is_still_continuous(folder):
+    rows = "".join(map("{},{}\n".format, IDS, [0.5, "n/a", 0.25, 0.75]))
+    (folder / "air.csv").write_text("Where,What\ncode,no2\n" + rows)
+    assert init(folder)["covariates"][0]["continuous"] == ["no2"]
+
+
 def test_a_missing_coordinate_system_is_asked_for_and_never_guessed(folder):
     (folder / "zones.prj").unlink()
     assert init(folder)["geography"]["levels"][0]["crs"] == "FILL IN"

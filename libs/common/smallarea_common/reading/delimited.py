@@ -84,7 +84,7 @@ def _head(sample: list[str], delimiter: str) -> list[Line]:
 
 def _delimiter(sample: list[str], expect: set[str]) -> str:
     """The delimiter that finds the expected names, then the most even rows, then numbers."""
-    best, best_score = ",", (0, 0.0, 0.0)
+    best, best_score, tabbed = ",", (0, 0.0, 0.0), False
     for delimiter in _DELIMITERS:
         rows = [line for line in _head(sample, delimiter) if line.filled]
         split = [line for line in rows if len(line.cells) > 1]
@@ -96,6 +96,11 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
         numbers = sum(map(is_number, cells)) / len(cells)
         named = max(hits(line, expect) for line in split if 2 * len(line.cells) >= width)
         if delimiter == " " and not _spaces_separate(split, width, named, numbers):
+            continue
+        # Spaces within the cells of a regular table with tabs separate nothing.
+        if delimiter == "\t" and widths[width] >= 0.9 * len(split) > len(rows) / 2:
+            tabbed = True
+        if delimiter == " " and tabbed:
             continue
         score = (named if named > 1 else 0, widths[width] / len(rows), numbers)
         if score > best_score:

@@ -80,7 +80,8 @@ def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
         words = len(" ".join(cells).split())
         full = len(cells) > max(1, width // 2)
         numbers = any(map(is_number, cells))
-        if _NOTE.match(cells[0]):
+        lone = len(cells) == 1 and width > 2
+        if _NOTE.match(cells[0]) or (lone and re.search(r":( |$)| \w+\.$", cells[0])):
             if full and (numbers or words < 2 * len(cells)) and ": " not in cells[0]:
                 break
             end = index

@@ -134,6 +134,9 @@ def parse_year(text: str) -> int | Special:
         if 1 <= int(found[2]) <= 12 and int(found[2]) != (int(found[1]) + 1) % 100:
             return int(found[1])
         raise ValueError("may span more than one year. Write a single year, or a full date")
+    if re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", word):
+        # Excel, SAS and R each count days from a different start.
+        raise ValueError("is not a year. If it counts days, format the column as dates and save it")
     raise ValueError("is not a year or a date with a four-digit year, such as 2019 or 2019-03-31")
 
 

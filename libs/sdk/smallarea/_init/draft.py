@@ -52,10 +52,8 @@ def draft_dataset(folder: Path, progress: Progress) -> Draft:
     links, entries = link_tables(found), []
     for done, link in enumerate(links):
         progress(0.6 + 0.3 * done / len(links), f"Reading {link.sample.file}")
-        try:
+        with found.noting(link.sample.file):
             entries += entries_for(link)
-        except SmallAreaError as error:
-            found.unused[link.sample.file] = error.message
     entries.sort(key=lambda entry: (_KINDS.index(entry.kind), -len(entry.link.level.ids)))
     _require_counts(folder, entries, found)
 
@@ -89,8 +87,8 @@ def _require_counts(folder: Path, entries: list[Entry], found: Survey) -> None:
     for kind in _KINDS[:2]:
         if not any(entry.kind == kind for entry in entries):
             taken = "".join(f" {e.sample.file} looks like {e.kind}." for e in entries[:8])
-            advice = f" Naming a table {kind}.csv, or its column of counts {kind}, marks it."
-            raise _lacking(folder, f"table of {kind}", found, taken + advice)
+            advice = f" If one of these is wrong, call its column of counts '{kind}'."
+            raise _lacking(folder, f"table of {kind}", found, taken and taken + advice)
 
 
 def _lacking(folder: Path, what: str, found: Survey, more: str = "") -> SmallAreaError:

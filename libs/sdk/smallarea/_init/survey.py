@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -54,6 +54,14 @@ class Survey:
     unused: dict[str, str] = field(default_factory=dict)
     """Why each file is of no use."""
 
+    @contextmanager
+    def noting(self, file: str) -> Iterator[None]:
+        """A refusal becomes the reason why the file is not used."""
+        try:
+            yield
+        except SmallAreaError as error:
+            self.unused[file] = error.message
+
 
 def survey(folder: Path, progress: Progress) -> Survey:
     files: dict[str, UserFile] = {}
@@ -68,18 +76,23 @@ def survey(folder: Path, progress: Progress) -> Survey:
                 "population and cases in a folder of their own.",
                 Kind.TOO_LARGE,
             )
-    found = Survey()
+    found, tables = Survey(), []
     for done, (name, file) in enumerate(files.items()):
-        progress(done / len(files), f"Looking at {name}")
-        try:
+        progress(0.5 * done / len(files), f"Looking at {name}")
+        with found.noting(name):
             if _is_part_of_shapefile(file.path) or _is_other_json(file):
                 continue
-            if holds_features(file):
+            if file.path.suffix.lower() in (".geojson", ".gpkg", ".shp") or holds_features(file):
                 found.shapes.append(_shapes(name, files))
             else:
-                found.samples.append(_sample(file))
-        except SmallAreaError as error:
-            found.unused[name] = error.message
+                tables.append(file)
+    # A table often calls its areas what the boundaries do, which helps to find its header.
+    expect = [*usual_names("population"), *usual_names("cases")]
+    expect += [column for shapes in found.shapes for column in shapes.columns]
+    for done, file in enumerate(tables):
+        progress(0.5 + 0.5 * done / len(tables), f"Looking at {file.name}")
+        with found.noting(file.name):
+            found.samples.append(_sample(file, expect))
     return found
 
 
@@ -126,8 +139,8 @@ def _features(name: str, files: dict[str, UserFile]) -> tuple[Features, bool]:
         raise
 
 
-def _sample(file: UserFile) -> Sample:
-    table = read_table(file, expect=[*usual_names("population"), *usual_names("cases")])
+def _sample(file: UserFile, expect: list[str]) -> Sample:
+    table = read_table(file, expect=expect)
     rows = next(table.batches(), None)
     if rows is None:
         raise SmallAreaError("It has no rows.")

@@ -189,7 +189,7 @@ def _choose_covariates(entry: Entry) -> None:
         values = sample.values(column)
         numbers = [value for value in values if is_number(value)]
         fractions = any(re.search(r"[.,]\d*[1-9]", value) for value in numbers)
-        if len(numbers) > 0.8 * len(values) and (fractions or len(values) > _MOST_CATEGORIES):
+        if 2 * len(numbers) > len(values) and (fractions or len(values) > _MOST_CATEGORIES):
             kinds["continuous"].append(entry.title(column))
         elif 1 < len(values) <= min(_MOST_CATEGORIES, len(sample.rows) - 1):
             kinds["categorical"].append(entry.title(column))

@@ -58,6 +58,8 @@ SAVED = {
     "blank rows": CLEAN.replace("\n0", "\n\n  \n,,\n0") + ",,\n\n",
     "footnotes": CLEAN + "\nSource: registry, 2020, table 1, part 2\nCounts are provisional here\n",
     "total": CLEAN + "Total,1277,1185.875\n",
+    "query notes": CLEAN + '"---"\n"Group By: County"\n"Query Parameters:"\n"More help."\n',
+    "aligned by tabs": SPACES.replace("01001 ", "01001\t\t").replace("01.010 ", "01.010\t"),
     "code fence": f"```csv\n{CLEAN}```\n",
     "joined files": CLEAN.replace("01.010", "area_id,observed,expected\n01.010"),
     "trailing separator": CLEAN.replace("\n", ",\n"),
@@ -131,6 +133,11 @@ def test_an_optional_header_is_told_from_a_first_row(table, content, has_header,
 @pytest.mark.parametrize("rows", ["1,y,a\n2,n,b\n3,y,c\n", "1,y,a\n2,y,b\n3,n,total\n"])
 def test_a_row_of_data_that_holds_an_expected_name_is_not_the_header(table, rows):
     assert table("zone,urban,kind\n" + rows, expect=["n", "total"]).names[0] == "zone"
+
+
+def test_spaces_in_a_table_with_tabs_separate_nothing(table):
+    read = table("area\tUnder 40\t40 and over\n" + "a\t1\t2\n" * 3, expect=["area"])
+    assert read.names == ("area", "Under 40", "40 and over")
 
 
 def test_a_header_of_two_rows_names_each_column_by_both(table):

@@ -138,3 +138,20 @@ def test_a_stray_cell_in_the_far_corner_is_refused_and_takes_no_memory(workbook)
     with pytest.raises(SmallAreaError, match="Delete stray cells") as refusal:
         read_table(book)
     assert refusal.value.kind is Kind.TOO_LARGE
+
+
+def test_an_opendocument_sheet_reads_like_excels(tmp_path):
+    def cell(value):
+        if isinstance(value, str):
+            kind, text = 'office:value-type="string"', f"<text:p>{value}</text:p>"
+        else:
+            kind, text = f'office:value-type="float" office:value="{value}"', ""
+        return f"<table:table-cell {kind}>{text}</table:table-cell>"
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, r))}</table:table-row>" for r in COUNTS)
+    with zipfile.ZipFile(tmp_path / "book.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr("content.xml", f'<table:table table:name="Data">{rows}</table:table>')
+    read = read_table(UserFile.at(tmp_path / "book.ods")).whole()
+    assert (read.text(0).tolist(), read.numbers(1).tolist()) == (["a", "b", "c"], [1, 2, 3])
