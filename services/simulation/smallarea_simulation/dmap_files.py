@@ -47,73 +47,82 @@ class Read(Generic[Content]):
 
 def read_records(source: UserFile | pd.DataFrame) -> Read[Records]:
     table = read_table(source, header="optional", expect=RECORD_COLUMNS)
-    _check_layout(table, RECORD_COLUMNS, 6, "a disease-population file")
-    rows = _rows(table, MOST_RECORDS)
+    layout = _layout(table, RECORD_COLUMNS, RECORD_COLUMNS[:6], "a disease-population file")
+    rows, at = _rows(table, MOST_RECORDS), layout.content
     records = Records(
-        rows.text(0),
-        *_position(rows),
-        observed=_amounts(rows, 3, counts=True),
-        expected=_amounts(rows, 4),
-        population=_amounts(rows, 5, counts=True),
-        area_class=_classes(rows, 6 if len(table.names) > 6 else None),
+        rows.text(at["RecordID"]),
+        *_position(rows, at),
+        observed=_amounts(rows, at["Disease_Obs"], counts=True),
+        expected=_amounts(rows, at["Disease_ExpH0"]),
+        population=_amounts(rows, at["Population"], counts=True),
+        area_class=_classes(rows, at.get("Area_Class")),
     )
-    return Read(records, (*table.warnings, *_repeats(table.name, rows, records)))
+    return Read(records, (*table.warnings, *layout.warnings, *_repeats(table.name, rows, records)))
 
 
 def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Read[Grid]:
     """`sizes` and `classes` say whether the run needs those columns."""
     table = read_table(source, header="optional", expect=(*GRID_COLUMNS, "Filter_miles"))
-    layout: Sequence[str] = GRID_COLUMNS
-    if len(table.names) > 3 and key(table.names[3]) in _spellings("Filter_size"):
-        layout = (*GRID_COLUMNS[:3], "Filter_size")
-    if classes and "Area_Class" not in layout:
-        raise SmallAreaError(f"{table.name} has no Area_Class, which selective filters need.")
+    needed, kind = list(GRID_COLUMNS[:3]), "a grid file"
+    if classes:
+        needed, kind = [*needed, "Area_Class"], "a grid file for selective filters"
     if sizes:
-        _check_layout(table, layout, len(layout), "a grid file for existing filters")
-    elif classes:
-        _check_layout(table, layout[:4], 4, "a grid file for selective filters")
-    else:
-        _check_layout(table, layout[:3], 3, "a grid file")
-    rows = _rows(table, MOST_GRID_POINTS)
-    has_classes = len(table.names) > 3 and not _is_another(table.names[3], "Area_Class")
+        needed, kind = [*needed, "Filter_size"], "a grid file for existing filters"
+    layout = _layout(table, GRID_COLUMNS[: 5 if sizes else 4], needed, kind)
+    rows, at = _rows(table, MOST_GRID_POINTS), layout.content
+    miles = _amounts(rows, at["Filter_size"], blank_ok=True) if sizes else None
+    if miles is not None and np.isnan(miles).all():
+        raise rows.errors(np.isnan(miles), at["Filter_size"], "must be a radius in miles")
     grid = Grid(
-        rows.text(0),
-        *_position(rows),
-        area_class=_classes(rows, 3 if has_classes else None),
-        miles=_amounts(rows, len(layout) - 1, blank_ok=True) if sizes else None,
+        rows.text(at["GridID"]),
+        *_position(rows, at),
+        area_class=_classes(rows, at.get("Area_Class")),
+        miles=miles,
     )
-    if grid.miles is not None and np.isnan(grid.miles).all():
-        raise rows.errors(np.isnan(grid.miles), len(layout) - 1, "must be a radius in miles")
-    return Read(grid, tuple(table.warnings))
+    return Read(grid, (*table.warnings, *layout.warnings))
+
+
+def _layout(
+    table: Table, columns: Sequence[str], needed: Sequence[str], kind: str
+) -> Read[dict[str, int]]:
+    """Where each column is: in DMAP's position, unless the header shows that to be wrong.
+
+    Such a header must then name every needed column.
+    """
+    names = [key(name) for name in table.names]
+    claims = {
+        column: [place for place, name in enumerate(names) if name in _spellings(column)]
+        for column in columns
+    }
+    positions = dict(zip(columns, range(len(names)), strict=False))
+    # The id only labels the result, so its name alone never shows an order to be wrong.
+    doubted = {
+        column: (claims[column] or [place])[0]
+        for column, place in list(positions.items())[1:]
+        if place not in claims[column] and (claims[column] or _is_dmap_name(names[place]))
+    }
+    named = {column: places[0] for column, places in claims.items() if len(places) == 1}
+    if all(column in positions and column not in doubted for column in needed):
+        placed = {column: at for column, at in positions.items() if column not in doubted}
+        return Read(placed | {column: named[column] for column in doubted if column in named}, ())
+    if all(column in named for column in needed):
+        note = f"{table.name} is read by the names in its header, as they are not in DMAP's order."
+        return Read(named, (note,))
+    order = f"The columns of {kind} are, in this order: {', '.join(columns)}."
+    for column in needed:
+        if (at := doubted.get(column)) is not None:
+            raise SmallAreaError(
+                f"{table.name}: column {at + 1} is called {quote(table.names[at])}. {order}"
+            )
+    raise SmallAreaError(f"{table.name} has {counted(len(names), 'column')}. {order}")
 
 
 def _spellings(column: str) -> set[str]:
     return {key(name) for name in (column, *_OTHER_NAMES[column])}
 
 
-def _is_another(name: str, column: str) -> bool:
-    """Whether `name` is that of a DMAP column other than `column`."""
-    return any(key(name) in _spellings(other) for other in _OTHER_NAMES if other != column)
-
-
-def _check_layout(table: Table, columns: Sequence[str], needed: int, kind: str) -> None:
-    """Names are free, but one that belongs to another position shows that the order is wrong."""
-    order = f"The columns of {kind} are, in this order: {', '.join(columns[:needed])}"
-    order += f", and optionally {', '.join(columns[needed:])}." if columns[needed:] else "."
-    if len(table.names) < needed:
-        raise SmallAreaError(f"{table.name} has {counted(len(table.names), 'column')}. {order}")
-    names = [key(name) for name in table.names]
-    for place, column in enumerate(columns[: len(names)]):
-        if names[place] in _spellings(column):
-            continue
-        # A first column called "x" or "id" says nothing about the others.
-        rightful = [at for at, name in enumerate(names) if name in _spellings(column) - {"x", "id"}]
-        misplaced = 0 < place < needed and _is_another(table.names[place], column)
-        if rightful or misplaced:
-            at = rightful[0] if rightful else place
-            raise SmallAreaError(
-                f"{table.name}: column {at + 1} is called {quote(table.names[at])}. {order}"
-            )
+def _is_dmap_name(name: str) -> bool:
+    return any(name in _spellings(column) for column in _OTHER_NAMES)
 
 
 def _rows(table: Table, most: int) -> Rows:
@@ -127,14 +136,14 @@ def _rows(table: Table, most: int) -> Rows:
     return rows
 
 
-def _position(rows: Rows) -> tuple[Floats, Floats]:
-    latitude, longitude = rows.numbers(1), rows.numbers(2)
+def _position(rows: Rows, at: dict[str, int]) -> tuple[Floats, Floats]:
+    latitude, longitude = rows.numbers(at["Latitude"]), rows.numbers(at["Longitude"])
     if (beyond := np.abs(latitude) > 90).any():
         why = "is not a latitude from -90 to 90. Give degrees, with latitude before longitude"
-        raise rows.errors(beyond, 1, why)
+        raise rows.errors(beyond, at["Latitude"], why)
     if (beyond := (longitude < -180) | (longitude > 360)).any():
         why = "is not a longitude in degrees, from -180 to 180 or from 0 to 360"
-        raise rows.errors(beyond, 2, why)
+        raise rows.errors(beyond, at["Longitude"], why)
     return latitude, longitude
 
 

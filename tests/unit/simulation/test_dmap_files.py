@@ -45,6 +45,13 @@ def test_records_are_read_by_position_however_they_were_saved(saved, text, encod
     }
 
 
+def test_a_header_that_names_every_column_in_another_order_is_followed(saved):
+    backwards = [",".join(line.split(",")[::-1]) for line in (HEADER + ROWS).splitlines()]
+    read = read_records(saved("\n".join(backwards)))
+    assert "read by the names in its header" in read.warnings[0]
+    assert read.content.to_frame().equals(read_records(saved(ROWS)).content.to_frame())
+
+
 def test_the_area_class_is_0_when_it_is_left_out(saved):
     assert read_records(saved("1,41.5,-93,3,1.25,2500\n")).content.area_class.tolist() == ["0"]
     assert read_grid(saved("1,41.5,-93\n"), False, False).content.area_class.tolist() == ["0"]
@@ -77,9 +84,9 @@ def test_a_bad_value_is_named_with_its_row_and_column(saved, row, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,lon,lat,obs,exp,pop,class\n" + ROWS, "column 3 is called 'lat'"),
-        ("id,x,y,obs,exp,pop,class\n" + ROWS, "column 3 is called 'y'"),
-        ("id,lat,lon,obs,pop,exp,class\n" + ROWS, "column 6 is called 'exp'"),
+        ("id,lon,lat,a,b,c,d\n" + ROWS, "column 3 is called 'lat'"),
+        ("id,x,y,a,b,c,d\n" + ROWS, "column 3 is called 'y'"),
+        ("id,lat,lon,obs,cases,pop,exp\n" + ROWS, "column 7 is called 'exp'"),
         ("id,lat,lon,obs,pop,other,class\n" + ROWS, "column 5 is called 'pop'"),
         ("lat,lon,obs,exp,pop,class\n41,-93,1,1,9,1\n", "column 1 is called 'lat'"),
         ("1,41.5,-93,1\n", "has 4 columns. .* in this order: RecordID, Latitude"),
@@ -104,7 +111,7 @@ def test_records_may_serve_as_centres_but_their_counts_do_not_pass_for_radii(sav
     with pytest.raises(SmallAreaError, match="columns of a grid file for existing filters"):
         read_grid(saved(HEADER + ROWS), True, False)
     centres = read_grid(saved(HEADER + ROWS), False, False).content
-    assert centres.area_class.tolist() == ["0", "0"]
+    assert centres.area_class.tolist() == ["1", "2"]
 
 
 def test_a_row_that_is_there_twice_is_counted_with_a_warning(saved):
