@@ -60,6 +60,8 @@ def _main(most_cells: str, wanted: str = "") -> int:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with suppress(ValueError):  # A lower limit is already set.
             resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
+    # The position is shared with the parent, whose buffer has read ahead.
+    sys.stdin.buffer.seek(0)
     workbook = CalamineWorkbook.from_object(sys.stdin.buffer)
     sheets = [about for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
     names = [about.name for about in sheets if about.visible == SheetVisibleEnum.Visible]

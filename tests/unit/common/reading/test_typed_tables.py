@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -57,6 +58,10 @@ def test_each_format_is_told_by_its_content_and_gives_the_same_table(tmp_path, k
     else:
         upload.write_bytes(gzip.compress(path.read_bytes()) if packing else path.read_bytes())
     assert_is_the_frame(read_table(UserFile.at(upload), decimal=","))
+
+
+def test_a_workbook_in_the_format_of_excel_97_gives_the_same_table():
+    assert_is_the_frame(read_table(UserFile.at(Path(__file__).with_name("frame.xls"))))
 
 
 @pytest.mark.parametrize("kind", WRITERS)
