@@ -12,7 +12,7 @@ SERVICES = ("geography", "extraction", "statistics", "simulation", "export")
 
 
 class Settings(BaseSettings):
-    """docs/operations.md explains each of these."""
+    """docs/settings.md explains each of these."""
 
     model_config = SettingsConfigDict(env_prefix="SMALLAREA_", env_ignore_empty=True, frozen=True)
 
@@ -25,6 +25,8 @@ class Settings(BaseSettings):
     metrics_port: int | None = Field(default=None, ge=0, le=65535)
     log_level: str = Field(default="INFO", pattern="^(?i:debug|info|warning|error)$")
     service_token: SecretStr | None = None
+    tls_folder: Path | None = None
+    proxy_hops: int = Field(default=0, ge=0)
 
     geography_address: str | None = None
     extraction_address: str | None = None
@@ -48,6 +50,7 @@ class Settings(BaseSettings):
     simulations_per_study: int = Field(default=99_999, ge=1)
     lease_seconds: float = Field(default=30, gt=0)
     max_attempts: int = Field(default=5, ge=1)
+    outage_seconds: float = Field(default=1800, ge=0)
     max_upload_bytes: int = Field(default=32 << 30, gt=0)
 
 

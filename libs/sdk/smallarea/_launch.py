@@ -1,20 +1,18 @@
 """Starts the parts of smallarea: all in this process, or one alone as a cluster runs it."""
 
-import logging
 import secrets
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib import import_module
 
-from prometheus_client import start_http_server
-
+from smallarea._monitor import monitored
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.rpc.serving import Server
 from smallarea_common.settings import SERVICES, Settings, require
 from smallarea_common.store import Store, open_store
+from smallarea_common.tls import Tls, open_tls
 
-_log = logging.getLogger("smallarea.launch")
 _GRACE_SECONDS = 20
 _SHORTEST_TOKEN = 16
 
@@ -47,45 +45,56 @@ def embedded(
 
 @contextmanager
 def alone(name: str, settings: Settings) -> Iterator[str]:
-    """The gateway or one service. Yields the address that it listens on."""
-    credential = require(settings.service_token, "service_token", "the secret that all parts share")
-    store = open_store(settings)
-    if name == "gateway":
-        from smallarea_gateway.server import serve_gateway
+    """One part, with its metrics and probes. Yields the address that it listens on."""
+    if name.startswith("dask-"):
+        from smallarea_simulation.dask_nodes import scheduler, worker
 
-        # Without the owner's token, only accounts get in.
-        token = settings.token.get_secret_value() if settings.token else None
-        if token is not None and len(token) < _SHORTEST_TOKEN:
-            raise SmallAreaError(f"SMALLAREA_TOKEN needs {_SHORTEST_TOKEN} characters or more.")
-        addresses = {
-            service: require(
-                getattr(settings, f"{service}_address"), f"{service}_address", "its host:port"
-            )
-            for service in SERVICES
-        }
-        with serve_gateway(settings, store, addresses, token=token, credential=credential) as url:
+        start = scheduler if name == "dask-scheduler" else worker
+        with start(settings) as node, monitored(settings, node.ready):
+            yield node.address
+        return
+    credential = require(settings.service_token, "service_token", "the secret that all parts share")
+    store, tls = open_store(settings), open_tls(settings)
+    if name == "gateway":
+        with _gateway(settings, store, credential, tls) as url, monitored(settings):
             yield url
         return
-    server = _server(name, settings, store, credential)
+    server = _server(name, settings, store, credential, tls)
     server.warm_up()
     address = server.start(settings.host, settings.port)
-    try:
-        yield address
-    finally:
-        server.stop(_GRACE_SECONDS)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(monitored(settings, server.ready))
+            yield address
+        finally:
+            server.stop(_GRACE_SECONDS)
 
 
-def serve_metrics(settings: Settings) -> None:
-    if settings.metrics_port is not None:
-        server, _ = start_http_server(settings.metrics_port, settings.host)
-        _log.info("Serving metrics", extra={"fields": {"port": server.server_port}})
+def _gateway(
+    settings: Settings, store: Store, credential: str, tls: Tls | None
+) -> AbstractContextManager[str]:
+    from smallarea_gateway.server import serve_gateway
+
+    # Without the owner's token, only accounts get in.
+    token = settings.token.get_secret_value() if settings.token else None
+    if token is not None and len(token) < _SHORTEST_TOKEN:
+        raise SmallAreaError(f"SMALLAREA_TOKEN needs {_SHORTEST_TOKEN} characters or more.")
+    addresses = {
+        service: require(
+            getattr(settings, f"{service}_address"), f"{service}_address", "its host:port"
+        )
+        for service in SERVICES
+    }
+    return serve_gateway(settings, store, addresses, token=token, credential=credential, tls=tls)
 
 
-def _server(name: str, settings: Settings, store: Store, credential: str) -> Server:
+def _server(
+    name: str, settings: Settings, store: Store, credential: str, tls: Tls | None = None
+) -> Server:
     def make() -> object:
         return import_module(f"smallarea_{name}.service").Service(store, settings)
 
-    return Server(name, make, credential)
+    return Server(name, make, credential, tls)
 
 
 @contextmanager

@@ -13,10 +13,13 @@ from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.rpc.calling import Services
 from smallarea_common.settings import Settings
 from smallarea_common.store import Store
+from smallarea_common.tls import Tls
 from smallarea_gateway.api.app import make_app
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.dispatcher import Dispatcher
 from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.metrics import queue_exported
+from smallarea_gateway.proxies import BehindProxies
 
 
 @contextmanager
@@ -27,6 +30,7 @@ def serve_gateway(
     *,
     token: str | None,
     credential: str,
+    tls: Tls | None = None,
     dispatch: bool = True,
 ) -> Iterator[str]:
     """Serves in background threads, and yields the URL. Without `dispatch`, no job is run."""
@@ -35,16 +39,19 @@ def serve_gateway(
         database = Database(settings)
         stack.callback(database.close)
         database.migrate()
-        services = Services(addresses, credential)
+        services = Services(addresses, credential, tls)
         stack.callback(services.close)
         gateway = Gateway(settings, database, store, services)
+        if settings.metrics_port is not None:
+            stack.enter_context(queue_exported(database))
         if dispatch:
             dispatcher = Dispatcher(gateway)
             dispatcher.start()
             stack.callback(dispatcher.stop)
         # No access log: a URL can hold a search for a diagnosis. The API logs routes instead.
         config = uvicorn.Config(
-            make_app(gateway, token),
+            BehindProxies(make_app(gateway, token), settings.proxy_hops),
+            proxy_headers=False,
             log_config=None,
             access_log=False,
             server_header=False,

@@ -14,10 +14,13 @@ import dask
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, Scheduler, SpecCluster, Worker
 from distributed.client import ClosedClientError
+from distributed.comm.core import FatalCommClosedError
 from distributed.comm.inproc import global_manager
 from distributed.node import ServerNode
 
 from smallarea_common.errors import Kind, SmallAreaError, quote
+from smallarea_common.tls import Tls
+from smallarea_simulation.dask_tls import MutualTls, check_scheme
 
 MOST_THREADS = 16
 """Each thread holds a batch of simulations, which is up to 250 MB for a nation."""
@@ -30,14 +33,22 @@ dask.config.set({"distributed.admin.large-graph-warning-threshold": "4GB"})
 
 
 @contextmanager
-def connected(address: str, wait_seconds: float) -> Iterator[Client]:
+def connected(address: str, wait_seconds: float, tls: Tls | None) -> Iterator[Client]:
     """A connection for one job, so that a restarted scheduler troubles no later one."""
+    check_scheme(address, tls)
+    security = MutualTls(tls) if tls else None
     try:
-        client = Client(address, timeout=wait_seconds, set_as_default=False)
+        client = Client(address, timeout=wait_seconds, set_as_default=False, security=security)
     except (ValueError, TypeError) as error:
         raise SmallAreaError(
             f"SMALLAREA_DASK_SCHEDULER is {quote(address)}, which Dask cannot use: {error}. "
-            "An address looks like tcp://127.0.0.1:8786, and tls:// needs Dask's certificates."
+            "An address looks like tcp://127.0.0.1:8786."
+        ) from None
+    except FatalCommClosedError:
+        raise SmallAreaError(
+            f"The Dask scheduler at {address} has a certificate that has expired, or is not from "
+            "the authority in SMALLAREA_TLS_FOLDER.",
+            Kind.UNAVAILABLE,
         ) from None
     except OSError:
         raise SmallAreaError(
@@ -78,11 +89,11 @@ class _NoPages(ServerNode):
         ServerNode.start_http_server(self, [], "127.0.0.1:0")
 
 
-class _Scheduler(_NoPages, Scheduler):
+class BareScheduler(_NoPages, Scheduler):
     pass
 
 
-class _Worker(_NoPages, Worker):
+class BareWorker(_NoPages, Worker):
     pass
 
 
@@ -103,8 +114,8 @@ def _start() -> Client:
     }
     with dask.config.set(quiet):
         cluster = SpecCluster(
-            scheduler={"cls": _Scheduler, "options": common},
-            workers={0: {"cls": _Worker, "options": common | worker}},
+            scheduler={"cls": BareScheduler, "options": common},
+            workers={0: {"cls": BareWorker, "options": common | worker}},
         )
         client = Client(cluster, set_as_default=False)
     atexit.register(cluster.close)

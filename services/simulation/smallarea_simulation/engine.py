@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.settings import Settings
+from smallarea_common.tls import Tls, open_tls
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -29,10 +30,11 @@ class Engine:
 
     scheduler: str | None = None
     wait_seconds: float = 60
+    tls: Tls | None = None
 
     @classmethod
     def from_settings(cls, settings: Settings) -> "Engine":
-        return cls(settings.dask_scheduler, settings.dask_wait_seconds)
+        return cls(settings.dask_scheduler, settings.dask_wait_seconds, open_tls(settings))
 
     def run(
         self,
@@ -99,7 +101,7 @@ class Engine:
         if self.scheduler is None:
             yield dask_clients.in_process()
         else:
-            with dask_clients.connected(self.scheduler, self.wait_seconds) as client:
+            with dask_clients.connected(self.scheduler, self.wait_seconds, self.tls) as client:
                 yield client
 
 

@@ -1,5 +1,10 @@
 """The simulation service's calls: artifacts in, plain functions, artifacts out."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prometheus_client import Counter
+
 from smallarea_common.progress import Progress
 from smallarea_common.reading import UserFile
 from smallarea_common.settings import Settings
@@ -18,6 +23,8 @@ from smallarea_simulation.dmap_files import Read, read_grid, read_records
 from smallarea_simulation.engine import Engine
 from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
+
+_SIMULATIONS = Counter("smallarea_simulations", "Monte Carlo simulations run.")
 
 
 class Service:
@@ -47,7 +54,8 @@ class Service:
         run = MonteCarlo(request.simulations, request.seed, self._engine)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         grid = self._grid(request, options)
-        rates = rate_and_test(records, grid.content, options, run, progress)
+        with _counted(run, progress) as counting:
+            rates = rate_and_test(records, grid.content, options, run, counting)
         key = self._store.write_frame(f"{request.out}/results.parquet", rates.table)
         return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables={"results": key})
 
@@ -56,7 +64,8 @@ class Service:
 
         run = MonteCarlo(request.simulations, request.seed, self._engine)
         records = Records.from_frame(self._store.read_frame(request.records_key))
-        clusters = scan(records, request.max_share, run, progress)
+        with _counted(run, progress) as counting:
+            clusters = scan(records, request.max_share, run, counting)
         tables = {
             name: self._store.write_frame(f"{request.out}/{name}.parquet", table)
             for name, table in (("results", clusters.table), ("members", clusters.members))
@@ -68,3 +77,19 @@ class Service:
             return Read(Grid.from_frame(self._store.read_frame(request.grid_key)), ())
         file = UserFile(self._store.path(request.grid_file.key), request.grid_file.name)
         return read_grid(file, options.existing, options.selective)
+
+
+@contextmanager
+def _counted(run: MonteCarlo, progress: Progress) -> Iterator[Progress]:
+    """Counts in step with progress, so that a long run shows as a rate and not as one spike."""
+    counted = 0
+
+    def count(fraction: float, doing: str) -> None:
+        nonlocal counted
+        more = max(int(fraction * run.simulations) - counted, 0)
+        _SIMULATIONS.inc(more)
+        counted += more
+        progress(fraction, doing)
+
+    yield count
+    _SIMULATIONS.inc(run.simulations - counted)

@@ -1,5 +1,6 @@
 """Calls to the services."""
 
+import threading
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -9,27 +10,28 @@ from google.protobuf.message import Message
 from smallarea_common import logs
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress, no_progress
-from smallarea_common.rpc.protocol import BOTH_ENDS, CREDENTIAL, STUDY_ID, TRACE, descriptor
+from smallarea_common.rpc.channels import open_channel
+from smallarea_common.rpc.protocol import ACCEPTED, CREDENTIAL, STUDY_ID, TRACE, descriptor
+from smallarea_common.tls import Pem, Tls
 
 R = TypeVar("R", bound=Message)
 
-_OPTIONS = [
-    *BOTH_ENDS,
-    ("grpc.enable_http_proxy", 0),
-    ("grpc.lb_policy_name", "round_robin"),
-    ("grpc.initial_reconnect_backoff_ms", 200),
-    ("grpc.max_reconnect_backoff_ms", 2000),
-]
+
+class CutOffError(SmallAreaError):
+    """The service took the call and then went away, so the call itself may be the cause."""
 
 
 class Services:
     """A channel to each service. The type of a request says which method it is for."""
 
-    def __init__(self, addresses: Mapping[str, str], credential: str) -> None:
+    def __init__(
+        self, addresses: Mapping[str, str], credential: str, tls: Tls | None = None
+    ) -> None:
         self._credential = credential
-        self._channels = {
-            name: grpc.insecure_channel(address, _OPTIONS) for name, address in addresses.items()
-        }
+        self._addresses = addresses
+        self._tls = tls
+        self._channels: dict[tuple[str, Pem | None], grpc.Channel] = {}
+        self._opening = threading.Lock()
         self._methods = {
             method.input_type.name: (name, f"/{descriptor(name).full_name}/{method.name}")
             for name in addresses
@@ -45,7 +47,7 @@ class Services:
     ) -> R:
         """`started` is handed a function that cancels the call from another thread."""
         service, path = self._methods[request.DESCRIPTOR.name]
-        method = self._channels[service].unary_stream(
+        method = self._channel(service).unary_stream(
             path, type(request).SerializeToString, response.FromString
         )
         metadata = ((CREDENTIAL, f"Bearer {self._credential}"), (STUDY_ID, logs.study_id.get()))
@@ -68,8 +70,17 @@ class Services:
         return result
 
     def close(self) -> None:
-        for channel in self._channels.values():
-            channel.close()
+        with self._opening:
+            for channel in self._channels.values():
+                channel.close()
+
+    def _channel(self, service: str) -> grpc.Channel:
+        """A renewed certificate gets a new channel. The old one stays for its calls to end."""
+        pem = self._tls.read() if self._tls else None
+        with self._opening:
+            if (service, pem) not in self._channels:
+                self._channels[service, pem] = open_channel(self._addresses[service], pem)
+            return self._channels[service, pem]
 
 
 def _as_ours(service: str, error: Any) -> SmallAreaError:
@@ -85,4 +96,7 @@ def _as_ours(service: str, error: Any) -> SmallAreaError:
         return SmallAreaError(message, Kind.INTERNAL)
     if status == "RESOURCE_EXHAUSTED":
         return SmallAreaError(f"A message for the {service} service is too large.", Kind.TOO_LARGE)
+    if ACCEPTED in dict(error.initial_metadata() or ()):
+        message = f"The {service} service stopped while it was working on this."
+        return CutOffError(message, Kind.UNAVAILABLE)
     return SmallAreaError(f"The {service} service is not answering ({status}).", Kind.UNAVAILABLE)

@@ -13,7 +13,7 @@ from prometheus_client import Counter, Histogram
 from smallarea_common import logs
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
-from smallarea_common.rpc.protocol import LONGEST_MESSAGE, STUDY_ID, TRACE
+from smallarea_common.rpc.protocol import ACCEPTED, LONGEST_MESSAGE, STUDY_ID, TRACE
 
 Method = Callable[[Any, Progress], Any]
 
@@ -26,6 +26,12 @@ _SECONDS = Histogram(
     buckets=(0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800),
 )
 _PROGRESS_SECONDS = 0.1
+
+
+def start_counting(method: str) -> None:
+    """Prometheus sees no increase in a series whose first value is 1."""
+    for outcome in ("ok", "internal"):
+        _CALLS.labels(method, outcome)
 
 
 class Call:
@@ -41,6 +47,7 @@ class Call:
     def replies(self, request: Any, response: type[Any]) -> Iterator[Any]:
         if not self._context.add_callback(self._cancelled.set):
             return
+        self._context.send_initial_metadata(((ACCEPTED, "1"),))
         outcome: Future[Any] = Future()
         threading.Thread(target=self._work, args=(request, outcome), name=self._name).start()
         sent = None

@@ -8,6 +8,8 @@ CREDENTIAL = "authorization"
 STUDY_ID = "smallarea-study"
 TRACE = "smallarea-trace-bin"
 """Sent with every error that a service raises, which tells it from one of the network's."""
+ACCEPTED = "smallarea-accepted"
+"""Sent before work starts, which tells a service that died from one that was never reached."""
 
 LONGEST_MESSAGE = 4000
 KEEPALIVE_MS = 20_000

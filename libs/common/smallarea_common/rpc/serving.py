@@ -15,10 +15,13 @@ from grpc_reflection.v1alpha import reflection
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import Progress
-from smallarea_common.rpc.handling import Call
+from smallarea_common.rpc.channels import open_channel, server_credentials
+from smallarea_common.rpc.handling import Call, start_counting
 from smallarea_common.rpc.protocol import BOTH_ENDS, CREDENTIAL, KEEPALIVE_MS, descriptor
+from smallarea_common.tls import Tls
 
 _THREADS = 32
+_ANSWER_SECONDS = 3
 _OPTIONS = [
     *BOTH_ENDS,
     ("grpc.http2.min_ping_interval_without_data_ms", KEEPALIVE_MS // 2),
@@ -34,8 +37,12 @@ class Server:
     The object is made on first use, so that a command pays to import only the services it calls.
     """
 
-    def __init__(self, name: str, make: Callable[[], Any], credential: str) -> None:
+    def __init__(
+        self, name: str, make: Callable[[], Any], credential: str, tls: Tls | None = None
+    ) -> None:
         self._make = make
+        self._tls = tls
+        self._address = ""
         self._made: Any = None
         self._making = threading.Lock()
         service = descriptor(name)
@@ -55,11 +62,25 @@ class Server:
         """Returns the address that it listens on."""
         host = f"[{host}]" if ":" in host else host
         try:
-            port = self._server.add_insecure_port(f"{host}:{port}")
+            if self._tls is None:
+                port = self._server.add_insecure_port(f"{host}:{port}")
+            else:
+                port = self._server.add_secure_port(f"{host}:{port}", server_credentials(self._tls))
         except RuntimeError:
             raise SmallAreaError(f"Cannot listen on {host}:{port}. Is it in use?") from None
         self._server.start()
-        return f"{host}:{port}"
+        self._address = f"{host}:{port}"
+        return self._address
+
+    def ready(self) -> bool:
+        """Calls itself as the gateway would, so an expired certificate shows here too."""
+        try:
+            with open_channel(self._address, self._tls.read() if self._tls else None) as channel:
+                check = health_pb2_grpc.HealthStub(channel).Check
+                reply = check(health_pb2.HealthCheckRequest(), timeout=_ANSWER_SECONDS)
+        except (grpc.RpcError, OSError):
+            return False
+        return bool(reply.status == health_pb2.HealthCheckResponse.SERVING)
 
     def warm_up(self) -> None:
         service = self._service()
@@ -80,6 +101,7 @@ class Server:
             return self._made
 
     def _handler(self, method: MethodDescriptor) -> "grpc.RpcMethodHandler[Any, Any]":
+        start_counting(method.name)
         response = GetMessageClass(method.output_type)
         attribute = re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower()
 

@@ -1,4 +1,4 @@
-"""Commands that keep running: everything in one process, or one part alone."""
+"""Commands for servers: run everything in one process or one part alone, and migrate."""
 
 import signal
 import threading
@@ -14,14 +14,24 @@ _PORT = 8750
 Port = Annotated[
     int | None, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
 ]
-Part = Literal["gateway", "geography", "extraction", "statistics", "simulation", "export"]
+Part = Literal[
+    "gateway",
+    "geography",
+    "extraction",
+    "statistics",
+    "simulation",
+    "export",
+    "dask-scheduler",
+    "dask-worker",
+]
 
 
 @app.command()
 def serve(port: Port = None) -> None:
     """Run the gateway and all services on this machine, by default on port 8750."""
     from smallarea._home import Home, RunningServer
-    from smallarea._launch import embedded, serve_metrics
+    from smallarea._launch import embedded
+    from smallarea._monitor import monitored
     from smallarea_common.logs import log_to_stderr
     from smallarea_common.settings import read_settings
 
@@ -33,8 +43,7 @@ def serve(port: Port = None) -> None:
     home = Home(settings.home)
     with home.serving():
         token = settings.token.get_secret_value() if settings.token else home.owner_token()
-        with embedded(settings, token, warm=True) as url:
-            serve_metrics(settings)
+        with embedded(settings, token, warm=True) as url, monitored(settings):
             home.announce(RunningServer(url, token))
             print(f"Serving at {url}", flush=True)
             kept = "SMALLAREA_TOKEN" if settings.token else home.token_file
@@ -44,14 +53,15 @@ def serve(port: Port = None) -> None:
 
 @app.command()
 def service(
-    name: Annotated[Part, typer.Argument(metavar="NAME", help="The gateway or a service.")],
+    name: Annotated[Part, typer.Argument(metavar="NAME", help="The part to run.")],
     port: Port = None,
 ) -> None:
     """Run one part alone, as a cluster does.
 
-    NAME is gateway, geography, extraction, statistics, simulation or export.
+    NAME is gateway, geography, extraction, statistics, simulation, export, dask-scheduler or
+    dask-worker.
     """
-    from smallarea._launch import alone, serve_metrics
+    from smallarea._launch import alone
     from smallarea_common.logs import log_to_stderr
     from smallarea_common.settings import read_settings
 
@@ -61,9 +71,21 @@ def service(
     log_to_stderr(settings.log_level)
     stop = _stop_signal()
     with alone(name, settings) as address:
-        serve_metrics(settings)
         print(f"Serving at {address}", flush=True)
         _wait(stop)
+
+
+@app.command()
+def migrate() -> None:
+    """Bring the database's tables up to date. A gateway also does this when it starts."""
+    from contextlib import closing
+
+    from smallarea_common.settings import read_settings
+    from smallarea_gateway.db.database import Database
+
+    with closing(Database(read_settings())) as database:
+        database.migrate()
+    print("The database is up to date.")
 
 
 def _stop_signal() -> threading.Event:
