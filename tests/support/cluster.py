@@ -1,4 +1,4 @@
-"""The gateway and the five services, each in a process of its own."""
+"""The gateway and the five services, each in a process of its own. Dask too, if asked."""
 
 from contextlib import contextmanager
 
@@ -10,8 +10,12 @@ TOKEN = "token-of-the-test-cluster"
 
 
 class Cluster:
-    def __init__(self, folder, settings, gateways):
-        ports = {name: free_port() for name in (*SERVICES, *gateways)}
+    def __init__(self, folder, settings, gateways, dask):
+        nodes = ("dask-scheduler", "dask-worker") if dask else ()
+        ports = {name: free_port() for name in (*SERVICES, *nodes, *gateways)}
+        if dask:
+            self.scheduler = f"tcp://127.0.0.1:{ports['dask-scheduler']}"
+            settings = settings | {"SMALLAREA_DASK_SCHEDULER": self.scheduler}
         self.metrics_ports = {name: free_port() for name in ports}
         self.settings = settings | {
             "SMALLAREA_TOKEN": TOKEN,
@@ -42,8 +46,8 @@ class Cluster:
 
 
 @contextmanager
-def running_cluster(folder, settings, gateways=("gateway",)):
-    cluster = Cluster(folder, settings, gateways)
+def running_cluster(folder, settings, gateways=("gateway",), dask=False):
+    cluster = Cluster(folder, settings, gateways, dask)
     started = [part.start() for part in cluster.parts.values()]
     try:
         for part in started:

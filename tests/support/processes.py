@@ -1,15 +1,26 @@
 """Real server processes on loopback, which a test can kill and start again."""
 
+import itertools
+import json
 import os
+import random
+import signal
 import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager, suppress
+
+# Below the ports that the system hands to outgoing connections, one of which could otherwise
+# take a server's port before it starts or while it is down.
+_PORTS = itertools.cycle(random.Random().sample(range(15_000, 32_000), 17_000))
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    return None
 
 
 def until(check, seconds=120, what="the condition"):
@@ -54,6 +65,30 @@ class Process:
     @property
     def output(self):
         return self._log.read_text()
+
+    @property
+    def running(self):
+        return self._process is not None and self._process.poll() is None
+
+    @property
+    def pid(self):
+        return self._process.pid
+
+    def logged(self, message, **fields):
+        """The entries of its JSON log with that message and those fields."""
+        wanted = ({"message": message} | fields).items()
+        lines = self.output.split("\n")[:-1]
+        entries = (json.loads(line) for line in lines if line.startswith('{"time"'))
+        return [entry for entry in entries if wanted <= entry.items()]
+
+    @contextmanager
+    def frozen(self):
+        """It keeps its connections open and does nothing, as in a paused virtual machine."""
+        self.signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.signal(signal.SIGCONT)
 
     def stop(self):
         """Ask it to stop, and return its exit status."""

@@ -1,10 +1,10 @@
 """The object store that holds every artifact: a folder, or any S3 server."""
 
 from smallarea_common.settings import Settings
-from smallarea_common.store.base import FORMAT, Store, check_format
+from smallarea_common.store.base import FORMAT, Store, StoredObject, check_format, is_key
 from smallarea_common.store.folder import FolderStore
 
-__all__ = ["FORMAT", "FolderStore", "Store", "check_format", "open_store"]
+__all__ = ["FORMAT", "FolderStore", "Store", "StoredObject", "check_format", "is_key", "open_store"]
 
 
 def open_store(settings: Settings) -> Store:

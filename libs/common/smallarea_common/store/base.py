@@ -4,6 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
@@ -31,15 +32,26 @@ def check_format(found: object) -> None:
         )
 
 
+def is_key(text: str) -> bool:
+    return _KEY.fullmatch(text) is not None
+
+
 def checked(key: str) -> str:
     """Keys are made by smallarea and never from users' text; this is the second lock."""
-    if not _KEY.fullmatch(key):
+    if not is_key(key):
         raise SmallAreaError("That is not a valid key for the object store.")
     return key
 
 
 def missing(key: str) -> SmallAreaError:
     return SmallAreaError(f"The object store no longer holds {key}.", Kind.NOT_FOUND)
+
+
+@dataclass(frozen=True)
+class StoredObject:
+    key: str
+    bytes: int
+    written_at: float
 
 
 class Store(ABC):
@@ -54,8 +66,12 @@ class Store(ABC):
         """Store `file`, whole or not at all. The file may be moved away."""
 
     @abstractmethod
-    def keys(self, prefix: str) -> list[str]:
-        """The keys under `prefix/`."""
+    def objects(self, prefix: str) -> Iterator[StoredObject]:
+        """What is under `prefix/`, in any order."""
+
+    @abstractmethod
+    def remove(self, key: str) -> None:
+        """Remove one object, if it is there."""
 
     @abstractmethod
     def delete(self, prefix: str) -> None:
@@ -68,6 +84,14 @@ class Store(ABC):
     @abstractmethod
     def scratch(self) -> TemporaryDirectory[str]:
         """A private folder for work in progress, from which `put` is cheap."""
+
+    def clear_unfinished(self, before: float, *, dry_run: bool = False) -> list[StoredObject]:
+        """Remove the scratch folders that killed processes left in the store, and list them."""
+        return []
+
+    def keys(self, prefix: str) -> list[str]:
+        """The keys under `prefix/`."""
+        return sorted(one.key for one in self.objects(prefix))
 
     @contextmanager
     def writing(self, key: str) -> Iterator[Path]:

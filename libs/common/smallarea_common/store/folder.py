@@ -3,11 +3,13 @@
 import os
 import shutil
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import BinaryIO
 
-from smallarea_common.store.base import Store, checked, missing
+from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
 
 
 class FolderStore(Store):
@@ -34,21 +36,63 @@ class FolderStore(Store):
                 os.fsync(written.fileno())
             target.parent.mkdir(parents=True, exist_ok=True)
             file.replace(target)
+        for above in Path(key).parents:
+            _flush_names(self._root / above)
 
-    def keys(self, prefix: str) -> list[str]:
-        files = (self._root / checked(prefix)).rglob("*")
-        return sorted(file.relative_to(self._root).as_posix() for file in files if file.is_file())
+    def objects(self, prefix: str) -> Iterator[StoredObject]:
+        return (one for one in self._files(self._root / checked(prefix)) if is_key(one.key))
+
+    def remove(self, key: str) -> None:
+        (self._root / checked(key)).unlink(missing_ok=True)
+        with suppress(OSError):
+            for above in Path(key).parents[:-2]:
+                (self._root / above).rmdir()
+
+    def clear_unfinished(self, before: float, *, dry_run: bool = False) -> list[StoredObject]:
+        stale = []
+        for folder in sorted(self._unfinished.iterdir()):
+            files = list(self._files(folder))
+            with suppress(FileNotFoundError):
+                touched = max([folder.stat().st_mtime, *(file.written_at for file in files)])
+                if folder.is_dir() and touched < before:
+                    size = sum(file.bytes for file in files)
+                    stale.append(StoredObject(f".unfinished/{folder.name}", size, touched))
+                    if not dry_run:
+                        shutil.rmtree(folder)
+        return stale
 
     def delete(self, prefix: str) -> None:
         shutil.rmtree(self._root / checked(prefix), ignore_errors=True)
 
     def stream(self, key: str) -> Iterator[bytes]:
-        return _pieces(self.path(key))
+        try:
+            return _pieces(self.path(key).open("rb"))
+        except FileNotFoundError:
+            raise missing(key) from None
 
     def scratch(self) -> TemporaryDirectory[str]:
         return TemporaryDirectory(dir=self._unfinished, ignore_cleanup_errors=True)
 
+    def _files(self, top: Path) -> Iterator[StoredObject]:
+        """Files may be deleted while they are being listed."""
+        for folder, _, names in os.walk(top):
+            for file in (Path(folder, name) for name in names):
+                with suppress(FileNotFoundError):
+                    facts = file.stat()
+                    key = file.relative_to(self._root).as_posix()
+                    yield StoredObject(key, facts.st_size, facts.st_mtime)
 
-def _pieces(file: Path) -> Iterator[bytes]:
-    with file.open("rb") as opened:
+
+def _flush_names(folder: Path) -> None:
+    """Windows and some network file systems cannot flush a folder."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+def _pieces(opened: BinaryIO) -> Iterator[bytes]:
+    with opened:
         yield from iter(partial(opened.read, 1 << 20), b"")

@@ -2,23 +2,27 @@
 
 import hashlib
 import os
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 from urllib.parse import urlsplit
 
 import urllib3
+from filelock import FileLock
 from minio import Minio
 from minio.error import MinioException, S3Error
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.settings import Settings, read_settings, require
-from smallarea_common.store.base import Store, checked, missing
+from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
 
 _CACHE_SECONDS = 2 * 3600
+_CACHE_PREFIX = "smallarea-copies-"
+_ALIVE = "alive.lock"
 
 
 class S3Store(Store):
@@ -42,7 +46,10 @@ class S3Store(Store):
                 retries=urllib3.Retry(2, backoff_factor=0.2, status_forcelist=[500, 502, 503, 504]),
             ),
         )
-        self._cache = TemporaryDirectory(prefix="smallarea-", ignore_cleanup_errors=True)
+        _remove_dead_caches()
+        self._cache = TemporaryDirectory(prefix=_CACHE_PREFIX, ignore_cleanup_errors=True)
+        self._alive = FileLock(Path(self._cache.name, _ALIVE), thread_local=False)
+        self._alive.acquire()
 
     def __reduce__(self) -> tuple[Callable[[], "S3Store"], tuple[()]]:
         """A Dask worker opens the store with its own settings, so no secret travels in a task."""
@@ -50,7 +57,7 @@ class S3Store(Store):
 
     def path(self, key: str) -> Path:
         digest = hashlib.sha256(checked(key).encode()).hexdigest()
-        file = Path(self._cache.name, digest + Path(key).suffix)
+        file = Path(self._cache.name, f"copy-{digest}{Path(key).suffix}")
         try:
             os.utime(file)
         except FileNotFoundError:
@@ -67,17 +74,23 @@ class S3Store(Store):
                 bucket_name=self._bucket, object_name=checked(key), file_path=str(file)
             )
 
-    def keys(self, prefix: str) -> list[str]:
+    def objects(self, prefix: str) -> Iterator[StoredObject]:
         with self._errors(prefix):
             found = self._client.list_objects(
                 bucket_name=self._bucket, prefix=checked(prefix) + "/", recursive=True
             )
-            return sorted(item.object_name for item in found if item.object_name)
+            for item in found:
+                if item.object_name and is_key(item.object_name):
+                    written = item.last_modified.timestamp() if item.last_modified else time.time()
+                    yield StoredObject(item.object_name, item.size or 0, written)
+
+    def remove(self, key: str) -> None:
+        with self._errors(key):
+            self._client.remove_object(bucket_name=self._bucket, object_name=checked(key))
 
     def delete(self, prefix: str) -> None:
         for key in self.keys(prefix):
-            with self._errors(key):
-                self._client.remove_object(bucket_name=self._bucket, object_name=key)
+            self.remove(key)
 
     def stream(self, key: str) -> Iterator[bytes]:
         with self._errors(key):
@@ -96,9 +109,9 @@ class S3Store(Store):
             reply.release_conn()
 
     def _forget_old_copies(self) -> None:
-        for file in Path(self._cache.name).iterdir():
+        for file in Path(self._cache.name).glob("copy-*"):
             with suppress(FileNotFoundError):
-                if file.is_file() and file.stat().st_mtime < time.time() - _CACHE_SECONDS:
+                if file.stat().st_mtime < time.time() - _CACHE_SECONDS:
                     file.unlink()
 
     @contextmanager
@@ -115,6 +128,16 @@ class S3Store(Store):
             ) from None
         except (MinioException, urllib3.exceptions.HTTPError):
             raise SmallAreaError("The object store is not answering.", Kind.UNAVAILABLE) from None
+
+
+def _remove_dead_caches() -> None:
+    """A killed process leaves its copies behind, and they are health data."""
+    for lock in Path(gettempdir()).glob(f"{_CACHE_PREFIX}*/{_ALIVE}"):
+        # Timeout, raised while its process lives, is an OSError. So is another user's folder.
+        with suppress(OSError):
+            if any(lock.parent.glob("copy-*")) or lock.stat().st_mtime < time.time() - 60:
+                with FileLock(lock, timeout=0):
+                    shutil.rmtree(lock.parent)
 
 
 @cache

@@ -20,6 +20,7 @@ from smallarea._cli import (
     servers,
     smooth,
     stored,
+    upkeep,
 )
 from smallarea._cli.terminal import say, warn
 from smallarea_common.errors import SmallAreaError, SmallAreaWarning
@@ -42,6 +43,7 @@ for commands in (
     prepare,
     servers,
     access,
+    upkeep,
 ):
     app.add_typer(commands.app)
 
