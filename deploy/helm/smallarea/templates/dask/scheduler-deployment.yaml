@@ -1,0 +1,1 @@
+{{ include "smallarea.deployment" (dict "root" . "part" "dask-scheduler" "values" .Values.dask.scheduler) }}

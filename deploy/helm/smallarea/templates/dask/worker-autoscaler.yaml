@@ -1,0 +1,1 @@
+{{ include "smallarea.autoscaler" (dict "root" . "part" "dask-worker" "values" .Values.dask.worker) }}

@@ -1,0 +1,1 @@
+{{ include "smallarea.deployment" (dict "root" . "part" "dask-worker" "values" .Values.dask.worker) }}

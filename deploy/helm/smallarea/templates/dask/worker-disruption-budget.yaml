@@ -1,0 +1,1 @@
+{{ include "smallarea.disruptionBudget" (dict "root" . "part" "dask-worker" "values" .Values.dask.worker) }}

@@ -1,0 +1,1 @@
+{{ include "smallarea.autoscaler" (dict "root" . "part" "gateway" "values" .Values.gateway) }}

@@ -1,0 +1,1 @@
+{{ include "smallarea.deployment" (dict "root" . "part" "gateway" "values" .Values.gateway) }}

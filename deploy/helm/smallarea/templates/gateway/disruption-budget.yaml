@@ -1,0 +1,1 @@
+{{ include "smallarea.disruptionBudget" (dict "root" . "part" "gateway" "values" .Values.gateway) }}

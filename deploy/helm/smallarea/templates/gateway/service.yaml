@@ -1,0 +1,1 @@
+{{ include "smallarea.service" (dict "root" . "part" "gateway") }}

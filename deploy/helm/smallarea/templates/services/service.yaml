@@ -1,0 +1,4 @@
+{{- range $name, $_ := .Values.services }}
+---
+{{ include "smallarea.service" (dict "root" $ "part" $name "headless" true) }}
+{{- end }}

@@ -1,0 +1,58 @@
+"""The Helm chart, rendered by Helm's own engine."""
+
+from pathlib import Path
+
+import helm_python as helm
+import yaml
+
+ROOT = Path(__file__).parents[2]
+CHART = ROOT / "deploy/helm/smallarea"
+PROFILES = ("default", "development", "production")
+COMPONENT = "app.kubernetes.io/component"
+
+
+def values_of(profile):
+    if profile == "default":
+        return {}
+    return yaml.safe_load((CHART / f"values-{profile}.yaml").read_text())
+
+
+class Release:
+    """The manifests of one install. `changes` replace whole top-level keys of the profile."""
+
+    def __init__(self, profile="default", name="smallarea", **changes):
+        values = values_of(profile) | changes
+        with helm.Chart.load(CHART) as chart:
+            chart.validate_schema(values)
+            files = chart.render(values, name=name, namespace="health")
+        self.manifests = [
+            manifest
+            for path, text in files.items()
+            if path.endswith(".yaml")
+            for manifest in yaml.safe_load_all(text)
+            if manifest
+        ]
+
+    def named(self, kind):
+        return {m["metadata"]["name"]: m for m in self.manifests if m["kind"] == kind}
+
+    def parts(self, kind):
+        return {m["metadata"]["labels"][COMPONENT]: m for m in self.named(kind).values()}
+
+    @property
+    def pods(self):
+        owners = self.parts("Deployment") | self.parts("Job")
+        return {part: owner["spec"]["template"] for part, owner in owners.items()}
+
+    def container(self, part):
+        (container,) = self.pods[part]["spec"]["containers"]
+        return container
+
+    def selected(self, labels):
+        pods = self.pods.items()
+        return {part for part, pod in pods if labels.items() <= pod["metadata"]["labels"].items()}
+
+    @property
+    def alerts(self):
+        (rule,) = self.named("PrometheusRule").values()
+        return [alert for group in rule["spec"]["groups"] for alert in group["rules"]]
