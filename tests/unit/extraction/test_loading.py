@@ -27,6 +27,12 @@ def test_a_load_reports_what_it_found(shire):
     )
 
 
+def test_rows_with_no_area_or_a_total_for_one_are_told_from_unknown_ids(shire):
+    reply = load(shire, "ward,pop; Total,9; 01,4; 02,4; ,1", ONE)
+    assert reply.tables.population[0].total == 8
+    assert "with no area id, or a total in place of an area." in said(reply)
+
+
 def test_total_rows_are_never_counted_twice(shire):
     reply, people = population(
         shire,
@@ -74,6 +80,7 @@ def test_a_wide_age_group_is_no_total_in_a_year_without_its_parts(shire):
     [
         "ward,sex,All ages,0-4,5 to 9,10+; 01,M,6,1,2,3; 01,F,15,4,5,6",
         "ward,sex,X0.4,X5.9,X10plus,total; 01,M,1,2,3,6; 01,F,4,5,6,15",
+        "ward,sex,All.ages,X.5,X5.9,X10.; 01,M,6,1,2,3; 01,F,15,4,5,6",
         "ward,m_0_4,m_5_9,m_10_plus,f_0_4,f_5_9,f_10_plus,males; 01,1,2,3,4,5,6,6",
         ",Males,,,Females,,; ward,0-4,5-9,10+,0-4,5-9,10+; 01,1,2,3,4,5,6",
         "ward,age,Persons,Males,Females; 01,0-4,5,1,4; 01,5-9,7,2,5; 01,10+,9,3,6",
@@ -173,6 +180,7 @@ def test_the_finest_id_decides(shire):
         ("ward,age_group,pop; 01,1,9; 01,2,1", ONE, "seems to number the age groups"),
         ("ward,age_sex_group,pop; 01,101,9", ONE, "needs the lower limit of each age group"),
         ("ward,sex,pop; 01,M,1; 02,Persons,9", ONE, "row 3 is a total for area '02', but the rows"),
+        ("ward,sex,pop; 01,M,1; ,F,1; 02,M,1; ,F,1", ONE, "row 3, column 'ward': .*pivot table"),
         ("ward,pop; 01,-1", ONE, "row 2, column 'pop': '-1' is negative"),
         ("ward,inhabitants; 01,1", ONE, "no column for the number of people"),
         ("ward,pop", ONE, "no rows"),

@@ -56,7 +56,8 @@ def match_codes(
 
     places: dict[int, list[int] | None] = {year: [] for year in years}
     places |= {year: rows.tolist() for year, rows in found[matched].groupby("year")["place"]}
-    warnings = _system_warnings(asked, ranges, systems, usual)
+    years_in = {system: set(rows) for system, rows in found.groupby("system")["year"]}
+    warnings = _system_warnings(asked, ranges, years_in, usual)
     if split:
         warnings.append(
             f"the table groups cases as {listing(sorted(split))}, of which the study's codes cover "
@@ -106,12 +107,12 @@ def _members(label: str) -> list[str]:
 def _system_warnings(
     asked: dict[str, CodeRange],
     ranges: dict[str, CodeRange],
-    systems: dict[int, str | None],
+    years_in: dict[str, set[int]],
     usual: str,
 ) -> list[str]:
     warnings = []
     for system, name in SYSTEM_NAMES.items():
-        years = [year for year in systems if systems[year] in (system, None)]
+        years = years_in.get(system)
         if years and all(code.system != system for code in ranges.values()):
             when = f" of {year_spans(years)}" if all(years) else ""
             warnings.append(
@@ -121,7 +122,7 @@ def _system_warnings(
     either = [text for text, code in asked.items() if code.system is None]
     if usual == "icd10":
         external = [text for text in either if re.match(r"E[89]\d\d|V", asked[text].first)]
-        either = external if "icd9" in systems.values() else []
+        either = external if "icd9" in years_in else []
     if either:
         warnings.append(
             f"read {listing(either)} as {SYSTEM_NAMES[usual]}. Both systems have codes that start "

@@ -119,4 +119,9 @@ def place_ids(ids: Sequence[str], level: Level, notes: Notes) -> Ints:
 def unmatched(ids: Sequence[str], places: Ints, level: Level) -> str:
     """Says which ids are not in the level."""
     strays = sorted(ids[index] for index in np.flatnonzero(places < 0).tolist())
-    return f"{counted(len(strays), 'id')} not in level {quote(level.name)}: {listing(strays)}"
+    reasons = ["no area id"] * ("" in strays)
+    reasons += ["a total in place of an area"] * any(map(is_total, strays))
+    if others := [stray for stray in strays if stray and not is_total(stray)]:
+        count = counted(len(others), "id")
+        reasons.append(f"{count} not in level {quote(level.name)}: {listing(others)}")
+    return ", or ".join(reasons)

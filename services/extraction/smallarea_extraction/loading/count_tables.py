@@ -47,6 +47,8 @@ def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
     present = {spans[age] for age in tally.kinds["age"]}
     groups = ages.own_groups(present)
     if spec.age_groups:
+        if spec.age_groups[0] > groups.oldest:
+            raise work.notes.refusal(f"its ages, {groups.whole}, are all below its age_groups.")
         inside = [age for age in spec.age_groups if groups.lowers[0] < age <= groups.oldest]
         declared = AgeGroups((max(spec.age_groups[0], groups.lowers[0]), *inside), groups.oldest)
         declared = replace(declared, lowers=tuple(sorted(set(declared.lowers))))

@@ -23,6 +23,7 @@ from smallarea_extraction.loading.columns import (
 from smallarea_extraction.loading.notes import Notes
 
 _SAMPLE = 5000
+_PIVOT_BLANKS = 0.4
 _COUNT_WORDS = re.compile(
     r"\b(n|num|number|counts?|cases|deaths|obs|observed|totals?|sum|freq|events|admissions)\b"
 )
@@ -85,6 +86,8 @@ def open_table(
             notes.warn(f"took column {quote(table.names[place])} as the area, from its ids.")
             columns = find({**spec.columns, "area": table.names[place]})
     notes.warnings += columns.warnings
+    if kind == "covariates" or "count" in columns.roles or columns.wide:
+        _refuse_pivot(first.take(np.arange(min(len(first), _SAMPLE))), columns, kind)
     coarser = _coarser_columns(table, sample, columns, levels)
     columns = replace(columns, unused=tuple(c for c in columns.unused if c not in coarser))
     if not isinstance(spec, CovariateSpec):
@@ -112,6 +115,23 @@ def _area_column(table: Table, sample: Rows, columns: Columns, level: Level) -> 
         return named
     fitting = list(filter(fits, (*columns.unused, *columns.codes)))
     return fitting[0] if len(fitting) == 1 else None if doubtful else named
+
+
+def _refuse_pivot(rows: Rows, columns: Columns, kind: TableKind) -> None:
+    """A pivot table writes a label once and leaves blanks below, which would read as unknown."""
+    labels = [place for role, place in columns.roles.items() if role != "count"]
+    strata = [] if kind == "covariates" else columns.named.values()
+    for place in (*labels, *strata, *columns.codes[:1]):
+        cells = rows.text(place)
+        blank = cells == ""
+        repeated = (cells[1:] == cells[:-1]) & ~blank[1:]
+        if blank.sum() > max(1, _PIVOT_BLANKS * len(rows)) and not blank[0] and not repeated.any():
+            raise rows.error(
+                int(blank.argmax()),
+                place,
+                "may mean the same as the cell above, as in a pivot table. Repeat the label on "
+                "every row, or write NA where it is not known",
+            )
 
 
 def _coarser_columns(

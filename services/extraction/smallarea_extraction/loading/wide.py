@@ -38,6 +38,8 @@ def wide_columns(names: Mapping[int, str], has: Collection[str] = ()) -> list[Wi
 
 
 def _read_heading(position: int, name: str) -> WideColumn | None:
+    # R's read.csv turns 85+ into X85. and <1 into X.1
+    name = re.sub(r"(?<=\d)\.$", "+", re.sub(r"^X\.(?=\d+$)", "<", name))
     if age := _age(re.sub(r"(?<=\d)\.(?=\d+$)", "-", name)):
         return WideColumn(position, age=age)
     text = re.sub(r"(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", name.casefold())
