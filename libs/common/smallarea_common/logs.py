@@ -19,6 +19,11 @@ def stack(error: BaseException) -> str:
     return "\n".join([type(error).__name__, *lines])
 
 
+def _template(message: object) -> str:
+    """Some libraries log the exception itself in place of a message."""
+    return message.partition("\n")[0][:200] if isinstance(message, str) else type(message).__name__
+
+
 class _JsonLines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         ours = record.name.startswith("smallarea")
@@ -27,7 +32,7 @@ class _JsonLines(logging.Formatter):
             "level": record.levelname,
             "logger": record.name,
             # Libraries put arguments and exceptions' text in their messages: keep the template.
-            "message": record.getMessage() if ours else str(record.msg).partition("\n")[0][:200],
+            "message": record.getMessage() if ours else _template(record.msg),
             **getattr(record, "fields", {}),
         }
         if study_id.get():
