@@ -1,6 +1,5 @@
 """Smooths a table of observed and expected counts, with no server and no stored data."""
 
-import warnings
 from dataclasses import asdict, dataclass
 from os import PathLike
 from pathlib import Path
@@ -11,8 +10,9 @@ import pandas as pd
 
 from smallarea._adjacency import read_neighbours
 from smallarea._priors import given_priors
+from smallarea._warn import warn
 from smallarea_common.arrays import Floats
-from smallarea_common.errors import SmallAreaError, SmallAreaWarning, counted, quote
+from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.reading import Rows, UserFile, read_table
@@ -82,7 +82,7 @@ def smooth(
     if adjacency is not None and options.model != "eb":
         found = read_neighbours(adjacency, list(area_ids))
         neighbours, notes = found.neighbours, [*notes, *found.warnings]
-    _warn(notes)
+    warn(*notes)
 
     results, models = [], []
     groups = counts.groupby(_GROUPS, dropna=False, sort=False)
@@ -95,7 +95,7 @@ def smooth(
             smoothed, notes = _smooth_one(group, own, options, stage)
         except SmallAreaError as error:
             raise SmallAreaError(context + error.message, error.kind) from error
-        _warn([context + note for note in notes])
+        warn(*(context + note for note in notes))
         results.append(smoothed.results)
         models.append(smoothed.models)
     return SmoothedMap(pd.concat(results).sort_index(), pd.concat(models, ignore_index=True))
@@ -180,8 +180,3 @@ def _counts(rows: Rows, column: int, values: Floats) -> Floats:
         why = f"must be 0, or from {SMALLEST_COUNT:g} to {LARGEST_COUNT:,.0f}"
         raise rows.errors(~usable, column, why)
     return values
-
-
-def _warn(messages: list[str]) -> None:
-    for message in messages:
-        warnings.warn(message, SmallAreaWarning, stacklevel=3)
