@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 J = TypeVar("J", bound=JobStatus)
 PathLike = str | os.PathLike[str]
 
+_WAIT_SECONDS = 600
 _MAP_FORMATS = {".jpg": "jpeg", ".tif": "geotiff", ".tiff": "geotiff"}
 
 
@@ -226,9 +227,22 @@ class Client:
 
     def _follow(self, path: str, status: type[J], progress: Progress) -> J:
         start = time.monotonic()
-        while not (job := status.model_validate(self._http.get(path).json())).finished:
+        job = status.model_validate(self._http.get(path).json())
+        answered = time.monotonic()
+        while not job.finished:
             progress(job.progress, job.activity)
             time.sleep(min(1, 0.03 + (time.monotonic() - start) / 30))
+            try:
+                job = status.model_validate(self._http.get(path).json())
+                answered = time.monotonic()
+            except SmallAreaError as error:
+                # The job outlives an outage of the gateway or its database, so its wait does too.
+                if (
+                    error.kind is not Kind.UNAVAILABLE
+                    or time.monotonic() - answered > _WAIT_SECONDS
+                ):
+                    raise
+                job = job.model_copy(update={"activity": f"{error.message} Trying again."})
         return _concluded(job)
 
 

@@ -1,21 +1,22 @@
 """Claims jobs while there is room for them, and keeps their leases alive."""
 
 import logging
+import math
 import threading
 import time
 from collections import deque
 from typing import Any
 
-from smallarea_common.errors import SmallAreaError
 from smallarea_gateway.db.tables import JOBS
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.leases import LeaseLostError, claim
+from smallarea_gateway.leases import LeaseLostError, claim, tables_with_work
 from smallarea_gateway.runner import run
 from smallarea_gateway.steps.attempt import Attempt
 from smallarea_gateway.sweep import sweep
 
 _log = logging.getLogger("smallarea.gateway")
-_TICK_SECONDS = 0.25
+_LOOK_SECONDS = 0.5
+_RENEW_SECONDS = 0.25
 _SWEEP_SECONDS = 600
 
 
@@ -25,53 +26,70 @@ class Dispatcher:
         self._tables = deque(JOBS)
         self._running: dict[Attempt[Any], threading.Thread] = {}
         self._stopping = threading.Event()
-        self._dispatching = threading.Thread(target=self._dispatch, name="dispatcher", daemon=True)
-        # Apart from the dispatcher, so that a slow store cannot cost a job its lease.
-        self._sweeping = threading.Thread(target=self._sweep, name="sweep", daemon=True)
+        self._out_of_touch_at = -math.inf
+        # A thread each, so that neither a slow claim nor a slow store can cost a job its lease.
+        self._threads = [
+            threading.Thread(target=work, name=work.__name__.strip("_"), daemon=True)
+            for work in (self._dispatch, self._renew, self._sweep)
+        ]
 
     def start(self) -> None:
-        self._dispatching.start()
-        self._sweeping.start()
+        for thread in self._threads:
+            thread.start()
 
     def stop(self) -> None:
         """Puts running jobs back, for the next gateway to take up at once."""
         self._stopping.set()
         self._gateway.work_waiting.set()
-        self._dispatching.join()
+        self._threads[0].join()
         running = self._running.copy()
         for attempt in running:
             attempt.abandon()
-        for thread in (*running.values(), self._sweeping):
+        for thread in (*running.values(), *self._threads):
             thread.join()
 
     def _dispatch(self) -> None:
-        renewed = time.monotonic()
-        while not self._stopping.is_set():
+        settings, looked_at = self._gateway.settings, time.time()
+        while True:
             self._gateway.work_waiting.clear()
+            if self._stopping.is_set():
+                return
             try:
-                self._claim()
-                if time.monotonic() - renewed >= _TICK_SECONDS:
-                    renewed = time.monotonic()
-                    self._renew()
+                tables = tables_with_work(self._gateway.database)
+                if time.time() - looked_at > settings.lease_seconds / 2 + _LOOK_SECONDS:
+                    self._out_of_touch_at = time.time()
+                looked_at = time.time()
+                self._claim(tables)
             except Exception as error:
-                _log.warning("Could not claim or renew jobs", exc_info=error)
+                _log.warning("Could not claim jobs", exc_info=error)
                 self._stopping.wait(1)
-            self._gateway.work_waiting.wait(_TICK_SECONDS)
+            self._gateway.work_waiting.wait(_LOOK_SECONDS)
 
-    def _claim(self) -> None:
-        settings = self._gateway.settings
-        empty = 0
-        while len(self._running) < settings.concurrent_jobs and empty < len(self._tables):
+    def _claim(self, tables: set[str]) -> None:
+        settings, database = self._gateway.settings, self._gateway.database
+        # While the database was away nobody could renew, so a lease that ran out proves nothing.
+        take_over = time.time() - self._out_of_touch_at > settings.lease_seconds
+        while tables and len(self._running) < settings.concurrent_jobs:
             # Taking each kind in turn keeps a queue of studies from starving loads and exports.
             self._tables.rotate()
-            database, table = self._gateway.database, self._tables[0]
-            lease = claim(database, table, settings.lease_seconds, settings.running_per_user)
-            empty = 0 if lease else empty + 1
-            if lease:
-                attempt = Attempt(self._gateway, lease)
-                thread = threading.Thread(target=self._run, args=(attempt,), daemon=True)
-                self._running[attempt] = thread
-                thread.start()
+            table = self._tables[0]
+            if table.__tablename__ not in tables:
+                continue
+            seconds, most = settings.lease_seconds, settings.running_per_user
+            if lease := claim(database, table, seconds, most, take_over=take_over):
+                self._start(Attempt(self._gateway, lease))
+            else:
+                tables.remove(table.__tablename__)
+
+    def _start(self, attempt: Attempt[Any]) -> None:
+        thread = threading.Thread(target=self._run, args=(attempt,), daemon=True)
+        self._running[attempt] = thread
+        try:
+            thread.start()
+        except RuntimeError:
+            # Left there, its lease would be renewed for ever.
+            del self._running[attempt]
+            raise
 
     def _run(self, attempt: Attempt[Any]) -> None:
         try:
@@ -83,17 +101,24 @@ class Dispatcher:
             self._gateway.work_waiting.set()
 
     def _renew(self) -> None:
-        for attempt in self._running.copy():
-            try:
-                attempt.lease.renew(*attempt.latest)
-            except LeaseLostError:
-                attempt.abandon()
+        while not self._stopping.wait(_RENEW_SECONDS):
+            failure = None
+            for attempt in self._running.copy():
+                try:
+                    attempt.renew_if_due()
+                except LeaseLostError:
+                    attempt.abandon()
+                except Exception as error:
+                    failure = error
+            if failure:
+                _log.warning("Could not renew leases", exc_info=failure)
+                self._stopping.wait(1)
 
     def _sweep(self) -> None:
         while True:
             try:
                 sweep(self._gateway)
-            except SmallAreaError as error:
+            except Exception as error:
                 _log.warning("Could not sweep", exc_info=error)
             if self._stopping.wait(_SWEEP_SECONDS):
                 return

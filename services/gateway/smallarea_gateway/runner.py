@@ -2,16 +2,21 @@
 
 import logging
 import textwrap
+import time
 from contextlib import suppress
+from functools import partial
+from itertools import product
 from typing import Any
 
 from prometheus_client import Counter
+from sqlalchemy.orm import Session
 
 from smallarea_common import logs
-from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.errors import Kind, SmallAreaError, counted
+from smallarea_common.rpc.calling import CutOffError
 from smallarea_common.rpc.handling import unexpected
 from smallarea_gateway.datasets import drop_source_files
-from smallarea_gateway.db.tables import DatasetRow, ExportRow, Job, StudyRow
+from smallarea_gateway.db.tables import JOBS, DatasetRow, ExportRow, Job, StudyRow
 from smallarea_gateway.leases import LeaseLostError, release
 from smallarea_gateway.steps.analyse import analyse_study
 from smallarea_gateway.steps.attempt import Attempt, Outcome
@@ -20,23 +25,21 @@ from smallarea_gateway.steps.extract import extract_study
 from smallarea_gateway.steps.load import load_dataset
 
 _log = logging.getLogger("smallarea.gateway")
-_STEPS = Counter("smallarea_steps", "Attempts at steps of jobs.", ["job", "outcome"])
+_STEPS = Counter("smallarea_steps", "Attempts at steps of jobs.", ["kind", "outcome"])
+# Prometheus misses the first rise of a series that did not start at 0.
+for _table, _outcome in product(JOBS, ("done", "failed", "retried", "waiting")):
+    _STEPS.labels(_table.__tablename__, _outcome)
 _MOST_WARNINGS = 500
-_LONGEST_PAUSE_SECONDS = 60
+_SHORTEST_PAUSE_SECONDS = 0.5
+_LONGEST_PAUSE_SECONDS = 15
+_LONGEST_TIMEOUT_SECONDS = 60
 
 
 def run(attempt: Attempt[Any]) -> None:
     job = attempt.job
     study_id = job.id if isinstance(job, StudyRow) else getattr(job, "study_id", "")
     logs.study_id.set(str(study_id))
-    try:
-        ended = _conclude(attempt)
-    except LeaseLostError:
-        ended = "lost"
-    except SmallAreaError:
-        # The database is away, and may or may not have taken the outputs. So they stay, and the
-        # lease runs out by itself.
-        ended = "unrecorded"
+    ended = _conclude(attempt)
     with suppress(SmallAreaError):
         if ended not in ("done", "unrecorded"):
             attempt.gateway.store.delete(attempt.out)
@@ -49,48 +52,88 @@ def run(attempt: Attempt[Any]) -> None:
 
 def _conclude(attempt: Attempt[Any]) -> str:
     try:
-        outcome = _next_step(attempt)
+        record = partial(_record_outcome, attempt, _next_step(attempt))
     except SmallAreaError as error:
-        return _record_failure(attempt, error)
+        record = partial(_record_failure, attempt, error)
     except Exception as error:
         _log.error("Step failed", exc_info=error)
-        return _record_failure(attempt, unexpected(error, "The gateway"))
-    with attempt.lease.held() as (session, row):
-        _keep_warnings(attempt, row)
-        row.trace += attempt.trace
-        row.attempts, row.activity = 0, "Waiting"
-        release(row)
-        outcome(session, row)
-    return "done"
+        record = partial(_record_failure, attempt, unexpected(error, "The gateway"))
+    in_doubt = False
+    while True:
+        try:
+            with attempt.lease.held() as (session, row):
+                return record(session, row)
+        except LeaseLostError:
+            # A commit whose answer was lost may have gone through, so its outputs must stay.
+            return "unrecorded" if in_doubt else "lost"
+        except SmallAreaError as error:
+            in_doubt = True
+            if error.kind is not Kind.UNAVAILABLE or attempt.abandoned.wait(
+                _SHORTEST_PAUSE_SECONDS
+            ):
+                return "unrecorded"
 
 
 def _next_step(attempt: Attempt[Any]) -> Outcome[Any]:
     job: Job = attempt.job
     if job.attempts > attempt.gateway.settings.max_attempts:
-        raise SmallAreaError("The gateway stopped while it was working on this.", Kind.UNAVAILABLE)
+        raise CutOffError("The gateway stopped while it was working on this.", Kind.UNAVAILABLE)
     if isinstance(job, StudyRow):
         return extract_study(attempt) if job.state == "C" else analyse_study(attempt)
     return export_study(attempt) if isinstance(job, ExportRow) else load_dataset(attempt)
 
 
-def _record_failure(attempt: Attempt[Any], error: SmallAreaError) -> str:
-    most = attempt.gateway.settings.max_attempts
-    with attempt.lease.held() as (_, row):
-        if attempt.abandoned.is_set():
-            # This gateway is shutting down, which is no fault of the job's.
-            row.attempts, row.activity = row.attempts - 1, "Waiting"
-            release(row)
-            return "released"
-        row.trace += attempt.trace + textwrap.indent(error.trace or logs.stack(error), "  ") + "\n"
-        if error.kind is Kind.UNAVAILABLE and row.attempts < most:
-            row.activity = f"{error.message} Trying again."
-            release(row, min(2.0 ** (row.attempts - 1), _LONGEST_PAUSE_SECONDS))
-            return "retried"
-        tried = f" Gave up after {most} attempts." if error.kind is Kind.UNAVAILABLE else ""
-        _keep_warnings(attempt, row)
+def _record_outcome(
+    attempt: Attempt[Any], outcome: Outcome[Any], session: Session, row: Job
+) -> str:
+    _keep_warnings(attempt, row)
+    row.trace += attempt.trace
+    row.attempts, row.waited, row.activity = 0, 0, "Waiting"
+    release(row)
+    outcome(session, row)
+    return "done"
+
+
+def _record_failure(
+    attempt: Attempt[Any], error: SmallAreaError, session: Session, row: Job
+) -> str:
+    if attempt.abandoned.is_set():
+        # This gateway is shutting down, which is no fault of the job's.
+        row.attempts, row.activity = row.attempts - 1, "Waiting"
         release(row)
-        row.finish((error.message + tried).replace("\x00", ""))
-        return "failed"
+        return "released"
+    settings = attempt.gateway.settings
+    message = error.message.replace("\x00", "")
+    trace = attempt.trace + textwrap.indent(error.trace or logs.stack(error), "  ") + "\n"
+    if isinstance(error, CutOffError):
+        if row.attempts < settings.max_attempts:
+            row.trace += trace
+            row.activity = f"{message} Trying again."
+            release(row, min(row.attempts, _LONGEST_PAUSE_SECONDS))
+            return "retried"
+        message += f" Gave up after {counted(settings.max_attempts, 'attempt')}."
+    elif error.kind is Kind.UNAVAILABLE:
+        if row.waited < settings.outage_seconds:
+            _wait_out(attempt, row, trace)
+            row.activity = f"{message} Trying again."
+            return "waiting"
+        message += f" Gave up after {counted(row.waited, 'second')}."
+    _keep_warnings(attempt, row)
+    row.trace += trace
+    release(row)
+    row.finish(message)
+    return "failed"
+
+
+def _wait_out(attempt: Attempt[Any], row: Job, trace: str) -> None:
+    """Something that the step needs is away. That uses up the job's patience, not its attempts."""
+    if not row.waited:
+        row.trace += trace
+    pause = min(max(row.waited / 4, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)
+    # Of a long attempt, only its last wait for an answer was spent on the outage.
+    row.waited += pause + min(time.monotonic() - attempt.began, _LONGEST_TIMEOUT_SECONDS)
+    row.attempts -= 1
+    release(row, pause)
 
 
 def _keep_warnings(attempt: Attempt[Any], row: Job) -> None:

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from smallarea_common.errors import Kind, SmallAreaError
@@ -11,6 +11,8 @@ from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.tables import StudyRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.leases import release
+
+_BY_ID = select(StudyRow).where(StudyRow.id == bindparam("id"))
 
 
 def list_studies(
@@ -27,14 +29,17 @@ def list_studies(
 
 
 def find_study(gateway: Gateway, study_id: int) -> StudyRow:
-    with gateway.database.reading() as session:
-        return _by_id(session, study_id, lock=False)
+    found = gateway.database.glance(_BY_ID, id=study_id)
+    if not found:
+        raise no_study(study_id)
+    row: StudyRow = found[0][0]
+    return row
 
 
 def cancel_study(gateway: Gateway, caller: Caller, study_id: int) -> StudyRow:
     """Whoever is working on it finds its lease gone, and stops the service's call."""
     with gateway.database.writing() as session:
-        row = _by_id(session, study_id, lock=True)
+        row = _locked(session, study_id)
         if row.finished_at is None:
             row.cancelled = True
             release(row)
@@ -47,7 +52,7 @@ def cancel_study(gateway: Gateway, caller: Caller, study_id: int) -> StudyRow:
 
 def delete_study(gateway: Gateway, caller: Caller, study_id: int) -> None:
     with gateway.database.writing() as session:
-        row = _by_id(session, study_id, lock=True)
+        row = _locked(session, study_id)
         session.delete(row)
         audit.record(session, caller, "delete", f"study {row.id}")
     gateway.store.delete(row.prefix)
@@ -57,8 +62,8 @@ def no_study(study_id: int) -> SmallAreaError:
     return SmallAreaError(f"There is no study {study_id}.", Kind.NOT_FOUND)
 
 
-def _by_id(session: Session, study_id: int, lock: bool) -> StudyRow:
-    row = session.get(StudyRow, study_id, with_for_update=lock or None)
+def _locked(session: Session, study_id: int) -> StudyRow:
+    row = session.get(StudyRow, study_id, with_for_update=True)
     if row is None:
         raise no_study(study_id)
     return row

@@ -2,7 +2,7 @@
 
 import time
 
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, Text, cast, delete, select, update
 
 from smallarea_gateway import exports, uploads
 from smallarea_gateway.access.sign_in import WINDOW_SECONDS
@@ -13,19 +13,36 @@ from smallarea_gateway.gateway import Gateway
 
 
 def sweep(gateway: Gateway) -> None:
+    """No transaction is open while the store is used: on SQLite it would stop every writer."""
     now = time.time()
-    old_uploads = delete(UploadRow).where(UploadRow.created_at < now - uploads.KEPT_SECONDS)
-    old_exports = delete(ExportRow).where(ExportRow.finished_at < now - exports.KEPT_SECONDS)
-    # The files go inside the transaction: if the store is away, the rows stay for the next sweep.
     with gateway.database.writing() as session:
-        for upload in session.scalars(old_uploads.returning(UploadRow)).all():
-            gateway.store.delete(upload.prefix)
-        for export in session.scalars(old_exports.returning(ExportRow)).all():
-            gateway.store.delete(export.prefix)
         session.execute(delete(CredentialRow).where(CredentialRow.expires_at < now))
         session.execute(delete(SignInAttemptRow).where(SignInAttemptRow.at < now - WINDOW_SECONDS))
-        loaded = select(DatasetRow).where(DatasetRow.finished_at.is_not(None))
-        for dataset in session.scalars(loaded).all():
-            if dataset.files:
-                drop_source_files(gateway, dataset)
-                dataset.files = {}
+    _drop_sources(gateway)
+    _expire(gateway, UploadRow, UploadRow.created_at < now - uploads.KEPT_SECONDS)
+    _expire(gateway, ExportRow, ExportRow.finished_at < now - exports.KEPT_SECONDS)
+
+
+def _drop_sources(gateway: Gateway) -> None:
+    loaded = DatasetRow.finished_at.is_not(None), cast(DatasetRow.files, Text) != "{}"
+    with gateway.database.reading() as session:
+        datasets = session.scalars(select(DatasetRow).where(*loaded)).all()
+    for dataset in datasets:
+        drop_source_files(gateway, dataset)
+        with gateway.database.writing() as session:
+            session.execute(update(DatasetRow).where(DatasetRow.id == dataset.id).values(files={}))
+
+
+def _expire(
+    gateway: Gateway, table: type[UploadRow] | type[ExportRow], old: ColumnElement[bool]
+) -> None:
+    with gateway.database.reading() as session:
+        rows = [row for (row,) in session.execute(select(table).where(old))]
+    for row in rows:
+        # If the store is away this raises, and the row stays for the next sweep.
+        gateway.store.keys(row.prefix)
+        with gateway.database.writing() as session:
+            ours = session.scalar(delete(table).where(table.id == row.id).returning(table.id))
+        # A load may have just taken the upload over.
+        if ours is not None:
+            gateway.store.delete(row.prefix)

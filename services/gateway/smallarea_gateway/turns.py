@@ -1,8 +1,17 @@
 """How much work one user may have waiting, and whose turn it is."""
 
-import time
-
-from sqlalchemy import ColumnElement, Select, func, select, union_all
+from sqlalchemy import (
+    ColumnElement,
+    Double,
+    Exists,
+    Select,
+    Subquery,
+    bindparam,
+    exists,
+    func,
+    select,
+    union_all,
+)
 from sqlalchemy.orm import Session
 
 from smallarea_common.errors import Kind, SmallAreaError
@@ -10,6 +19,14 @@ from smallarea_common.settings import Settings
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.people import UserRow
 from smallarea_gateway.db.tables import JOBS, Job
+
+NOW = bindparam("now", type_=Double)
+
+SUSPECT_AFTER = 2
+"""A job that has been present at this many crashes runs apart from every other such job.
+
+Otherwise a study that kills its service would take those beside it down at each of its attempts.
+"""
 
 
 def check_room(session: Session, settings: Settings, caller: Caller) -> None:
@@ -29,20 +46,26 @@ def check_room(session: Session, settings: Settings, caller: Caller) -> None:
         )
 
 
-def busy_users(most_running: int) -> Select[int]:
-    """The users with as many jobs running, on all gateways together, as one may have."""
-    now = time.time()
-    running = union_all(
+def _running() -> Subquery:
+    return union_all(
         *(
-            select(table.user_id).where(
-                table.finished_at.is_(None), table.lease.is_not(None), table.free_at > now
+            select(table.user_id, table.attempts).where(
+                table.finished_at.is_(None), table.lease.is_not(None), table.free_at > NOW
             )
             for table in JOBS
         )
     ).subquery()
-    return (
-        select(running.c.user_id).group_by(running.c.user_id).having(func.count() >= most_running)
-    )
+
+
+def busy_users() -> Select[int]:
+    """The users with `most_running` jobs running, on all gateways together."""
+    user_id = _running().c.user_id
+    return select(user_id).group_by(user_id).having(func.count() >= bindparam("most_running"))
+
+
+def suspect_running() -> Exists:
+    """Whether a suspect is on another attempt."""
+    return exists().where(_running().c.attempts > SUSPECT_AFTER)
 
 
 def _unfinished_of(table: type[Job], user_id: int) -> tuple[ColumnElement[bool], ...]:

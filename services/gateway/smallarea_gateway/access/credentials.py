@@ -4,17 +4,27 @@ import hashlib
 import secrets
 import time
 
-from sqlalchemy import ColumnElement, delete, func, select
-from sqlalchemy.orm import Session, joinedload
+from sqlalchemy import ColumnElement, bindparam, delete, func, select
+from sqlalchemy.orm import Session
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller, Rank
-from smallarea_gateway.db.people import CredentialRow, UserRow
+from smallarea_gateway.db.people import CredentialRow, GrantRow, UserRow
 from smallarea_gateway.gateway import Gateway
 
 TOKEN, SESSION = "token", "session"
 _MOST_TOKENS = 100
+# A row for each grant. Every request asks this, so it is built once.
+_HOLDER = (
+    select(UserRow.id, UserRow.name, UserRow.role, UserRow.projects)
+    .add_columns(GrantRow.geography, GrantRow.cases, GrantRow.small_counts)
+    .add_columns(CredentialRow.id.label("credential_id"))
+    .join_from(UserRow, CredentialRow)
+    .outerjoin_from(UserRow, GrantRow)
+    .where(CredentialRow.sha256 == bindparam("sha256"), CredentialRow.kind == bindparam("kind"))
+    .where(CredentialRow.expires_at > bindparam("now"), ~UserRow.disabled)
+)
 
 
 def digest(secret: str) -> str:
@@ -41,26 +51,18 @@ def issue(
 
 def identify(gateway: Gateway, kind: str, secret: str, address: str) -> Caller | None:
     """Read afresh for every request, so that a revocation holds at once on every gateway."""
-    query = (
-        select(UserRow, CredentialRow.id)
-        .join(CredentialRow)
-        .where(CredentialRow.sha256 == digest(secret), CredentialRow.kind == kind)
-        .where(CredentialRow.expires_at > time.time(), ~UserRow.disabled)
-        .options(joinedload(UserRow.grants))
-    )
-    with gateway.database.reading() as session:
-        found = session.execute(query).unique().first()
-    if found is None:
+    rows = gateway.database.glance(_HOLDER, sha256=digest(secret), kind=kind, now=time.time())
+    if not rows:
         return None
-    user, credential_id = found
+    user = rows[0]
     return Caller(
         user.id,
         user.name,
         Rank[user.role.upper()],
         tuple(user.projects),
-        {(grant.geography, grant.cases): grant.small_counts for grant in user.grants},
+        {(row.geography, row.cases): row.small_counts for row in rows if row.cases is not None},
         address,
-        credential_id if kind == SESSION else None,
+        user.credential_id if kind == SESSION else None,
     )
 
 

@@ -46,6 +46,8 @@ class Job(Base):
     free_at: Mapped[float] = mapped_column(default=0.0)
     """When the lease runs out, or the pause before another attempt ends."""
     attempts: Mapped[int] = mapped_column(default=0)
+    waited: Mapped[float] = mapped_column(default=0.0)
+    """Seconds that this step has spent waiting for a part that was away."""
     progress: Mapped[float] = mapped_column(default=0.0)
     activity: Mapped[str] = mapped_column(default="Waiting")
     error: Mapped[str | None]

@@ -35,7 +35,9 @@ class Attempt(Generic[J]):
         self.job = lease.job
         # Each attempt writes to a place of its own, so a late one cannot overwrite a newer one.
         self.out = f"{self.job.prefix}/{lease.token}"
-        self.latest = (self.job.progress, "Starting")
+        self.began = time.monotonic()
+        self._latest = self._shown = (self.job.progress, "Starting")
+        self._renewed = self.began
         self.warnings: list[str] = []
         self.open_warnings: list[str] = []
         self.trace = ""
@@ -65,6 +67,13 @@ class Attempt(Generic[J]):
     def note(self, line: str) -> None:
         self.trace += f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} {line}\n"
 
+    def renew_if_due(self) -> None:
+        """From another thread. This is also how news of a cancellation arrives, so it is often."""
+        latest, now = self._latest, time.monotonic()
+        if latest != self._shown or now - self._renewed >= min(1, self.lease.seconds / 4):
+            self.lease.renew(*latest)
+            self._shown, self._renewed = latest, now
+
     def abandon(self) -> None:
         """From another thread: stop the call under way, and any later one."""
         self.abandoned.set()
@@ -76,4 +85,4 @@ class Attempt(Generic[J]):
             raise SmallAreaError("The attempt was abandoned.", Kind.CANCELLED)
 
     def _report(self, fraction: float, activity: str) -> None:
-        self.latest = (fraction, activity)
+        self._latest = (max(self._latest[0], fraction), activity.replace("\x00", ""))

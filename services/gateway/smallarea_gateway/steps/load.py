@@ -7,6 +7,7 @@ from smallarea_common.dataset import DatasetSpec
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.wire import as_dict, to_wire
+from smallarea_gateway.db.database import one_at_a_time
 from smallarea_gateway.db.tables import DatasetRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.uploads import stored_files
@@ -41,9 +42,9 @@ def load_dataset(attempt: Attempt[DatasetRow]) -> Outcome[DatasetRow]:
     )
 
     def record(session: Session, row: DatasetRow) -> None:
-        # Locking every load of this name gives two that end together different versions.
+        # So that two loads which end together get different versions.
+        one_at_a_time(session.connection(), "numbering a dataset")
         namesakes = DatasetRow.name_key == row.name_key
-        session.execute(select(DatasetRow.id).where(namesakes).with_for_update())
         newest = session.scalar(select(func.max(DatasetRow.version)).where(namesakes))
         row.version = (newest or 0) + 1
         row.outputs = {

@@ -28,6 +28,7 @@ def _create_jobs(table: str, *more: Any) -> None:
         sa.Column("lease", sa.Text),
         _required("free_at", sa.Double),
         _required("attempts", sa.Integer),
+        _required("waited", sa.Double),
         _required("progress", sa.Double),
         _required("activity", sa.Text),
         sa.Column("error", sa.Text),
