@@ -1,15 +1,14 @@
 """Spatial filters, simulation studies and the cluster scan, from files or DataFrames."""
 
-import inspect
 import os
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from smallarea_common.errors import SmallAreaError, SmallAreaWarning
+from smallarea._warn import warn
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.reading import UserFile
@@ -72,7 +71,7 @@ def spatial_filter(
     run = _monte_carlo(simulations, seed)
     records = _records(diseasepop)
     rates = grid_rates.rate_and_test(records, _grid(grid, records, options), options, run, progress)
-    _warn(rates.warnings)
+    warn(*rates.warnings)
     return rates.table
 
 
@@ -102,7 +101,7 @@ def simulate_filter(
     records = _records(diseasepop)
     points = _grid(grid, records, options)
     rates = grid_rates.rate_and_test_alternative(records, points, options, draws, run, progress)
-    _warn(rates.warnings)
+    warn(*rates.warnings)
     return rates.table
 
 
@@ -135,7 +134,7 @@ def optimal_filter_size(
         weighted: Size the filter for DMAP's WZvalue.
     """
     size = optimal_size(relative_risk, alpha, weighted)
-    _warn(size.warnings)
+    warn(*size.warnings)
     return size.expected
 
 
@@ -158,7 +157,7 @@ def cluster_scan(
     """
     run = _monte_carlo(simulations, seed)
     found = scan.scan(_records(diseasepop), max_share, run, progress)
-    _warn(found.warnings)
+    warn(*found.warnings)
     return ClusterScan(found.table, found.members)
 
 
@@ -187,7 +186,7 @@ def _monte_carlo(simulations: int, seed: int) -> MonteCarlo:
 
 def _records(source: Source) -> Records:
     read = read_records(_table(source))
-    _warn(read.warnings)
+    warn(*read.warnings)
     return read.content
 
 
@@ -197,7 +196,7 @@ def _grid(source: Source | None, records: Records, options: FilterOptions) -> Gr
 
         return Grid.from_frame(default_grid(records.latitude, records.longitude))
     read = read_grid(_table(source), options.existing, options.selective)
-    _warn(read.warnings)
+    warn(*read.warnings)
     return read.content
 
 
@@ -207,12 +206,3 @@ def _table(source: Source) -> UserFile | pd.DataFrame:
     if isinstance(source, str | os.PathLike):
         return UserFile.at(Path(source))
     raise SmallAreaError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")
-
-
-def _warn(messages: tuple[str, ...]) -> None:
-    """Point each warning at the caller's line, from any depth in this module."""
-    level, frame = 1, inspect.currentframe()
-    while frame and frame.f_code.co_filename == __file__:
-        level, frame = level + 1, frame.f_back
-    for message in messages:
-        warnings.warn(message, SmallAreaWarning, stacklevel=level)
