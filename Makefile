@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
 
-.PHONY: demo setup test lint format test-unit test-reference test-integration test-deploy test-deploy \
+.PHONY: demo setup test lint format test-unit test-reference test-integration test-deploy \
 	bench bench-national lock clean
 
 demo: setup
@@ -14,7 +14,7 @@ setup: .venv/.runtime
 test: lint
 	$(BIN)/pytest
 
-test-unit test-reference test-integration test-deploy test-deploy: test-%: .venv/.dev
+test-unit test-reference test-integration test-deploy: test-%: .venv/.dev
 	$(BIN)/pytest tests/$*
 
 lint: .venv/.dev

@@ -20,7 +20,7 @@ deploy:
         chartPath: deploy/helm/smallarea
         setValueTemplates:
           image.repository: "{{.IMAGE_REPO_smallarea}}"
-          image.tag: "{{.IMAGE_TAG_smallarea}}"
+          image.tag: "{{.IMAGE_TAG_smallarea}}@{{.IMAGE_DIGEST_smallarea}}"
 portForward:
   - resourceType: service
     resourceName: smallarea-gateway
