@@ -115,6 +115,7 @@ class MapClasses(Reply):
     colours: list[str]
     labels: list[str]
     no_data_colour: str
+    masked_colour: str
 
 
 class Grant(Reply):

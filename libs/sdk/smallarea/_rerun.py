@@ -1,6 +1,5 @@
 """Repeats a study's statistics from its extract, with no server and no stored data."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -14,7 +13,8 @@ from pydantic import Field
 from smallarea._extract_file import Extract, read_extract
 from smallarea._extract_rows import counts_in, whole_numbers_in
 from smallarea._priors import given_priors
-from smallarea_common.errors import SmallAreaError, SmallAreaWarning, listing, quote
+from smallarea._warn import warn
+from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.reading import UserFile, read_table
@@ -108,7 +108,7 @@ def rerun(
         options.age_groups,
         part_of(progress, 0, 0.5),
     )
-    _warn(data.warnings)
+    warn(*data.warnings)
     if weights and not (data.states_ages or options.age_groups):
         raise SmallAreaError(
             f"{data.name} numbers its age groups without saying what ages they hold, and a "
@@ -119,7 +119,7 @@ def rerun(
         analysis = _risk_analysis(data, options, weights, part_of(progress, 0.5, 1))
     else:
         analysis = _disease_map(data, options, weights, adjacency, part_of(progress, 0.5, 1))
-    _warn(analysis.warnings)
+    warn(*analysis.warnings)
     return stacked({options.investigation or options.outcome: analysis.tables})
 
 
@@ -221,7 +221,7 @@ def _standard(given: Source | Mapping[int, float]) -> Standard:
             raise SmallAreaError(f"{table.name} has no rows below its header.")
         ages = whole_numbers_in(rows, age, 0, OLDEST).tolist()
         name, pairs = table.name, list(zip(ages, counts_in(rows, weight).tolist(), strict=True))
-        _warn(table.warnings, depth=4)
+        warn(*table.warnings)
     weights = [{"from_age": age, "weight": weight} for age, weight in pairs]
     return chosen_standard(validated(Rates, {"weights": weights}, name))
 
@@ -230,8 +230,3 @@ def _opened(source: Source) -> UserFile | pd.DataFrame:
     if not isinstance(source, str | PathLike | pd.DataFrame):
         raise SmallAreaError(f"{quote(source)} is neither a path nor a DataFrame.")
     return source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
-
-
-def _warn(messages: Sequence[str], depth: int = 3) -> None:
-    for message in messages:
-        warnings.warn(message, SmallAreaWarning, stacklevel=depth)

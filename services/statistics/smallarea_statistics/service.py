@@ -24,6 +24,7 @@ from smallarea_common.v1.statistics_pb2 import (
 from smallarea_common.wire import from_wire
 from smallarea_statistics.disclosure.tables import (
     Rule,
+    cross,
     gives_comparison_away,
     mask_scan,
     mask_tables,
@@ -106,11 +107,15 @@ class Service:
         store, out = self._store, request.out
         rule = Rule(request.disclosure.threshold, request.disclosure.round_to)
         tables = {name: store.read_frame(key) for name, key in request.tables.items()}
-        closed = [
-            one.name
-            for one in request.investigations
-            if gives_comparison_away(Counts.load(store.path(one.counts_key)), rule)
-        ]
+        areas = store.read_frame(request.study_area.areas_key, ["band_id", "site"])
+        closed, crossing = [], True
+        for investigation in request.investigations:
+            counts = Counts.load(store.path(investigation.counts_key))
+            if gives_comparison_away(counts, rule):
+                closed.append(investigation.name)
+            for people in counts.population.sum(axis=2).T:
+                peopled = areas.iloc[counts.cell_area[people > 0]]
+                crossing &= cross(peopled["band_id"], peopled["site"])
         records_key = ""
         if request.type == "cluster_scan":
             masked = mask_scan(tables, rule, bool(closed))
@@ -118,9 +123,8 @@ class Service:
             records_key = store.write_frame(f"{out}/records.parquet", places)
         elif request.type in ("disease_mapping", "risk_analysis"):
             spatial = request.smoothing in ("car", "bym")
-            masked = mask_tables(
-                tables, rule, closed, self._neighbours(request) if spatial else None
-            )
+            neighbours = self._neighbours(request) if spatial else None
+            masked = mask_tables(tables, rule, closed, neighbours, crossing)
         else:
             raise SmallAreaError(f"The results of a {request.type} cannot be masked.")
         keys = {name: store.write_frame(f"{out}/{name}.parquet", masked[name]) for name in masked}

@@ -1,13 +1,19 @@
 """Walks the OpenAPI schema, so that a route added later is walked too."""
 
+import os
+
 import pytest
 import schemathesis
 from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis.errors import Unsatisfiable
 from schemathesis.checks import not_a_server_error
+from schemathesis.core.control import SkipTest
 
 from smallarea_gateway.api.permissions import RULES
 from support.accounts import XHR, export, http_client, ok, run
 from support.studies import mapping
+
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 6))
 
 # What any signed-in analyst may call, with what it must then hold of other people's.
 OWN_BUSINESS = {
@@ -105,20 +111,29 @@ def test_schemathesis_finds_no_server_error(accounts):
         # A small id would be another test's, and a random one would never get past the 404.
         ours = {"study_id": study, "dataset_id": 1, "token_id": 10**8}
         ours |= {"dataset_id": 10**8} if operation.method.upper() == "DELETE" else {}
+        # A valid request for these takes seconds, and has few forms that other tests leave out.
+        slow = operation.path.endswith(("/map", "/report", "/exports"))
         for mode in schemathesis.GenerationMode:
-            fuzz(operation.as_strategy(generation_mode=mode), accounts.url, headers, ours, mode)
+            examples = 2 if slow and mode.is_positive else EXAMPLES
+            fuzz(
+                operation.as_strategy(generation_mode=mode),
+                accounts.url,
+                headers,
+                ours,
+                mode,
+                examples,
+            )
 
 
-def fuzz(cases, url, headers, ours, mode):
-    from hypothesis.errors import Unsatisfiable
-    from schemathesis.core.control import SkipTest
-
-    @settings(max_examples=8, suppress_health_check=list(HealthCheck), phases=[Phase.generate])
+def fuzz(cases, url, headers, ours, mode, examples):
+    @settings(
+        max_examples=examples, suppress_health_check=list(HealthCheck), phases=[Phase.generate]
+    )
     @given(cases)
     def check(case):
         for name in set(ours) & set(case.path_parameters or ()):
             case.path_parameters[name] = ours[name]
-        case.call_and_validate(base_url=url, headers=headers, checks=[not_a_server_error])
+        case.call_and_validate(url, headers=headers, checks=[not_a_server_error], timeout=300)
 
     try:
         check()

@@ -1,6 +1,5 @@
 """The tables that preparing reads: their columns by name, and the places in them."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -10,8 +9,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
+from smallarea._warn import warn
 from smallarea_common.arrays import Floats, Texts
-from smallarea_common.errors import SmallAreaError, SmallAreaWarning, counted, listing, quote
+from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Rows, Table, UserFile, read_table
 from smallarea_common.reading.header import key
 from smallarea_geography.crs import EXAMPLE
@@ -148,7 +148,5 @@ class Reading:
         return Input(table, rows, name, self.notes)
 
     def warn(self, more: Iterable[str] = ()) -> None:
-        """To be called by the public function itself, so that its caller's line is shown."""
         read = [warning for table in self._tables for warning in table.warnings]
-        for message in dict.fromkeys([*read, *self.notes, *more]):
-            warnings.warn(message, SmallAreaWarning, stacklevel=3)
+        warn(*dict.fromkeys([*read, *self.notes, *more]))

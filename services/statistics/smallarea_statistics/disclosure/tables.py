@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.counts import Counts
@@ -51,11 +53,24 @@ def gives_comparison_away(counts: Counts, rule: Rule) -> bool:
     return bool((by_sex < rule.threshold).any())
 
 
+def cross(bands: pd.Series, sites: pd.Series) -> bool:
+    """Whether the sites and bands of the peopled areas interlock.
+
+    If some sites held exactly the people of some bands, the two tables would share a second
+    total, and one could unmask the other.
+    """
+    band, site = (pd.factorize(of, use_na_sentinel=False)[0] for of in (bands, sites))
+    size = band.max(initial=-1) + site.max(initial=-1) + 2
+    links = coo_array((np.ones(len(band)), (band, size - 1 - site)), shape=(size, size))
+    return bool(connected_components(links, directed=False)[0] == 1)
+
+
 def mask_tables(
     tables: Mapping[str, pd.DataFrame],
     rule: Rule,
     closed: Collection[str],
     neighbours: Neighbours | None,
+    sites_cross_bands: bool,
 ) -> dict[str, pd.DataFrame]:
     """The tables of a disease map or a risk analysis.
 
@@ -69,7 +84,10 @@ def mask_tables(
     for name in {"models", "homogeneity", "stone"} & set(tables):
         masked[name] = _summary(tables[name], results, _WHOLE, rule)
     if "sites" in tables:
-        masked["sites"] = sites = _sites(tables["sites"], rule, closed)
+        sites = _sites(tables["sites"], rule, closed)
+        if not sites_cross_bands and (sites["masked"].any() or results["masked"].any()):
+            sites = _sites(tables["sites"], rule, set(sites["investigation"]))
+        masked["sites"] = sites
         keys = [*_WHOLE, "grouping"]
         masked["meta_analysis"] = _summary(tables["meta_analysis"], sites, keys, rule)
     return masked
