@@ -10,7 +10,7 @@ import smallarea
 from support import cli
 
 REFUSED = {
-    "1003_years_beyond_the_data.json": "covers 1989–1996 and has nothing for 1997–2016",
+    "1003_years_beyond_the_data.json": "covers 1989-1996 and has nothing for 1997-2016",
     "bad_icd_chapter.json": "'I'.*chapter",
 }
 

@@ -18,11 +18,11 @@ from smallarea_common.dataset import CaseSpec, CovariateSpec, DatasetSpec, Popul
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile, read_table
+from smallarea_common.spans import year_spans
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.columns import recognise, usual_names
 from smallarea_extraction.loading.dataset import Load, load_tables
 from smallarea_extraction.tables import CountTable
-from smallarea_extraction.wording import year_spans
 from smallarea_geography.geography import build_geography
 from smallarea_geography.postcodes import read_postcodes
 

@@ -1,11 +1,11 @@
 """Holds a study against its dataset before it is accepted, and fills in what it left open."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 from smallarea_common.areas import AreaChoice
 from smallarea_common.codes import parse_code
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study import OLDEST, Investigation, Study
 from smallarea_common.v1.extraction_pb2 import CountTable
 from smallarea_gateway.catalogue import Catalogue, position
@@ -58,9 +58,7 @@ def _areas(choice: AreaChoice, catalogue: Catalogue) -> AreaChoice:
     return choice.model_copy(update=changes)
 
 
-def _investigation(
-    asked: Investigation, catalogue: Catalogue, level: int
-) -> Investigation:
+def _investigation(asked: Investigation, catalogue: Catalogue, level: int) -> Investigation:
     cases = catalogue.cases(asked.cases)
     population = catalogue.population(cases)
     for table in (cases, population):
@@ -121,27 +119,17 @@ def _years(
     for table, lacking in ((cases, beyond), (population, unpeopled)):
         if lacking:
             raise SmallAreaError(
-                f"It asks for the years {_runs(wanted)}, but table {quote(table.name)} covers "
-                f"{_runs(table.years)} and has nothing for {_runs(lacking)}. Change the years."
+                f"It asks for the years {year_spans(wanted)}, but table {quote(table.name)} covers "
+                f"{year_spans(table.years)} and has nothing for {year_spans(lacking)}. Change the years."
             )
     return first, last
 
 
-def _runs(years: Sequence[int]) -> str:
-    """'1989–1992, 1996'."""
-    groups = groupby(enumerate(sorted(years)), key=lambda pair: pair[1] - pair[0])
-    runs = [[year for _, year in group] for _, group in groups]
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
-
-
 def _check_ages(youngest: int, oldest: int, cases: CountTable) -> None:
     lower = list(cases.age_groups) or [0]
-    upper = [age - 1 for age in lower[1:]] + [cases.oldest or OLDEST]
+    upper = upper_limits(lower, cases.oldest or OLDEST)
     if youngest not in (0, *lower) or oldest not in (OLDEST, *upper) or oldest < lower[0]:
-        groups = ", ".join(
-            f"{low}+" if high == OLDEST else str(low) if high == low else f"{low}–{high}"
-            for low, high in zip(lower, upper, strict=True)
-        )
+        groups = ", ".join(map(age_span, lower, upper))
         raise SmallAreaError(
             f"Ages {youngest} to {oldest} are not made of whole age groups of table "
             f"{quote(cases.name)}: {groups}. For no upper limit write {OLDEST}."

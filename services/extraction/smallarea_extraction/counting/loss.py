@@ -5,9 +5,9 @@ import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.counting.yearly import YearCounts
-from smallarea_extraction.wording import year_spans
 
 _SIDES = {"S": "study", "C": "comparison"}
 

@@ -8,11 +8,11 @@ import numpy as np
 from smallarea_common.arrays import Ints
 from smallarea_common.counts import FEMALE, MALE
 from smallarea_common.errors import SmallAreaError, quote, unknown
+from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study import OLDEST
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import UNDATED, Covariate, read_labels
-from smallarea_extraction.wording import age_span, upper_limits, year_spans
 
 
 @dataclass(frozen=True)

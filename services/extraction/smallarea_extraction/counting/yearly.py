@@ -11,11 +11,11 @@ from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import BOTH
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.progress import Progress
+from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.matching import match_codes
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.database import Database, attach
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable, Covariate, read_labels
-from smallarea_extraction.wording import year_spans
 
 MOST_COUNTS = 120_000_000
 """Areas × covariate values × sexes × age groups."""

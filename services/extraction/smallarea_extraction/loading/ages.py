@@ -8,9 +8,9 @@ import numpy as np
 
 from smallarea_common.errors import listing, quote
 from smallarea_common.reading.values import AgeRange
+from smallarea_common.spans import age_span, upper_limits
 from smallarea_common.study import OLDEST
 from smallarea_extraction.loading.notes import Notes
-from smallarea_extraction.wording import age_span, upper_limits
 
 _OPEN_FROM = 85
 """A population whose single years of age end here or later has put everyone older in the last."""

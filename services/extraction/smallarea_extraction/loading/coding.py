@@ -10,13 +10,13 @@ import pyarrow as pa
 from smallarea_common.codes import SYSTEM_NAMES, CodeRange, system_of
 from smallarea_common.dataset import Coding
 from smallarea_common.errors import counted, listing
+from smallarea_common.spans import year_spans
 from smallarea_extraction.database import Database
 from smallarea_extraction.diagnoses import codes_by_year, is_code
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.loading.tally import Tally, subtotals
 from smallarea_extraction.tables import UNDATED
-from smallarea_extraction.wording import year_spans
 
 
 def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> None:

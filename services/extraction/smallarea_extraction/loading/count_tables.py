@@ -12,6 +12,7 @@ from smallarea_common.counts import BOTH, FEMALE, MALE
 from smallarea_common.dataset import CaseSpec, CountSpec, PopulationSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress
+from smallarea_common.spans import year_spans
 from smallarea_extraction.database import Database, attach
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading import ages
@@ -23,7 +24,6 @@ from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable, Labels, write_table
-from smallarea_extraction.wording import year_spans
 
 
 @dataclass(frozen=True)

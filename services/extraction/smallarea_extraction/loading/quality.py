@@ -12,6 +12,7 @@ from smallarea_common.codes import SYSTEM_NAMES, system_of
 from smallarea_common.counts import BOTH, FEMALE, MALE
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress, part_of
+from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study import Investigation
 from smallarea_extraction.counting.plan import make_plan
 from smallarea_extraction.counting.question import Question, Selection
@@ -21,7 +22,6 @@ from smallarea_extraction.diagnoses import codes_by_year, is_code
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import UNDATED, CountTable, Covariate, read_labels
 from smallarea_extraction.taxonomy import taxonomy
-from smallarea_extraction.wording import age_span, upper_limits, year_spans
 
 _POPULATION_JUMP = 0.1
 _CASE_JUMP = 0.25

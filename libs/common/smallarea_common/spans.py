@@ -1,4 +1,4 @@
-"""Years, ages and amounts as messages write them."""
+"""Years and age groups as messages write them."""
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
