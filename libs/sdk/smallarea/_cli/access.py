@@ -123,7 +123,7 @@ def create_token(
     purpose: Annotated[str, typer.Option("--for", metavar="TEXT")] = "command line",
     days: Annotated[float, typer.Option(metavar="N", help="Up to 366.")] = 90,
 ) -> None:
-    """Sign in with your password, and print a token to use as SMALLAREA_TOKEN."""
+    """Sign in, and print a token to use as SMALLAREA_TOKEN."""
     password = _password(new=False)
     with _gateway(signing_in=True) as http, http.signed_in(name, password):
         made = http.send("POST", "/tokens", json={"name": purpose, "days": days}).json()

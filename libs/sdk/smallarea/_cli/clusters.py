@@ -53,7 +53,7 @@ def spatial_filter(
     sims: Sims = 999,
     seed: Seed = 1,
 ) -> None:
-    """Estimate and test risk in a circle around each grid point, as DMAP does."""
+    """Test risk round each point of a grid, as DMAP does."""
     _check_outputs([out], diseasepop, grid)
     from smallarea import _clusters
 
@@ -86,7 +86,7 @@ def scan(
     sims: Sims = 999,
     seed: Seed = 1,
 ) -> None:
-    """Find circular clusters of high risk with Kulldorff's Poisson scan."""
+    """Find circular clusters with Kulldorff's Poisson scan."""
     _check_outputs([out, members] if members else [out], diseasepop)
     from smallarea import _clusters
 
@@ -163,7 +163,7 @@ def simulate_filter(
     sims: Sims = 999,
     seed: Seed = 1,
 ) -> None:
-    """See what a filter would find if a supposed pattern of risk were true."""
+    """See what a filter would find in a supposed pattern."""
     _check_outputs([out], diseasepop, grid)
     from smallarea import _clusters
 

@@ -18,7 +18,7 @@ def init(
         Path, typer.Argument(metavar="FOLDER", help="Holds boundaries, population and cases.")
     ],
 ) -> None:
-    """Draft dataset.toml and a first study from a folder of files."""
+    """Draft dataset.toml and a first study from a folder."""
     from smallarea._init.draft import about, draft_dataset
     from smallarea._init.writing import DATASET, STUDY, refuse_to_overwrite, write_files
 

@@ -84,7 +84,7 @@ def export(
     graticule: Graticule = False,
     outline: Outline = None,
 ) -> None:
-    """Write a ZIP with a study's report, maps, data and a script that reproduces it."""
+    """Pack a study's report, maps and data into one ZIP."""
     from smallarea._output import check_folder
 
     check_folder(out.parent)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 group = typer.Typer(
-    no_args_is_help=True, help="Make the grid and disease-population files for filter and scan."
+    no_args_is_help=True, help="Make the input files of filter and scan."
 )
 app.add_typer(group, name="prepare")
 

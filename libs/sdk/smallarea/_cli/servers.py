@@ -28,7 +28,7 @@ Part = Literal[
 
 @app.command()
 def serve(port: Port = None) -> None:
-    """Run the gateway and all services on this machine, by default on port 8750."""
+    """Run everything on this machine, by default on port 8750."""
     from smallarea._home import Home, RunningServer
     from smallarea._launch import embedded
     from smallarea._monitor import monitored

@@ -31,7 +31,7 @@ def smooth(
     spatial_prior: Prior = None,
     independent_prior: Prior = None,
 ) -> None:
-    """Smooth the relative risks in a table of observed and expected counts."""
+    """Smooth a table of observed and expected counts."""
     from smallarea import _smooth
     from smallarea._output import check_folder, replacing
     from smallarea_common.csv_out import write_csv

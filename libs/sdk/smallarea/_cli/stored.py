@@ -28,7 +28,7 @@ def client(*, dispatch: bool = True) -> "Client":
 
 @app.command()
 def load(dataset: Annotated[Path, typer.Argument(help="A dataset.toml.")]) -> None:
-    """Load boundaries, population, cases and covariates as a new version of a dataset."""
+    """Load a new version of a dataset."""
     with client() as gateway, progress_bar("Loading") as progress:
         loaded = gateway.load(dataset, progress=progress)
     print(describe_dataset(loaded))
@@ -74,7 +74,7 @@ def run(
 def status(
     study_id: Annotated[int | None, typer.Argument(metavar="[ID]", show_default=False)] = None,
 ) -> None:
-    """List the newest studies, or show one with its warnings and trace."""
+    """List the newest studies, or show one in full."""
     with client(dispatch=False) as gateway:
         if study_id is not None:
             print(describe_study(gateway.status(study_id)))

@@ -56,7 +56,7 @@ def restore(
 def tidy(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List them, and keep them.")] = False,
 ) -> None:
-    """Remove artifacts that nothing refers to and that are over a day old."""
+    """Remove day-old artifacts that nothing refers to."""
     from smallarea_gateway.upkeep.tidy import tidy as remove_unused
 
     with _install() as (database, store):
