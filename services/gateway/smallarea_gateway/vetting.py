@@ -120,7 +120,8 @@ def _years(
         if lacking:
             raise SmallAreaError(
                 f"It asks for the years {year_spans(wanted)}, but table {quote(table.name)} covers "
-                f"{year_spans(table.years)} and has nothing for {year_spans(lacking)}. Change the years."
+                f"{year_spans(table.years)} and has nothing for {year_spans(lacking)}. "
+                "Change the years."
             )
     return first, last
 
