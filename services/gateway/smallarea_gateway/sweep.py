@@ -1,6 +1,7 @@
 """Removes what has outlived its use."""
 
 import time
+from typing import TypeVar
 
 from sqlalchemy import ColumnElement, Text, cast, delete, select, update
 
@@ -10,6 +11,8 @@ from smallarea_gateway.datasets import drop_source_files
 from smallarea_gateway.db.people import CredentialRow, SignInAttemptRow
 from smallarea_gateway.db.tables import DatasetRow, ExportRow, UploadRow
 from smallarea_gateway.gateway import Gateway
+
+Expiring = TypeVar("Expiring", UploadRow, ExportRow)
 
 
 def sweep(gateway: Gateway) -> None:
@@ -33,11 +36,9 @@ def _drop_sources(gateway: Gateway) -> None:
             session.execute(update(DatasetRow).where(DatasetRow.id == dataset.id).values(files={}))
 
 
-def _expire(
-    gateway: Gateway, table: type[UploadRow] | type[ExportRow], old: ColumnElement[bool]
-) -> None:
+def _expire(gateway: Gateway, table: type[Expiring], old: ColumnElement[bool]) -> None:
     with gateway.database.reading() as session:
-        rows = [row for (row,) in session.execute(select(table).where(old))]
+        rows = session.scalars(select(table).where(old)).all()
     for row in rows:
         # If the store is away this raises, and the row stays for the next sweep.
         gateway.store.keys(row.prefix)
