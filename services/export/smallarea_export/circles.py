@@ -1,5 +1,7 @@
 """The circles of a scan's clusters, on the sphere that the scan measures."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -21,12 +23,8 @@ def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries
         places = centres.get_group(cluster.centre_id)[["longitude", "latitude"]].drop_duplicates()
         east, north = places.to_numpy()[0]
         if len(places) > 1:
-            east, north = min(
-                places.to_numpy(),
-                key=lambda place: _misfit(
-                    records, *place, metres, cluster.observed, cluster.locations
-                ),
-            )
+            misfits = [_misfit(records, x, y, metres, cluster) for x, y in places.to_numpy()]
+            east, north = places.to_numpy()[np.argmin(misfits)]
         same = np.ones_like(_BEARINGS)
         longitude, latitude, _ = _SPHERE.fwd(east * same, north * same, _BEARINGS, metres * same)
         longitude = (longitude - east + 180) % 360 - 180 + east
@@ -34,11 +32,10 @@ def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries
     return circles
 
 
-def _misfit(
-    records: pd.DataFrame, east: float, north: float, metres: float, cases: float, size: int
-) -> float:
+def _misfit(records: pd.DataFrame, east: float, north: float, metres: float, cluster: Any) -> float:
     """DMAP's files may use an id twice. The true centre is the one whose circle has the counts."""
     same = np.ones(len(records))
     away = _SPHERE.inv(east * same, north * same, records["longitude"], records["latitude"])[2]
     inside = records[away <= metres * (1 + 1e-6)]
-    return float(abs(inside["observed"].sum() - cases) + abs(len(inside) - size))
+    cases = abs(inside["observed"].sum() - cluster.observed)
+    return float(cases + abs(len(inside) - cluster.locations))

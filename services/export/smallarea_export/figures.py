@@ -3,6 +3,7 @@
 Calls run side by side in threads, so nothing here uses pyplot or changes matplotlib's settings.
 """
 
+import zlib
 from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -74,7 +75,8 @@ class Page:
 
     def __init__(self, title: str = "", subtitle: str = "", width: float = PAGE_WIDTH) -> None:
         self.width = width
-        self.figure = Figure(figsize=(width, 1), facecolor="white", layout="none")
+        self.figure = Figure(figsize=(width, 1), facecolor="white")
+        self.figure.set_layout_engine("none")
         self.sheet = self.figure.add_axes((0, 0, 1, 1), zorder=1)
         self.sheet.set_axis_off()
         self._panels: list[tuple[Axes, float, float, float, float]] = []
@@ -135,7 +137,8 @@ def render(figure: Figure, pixels: int) -> Image.Image:
 def save_image(image: Image.Image, target: Path | BinaryIO, form: str) -> None:
     dpi = (image.width / PAGE_WIDTH,) * 2
     if form == "png":
-        image.save(target, "png", dpi=dpi, compress_level=3)
+        # Flat colours pack smaller and sooner as plain runs.
+        image.save(target, "png", dpi=dpi, compress_type=zlib.Z_RLE)
     else:
         image.save(target, "jpeg", dpi=dpi, quality=92, subsampling=0)
 

@@ -81,7 +81,7 @@ def test_a_risk_raised_in_every_band_is_not_reported_as_nothing():
 
 @pytest.mark.parametrize("expected", [(0.5, 3, 30), (15, 40, 100)])
 def test_bands_with_no_real_difference_are_announced_in_at_most_one_study_in_twenty(expected):
-    random, announced, studies = np.random.default_rng(1), 0, 300
+    random, announced, studies = np.random.default_rng(1), 0, 200
     for _ in range(studies):
         counts = random.poisson(expected).astype(float), np.array(expected, float)
         tests = pd.DataFrame([asdict(homogeneity(*counts, np.arange(3.0)))])

@@ -54,3 +54,14 @@ def test_a_study_that_is_masked_throughout_still_has_a_report(tmp_path):
     table = masked_below(1000).assign(masked=True, observed=np.nan, expected=np.nan)
     report = Exporter(tmp_path, table=table, disclosure=RULE).report()
     assert "The results of every area are masked" in report
+
+
+def test_where_smoothing_is_withheld_the_raw_risk_is_mapped_once(tmp_path):
+    table = masked_below(5).assign(smoothed_relative_risk=np.nan)
+    names = Exporter(tmp_path, table=table, disclosure=RULE).zip().namelist()
+    assert names.count("maps/relative_risk.png") == 1
+
+
+def test_a_study_in_which_nothing_needed_masking_has_its_usual_summary(tmp_path):
+    report = Exporter(tmp_path, table=masked_below(1), disclosure=RULE).report()
+    assert "There were 105 cases in all" in report

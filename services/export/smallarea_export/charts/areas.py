@@ -1,5 +1,7 @@
 """Charts of all the areas of a disease map."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -67,7 +69,12 @@ def ranked_risks(
         # One broken line is far quicker to draw than a line for each area.
         y = np.column_stack([lower, upper, np.nan * lower])[chosen].ravel()
         x = np.repeat(rank[chosen], 3)
-        style = {"lw": width, "solid_capstyle": "butt", "snap": False, "rasterized": many}
+        style: dict[str, Any] = {
+            "lw": width,
+            "solid_capstyle": "butt",
+            "snap": False,
+            "rasterized": many,
+        }
         for start in range(0, len(x), 30_000):
             part = slice(start, start + 30_000)
             chart.axes.plot(x[part], y[part], color=colour, zorder=1.5, **style)

@@ -75,7 +75,9 @@ def forest_plot(
     axes.hlines(places, sites["lower95"].clip(lower=lowest), sites["upper95"], MUTED, linewidth=0.9)
     some = (sites["observed"] > 0).to_numpy()
     area = 8 + 40 * sites["expected"] / sites["expected"].max()
-    axes.scatter(sites["relative_risk"][some], places[some], area[some], INK, marker="s", lw=0, zorder=3)
+    axes.scatter(
+        sites["relative_risk"][some], places[some], area[some], INK, marker="s", lw=0, zorder=3
+    )
     for meta in pooled.itertuples():
         y = rows - 0.7
         label = f"Pooled (I² = {meta.i2:.0%})"

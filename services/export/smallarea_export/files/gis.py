@@ -1,12 +1,15 @@
 """Writes layers as a GeoPackage, GeoJSON and shapefiles, with their styles."""
 
-from collections.abc import Iterable, Sequence
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import geopandas
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 from pyproj import CRS
 
 from smallarea_export.files.archive import Archive
@@ -43,6 +46,7 @@ _SHORT_NAMES = {
     "WPvalue_fwer": "WP_fwer",
 }
 _DBF_NAME_LENGTH, _DBF_TEXT_BYTES = 10, 254
+_FEATURES_AT_ONCE = 5_000
 
 
 def add_geopackage(archive: Archive, layers: Sequence[Layer]) -> None:
@@ -61,12 +65,35 @@ def add_geojson(archive: Archive, layer: Layer, map_crs: CRS, detail_metres: flo
         tolerance = detail_metres / map_crs.axis_info[0].unit_conversion_factor
         frame = frame.set_geometry(frame.simplify(tolerance))
     frame = frame.to_crs(WGS84)
+    frame = frame.set_geometry(frame.orient_polygons())
     west, _, east, _ = frame.total_bounds
-    # The standard wants shapes cut at the 180th meridian, which is slow and seldom needed.
-    cut = east - west > 180 or east > 180 or west < -180
-    with archive.writing(f"gis/geojson/{layer.name}.geojson") as file:
-        options = {"RFC7946": "YES" if cut else "NO", "COORDINATE_PRECISION": "7"}
-        _write(frame.set_geometry(frame.orient_polygons()), file, "GeoJSON", layer_options=options)
+    name = f"gis/geojson/{layer.name}.geojson"
+    if east - west > 180 or east > 180 or west < -180:
+        # GDAL is five times slower, but cuts shapes at the 180th meridian as the standard asks.
+        with archive.writing(name) as file:
+            _write(frame, file, "GeoJSON", layer_options={"RFC7946": "YES"})
+    else:
+        archive.add_stream(name, _geojson(layer.name, frame))
+
+
+def _geojson(name: str, frame: geopandas.GeoDataFrame) -> Iterator[bytes]:
+    yield f'{{"type":"FeatureCollection","name":"{name}","features":['.encode()
+    for start in range(0, len(frame), _FEATURES_AT_ONCE):
+        some = _finite(frame.iloc[start : start + _FEATURES_AT_ONCE])
+        values = some.drop(columns="geometry").astype(object)
+        # Seven decimals of a degree are a centimetre.
+        shapes = shapely.transform(some.geometry.to_numpy(), lambda xy: xy.round(7))
+        features = (
+            f'\n{{"type":"Feature","properties":{json.dumps(row, ensure_ascii=False)},'
+            f'"geometry":{shape or "null"}}}'
+            for row, shape in zip(
+                values.where(values.notna(), None).to_dict("records"),
+                shapely.to_geojson(shapes),
+                strict=True,
+            )
+        )
+        yield ("," * bool(start) + ",".join(features)).encode()
+    yield b"\n]}\n"
 
 
 def add_shapefiles(archive: Archive, layers: Iterable[Layer]) -> None:
@@ -108,10 +135,21 @@ def _for_dbf(column: pd.Series) -> pd.Series:
     return column
 
 
-def _write(frame: geopandas.GeoDataFrame, file: Path, driver: str, **options: object) -> None:
+def _finite(frame: geopandas.GeoDataFrame) -> geopandas.GeoDataFrame:
     numbers = frame.select_dtypes("float")
-    frame = frame.assign(**numbers.where(np.isfinite(numbers)))
+    return frame.assign(**numbers.where(np.isfinite(numbers)))
+
+
+def _write(frame: geopandas.GeoDataFrame, file: Path, driver: str, **options: object) -> None:
+    frame = _finite(frame).set_crs(_with_its_code(frame.crs.to_wkt()), allow_override=True)
     pyogrio.write_dataframe(frame, file, driver=driver, **options)
+
+
+@lru_cache(16)
+def _with_its_code(wkt: str) -> CRS:
+    """Finding the EPSG code of a shapefile's .prj is slow, and pyogrio does it for each layer."""
+    code = CRS(wkt).to_epsg()
+    return CRS(code or wkt)
 
 
 def _add_styles(archive: Archive, folder: str, layer: Layer, short: dict[str, str]) -> None:

@@ -26,7 +26,7 @@ def mapped_views(finished: Finished, part: Part) -> list[View]:
     return [part.view] + [
         choose_view(finished, part.options.model_copy(update={"field": field}))
         for field in fields
-        if field in part.view.rows
+        if field in part.view.rows and field != part.view.field.name
     ]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from smallarea_common.arrays import Floats
 from smallarea_common.map_options import MapOptions
@@ -13,12 +13,12 @@ from smallarea_export.figures import USUAL_PIXELS
 from smallarea_export.finished import Finished
 from smallarea_export.maps.scene import Outline
 from smallarea_export.maps.shapes import (
-    WGS84,
     Extent,
     Shapes,
     boxes_of,
     extent_of,
     flatten,
+    from_degrees,
     transformer_between,
 )
 from smallarea_export.view import match_name
@@ -37,7 +37,7 @@ class Basemap:
     outlines: tuple[Outline, ...] = ()
 
     def project(self, longitude: Floats, latitude: Floats) -> Floats:
-        to_map = Transformer.from_crs(WGS84, self.crs, always_xy=True)
+        to_map = from_degrees(self.crs)
         return np.column_stack(to_map.transform(np.asarray(longitude), np.asarray(latitude)))
 
 
@@ -61,7 +61,7 @@ def make_basemap(
     cell = _cell(extent, pixels)
     west, south, east, north = extent
     in_view = (boxes[:, :2] < (east, north)).all(1) & (boxes[:, 2:] > (west, south)).all(1)
-    in_view[rows] = False
+    in_view &= ~np.isin(np.arange(len(boxes)), rows)
     outlines: tuple[Outline, ...] = ()
     if outline is not None:
         coarse = finished.boundaries(outline)
@@ -96,9 +96,7 @@ def _around_points(finished: Finished, pixels: int) -> Basemap:
     places = finished.records[["longitude", "latitude"]]
     if finished.study.type == "spatial_filter":
         places = finished.results[["Longitude", "Latitude"]]
-    xy = np.column_stack(
-        Transformer.from_crs(WGS84, crs, always_xy=True).transform(*places.to_numpy(float).T)
-    )
+    xy = np.column_stack(from_degrees(crs).transform(*places.to_numpy(float).T))
     points = shapely.bounds(shapely.multipoints(xy))
     # A grid point stands for the ground around it.
     room = max(points[2:] - points[:2]) / np.sqrt(len(xy)) / 2 or 500
@@ -108,4 +106,4 @@ def _around_points(finished: Finished, pixels: int) -> Basemap:
 
 def _cell(extent: Extent, pixels: int) -> float:
     west, south, east, north = extent
-    return 0.6 * max(east - west, north - south) / pixels
+    return 0.9 * max(east - west, north - south) / pixels

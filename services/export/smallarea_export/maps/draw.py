@@ -84,7 +84,8 @@ def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
         # The fills cover the inner half of this line, and all of it between two areas. What is
         # left is the edge of the whole, without the cost of merging the areas.
         _add(axes, land, edgecolor=_BORDER, linewidth=0.8)
-        _add(axes, land, facecolor="white", edgecolor="none")
+        if fill.clip:
+            _add(axes, land, facecolor="white", edgecolor="none")
     clip = PathPatch(fill.clip.path(), transform=axes.transData) if fill.clip else None
     styles: dict[int, dict[str, Any]] = {
         index: {"facecolor": colour} for index, colour in enumerate(fill.classes.colours)

@@ -1,12 +1,15 @@
 """What places a map on the globe: its scale bar and its graticule."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
-from pyproj import Geod, Transformer
+from pyproj import Geod
 
 from smallarea_common.arrays import Floats
 from smallarea_export.figures import INK, MUTED, Page, write
 from smallarea_export.maps.scene import Scene
+from smallarea_export.maps.shapes import from_degrees
 
 
 def ground_metres_per_unit(scene: Scene) -> float:
@@ -14,8 +17,8 @@ def ground_metres_per_unit(scene: Scene) -> float:
     west, south, east, north = scene.extent
     step = (east - west) / 100
     x, y = (west + east) / 2, (south + north) / 2
-    to_degrees = Transformer.from_crs(scene.crs, "EPSG:4326", always_xy=True)
-    longitude, latitude = to_degrees.transform([x - step, x + step], [y, y])
+    ends = [x - step, x + step], [y, y]
+    longitude, latitude = from_degrees(scene.crs).transform(*ends, direction="INVERSE")
     return Geod(ellps="WGS84").line_length(longitude, latitude) / (2 * step)
 
 
@@ -35,7 +38,7 @@ def draw_scale_bar(page: Page, scene: Scene, scale: float, left: float, y: float
 
 def draw_graticule(axes: Axes, scene: Scene, scale: float) -> None:
     west, south, east, north = scene.extent
-    to_map = Transformer.from_crs("EPSG:4326", scene.crs, always_xy=True)
+    to_map = from_degrees(scene.crs)
     mesh = np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21))
     longitude, latitude = to_map.transform(*mesh, direction="INVERSE")
     on_globe = np.isfinite(longitude)
@@ -43,7 +46,7 @@ def draw_graticule(axes: Axes, scene: Scene, scale: float) -> None:
     longitude = (longitude[on_globe] - longitude[10, 10] + 180) % 360 - 180 + longitude[10, 10]
     latitude = latitude[on_globe]
     gap = 0.05 / scale
-    style = {"color": "#8793a1", "linewidth": 0.3, "zorder": 2.5}
+    style: dict[str, Any] = {"color": "#8793a1", "linewidth": 0.3, "zorder": 2.5}
     for degrees in _ticks(longitude, (east - west) * scale):
         along = np.clip(_beyond(latitude), -90, 90)
         x, y = to_map.transform(np.full_like(along, degrees), along)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -91,7 +91,7 @@ def flatten(
         vertices.append(xy)
         lengths.append(length)
         owners.append(first + owner[part])
-    return Shapes(len(geometries), *map(np.concatenate, (vertices, lengths, owners)))
+    return Shapes(len(geometries), np.vstack(vertices), np.hstack(lengths), np.hstack(owners))
 
 
 def _thinned(xy: Floats, lengths: Ints, cell: float) -> tuple[Floats, Ints]:
@@ -102,6 +102,12 @@ def _thinned(xy: Floats, lengths: Ints, cell: float) -> tuple[Floats, Ints]:
     for third in range(4):
         kept[starts + (lengths - 1) * third // 3] = True
     return xy[kept], np.add.reduceat(kept, starts, dtype=np.int64)
+
+
+@lru_cache(16)
+def from_degrees(crs: CRS) -> Transformer:
+    """Takes longitude, then latitude. Kept, since finding one takes as long as drawing a map."""
+    return Transformer.from_crs(WGS84, crs, always_xy=True)
 
 
 def transformer_between(source: object, target: object) -> Transformer | None:

@@ -47,10 +47,9 @@ class Mesh:
         known = np.isfinite(near)
         weights = known / np.maximum(self.distance, 1e-6 * (self.x[1] - self.x[0])) ** 2
         total = weights.sum(-1)
-        blank = np.full(total.shape, np.nan)
-        return np.divide(
-            (weights * np.where(known, near, 0)).sum(-1), total, blank, where=total > 0
-        )
+        surface: Floats = (weights * np.where(known, near, 0)).sum(-1)
+        surface /= np.where(total > 0, total, np.nan)
+        return surface
 
     def contours(self, surface: Floats, breaks: tuple[float, ...]) -> Geometries:
         """A multipolygon for each class."""

@@ -156,9 +156,12 @@ def of_scan(clusters: pd.DataFrame, records: pd.DataFrame, simulations: int) -> 
     sentences = [_totals(records)]
     if len(clusters):
         best = clusters.iloc[0]
+        place = f"place is location {best.centre_id} alone"
+        if best.radius_km:
+            radius = number(best.radius_km, 1 if best.radius_km >= 1 else 3)
+            place = f"circle is that of {radius} km round location {best.centre_id}"
         sentences.append(
-            f"The most unusual circle is centred on location {best.centre_id}, has a radius of "
-            f"{number(best.radius_km, 1)} km, and holds {counted(best.observed, 'case')} where "
+            f"The most unusual {place}, with {counted(best.observed, 'case')} where "
             f"{number(best.expected, 1)} were expected. Allowing for every circle that was tried, "
             f"{p_equals(best.p_value)}."
         )
@@ -189,6 +192,6 @@ def _one_ratio(row: pd.Series, totals: str) -> Finding:
     reading = (
         "The limits include 1, so chance can explain the difference."
         if row.lower95 <= 1 <= row.upper95
-        else "The limits exclude 1, but they make no allowance for how this area came to be chosen."
+        else "Unrounded, the limits exclude 1, but they do not allow for how the area was chosen."
     )
     return Finding(headline, (totals, reading))

@@ -68,11 +68,11 @@ class Section:
 def write_report(finished: Finished, progress: Progress) -> str:
     study = finished.study
     atlas = Atlas(finished, MapOptions(width=_PIXELS), part_of(progress, 0, 0.2))
-    names = [item.name for item in study.investigations] or [None]
+    names: list[str | None] = [item.name for item in study.investigations] or [None]
     sections = []
     for done, name in enumerate(names):
         view = choose_view(finished, MapOptions(investigation=name))
-        pictures = []
+        pictures: list[Picture] = []
         for picture in _pictures(finished, atlas, view):
             progress(0.2 + 0.8 * (done + len(pictures) / 8) / len(names), "Drawing the report")
             pictures.append(picture)
@@ -106,7 +106,7 @@ def _finding(finished: Finished, view: View) -> findings.Finding:
         rows_for(finished.table(table), view.investigation.name, view.genders)
         for table in ("homogeneity", "stone")
     )
-    if rule:
+    if rule and (rule.round_to > 1 or not withheld.is_complete(view.rows, tests, stone)):
         masked = int(view.rows["masked"].sum()) if "masked" in view.rows else 0
         unit = "area" if study.type == "disease_mapping" else "band"
         return withheld.of_rows(masked, len(view.rows), unit)

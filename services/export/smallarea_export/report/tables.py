@@ -62,7 +62,7 @@ def _written(draft: _Draft, masking: bool) -> Table:
     """Columns with nothing in them are left out."""
     rows = list(draft.rows.itertuples())
     # An area or band with no people has nothing to mask.
-    blanks = ["masked" if masking and getattr(row, "population", 1) else "" for row in rows]
+    blanks = ["masked" if masking and getattr(row, "population", None) != 0 else "" for row in rows]
     columns = {
         head: [
             cell(row) or blank * (head not in _NEVER_MASKED)

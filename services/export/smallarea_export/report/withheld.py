@@ -13,6 +13,16 @@ from smallarea_export.significance import significant_clusters
 _NOT_ABSENCE = "That a result is withheld says nothing of whether risk there is high or low."
 
 
+def is_complete(rows: pd.DataFrame, tests: pd.DataFrame, stone: pd.DataFrame) -> bool:
+    """Whether everything that the usual summary draws on has been left in."""
+    peopled = rows[rows["population"] > 0]
+    if "areas" not in rows:
+        needed = [peopled.filter(regex="^(observed|expected|smoothed_.*|exceedance_.*)$")]
+    else:
+        needed = [peopled[["observed", "expected"]], tests.filter(like="p_"), stone]
+    return all(len(table) and table.notna().all(axis=None) for table in needed)
+
+
 def of_rows(masked: int, rows: int, unit: str) -> Finding:
     """`unit` is "area" or "band"."""
     if not masked:
