@@ -14,7 +14,7 @@ _BEARINGS = np.arange(0.0, 360, 2)
 
 
 def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries:
-    """A polygon in degrees for each cluster, starting in the north. Longitudes run past ±180."""
+    """A polygon in degrees for each cluster. Longitudes run past ±180."""
     centres = records[records["record_id"].isin(clusters["centre_id"])].groupby("record_id")
     circles = np.empty(len(clusters), dtype=object)
     for index, cluster in enumerate(clusters.itertuples()):

@@ -20,6 +20,11 @@ class Field:
     measure: Measure = Measure.AMOUNT
 
     @property
+    def is_adjusted(self) -> bool:
+        """Whether it rests on the expected counts, and so allows for the study's covariates."""
+        return self.measure is not Measure.AMOUNT or self.name.startswith(("expected", "indirect"))
+
+    @property
     def neutral(self) -> float | None:
         """The value that means "no different", where there is one."""
         return {Measure.RATIO: 1, Measure.PROBABILITY: 0.5, Measure.Z_SCORE: 0}.get(self.measure)

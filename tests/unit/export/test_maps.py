@@ -183,3 +183,9 @@ def test_a_circle_crosses_the_180th_meridian_whole_and_finds_its_centre_among_re
     assert circle.centroid.x == pytest.approx(179.99)
     area = abs(Geod(ellps="WGS84").geometry_area_perimeter(circle)[0])
     assert area == pytest.approx(np.pi * 5000**2, rel=0.01)
+
+
+@pytest.mark.parametrize(("field", "adjusted"), [("relative_risk", True), ("observed", False)])
+def test_a_map_claims_adjustment_only_for_an_adjusted_field(exporter, field, adjusted):
+    words = " ".join(text.get_text() for text in figure_of(exporter, field=field).axes[0].texts)
+    assert ("Adjusted for age and sex" in words) == adjusted

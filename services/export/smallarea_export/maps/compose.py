@@ -28,7 +28,8 @@ def compose(finished: Finished, view: View, basemap: Basemap, options: MapOption
     if item := view.investigation:
         by_sex = view.genders == 3 and has_both_sexes(finished, item)
         about += [item.name, wording.who_and_when(item, view.genders)]
-        about += [f"Adjusted for {wording.adjusted_for(item, by_sex)}"]
+        if view.field.is_adjusted:
+            about.append(f"Adjusted for {wording.adjusted_for(item, by_sex)}")
     if study.filter:
         about.append(f"Filters of {wording.filter_size(study.filter)}")
     scene = Scene(

@@ -67,6 +67,10 @@ def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap)
     circles = shapely.transform(
         cluster_circles(finished.records, shown), lambda degrees: basemap.project(*degrees.T)
     )
+    # A cluster of one location would be too small to see.
+    least = (scene.extent[2] - scene.extent[0]) / 150
+    tiny = shapely.minimum_bounding_radius(circles) < least
+    circles[tiny] = shapely.buffer(shapely.centroid(circles[tiny]), least)
     of_cluster = view.classes.of(view.values[shown.index])
     fill = Fill(flatten(circles), of_cluster, view.classes, are_areas=False, picks_out=True)
     outlines, marks = list(scene.outlines), []
@@ -81,10 +85,9 @@ def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap)
         label = "Cluster (p ≤ 0.05)" if len(found) else "Most unusual circle: not a cluster"
         outlines.append(Outline(flatten(circles), label, 0.9, INK, found.empty, halo=True))
     if len(numbered := found["cluster"][:_MOST_NUMBERED_CLUSTERS]):
-        tops = shapely.get_point(shapely.get_exterior_ring(circles[: len(numbered)]), 0)
-        marks.append(
-            Marks(shapely.get_coordinates(tops), "", "", 0, INK, tuple(map(str, numbered)))
-        )
+        west, _, east, north = shapely.bounds(circles[: len(numbered)]).T
+        tops = np.column_stack([(west + east) / 2, north])
+        marks.append(Marks(tops, "", "", 0, INK, tuple(map(str, numbered))))
     details = tuple(
         (
             (f"Cluster {row.cluster}: " if len(found) else "") + wording.p_equals(row.p_value),
