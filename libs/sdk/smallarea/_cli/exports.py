@@ -33,7 +33,7 @@ Scale = Annotated[str | None, _text("NAME", "A ColorBrewer scale, such as PuOr."
 Reverse = Annotated[bool | None, typer.Option(help="Turn the scale round.", show_default=False)]
 Width = Annotated[int | None, _text("PIXELS", "Up to 7480.")]
 Title = Annotated[str | None, _text("TEXT", "In place of the study's name.")]
-Graticule = Annotated[bool, typer.Option("--graticule", help="Draw latitude and longitude.")]
+Graticule = Annotated[bool | None, typer.Option(help="Lines of degrees.", show_default=False)]
 Outline = Annotated[str | None, _text("LEVEL", "A coarser level to draw on top.")]
 
 
@@ -52,7 +52,7 @@ def draw_map(
     reverse: Reverse = None,
     width: Width = None,
     title: Title = None,
-    graticule: Graticule = False,
+    graticule: Graticule = None,
     outline: Outline = None,
 ) -> None:
     """Draw a map of a finished study."""
@@ -81,7 +81,7 @@ def export(
     reverse: Reverse = None,
     width: Width = None,
     title: Title = None,
-    graticule: Graticule = False,
+    graticule: Graticule = None,
     outline: Outline = None,
 ) -> None:
     """Pack a study's report, maps and data into one ZIP."""
@@ -98,7 +98,7 @@ def _map_options(context: typer.Context) -> dict[str, Any]:
     """The command's parameters that are options of a map, and were given."""
     from smallarea_common.map_options import MapOptions
 
-    given = context.params | {"graticule": context.params["graticule"] or None}
+    given = context.params
     options = {name: given[name] for name in MapOptions.model_fields if given.get(name) is not None}
     if breaks := options.get("breaks"):
         try:
