@@ -44,7 +44,7 @@ def check_size(*sizes: int) -> None:
 class YearReader:
     """DuckDB picks the rows, which are then added into an array that has a place for each.
 
-    That is several times faster than GROUP BY, which would hash ten million groups a year.
+    At national size that is faster than GROUP BY, which would hash ten million groups.
     """
 
     def __init__(self, database: Database, plan: Plan) -> None:
