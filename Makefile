@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
+# A file's tests stay together, because they share servers.
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
 
 .PHONY: demo setup test lint format test-unit test-reference test-integration test-deploy \
@@ -12,10 +14,10 @@ demo: setup
 setup: .venv/.runtime
 
 test: lint
-	$(BIN)/pytest
+	$(PYTEST)
 
 test-unit test-reference test-integration test-deploy: test-%: .venv/.dev
-	$(BIN)/pytest tests/$*
+	$(PYTEST) tests/$*
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
