@@ -93,7 +93,7 @@ class _Member:
                 self._worker = BareWorker(self._address, memory_limit=0, **self._options)
                 await self._worker
                 _log.info("Joined the scheduler")
-                await self._worker.finished()
+                await self._worker.finished()  # type: ignore[no-untyped-call]
                 _log.warning("Lost the scheduler")
             except Exception as error:
                 _log.warning("Could not join the scheduler", exc_info=error)
