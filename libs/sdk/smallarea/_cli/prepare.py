@@ -14,9 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
-group = typer.Typer(
-    no_args_is_help=True, help="Make the input files of filter and scan."
-)
+group = typer.Typer(no_args_is_help=True, help="Make the input files of filter and scan.")
 app.add_typer(group, name="prepare")
 
 

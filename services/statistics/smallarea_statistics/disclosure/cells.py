@@ -25,7 +25,7 @@ def hidden_cells(observed: Floats, peopled: Flags, threshold: int) -> Flags:
         return total[:, None]
     sexes = total | small.any(axis=1)
     if sexes.any():
-        sexes = _with_cover(sexes, peopled.all(axis=1), observed[:, :2], threshold)
+        sexes = _with_cover(sexes, peopled[:, 0] & peopled[:, 1], observed[:, :2], threshold)
     return np.column_stack([sexes, sexes, total]) & peopled
 
 
