@@ -1,4 +1,7 @@
+import os
 import pickle
+import subprocess
+import sys
 
 import geopandas as gpd
 import pandas as pd
@@ -82,6 +85,23 @@ def test_an_artifact_of_a_later_format_is_refused(store):
 
 def test_a_pickled_store_carries_no_secret(s3):
     assert SECRET_KEY.encode() not in pickle.dumps(s3_store(s3.new_bucket()))
+
+
+def test_the_copies_that_a_killed_process_left_are_removed_and_no_others(s3, tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    settings = s3.new_bucket()
+    alive = s3_store(settings)
+    put(alive, "a/b", b"records")
+    ours = alive.path("a/b")
+    killed = (
+        "import os; from smallarea_common import settings, store; "
+        "opened = store.open_store(settings.Settings()); opened.path('a/b'); os._exit(0)"
+    )
+    env = os.environ | settings | {"TMPDIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", killed], env=env, check=True)
+    assert len(list(tmp_path.rglob("copy-*"))) == 2
+    s3_store(settings)
+    assert list(tmp_path.rglob("copy-*")) == [ours]
 
 
 def test_a_server_that_is_away_or_refuses_is_reported_as_such(s3):

@@ -11,6 +11,9 @@ from support.cluster import TOKEN
 from support.processes import until
 from support.studies import mapping
 
+# Whichever test runs first also starts the cluster, which takes minutes on a busy machine.
+pytestmark = pytest.mark.timeout(900)
+
 
 def test_the_other_gateway_finishes_the_studies_of_one_that_is_killed(site):
     with site.in_flight() as studies:
@@ -99,7 +102,7 @@ def test_a_study_that_keeps_killing_its_service_fails_after_bounded_retries(site
     monkeypatch.setattr(statistics, "command", fragile)
     killer = site.client.submit(mapping({"name": "poison"})).id
     bystanders = site.submit("disease_mapping", "risk_analysis")
-    until(restart_until_failed, 280, "the study to fail")
+    until(restart_until_failed, 600, "the study to fail")
     status = site.client.status(killer)
     assert [change.state for change in status.history] == ["C", "E", "F"]
     assert "statistics service stopped" in status.error

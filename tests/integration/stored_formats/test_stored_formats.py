@@ -1,0 +1,70 @@
+"""Data stored by each release must open in every later one."""
+
+import gzip
+import io
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from PIL import Image
+
+from smallarea._launch import embedded
+from smallarea_common.settings import Settings
+from smallarea_common.store import FORMAT
+from support import cli
+from support.accounts import PASSWORD, Accounts, export, ok, run
+
+TOKEN = "token-of-the-format-tests"
+STUDIES = {"disease_mapping": 1, "risk_analysis": 2, "spatial_filter": 3, "cluster_scan": 4}
+
+
+@pytest.fixture(scope="module", params=range(1, FORMAT + 1))
+def accounts(request, tmp_path_factory):
+    home = tmp_path_factory.mktemp("restored")
+    fixture = Path(__file__).with_name(f"format-{request.param}.backup.gz")
+    (home / "backup").write_bytes(gzip.decompress(fixture.read_bytes()))
+    cli.smallarea("restore", home / "backup", env={"SMALLAREA_HOME": home})
+    with embedded(Settings(home=home), TOKEN) as url:
+        yield Accounts(url, TOKEN)
+
+
+def table(http, study, name="results"):
+    reply = ok(http.get(f"{study}/tables/{name}", params={"format": "parquet"}))
+    return pd.read_parquet(io.BytesIO(reply.content))
+
+
+@pytest.mark.parametrize("kind", STUDIES)
+def test_every_table_map_report_and_export_can_be_fetched(accounts, kind):
+    owner, study = accounts.owner, f"/studies/{STUDIES[kind]}"
+    status = ok(owner.get(study))
+    assert (status["type"], status["state"]) == (kind, "S")
+    assert len(table(owner, study)) > 0
+    for name in status["tables"]:
+        as_csv = pd.read_csv(io.BytesIO(ok(owner.get(f"{study}/tables/{name}")).content))
+        assert as_csv.shape == table(owner, study, name).shape
+    picture = ok(owner.get(f"{study}/map", params={"width": 600}))
+    assert Image.open(io.BytesIO(picture.content)).width == 600
+    assert status["name"] in ok(owner.get(f"{study}/report")).text
+    bundle = zipfile.ZipFile(io.BytesIO(ok(owner.get(f"{export(owner, study)}/zip")).content))
+    assert any(name.endswith("results.csv") for name in bundle.namelist())
+
+
+@pytest.mark.parametrize("kind", ["disease_mapping", "risk_analysis"])
+def test_a_new_study_of_the_stored_dataset_gives_the_stored_counts(accounts, kind):
+    owner, stored = accounts.owner, f"/studies/{STUDIES[kind]}"
+    new = run(owner, ok(owner.get(f"{stored}/definition")))
+    counts = ["band_id", "genders", "population", "observed", "expected"]
+    assert table(owner, stored).observed.sum() > 0
+    assert_frame_equal(table(owner, new)[counts], table(owner, stored)[counts])
+
+
+def test_the_user_keeps_their_project_their_grant_and_its_rule(accounts):
+    ok(accounts.owner.patch("/users/analyst", json={"password": PASSWORD}))
+    whole = table(accounts.owner, "/studies/1")
+    shown = table(accounts.session("analyst"), "/studies/1")
+    small = whole.observed.between(1, 4)
+    assert small.any()
+    assert shown.observed[small].isna().all()
+    assert ok(accounts.owner.get("/disclosure-rules"))[0]["threshold"] == 5
