@@ -102,12 +102,15 @@ def test_a_study_that_keeps_killing_its_service_fails_after_bounded_retries(site
     monkeypatch.setattr(statistics, "command", fragile)
     killer = site.client.submit(mapping({"name": "poison"})).id
     bystanders = site.submit("disease_mapping", "risk_analysis")
-    until(restart_until_failed, 600, "the study to fail")
+    try:
+        until(restart_until_failed, 600, "the study to fail")
+    finally:
+        statistics.kill()
+        monkeypatch.undo()
     status = site.client.status(killer)
     assert [change.state for change in status.history] == ["C", "E", "F"]
     assert "statistics service stopped" in status.error
     assert "Gave up after 4 attempts" in status.error
     assert statistics.output.count("Dying of poison") == 4
-    statistics.kill()
     site.revive()
     site.check_undisturbed(bystanders)
