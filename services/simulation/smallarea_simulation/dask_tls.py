@@ -25,15 +25,15 @@ class MutualTls(Security):
         files = {"tls_ca_file": str(tls.authority)}
         for role in ("client", "scheduler", "worker"):
             files |= {f"tls_{role}_cert": str(tls.certificate), f"tls_{role}_key": str(tls.key)}
-        super().__init__(require_encryption=True, **files)
+        super().__init__(require_encryption=True, **files)  # type: ignore[no-untyped-call]
         self._tls = tls
         self._contexts: WeakSet[SSLContext] = WeakSet()
 
     def get_connection_args(self, role: str) -> Any:
-        return self._remembered(super().get_connection_args(role))
+        return self._remembered(super().get_connection_args(role))  # type: ignore[no-untyped-call]
 
     def get_listen_args(self, role: str) -> Any:
-        return self._remembered(super().get_listen_args(role))
+        return self._remembered(super().get_listen_args(role))  # type: ignore[no-untyped-call]
 
     def renew(self) -> None:
         """Later connections use the files as they are now."""
