@@ -17,6 +17,7 @@ import pandas as pd
 
 from smallarea_common.csv_out import write_csv
 from smallarea_common.progress import Progress
+from smallarea_export.files.packer import Packer
 
 _COMPRESSED_ALREADY = (".png", ".jpg", ".tif", ".xlsx", ".zip", ".gz")
 _SAFE_NAME = re.compile(r"\w[\w.-]*(/\w[\w.-]*)*", re.ASCII)
@@ -31,10 +32,10 @@ class Member:
 
 
 class Archive:
-    """Only the file being added is ever on disk outside the ZIP, and none is held in memory."""
+    """Only the file being added is ever on disk outside the ZIP."""
 
-    def __init__(self, opened: zipfile.ZipFile, scratch: Path, progress: Progress) -> None:
-        self._zip = opened
+    def __init__(self, packer: Packer, scratch: Path, progress: Progress) -> None:
+        self._packer = packer
         self._scratch = scratch
         self._progress = progress
         self._done = 0.0
@@ -60,11 +61,16 @@ class Archive:
             # this attribute came in Python 3.13, which keeps the old one.
             entry._compresslevel = 2  # type: ignore[attr-defined]
         digest, written = hashlib.sha256(), 0
-        with self._zip.open(entry, "w", force_zip64=size is None) as member:
+
+        def counted() -> Iterator[bytes]:
+            nonlocal written
             for piece in pieces:
                 self.still_at(name)
                 digest.update(piece)
-                written += member.write(piece)
+                written += len(piece)
+                yield piece
+
+        self._packer.add(entry, counted(), any_size=size is None)
         self.members.append(Member(name, written, digest.hexdigest()))
 
     def add_text(self, name: str, text: str) -> None:

@@ -1,6 +1,5 @@
 """Everything that goes in a study's ZIP, in the order that it is made."""
 
-import zipfile
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
@@ -12,6 +11,7 @@ from smallarea_export.files import gis, other_tools, pictures
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.layers import context_layers, result_layer
 from smallarea_export.files.manifest import manifest
+from smallarea_export.files.packer import packing
 from smallarea_export.files.parts import Part, investigation_tags, located_counts, parts_of
 from smallarea_export.files.rerun_script import ExtractFile, rerun_script
 from smallarea_export.files.study_file import study_file
@@ -52,8 +52,8 @@ def write_zip(
     atlas = Atlas(finished, order.map, part_of(progress, 0, 0.05))
     parts = parts_of(finished)
     views = [pictures.mapped_views(finished, part) for part in parts]
-    with zipfile.ZipFile(target, "w") as opened:
-        archive = Archive(opened, scratch, progress)
+    with packing(target) as packer:
+        archive = Archive(packer, scratch, progress)
         archive.report(0.05, "Writing the report")
         readme = "README-masked.txt" if finished.disclosure else "README.txt"
         archive.add_text("README.txt", files(__package__).joinpath(readme).read_text("utf-8"))

@@ -1,6 +1,11 @@
 """The maps and charts in a study's ZIP."""
 
-from collections.abc import Sequence
+import io
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+from matplotlib.figure import Figure
+from PIL.Image import Image
 
 from smallarea_common.map_options import MapOptions
 from smallarea_export.charts.catalogue import ChartEntry, pyramids, result_charts
@@ -51,9 +56,14 @@ def add_maps(
     archive: Archive, atlas: Atlas, part: Part, views: Sequence[View], options: MapOptions
 ) -> None:
     form = options.format or "png"
-    for view in views:
-        with archive.writing(f"maps/{view.field.name}{part.tag}.{FILE_TYPES[form][0]}") as file:
-            atlas.write(atlas.scene(view), file, form)
+    names = [f"maps/{view.field.name}{part.tag}.{FILE_TYPES[form][0]}" for view in views]
+    scenes = zip(names, map(atlas.scene, views), strict=True)
+    if form == "png":
+        _add_pngs(archive, ((name, draw_map(scene)) for name, scene in scenes), atlas.pixels)
+        return
+    for name, scene in scenes:
+        with archive.writing(name) as file:
+            atlas.write(scene, file, form)
 
 
 def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part], pixels: int) -> None:
@@ -64,12 +74,29 @@ def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part], pixe
         if investigation := part.view.investigation:
             charts += pyramids(finished, investigation.name, "tree")
             charts += pyramids(finished, investigation.name, "stacked")
-        for chart in charts:
-            _add_chart(archive, chart, tag, pixels)
+        _add_pngs(archive, (_added_as_svg(archive, one, tag, pixels) for one in charts), pixels)
 
 
-def _add_chart(archive: Archive, chart: ChartEntry, tag: str, pixels: int) -> None:
+def _added_as_svg(archive: Archive, chart: ChartEntry, tag: str, pixels: int) -> tuple[str, Figure]:
+    """Returns the name and the figure for its PNG."""
     figure = chart.draw(chart.title, chart.subtitle)
-    for form in ("png", "svg"):
-        with archive.writing(f"charts/{chart.name}{tag}.{form}") as file:
-            save(figure, file, form, pixels)
+    with archive.writing(f"charts/{chart.name}{tag}.svg") as file:
+        save(figure, file, "svg", pixels)
+    return f"charts/{chart.name}{tag}.png", figure
+
+
+def _add_pngs(archive: Archive, figures: Iterable[tuple[str, Figure]], pixels: int) -> None:
+    """Each is encoded on a second thread while the next is drawn."""
+    with ThreadPoolExecutor(1, "png") as encoder:
+        encoded = {}
+        for name, figure in figures:
+            archive.still_at(name)
+            encoded[name] = encoder.submit(_as_png, render(figure, pixels))
+        for name, png in encoded.items():
+            archive.add_stream(name, [png.result()], len(png.result()))
+
+
+def _as_png(image: Image) -> bytes:
+    file = io.BytesIO()
+    save_image(image, file, "png")
+    return file.getvalue()
