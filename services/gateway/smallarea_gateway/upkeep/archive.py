@@ -93,6 +93,9 @@ class Backup:
         self._file = file
         self._archive = archive
         entries = archive.infolist()
+        if entries and entries[0].header_offset > 0:
+            # With its own index cut off, what zipfile finds is that of an export stored inside.
+            raise zipfile.BadZipFile
         if _MANIFEST not in archive.NameToInfo:
             raise SmallAreaError(f"{file} is not a backup made by `smallarea backup`.")
         # So a small file cannot unpack into a huge one.
