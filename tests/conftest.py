@@ -43,3 +43,8 @@ def postgres():
 
     with postgres_server() as server:
         yield server
+
+
+def pytest_make_parametrize_id(val, argname):
+    """A file's bytes may hold the time, and the test processes must agree on every name."""
+    return argname if isinstance(val, bytes) else None
