@@ -1,3 +1,4 @@
 """A shapefile is several files that must travel together."""
 
-COMPANIONS = (".dbf", ".shx", ".prj", ".cpg")
+COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
+"""The shapefile reader unpacks them in this order."""

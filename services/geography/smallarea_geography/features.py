@@ -21,6 +21,7 @@ from smallarea_common.reading.archives import GZIP, ZIP, content_of
 from smallarea_common.reading.cells import tidy
 from smallarea_common.reading.columnar import frame_grid
 from smallarea_common.reading.header import Layout
+from smallarea_common.shapefiles import COMPANIONS
 from smallarea_geography.crs import EXAMPLE, parse_crs
 from smallarea_geography.formats import geojson, geopackage, geoparquet, shapefile
 from smallarea_geography.formats.layer import Layer, choose_layer
@@ -70,7 +71,7 @@ def features_at(
     main = Path(path)
     files = {str(main): UserFile.at(main)}
     if main.suffix.lower() == ".shp" and main.parent.is_dir():
-        wanted = {f"{main.stem}{ending}".casefold() for ending in shapefile.COMPANIONS}
+        wanted = {f"{main.stem}{ending}".casefold() for ending in COMPANIONS}
         beside = (other for other in main.parent.iterdir() if other.name.casefold() in wanted)
         files |= {str(other): UserFile.at(other) for other in beside}
     return read_features(str(main), files, layer=layer, crs=crs, encoding=encoding)

@@ -12,9 +12,9 @@ import numpy as np
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.shapefiles import COMPANIONS
 from smallarea_extraction.loading.columns import usual_names
 from smallarea_geography.features import Features, holds_features, read_features
-from smallarea_geography.formats.shapefile import COMPANIONS
 
 MOST_FILES = 200
 _DEEPEST = 3

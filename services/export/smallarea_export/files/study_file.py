@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import json5
 
+from smallarea_common.shapefiles import COMPANIONS
 from smallarea_common.study import ScanOptions, Study
 
 _LONGEST_JSON5 = 200_000
 """Characters. A longer study is plain JSON, which is JSON5 too and far quicker to read."""
 _ENDING = re.compile(r"(\.[a-z0-9]{1,10}(?=\.gz$))?\.[a-z0-9]{1,10}$")
-_SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def study_file(study: Study, file_names: Iterable[str]) -> StudyFile:
         if name not in inputs:
             ending = found[0] if (found := _ENDING.search(name.lower())) else ""
             inputs[name] = f"inputs/{role}{ending}"
-            for other in _SHAPEFILE_COMPANIONS if ending == ".shp" else ():
+            for other in COMPANIONS if ending == ".shp" else ():
                 if companion := sent.get(name[:-4].casefold() + other):
                     inputs[companion] = f"inputs/{role}{other}"
         holder[key] = inputs[name]

@@ -16,11 +16,11 @@ from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile, read_text
 from smallarea_common.reading.dbase import CODE_PAGES
 from smallarea_common.reading.decoding import Decoder
+from smallarea_common.shapefiles import COMPANIONS
 from smallarea_geography.formats.layer import Layer, damaged
 from smallarea_geography.limits import Tally
 
 SIGNATURE = b"\0\0\x27\x0a"
-COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 _HEADER_BYTES = 100
 
 
