@@ -11,14 +11,44 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import describe_faults
 from smallarea_common.replies import Problem
-from smallarea_gateway.api import accounts, administration, datasets, products, studies
+from smallarea_gateway.api import (
+    accounts,
+    administration,
+    atlas,
+    datasets,
+    drafts,
+    previews,
+    products,
+    selections,
+    site,
+    studies,
+)
 from smallarea_gateway.api.guard import HEALTH, SCHEMA, Guard, refusal
 from smallarea_gateway.api.identity import PREFIX
 from smallarea_gateway.api.permissions import authorise
 from smallarea_gateway.gateway import Gateway
 
+_ROUTES = (
+    datasets,
+    atlas,
+    selections,
+    drafts,
+    previews,
+    studies,
+    products,
+    accounts,
+    administration,
+    site,
+)
+
 
 def make_app(gateway: Gateway, owner_token: str | None) -> Guard:
+    app = make_api()
+    app.state.gateway = gateway
+    return Guard(app, gateway, owner_token)
+
+
+def make_api() -> FastAPI:
     app = FastAPI(
         title="smallarea",
         version=version("smallarea"),
@@ -30,8 +60,7 @@ def make_app(gateway: Gateway, owner_token: str | None) -> Guard:
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.gateway = gateway
-    for routes in (datasets, studies, products, accounts, administration):
+    for routes in _ROUTES:
         app.include_router(
             routes.router,
             prefix=PREFIX,
@@ -64,4 +93,4 @@ def make_app(gateway: Gateway, owner_token: str | None) -> Guard:
         # Starlette raises the exception again afterwards, and the guard logs it.
         return JSONResponse({"detail": "The gateway met an unexpected error. See its log."}, 500)
 
-    return Guard(app, gateway, owner_token)
+    return app

@@ -1,0 +1,9 @@
+/** Hands the user a file. The name may come from their own text. */
+export function save(contents: Blob, name: string, extension: string) {
+  const stem = name.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "");
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(contents);
+  link.download = `${stem.slice(0, 80) || "smallarea"}.${extension}`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
