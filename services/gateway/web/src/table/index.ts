@@ -1,0 +1,3 @@
+export type { Cell, Column } from "./column";
+export { DataTable } from "./DataTable";
+export { formatValue, titleOf } from "./results";
