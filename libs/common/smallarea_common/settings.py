@@ -1,14 +1,18 @@
 """Every setting, read from environment variables that start with SMALLAREA_."""
 
+import re
 from pathlib import Path
 
 from platformdirs import user_data_path
-from pydantic import Field, SecretStr, ValidationError
+from pydantic import Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from smallarea_common.errors import SmallAreaError
 
 SERVICES = ("geography", "extraction", "statistics", "simulation", "export")
+
+# The host goes into the page's Content-Security-Policy, so it must be a plain one.
+_HOST = r"https?://[A-Za-z0-9.-]+(:\d+)?"
 
 
 class Settings(BaseSettings):
@@ -44,6 +48,10 @@ class Settings(BaseSettings):
     dask_scheduler: str | None = None
     dask_wait_seconds: float = Field(default=60, gt=0)
 
+    base_map_url: str | None = None
+    base_map_credit: str = ""
+    geocoder_url: str | None = None
+
     concurrent_jobs: int = Field(default=4, ge=1)
     running_per_user: int = Field(default=2, ge=1)
     waiting_per_user: int = Field(default=100, ge=1)
@@ -52,6 +60,16 @@ class Settings(BaseSettings):
     max_attempts: int = Field(default=5, ge=1)
     outage_seconds: float = Field(default=1800, ge=0)
     max_upload_bytes: int = Field(default=32 << 30, gt=0)
+
+    @field_validator("base_map_url", "geocoder_url")
+    @classmethod
+    def _is_a_web_address(cls, url: str | None, setting: ValidationInfo) -> str | None:
+        if url and not re.fullmatch(rf"{_HOST}(/\S*)?", url):
+            raise ValueError("it must start with http:// or https:// and one host's name, no {s}")
+        tiles = setting.field_name == "base_map_url"
+        if url and tiles and not all(part in url for part in ("{z}", "{x}", "{y}")):
+            raise ValueError("it must hold {z}, {x} and {y}")
+        return url
 
 
 def read_settings() -> Settings:

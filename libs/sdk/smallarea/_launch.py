@@ -5,6 +5,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from smallarea._monitor import monitored
 from smallarea_common.errors import SmallAreaError
@@ -12,6 +14,9 @@ from smallarea_common.rpc.serving import Server
 from smallarea_common.settings import SERVICES, Settings, require
 from smallarea_common.store import Store, open_store
 from smallarea_common.tls import Tls, open_tls
+
+if TYPE_CHECKING:
+    from smallarea_gateway.demo import Demo
 
 _GRACE_SECONDS = 20
 _SHORTEST_TOKEN = 16
@@ -35,7 +40,13 @@ def embedded(
             addresses[name] = server.start(settings.host, 0)
             stack.callback(server.stop)
         gateway = serve_gateway(
-            settings, store, addresses, token=token, credential=credential, dispatch=dispatch
+            settings,
+            store,
+            addresses,
+            token=token,
+            credential=credential,
+            dispatch=dispatch,
+            write_demo=_write_demo,
         )
         url = stack.enter_context(gateway)
         if warm:
@@ -86,6 +97,13 @@ def _gateway(
         for service in SERVICES
     }
     return serve_gateway(settings, store, addresses, token=token, credential=credential, tls=tls)
+
+
+def _write_demo(folder: Path) -> "Demo":
+    """Imported only now: the generator's libraries would slow every start."""
+    from smallarea._demo.demoland import write_demo
+
+    return write_demo(folder)
 
 
 def _server(

@@ -1,12 +1,15 @@
 """What the routes and the steps share."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from smallarea_common.rpc.calling import Services
 from smallarea_common.settings import Settings
 from smallarea_common.store import Store
+from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.database import Database
+from smallarea_gateway.db.tables import DatasetRow
 
 
 @dataclass(frozen=True)
@@ -15,5 +18,8 @@ class Gateway:
     database: Database
     store: Store
     services: Services
+    owner_token: str | None = field(default=None, repr=False)
+    load_demo: Callable[["Gateway", Caller], DatasetRow] | None = None
+    """Set where the demo country is on offer."""
     work_waiting: threading.Event = field(default_factory=threading.Event)
     """Set when a job is added, so that it need not wait for the next look at the database."""

@@ -5,7 +5,7 @@ import socket
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import uvicorn
 
@@ -16,6 +16,7 @@ from smallarea_common.store import Store
 from smallarea_common.tls import Tls
 from smallarea_gateway.api.app import make_app
 from smallarea_gateway.db.database import Database
+from smallarea_gateway.demo import DemoOffer, WriteDemo
 from smallarea_gateway.dispatcher import Dispatcher
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.metrics import queue_exported
@@ -32,6 +33,7 @@ def serve_gateway(
     credential: str,
     tls: Tls | None = None,
     dispatch: bool = True,
+    write_demo: WriteDemo | None = None,
 ) -> Iterator[str]:
     """Serves in background threads, and yields the URL. Without `dispatch`, no job is run."""
     with ExitStack() as stack:
@@ -41,7 +43,8 @@ def serve_gateway(
         database.migrate()
         services = Services(addresses, credential, tls)
         stack.callback(services.close)
-        gateway = Gateway(settings, database, store, services)
+        load_demo = stack.enter_context(closing(DemoOffer(write_demo))).load if write_demo else None
+        gateway = Gateway(settings, database, store, services, token, load_demo)
         if settings.metrics_port is not None:
             stack.enter_context(queue_exported(database))
         if dispatch:
@@ -50,7 +53,7 @@ def serve_gateway(
             stack.callback(dispatcher.stop)
         # No access log: a URL can hold a search for a diagnosis. The API logs routes instead.
         config = uvicorn.Config(
-            BehindProxies(make_app(gateway, token), settings.proxy_hops),
+            BehindProxies(make_app(gateway), settings.proxy_hops),
             proxy_headers=False,
             log_config=None,
             access_log=False,

@@ -14,10 +14,6 @@ from smallarea_common.progress import part_of
 
 app = typer.Typer()
 
-_AREAS = 1500
-# Chosen for its coastline.
-_SEED = 8
-
 
 @app.command()
 def demo(
@@ -27,7 +23,7 @@ def demo(
 ) -> None:
     """Invent a country, load it, and run a study of each type."""
     from smallarea._connect import connect
-    from smallarea._demo.country import write_country
+    from smallarea._demo.demoland import AREAS, write_demoland
     from smallarea._demo.findings import finding
     from smallarea._demo.folder import check_free, deliver
 
@@ -36,12 +32,10 @@ def demo(
     with TemporaryDirectory() as scratch:
         made = Path(scratch)
         with progress_bar("Inventing a country") as progress:
-            country = write_country(made, areas=_AREAS, seed=_SEED, progress=progress)
+            country = write_demoland(made, progress)
         check_free(made, out)
         first, last = country.years
-        say(
-            f"Invented {country.name}: {_AREAS:,} areas, {country.cases:,} cancers, {first}–{last}."
-        )
+        say(f"Invented {country.name}: {AREAS:,} areas, {country.cases:,} cancers, {first}–{last}.")
         with connect() as client:
             with progress_bar("Loading") as progress:
                 dataset = client.load(country.dataset, reuse=True, progress=progress)
@@ -64,6 +58,8 @@ def _next_steps(out: Path, study_id: int) -> str:
         return shlex.quote(str(out / name))
 
     return f"""Open the reports in a browser. Then try:
+  Explore the maps and define studies of your own, in the browser, at the link that this prints
+    smallarea serve
   Edit a study and run it again
     smallarea run {within("studies/disease_mapping.json5")} --out {within("mine")}
   Get a study's tables, maps and GIS files as one ZIP

@@ -2,11 +2,13 @@
 
 import signal
 import threading
+from contextlib import closing
 from typing import Annotated, Literal
 
 import typer
 
 from smallarea._cli.terminal import say
+from smallarea_common.errors import SmallAreaError
 
 app = typer.Typer()
 
@@ -28,7 +30,7 @@ Part = Literal[
 
 @app.command()
 def serve(port: Port = None) -> None:
-    """Run everything on this machine, by default on port 8750."""
+    """Run everything on this machine, by default on port 8750, and print a link to it."""
     from smallarea._home import Home, RunningServer
     from smallarea._launch import embedded
     from smallarea._monitor import monitored
@@ -45,10 +47,30 @@ def serve(port: Port = None) -> None:
         token = settings.token.get_secret_value() if settings.token else home.owner_token()
         with embedded(settings, token, warm=True) as url, monitored(settings):
             home.announce(RunningServer(url, token))
-            print(f"Serving at {url}", flush=True)
+            print(f"Serving at {url}\nSign in at {_link(url, token)}", flush=True)
+            say("The link works once, within an hour. `smallarea open` makes another.")
             kept = "SMALLAREA_TOKEN" if settings.token else home.token_file
             say(f"The API is under {url}/api/v1, and its token is in {kept}. Ctrl-C stops.")
             _wait(stop)
+
+
+@app.command("open")
+def open_browser() -> None:
+    """Open the running server in a browser, signed in as its owner, and print the link."""
+    import webbrowser
+
+    from smallarea._home import Home
+    from smallarea_common.settings import read_settings, require
+
+    settings = read_settings()
+    if settings.url:
+        link = _link(settings.url, require(settings.token, "token", "the owner's token"))
+    elif running := Home(settings.home).running_server():
+        link = _link(running.url, running.token)
+    else:
+        raise SmallAreaError(f"No server is running on {settings.home}. Start `smallarea serve`.")
+    print(link, flush=True)
+    webbrowser.open(link)
 
 
 @app.command()
@@ -78,14 +100,21 @@ def service(
 @app.command()
 def migrate() -> None:
     """Bring the database's tables up to date. A gateway also does this when it starts."""
-    from contextlib import closing
-
     from smallarea_common.settings import read_settings
     from smallarea_gateway.db.database import Database
 
     with closing(Database(read_settings())) as database:
         database.migrate()
     print("The database is up to date.")
+
+
+def _link(url: str, token: str) -> str:
+    """The key is in the fragment, which a browser sends to no server and no proxy logs."""
+    from smallarea._http import Http
+
+    with closing(Http(url, token)) as http:
+        key = http.send("POST", "/links").json()["key"]
+    return f"{url.rstrip('/').removesuffix('/api/v1')}/sign-in#key={key}"
 
 
 def _stop_signal() -> threading.Event:

@@ -28,7 +28,7 @@ class Caller:
     """For each (geography, table of cases), whether its small counts are granted too."""
     address: str
     session_id: int | None = None
-    """Set if the caller signed in with a password."""
+    """Set if the caller is in a browser's session."""
 
     @classmethod
     def owner(cls, address: str) -> "Caller":

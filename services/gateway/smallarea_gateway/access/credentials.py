@@ -13,7 +13,7 @@ from smallarea_gateway.access.caller import Caller, Rank
 from smallarea_gateway.db.people import CredentialRow, GrantRow, UserRow
 from smallarea_gateway.gateway import Gateway
 
-TOKEN, SESSION = "token", "session"
+TOKEN, SESSION, LINK = "token", "session", "link"
 _MOST_TOKENS = 100
 # A row for each grant. Every request asks this, so it is built once.
 _HOLDER = (
@@ -32,11 +32,13 @@ def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
+def new_secret() -> str:
+    return f"sa_{secrets.token_urlsafe(32)}"
+
+
 def issue(
-    session: Session, user_id: int, kind: str, name: str, seconds: float
-) -> tuple[CredentialRow, str]:
-    """The new credential, and its secret."""
-    secret = f"sa_{secrets.token_urlsafe(32)}"
+    session: Session, user_id: int, kind: str, name: str, seconds: float, secret: str
+) -> CredentialRow:
     row = CredentialRow(
         user_id=user_id,
         kind=kind,
@@ -46,7 +48,7 @@ def issue(
     )
     session.add(row)
     session.flush()
-    return row, secret
+    return row
 
 
 def identify(gateway: Gateway, kind: str, secret: str, address: str) -> Caller | None:
@@ -69,6 +71,8 @@ def identify(gateway: Gateway, kind: str, secret: str, address: str) -> Caller |
 def add_token(
     gateway: Gateway, caller: Caller, name: str, days: float
 ) -> tuple[CredentialRow, str]:
+    if caller.is_owner:
+        raise SmallAreaError("The owner has one token. Add a user to make others.", Kind.FORBIDDEN)
     if caller.session_id is None:
         # Otherwise a stolen token could outlive its expiry and its revocation.
         raise SmallAreaError("Sign in with your password to make a token.", Kind.FORBIDDEN)
@@ -76,7 +80,8 @@ def add_token(
         held = select(func.count()).where(CredentialRow.user_id == caller.id, *_live_tokens())
         if (session.scalar(held) or 0) >= _MOST_TOKENS:
             raise SmallAreaError(f"You have {_MOST_TOKENS} tokens. Revoke one.", Kind.TOO_MANY)
-        row, secret = issue(session, caller.id, TOKEN, name, days * 86_400)
+        secret = new_secret()
+        row = issue(session, caller.id, TOKEN, name, days * 86_400, secret)
         audit.record(session, caller, "create token", f"token {row.id}")
     return row, secret
 

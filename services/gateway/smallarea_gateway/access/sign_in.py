@@ -7,7 +7,7 @@ from sqlalchemy import delete, func, select
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
-from smallarea_gateway.access.credentials import SESSION, digest, issue
+from smallarea_gateway.access.credentials import SESSION, digest, issue, new_secret
 from smallarea_gateway.access.passwords import hash_password, matches
 from smallarea_gateway.db.people import AuditRow, CredentialRow, SignInAttemptRow, UserRow
 from smallarea_gateway.gateway import Gateway
@@ -21,9 +21,11 @@ _MOST_FROM_AN_ADDRESS = 100
 def sign_in(gateway: Gateway, name: str, password: str, address: str) -> str:
     """The secret of a new session."""
     user = _verified(gateway, name.casefold(), password, address)
+    secret = new_secret()
     with gateway.database.writing() as session:
         session.add(AuditRow(user=user.name, address=address, action="sign in", subject=""))
-        return issue(session, user.id, SESSION, "", SESSION_SECONDS)[1]
+        issue(session, user.id, SESSION, "", SESSION_SECONDS, secret)
+    return secret
 
 
 def sign_out(gateway: Gateway, caller: Caller) -> None:
@@ -35,6 +37,8 @@ def sign_out(gateway: Gateway, caller: Caller) -> None:
 
 def change_password(gateway: Gateway, caller: Caller, current: str, new: str) -> None:
     """Ends the user's other sessions, and revokes their tokens."""
+    if caller.is_owner:
+        raise SmallAreaError("The owner has no password, only a token.", Kind.FORBIDDEN)
     _verified(gateway, caller.name, current, caller.address)
     hashed = hash_password(new)
     others = CredentialRow.user_id == caller.id, CredentialRow.id != (caller.session_id or 0)

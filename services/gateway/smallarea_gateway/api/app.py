@@ -23,6 +23,7 @@ from smallarea_gateway.api import (
     site,
     studies,
 )
+from smallarea_gateway.api.client import make_client
 from smallarea_gateway.api.guard import HEALTH, SCHEMA, Guard, refusal
 from smallarea_gateway.api.identity import PREFIX
 from smallarea_gateway.api.permissions import authorise
@@ -42,10 +43,10 @@ _ROUTES = (
 )
 
 
-def make_app(gateway: Gateway, owner_token: str | None) -> Guard:
+def make_app(gateway: Gateway) -> Guard:
     app = make_api()
     app.state.gateway = gateway
-    return Guard(app, gateway, owner_token)
+    return Guard(app, make_client(gateway.settings), gateway)
 
 
 def make_api() -> FastAPI:

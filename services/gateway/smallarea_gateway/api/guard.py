@@ -18,7 +18,16 @@ from smallarea_gateway.gateway import Gateway
 
 SCHEMA = f"{PREFIX}/openapi.json"
 HEALTH = "/healthz"
+CACHED_PRIVATELY = {"Cache-Control": "private, max-age=86400", "Vary": "Authorization, Cookie"}
+"""Headers for a reply that never changes and holds no count. Any other is not stored."""
 
+_OPEN = {
+    ("GET", SCHEMA),
+    ("GET", HEALTH),
+    ("GET", f"{PREFIX}/session"),
+    ("POST", f"{PREFIX}/session"),
+    ("POST", f"{PREFIX}/session/link"),
+}
 _MOST_SIGN_IN_BYTES = 1 << 20
 
 _log = logging.getLogger("smallarea.http")
@@ -41,12 +50,12 @@ def refusal(error: SmallAreaError) -> Response:
 
 
 class Guard:
-    """Turns strangers away before reading their request, except from the three open routes."""
+    """Turns strangers away before reading their request, except from the client and sign-in."""
 
-    def __init__(self, app: ASGIApp, gateway: Gateway, owner_token: str | None) -> None:
-        self._app = app
+    def __init__(self, api: ASGIApp, client: ASGIApp, gateway: Gateway) -> None:
+        self._api = api
+        self._client = client
         self._gateway = gateway
-        self._owner_token = owner_token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -57,7 +66,9 @@ class Guard:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
-                MutableHeaders(scope=message).update(_SAFETY_HEADERS)
+                headers = MutableHeaders(scope=message)
+                for name, value in _SAFETY_HEADERS.items():
+                    headers.setdefault(name, value)
             await send(message)
 
         try:
@@ -75,6 +86,8 @@ class Guard:
         _log.log(level, "Request ended", extra={"fields": fields})
 
     async def _admit(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if _is_for_client(scope):
+            return await self._client(scope, receive, send)
         try:
             most = await self._most_bytes(scope)
             too_large = SmallAreaError(f"The request is over {most >> 20:,} MB.", Kind.TOO_LARGE)
@@ -92,15 +105,20 @@ class Guard:
                 raise too_large
             return message
 
-        return await self._app(scope, receive_within_limit, send)
+        return await self._api(scope, receive_within_limit, send)
 
     async def _most_bytes(self, scope: Scope) -> int:
         """How much the sender may send. Raises if they may not be here at all."""
         route = scope["method"], scope["path"]
-        if route in (("GET", SCHEMA), ("GET", HEALTH), ("POST", f"{PREFIX}/session")):
+        if route in _OPEN:
             check_same_site(scope)
             return _MOST_SIGN_IN_BYTES
-        caller = await run_in_threadpool(authenticate, self._gateway, self._owner_token, scope)
+        caller = await run_in_threadpool(authenticate, self._gateway, scope)
         scope["state"] = {"caller": caller}
         uploading = route == ("POST", f"{PREFIX}/uploads")
         return self._gateway.settings.max_upload_bytes if uploading else MOST_BYTES
+
+
+def _is_for_client(scope: Scope) -> bool:
+    for_api = scope["path"] == HEALTH or f"{scope['path']}/".startswith("/api/")
+    return scope["method"] in ("GET", "HEAD") and not for_api

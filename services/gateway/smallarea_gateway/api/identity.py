@@ -8,6 +8,7 @@ from starlette.types import Scope
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.access.credentials import SESSION, TOKEN, identify
+from smallarea_gateway.access.links import as_kept
 from smallarea_gateway.gateway import Gateway
 
 PREFIX = "/api/v1"
@@ -18,17 +19,17 @@ def address_of(scope: Scope) -> str:
     return str(scope["client"][0])[:100] if scope.get("client") else ""
 
 
-def authenticate(gateway: Gateway, owner_token: str | None, scope: Scope) -> Caller:
+def authenticate(gateway: Gateway, scope: Scope) -> Caller:
     request, address = HTTPConnection(scope), address_of(scope)
     scheme, _, token = request.headers.get("authorization", "").partition(" ")
-    caller = None
+    owner_token, caller = gateway.owner_token, None
     if scheme.lower() == "bearer":
         if owner_token and hmac.compare_digest(token.encode(), owner_token.encode()):
             return Caller.owner(address)
         caller = identify(gateway, TOKEN, token, address)
     elif cookie := request.cookies.get(COOKIE):
         check_same_site(scope)
-        caller = identify(gateway, SESSION, cookie, address)
+        caller = identify(gateway, SESSION, as_kept(gateway, cookie), address)
     if caller is None:
         raise SmallAreaError(
             "The token or session is missing, wrong or expired. Sign in, or send "

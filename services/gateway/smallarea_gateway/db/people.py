@@ -40,7 +40,7 @@ class UserRow(Base):
 
 
 class CredentialRow(Base):
-    """An API token or a browser session. Only a hash of its secret is kept."""
+    """An API token, a browser session or a link. Only a hash of its secret is kept."""
 
     __tablename__ = "credentials"
     __table_args__ = NEW_IDS
