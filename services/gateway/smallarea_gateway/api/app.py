@@ -15,6 +15,7 @@ from smallarea_gateway.api import (
     accounts,
     administration,
     atlas,
+    dataset_files,
     datasets,
     drafts,
     previews,
@@ -31,6 +32,7 @@ from smallarea_gateway.gateway import Gateway
 
 _ROUTES = (
     datasets,
+    dataset_files,
     atlas,
     selections,
     drafts,

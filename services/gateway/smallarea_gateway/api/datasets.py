@@ -16,14 +16,19 @@ from smallarea_common.v1.extraction_pb2 import FindCodesRequest, FindCodesRespon
 from smallarea_gateway import datasets
 from smallarea_gateway.api.describe import describe_dataset
 from smallarea_gateway.api.downloads import PARQUET, download, served_as
-from smallarea_gateway.api.parameters import Limit, TheCaller, TheDataset, TheGateway, UploadIds
+from smallarea_gateway.api.parameters import (
+    ANY_FILE,
+    Limit,
+    TheCaller,
+    TheDataset,
+    TheGateway,
+    UploadIds,
+)
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.db.tables import UploadRow
 from smallarea_gateway.uploads import add_upload
 
 router = APIRouter(tags=["datasets"])
-
-_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 class DatasetSubmission(DatasetSpec):
@@ -32,7 +37,7 @@ class DatasetSubmission(DatasetSpec):
     uploads: UploadIds = Field(default_factory=dict)
 
 
-@router.post("/uploads", status_code=201, openapi_extra={"requestBody": {"content": _ANY_FILE}})
+@router.post("/uploads", status_code=201, openapi_extra=ANY_FILE)
 async def upload_file(request: Request, caller: TheCaller, gateway: TheGateway) -> Upload:
     """Store the request's body, for a dataset or a study to use within a day."""
     digest = hashlib.sha256()

@@ -11,6 +11,10 @@ from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
 
 _LARGEST_ID = 2**31 - 1
+_BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+
+ANY_FILE = {"requestBody": {"content": _BYTES}}
+"""For `openapi_extra`, where the route reads the body itself."""
 
 Id = Annotated[int, Path(ge=0, le=_LARGEST_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
