@@ -10,6 +10,7 @@ WORKDIR /source
 COPY pyproject.toml constraints.txt ./
 RUN uv pip install --constraint constraints.txt --requirement pyproject.toml
 COPY . .
+# This also bundles the web client, so it needs to reach an npm registry.
 RUN uv pip install --no-deps .
 
 FROM ${BASE}

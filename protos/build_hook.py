@@ -6,23 +6,19 @@ import sys
 import tempfile
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 from grpc_tools import protoc
-from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 
-class StubsHook(BuildHookInterface):
-    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        root = Path(self.root)
-        target = root / "libs/common/smallarea_common/v1"
-        with tempfile.TemporaryDirectory() as scratch:
-            _compile(root / "protos", scratch)
-            shutil.rmtree(target, ignore_errors=True)
-            target.mkdir()
-            (target / "__init__.py").touch()
-            for stub in Path(scratch, "smallarea/v1").iterdir():
-                (target / stub.name).write_text(_rehome(stub.read_text("utf-8")), "utf-8")
+def build(root: Path) -> None:
+    target = root / "libs/common/smallarea_common/v1"
+    with tempfile.TemporaryDirectory() as scratch:
+        _compile(root / "protos", scratch)
+        shutil.rmtree(target, ignore_errors=True)
+        target.mkdir()
+        (target / "__init__.py").touch()
+        for stub in Path(scratch, "smallarea/v1").iterdir():
+            (target / stub.name).write_text(_rehome(stub.read_text("utf-8")), "utf-8")
 
 
 def _compile(protos: Path, out: str) -> None:
