@@ -4,7 +4,8 @@ from pyproj import Geod
 from typer.testing import CliRunner
 
 from smallarea import SmallAreaError
-from smallarea._cli import app, demo
+from smallarea._cli import app
+from smallarea._demo import demoland
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallarea.SmallAreaWarning")
 
@@ -42,7 +43,7 @@ def test_the_risk_analysis_finds_the_gradient_round_the_sites(client, country):
 
 
 def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
-    monkeypatch.setattr(demo, "_AREAS", 30)
+    monkeypatch.setattr(demoland, "AREAS", 30)
     monkeypatch.setenv("SMALLAREA_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     first = CliRunner().invoke(app, ["demo"], catch_exceptions=False)
@@ -59,7 +60,7 @@ def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
 
 
 def test_the_demo_leaves_a_folder_with_the_users_own_dataset_alone(tmp_path, monkeypatch):
-    monkeypatch.setattr(demo, "_AREAS", 30)
+    monkeypatch.setattr(demoland, "AREAS", 30)
     (tmp_path / "dataset.toml").write_text("# mine")
     with pytest.raises(SmallAreaError, match="toml was not written by the demo"):
         CliRunner().invoke(app, ["demo", "--out", str(tmp_path)], catch_exceptions=False)

@@ -22,6 +22,10 @@ settings:
   s3_bucket: smallarea
   # 32 GiB. The Ingress gets the same limit.
   max_upload_bytes: 34359738368
+  # The web client needs neither. Users' browsers call them, so no NetworkPolicy is involved.
+  # base_map_url: https://tiles.example.org/{z}/{x}/{y}.png
+  # base_map_credit: © Example Maps
+  # geocoder_url: https://nominatim.example.org/search
 
 # Mutual TLS for gRPC and Dask. It cannot be switched off.
 tls:

@@ -1,5 +1,6 @@
 """The owner's token, and the note by which commands find a running `smallarea serve`."""
 
+import html
 import json
 import os
 import secrets
@@ -50,6 +51,13 @@ class Home:
 
     def announce(self, server: RunningServer) -> None:
         _write_private(self._note, json.dumps(asdict(server)))
+
+    def page_leading_to(self, link: str) -> Path:
+        """A private file for the browser to open: anyone can read a browser's command line."""
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        page = self._folder.absolute() / "open.html"
+        _write_private(page, f'<meta http-equiv="refresh" content="0;url={html.escape(link)}">')
+        return page
 
     def running_server(self) -> RunningServer | None:
         """Only while its lock is held: the port of a killed server may now be a stranger's."""

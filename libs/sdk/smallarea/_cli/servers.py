@@ -63,14 +63,15 @@ def open_browser() -> None:
     from smallarea_common.settings import read_settings, require
 
     settings = read_settings()
+    home = Home(settings.home)
     if settings.url:
         link = _link(settings.url, require(settings.token, "token", "the owner's token"))
-    elif running := Home(settings.home).running_server():
+    elif running := home.running_server():
         link = _link(running.url, running.token)
     else:
         raise SmallAreaError(f"No server is running on {settings.home}. Start `smallarea serve`.")
     print(link, flush=True)
-    webbrowser.open(link)
+    webbrowser.open(home.page_leading_to(link).as_uri())
 
 
 @app.command()
