@@ -7,29 +7,42 @@ import pandas as pd
 import shapely
 from pyproj import Geod
 
+from smallarea_common.arrays import Floats
 from smallarea_export.maps.shapes import Geometries
 
 _SPHERE = Geod(a=6_371_008.8, f=0)
 _BEARINGS = np.arange(0.0, 360, 2)
 
 
+def cluster_centres(records: pd.DataFrame, clusters: pd.DataFrame) -> Floats:
+    """A longitude and a latitude for each cluster."""
+    named = records[records["record_id"].isin(clusters["centre_id"])]
+    places = named[["record_id", "longitude", "latitude"]].drop_duplicates().set_index("record_id")
+    twice = places.index.duplicated()
+    centres: Floats = places[~twice].loc[clusters["centre_id"]].to_numpy(float, copy=True)
+    doubtful = np.flatnonzero(clusters["centre_id"].isin(places.index[twice]))
+    for index, cluster in zip(doubtful, clusters.iloc[doubtful].itertuples(), strict=True):
+        rivals = places.loc[[cluster.centre_id]].to_numpy()
+        misfits = [_misfit(records, x, y, _metres(cluster.radius_km), cluster) for x, y in rivals]
+        centres[index] = rivals[np.argmin(misfits)]
+    return centres
+
+
 def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries:
     """A polygon in degrees for each cluster. Longitudes run past ±180."""
-    centres = records[records["record_id"].isin(clusters["centre_id"])].groupby("record_id")
     circles = np.empty(len(clusters), dtype=object)
-    for index, cluster in enumerate(clusters.itertuples()):
-        # A cluster of one location has no radius, and a polygon needs some.
-        metres = max(1000 * cluster.radius_km, 1)
-        places = centres.get_group(cluster.centre_id)[["longitude", "latitude"]].drop_duplicates()
-        east, north = places.to_numpy()[0]
-        if len(places) > 1:
-            misfits = [_misfit(records, x, y, metres, cluster) for x, y in places.to_numpy()]
-            east, north = places.to_numpy()[np.argmin(misfits)]
-        same = np.ones_like(_BEARINGS)
+    same = np.ones_like(_BEARINGS)
+    for index, (east, north) in enumerate(cluster_centres(records, clusters)):
+        metres = _metres(clusters["radius_km"].iloc[index])
         longitude, latitude, _ = _SPHERE.fwd(east * same, north * same, _BEARINGS, metres * same)
         longitude = (longitude - east + 180) % 360 - 180 + east
         circles[index] = shapely.Polygon(np.column_stack([longitude, latitude]))
     return circles
+
+
+def _metres(radius_km: float) -> float:
+    # A cluster of one location has no radius, and a polygon needs some.
+    return max(1000 * radius_km, 1)
 
 
 def _misfit(records: pd.DataFrame, east: float, north: float, metres: float, cluster: Any) -> float:

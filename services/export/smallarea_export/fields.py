@@ -70,6 +70,12 @@ _TITLES = {
         "crude_rate": "Crude rate per 100,000",
         "indirect_rate": "Indirectly standardised rate per 100,000",
         "direct_rate": "Directly standardised rate per 100,000",
+        "crude_lower95": "Crude rate, lower 95% limit",
+        "crude_upper95": "Crude rate, upper 95% limit",
+        "indirect_lower95": "Indirectly standardised rate, lower 95% limit",
+        "indirect_upper95": "Indirectly standardised rate, upper 95% limit",
+        "direct_lower95": "Directly standardised rate, lower 95% limit",
+        "direct_upper95": "Directly standardised rate, upper 95% limit",
         "distance_km": "Mean distance from the source (km)",
         "exposure": "Mean exposure",
         "radius_km": "Radius (km)",
@@ -87,6 +93,22 @@ _TITLES = {
     },
     Measure.BAND: {"band_id": "Band"},
 }
+
+
+_LIMITS_START_WITH = {
+    "relative_risk": "",
+    "smoothed_smr": "smoothed_smr_",
+    "residual_relative_risk": "residual_rr_",
+    "crude_rate": "crude_",
+    "indirect_rate": "indirect_",
+    "direct_rate": "direct_",
+}
+
+
+def limits_of(name: str) -> tuple[str, ...]:
+    """The columns that hold a field's lower and upper 95% limits, in the tables that have them."""
+    start = _LIMITS_START_WITH.get(name)
+    return () if start is None else (f"{start}lower95", f"{start}upper95")
 
 
 def field_named(name: str) -> Field:

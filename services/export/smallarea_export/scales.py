@@ -40,6 +40,11 @@ def colours_for(
     return _palette(name, 2 * side + middle)[::step][side - below : side + middle + above]
 
 
+def most_colours(name: str) -> int | None:
+    """None for a scale that can be stretched to any number of classes."""
+    return max(getattr(colorbrewer, name)) if name in QUALITATIVE else None
+
+
 def _palette(name: str, size: int) -> tuple[str, ...]:
     published = getattr(colorbrewer, name)
     most = max(published)

@@ -10,7 +10,10 @@ from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
+from smallarea_export.browsing.one_field import OneField
 from smallarea_export.finished import Finished
+from smallarea_export.messages import summary_message
+from smallarea_export.report.summary import summarise
 from smallarea_export.scales import MASKED_COLOUR, NO_DATA
 from smallarea_export.view import choose_view
 
@@ -23,7 +26,8 @@ class Service:
         import smallarea_export.report.page  # noqa: F401
 
     def classify(self, request: pb.ClassifyRequest, progress: Progress) -> pb.ClassifyResponse:
-        view = choose_view(Finished(self._store, request.study), _options(request.options))
+        options = _options(request.options)
+        view = choose_view(OneField(self._store, request.study, options.field), options)
         return pb.ClassifyResponse(
             field=view.field.name,
             method=view.classes.method,
@@ -33,6 +37,13 @@ class Service:
             no_data_colour=NO_DATA,
             masked_colour=MASKED_COLOUR,
         )
+
+    def list_layers(
+        self, request: pb.ListLayersRequest, progress: Progress
+    ) -> pb.ListLayersResponse:
+        from smallarea_export.browsing.choices import list_layers
+
+        return list_layers(OneField(self._store, request.study, None))
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
         from smallarea_export.maps.atlas import FILE_TYPES, Atlas
@@ -47,6 +58,9 @@ class Service:
         with self._store.writing(key) as file:
             atlas.write(atlas.scene(view), file, form)
         return pb.DrawMapResponse(key=key, media_type=media_type)
+
+    def summarise(self, request: pb.SummariseRequest, progress: Progress) -> pb.SummariseResponse:
+        return summary_message(summarise(Finished(self._store, request.study)))
 
     def write_report(
         self, request: pb.WriteReportRequest, progress: Progress

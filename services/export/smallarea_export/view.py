@@ -15,6 +15,7 @@ from smallarea_export.fields import Field, field_named
 from smallarea_export.finished import Finished
 
 SEXES = {1: "male", 2: "female", 3: "both"}
+SMOOTHEST_FIRST = ("smoothed_smr", "smoothed_relative_risk", "relative_risk")
 _NOT_MEASURES = {"genders", "masked", "cluster", "GridID", "Latitude", "Longitude", "Area_Class"}
 
 
@@ -47,9 +48,7 @@ def choose_view(finished: Finished, options: MapOptions) -> View:
     if len(rates):
         extra = rates.set_index("band_id")[rates.columns.difference(rows.columns, sort=False)]
         rows = rows.join(extra, on="band_id")
-    measures = [c for c in rows.select_dtypes(["number", "bool"]) if c not in _NOT_MEASURES]
-    if study.type == "disease_mapping":
-        measures.remove("band_id")
+    measures = measures_in(rows, study.type)
     column = (
         match_name("field", options.field, measures) if options.field else _usual(finished, rows)
     )
@@ -60,6 +59,12 @@ def choose_view(finished: Finished, options: MapOptions) -> View:
         masked &= (rows["masked"] | (rows["population"] > 0)).to_numpy()
     classes = classify(values, field, options)
     return View(investigation, genders, rows, field, values, masked, classes)
+
+
+def measures_in(table: pd.DataFrame, study_type: str) -> list[str]:
+    """The columns that can be mapped."""
+    others = _NOT_MEASURES | ({"band_id"} if study_type == "disease_mapping" else set())
+    return [column for column in table.select_dtypes(["number", "bool"]) if column not in others]
 
 
 def rows_for(table: pd.DataFrame, investigation: str, genders: int | None = None) -> pd.DataFrame:
@@ -110,8 +115,7 @@ def _genders(finished: Finished, investigation: Investigation | None, sex: str |
 
 def _usual(finished: Finished, rows: pd.DataFrame) -> str:
     if finished.study.type == "disease_mapping":
-        smoothest_first = ("smoothed_smr", "smoothed_relative_risk")
-        known = (name for name in smoothest_first if name in rows and rows[name].notna().any())
+        known = (name for name in SMOOTHEST_FIRST if name in rows and rows[name].notna().any())
         return next(known, "relative_risk")
     usual = {"risk_analysis": "band_id", "spatial_filter": "WSMR", "cluster_scan": "p_value"}
     return usual[finished.study.type]

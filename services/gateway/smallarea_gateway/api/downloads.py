@@ -2,13 +2,17 @@
 
 import io
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from starlette.responses import Response, StreamingResponse
 
 from smallarea_common.store import Store
+from smallarea_gateway.api.table_parts import columns_reply
 
-TableFormat = Literal["csv", "json", "parquet"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+TableFormat = Literal["csv", "json", "columns", "parquet"]
 PARQUET = "application/vnd.apache.parquet"
 
 
@@ -33,15 +37,19 @@ def download(
     return StreamingResponse(send(), media_type=media_type, headers=_named(name))
 
 
-def download_table(store: Store, key: str, form: TableFormat, stem: str) -> Response:
-    if form == "parquet":
-        return download(store, key, PARQUET, f"{stem}.parquet")
+def download_table(
+    frame: "pd.DataFrame", form: TableFormat, stem: str, accept_encoding: str
+) -> Response:
     import pandas as pd
     from pydantic_core import to_json
 
     from smallarea_common.csv_out import write_csv
 
-    frame = store.read_frame(key)
+    if form == "columns":
+        return columns_reply(frame, accept_encoding)
+    if form == "parquet":
+        body = frame.to_parquet(index=False, compression="zstd")
+        return Response(body, media_type=PARQUET, headers=_named(f"{stem}.parquet"))
     if form == "json":
         # Not pandas's own writer, which rounds.
         rows = frame.astype(object).where(pd.notna(frame), None).to_dict("records")

@@ -2,9 +2,10 @@
 
 import secrets
 from pathlib import PurePosixPath
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from google.protobuf.json_format import MessageToDict
 
 from smallarea_common.errors import Kind, SmallAreaError, unknown
 from smallarea_common.map_options import MapOptions
@@ -20,7 +21,9 @@ from smallarea_gateway.api.downloads import (
     download_table,
     served_as,
 )
+from smallarea_gateway.api.layers import Layers
 from smallarea_gateway.api.parameters import Id, TheCaller, TheGateway, TheStudy
+from smallarea_gateway.api.table_parts import Columns, Sex, TablePart, read_part
 from smallarea_gateway.exports import add_export, find_export
 from smallarea_gateway.readings import Reading
 from smallarea_gateway.steps.export import ExportOptions
@@ -38,21 +41,56 @@ def _reading(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> Reading
 TheReading = Annotated[Reading, Depends(_reading)]
 Options = Annotated[MapOptions, Query()]
 _A_TABLE = served_as("text/csv", "application/json", PARQUET)
+_A_TABLE["responses"][200]["model"] = Columns | list[dict[str, Any]]
+
+
+class _TableRequest:
+    def __init__(
+        self,
+        request: Request,
+        format: TableFormat = "csv",
+        investigation: Annotated[str | None, Query(description="Only its rows.")] = None,
+        sex: Annotated[Sex | None, Query(description="Only rows with these `genders`.")] = None,
+        columns: Annotated[
+            list[str] | None, Query(description="Only these, and `masked` if the table has it.")
+        ] = None,
+    ) -> None:
+        self.format = format
+        self.part = TablePart(investigation, sex, tuple(columns or ()))
+        self.accept_encoding = request.headers.get("accept-encoding", "")
+
+
+TheTableRequest = Annotated[_TableRequest, Depends()]
 
 
 @router.get("/results", **_A_TABLE)
-def get_results(reading: TheReading, format: TableFormat = "csv") -> Response:
+def get_results(reading: TheReading, request: TheTableRequest) -> Response:
     """The table named "results"."""
-    return get_table(reading, "results", format)
+    return get_table(reading, "results", request)
 
 
 @router.get("/tables/{name}", **_A_TABLE)
-def get_table(reading: TheReading, name: str, format: TableFormat = "csv") -> Response:
+def get_table(reading: TheReading, name: str, request: TheTableRequest) -> Response:
     """One of the tables that the study's status lists."""
     keys = reading.tables()
     if name not in keys:
         raise SmallAreaError(unknown("table", name, keys).message, Kind.NOT_FOUND)
-    return download_table(reading.gateway.store, keys[name], format, name)
+    if request.format == "parquet" and request.part == TablePart():
+        return download(reading.gateway.store, keys[name], PARQUET, f"{name}.parquet")
+    frame = read_part(reading, keys[name], request.part)
+    return download_table(frame, request.format, name, request.accept_encoding)
+
+
+@router.get("/layers")
+def get_layers(reading: TheReading, gateway: TheGateway) -> Layers:
+    """What can be mapped and how, the defaults, and the shapes of a filter or a scan."""
+    request = export.ListLayersRequest(study=reading.finished())
+    layers = gateway.services.call(request, export.ListLayersResponse)
+    return Layers.model_validate(
+        MessageToDict(
+            layers, preserving_proto_field_name=True, always_print_fields_with_no_presence=True
+        )
+    )
 
 
 @router.get("/classes")
@@ -67,7 +105,7 @@ def get_classes(reading: TheReading, options: Options, gateway: TheGateway) -> M
 @router.get("/map", **served_as("image/*", "application/pdf", "application/postscript"))
 def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Response:
     """A map of the results."""
-    out, chosen = _passing(reading), to_wire(options, export.MapOptions)
+    out, chosen = passing_prefix(reading), to_wire(options, export.MapOptions)
     request = export.DrawMapRequest(out=out, study=reading.finished(), options=chosen)
     drawn = gateway.services.call(request, export.DrawMapResponse)
     name = "map" + PurePosixPath(drawn.key).suffix
@@ -77,7 +115,7 @@ def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Respo
 @router.get("/report", **served_as("text/html"))
 def get_report(reading: TheReading, gateway: TheGateway) -> Response:
     """The report, as one self-contained page."""
-    out = _passing(reading)
+    out = passing_prefix(reading)
     request = export.WriteReportRequest(out=out, study=reading.finished())
     written = gateway.services.call(request, export.WriteReportResponse)
     return download(gateway.store, written.key, "text/html", "report.html", then_delete=out)
@@ -108,6 +146,6 @@ def get_zip(reading: TheReading, export_id: Id, caller: TheCaller) -> Response:
     return download(reading.gateway.store, row.outputs["key"], "application/zip", name)
 
 
-def _passing(reading: Reading) -> str:
+def passing_prefix(reading: Reading) -> str:
     """A prefix for something that is sent and not kept."""
     return f"{reading.row.prefix}/views/{secrets.token_hex(8)}"

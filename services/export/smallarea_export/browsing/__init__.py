@@ -1,0 +1,1 @@
+"""What a client needs in order to draw a study's map itself."""

@@ -1,0 +1,88 @@
+"""Lists the choices about a study's map, from the tables that the exported maps use."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from smallarea_common.map_options import MOST_CLASSES, MapOptions, Method
+from smallarea_common.v1.export_pb2 import ListLayersResponse as Layers
+from smallarea_export import scales
+from smallarea_export.browsing.one_field import OneField
+from smallarea_export.fields import field_named, limits_of
+from smallarea_export.significance import LEVEL, can_reach_level, corrected_p_column
+from smallarea_export.view import SEXES, choose_view, sexes_of
+
+_METHODS: dict[Method, tuple[str, bool]] = {
+    "quantile": ("Quantiles", True),
+    "equal_interval": ("Equal intervals", True),
+    "jenks": ("Natural breaks (Jenks)", True),
+    "standard_deviation": ("Standard deviations", False),
+    "atlas_relative_risk": ("Atlas relative risk", False),
+    "atlas_probability": ("Atlas probability", False),
+    "manual": ("Your own breaks", False),
+}
+"""Each one's title, and whether its number of classes can be chosen."""
+_KINDS = {
+    "diverging": scales.DIVERGING,
+    "sequential": scales.SEQUENTIAL,
+    "qualitative": scales.QUALITATIVE,
+}
+_NOT_OF_ALL_BANDS = ("smoothed_relative_risk", "exposure", "distance_km")
+_SAMPLE_BREAKS = range(6)
+
+
+def list_layers(finished: OneField) -> Layers:
+    study, usual = finished.study, choose_view(finished, MapOptions())
+    layers = Layers(
+        level=finished.levels[finished.level] if finished.levels else None,
+        investigations=[
+            Layers.Investigation(
+                name=one.name, sexes=[SEXES[code] for code in sexes_of(finished, one)]
+            )
+            for one in study.investigations
+        ],
+        fields=_fields(finished),
+        scales=[
+            Layers.Scale(
+                name=name,
+                kind=kind,
+                colours=scales.colours_for(name, _SAMPLE_BREAKS),
+                most_classes=min(scales.most_colours(name) or MOST_CLASSES, MOST_CLASSES),
+            )
+            for kind, names in _KINDS.items()
+            for name in names
+        ],
+        methods=[
+            Layers.Method(name=name, title=_METHODS[name][0], takes_classes=_METHODS[name][1])
+            for name in get_args(Method)
+        ],
+        defaults=Layers.Defaults(
+            investigation=usual.investigation.name if usual.investigation else None,
+            sex=SEXES[usual.genders] if usual.investigation else None,
+            field=usual.field.name,
+        ),
+        significance=LEVEL,
+        testable=can_reach_level(study.simulations),
+    )
+    if study.seeks_clusters:
+        from smallarea_export.browsing.searches import shapes_of_search
+
+        layers.MergeFrom(shapes_of_search(finished))
+    return layers
+
+
+def _fields(finished: OneField) -> Iterator[Layers.Field]:
+    left_out: set[str] = set()
+    if finished.study.type == "risk_analysis":
+        left_out.update(name for name in _NOT_OF_ALL_BANDS if finished.results[name].isna().all())
+    is_filter = finished.study.type == "spatial_filter"
+    for table in ("results", "rates"):
+        measures = finished.measures(table)
+        for name in (one for one in measures if one not in left_out):
+            yield Layers.Field(
+                name=name,
+                title=field_named(name).title,
+                table=table,
+                limits=[limit for limit in limits_of(name) if limit in measures],
+                test=corrected_p_column(name) if is_filter else "",
+            )
+        left_out.update(measures)
