@@ -1,19 +1,23 @@
 """The same studies with each part in its own process, on S3 and PostgreSQL."""
 
 import json
+from contextlib import closing
 
 import httpx
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from pandas.testing import assert_frame_equal
+from sqlalchemy import text
 
 import smallarea
 from smallarea_common.settings import Settings
-from smallarea_gateway.db.database import Database
+from smallarea_gateway.db.database import Database, one_at_a_time
 from smallarea_gateway.db.tables import Base
 from support import cli
+from support.accounts import finished, http_client, ok
 from support.cluster import TOKEN, running_cluster
+from support.processes import until
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +53,32 @@ def test_the_commands_work_against_a_remote_gateway(cluster, country, tmp_path):
     assert "S succeeded" in cli.smallarea("status", env=remote).stdout
     refused = cli.smallarea("status", env=remote | {"SMALLAREA_TOKEN": "wrong"}, ok=False)
     assert "refused the token" in refused.stderr
+
+
+def test_loads_that_end_together_get_different_versions(cluster, country):
+    owner = http_client(cluster.url(), TOKEN)
+    boundaries = (country.dataset.parent / "boundaries/region.gpkg").read_bytes()
+    twin = {"name": "Twin", "levels": [{"name": "region", "file": "r.gpkg", "id": "code"}]}
+
+    def start():
+        uploads = {"r.gpkg": ok(owner.post("/uploads", content=boundaries))["id"]}
+        return ok(owner.post("/datasets", json={"geography": twin, "uploads": uploads}))["id"]
+
+    waiting = text("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND NOT granted")
+    settings = Settings(database_url=cluster.settings["SMALLAREA_DATABASE_URL"])
+    with closing(Database(settings)) as database, database.engine.begin() as connection:
+        # Holds both loads at the moment when they are given their versions.
+        one_at_a_time(connection, "numbering a dataset")
+        loads = [start(), start()]
+        until(lambda: connection.scalar(waiting) == 2, what="both loads to end")
+    assert {finished(owner, f"/datasets/{load}")["version"] for load in loads} == {1, 2}
+
+
+def test_a_cluster_serves_the_client_but_does_not_offer_the_demo(cluster):
+    owner = http_client(cluster.url(), TOKEN)
+    assert '<div id="root">' in owner.get(cluster.url()).text
+    assert ok(owner.get("/site"))["demo"] is False
+    assert owner.post("/demo").status_code == 409
 
 
 def test_logs_are_json_and_carry_the_study_id(cluster, country):

@@ -1,6 +1,7 @@
 """`smallarea serve`, as curl and other commands meet it."""
 
 import io
+import re
 import stat
 
 import httpx
@@ -9,6 +10,7 @@ import pytest
 
 import smallarea
 from support import cli
+from support.accounts import XHR, http_client, ok
 from support.processes import free_port, smallarea_process, until
 from support.studies import mapping
 
@@ -26,7 +28,7 @@ def server(home, country):
     server = smallarea_process("serve", log=home.with_name("log"), port=free_port(), env=env)
     try:
         server.start()
-        until(lambda: "Serving at" in server.output)
+        until(lambda: "Sign in at" in server.output)
         with smallarea.connect(home=home) as client:
             client.load(country.dataset)
         yield server
@@ -99,6 +101,22 @@ def test_only_the_owner_can_read_the_home_and_its_token(server, home):
     for path in (home, home / "token", home / "server.json", home / "smallarea.db"):
         assert stat.S_IMODE(path.stat().st_mode) & 0o077 == 0, path
     assert (home / "token").read_text() not in server.output
+
+
+def test_the_printed_link_and_those_of_the_open_command_sign_the_owner_in(server, home):
+    opened = cli.smallarea("open", env={"SMALLAREA_HOME": home, "BROWSER": "true"}).stdout.strip()
+    assert opened in (home / "open.html").read_text()
+    for link in (re.search(r"Sign in at (\S+)", server.output)[1], opened):
+        url, key = link.split("/sign-in#key=")
+        assert url == f"http://127.0.0.1:{server.port}"
+        browser = http_client(url)
+        ok(browser.post("/session/link", json={"key": key}, headers=XHR))
+        assert ok(browser.get("/me"))["role"] == "owner"
+
+
+def test_open_says_what_to_do_when_no_server_is_running(tmp_path):
+    stderr = cli.smallarea("open", env={"SMALLAREA_HOME": tmp_path}, ok=False).stderr
+    assert "Start `smallarea serve`" in stderr
 
 
 def test_a_second_server_on_the_same_home_says_where_the_first_is(server, home):
