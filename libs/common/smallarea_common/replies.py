@@ -90,6 +90,10 @@ class Dataset(JobStatus):
     covariates: list[CovariateSummary]
     code_groups: dict[str, list[str]]
     quality: list[Finding]
+    loaded_by_you: bool = Field(
+        default=False,
+        description="True for the owner too. Others get no warnings, quality report or trace.",
+    )
 
 
 class ExportStatus(JobStatus):

@@ -1,8 +1,6 @@
 """Loads the demo country for a first-time user, and runs its studies once it is ready."""
 
-import hashlib
 import logging
-import secrets
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +14,7 @@ from smallarea_common.errors import SmallAreaError
 from smallarea_common.study import Study
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.datasets import add_dataset, find_dataset, list_datasets
-from smallarea_gateway.db.tables import DatasetRow, StudyRow, UploadRow
+from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.submission import Submission, submit
 from smallarea_gateway.uploads import add_upload
@@ -72,13 +70,7 @@ class DemoOffer:
 
 
 def _add(gateway: Gateway, caller: Caller, demo: Demo) -> DatasetRow:
-    ids = {}
-    for name, path in demo.files.items():
-        content = path.read_bytes()
-        ids[name] = secrets.token_hex(16)
-        digest = hashlib.sha256(content).hexdigest()
-        row = UploadRow(id=ids[name], user_id=caller.id, bytes=len(content), sha256=digest)
-        add_upload(gateway, row, path)
+    ids = {name: add_upload(gateway, caller.id, path).id for name, path in demo.files.items()}
     return add_dataset(gateway, caller, demo.spec, ids)
 
 

@@ -1,5 +1,7 @@
 """Users' files, from their upload until a dataset or a study takes them over."""
 
+import hashlib
+import secrets
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
@@ -8,6 +10,7 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.faults import Faults
 from smallarea_common.shapefiles import COMPANIONS
 from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_gateway.db.tables import Json, UploadRow
@@ -16,32 +19,63 @@ from smallarea_gateway.gateway import Gateway
 KEPT_SECONDS = 24 * 3600
 
 
-def add_upload(gateway: Gateway, upload: UploadRow, file: Path) -> None:
+def add_upload(gateway: Gateway, user_id: int, file: Path, sha256: str | None = None) -> UploadRow:
+    """Give the file's `sha256` if it is known, to spare reading it."""
+    if sha256 is None:
+        with file.open("rb") as opened:
+            sha256 = hashlib.file_digest(opened, "sha256").hexdigest()
+    size = file.stat().st_size
+    upload = UploadRow(id=secrets.token_hex(16), user_id=user_id, bytes=size, sha256=sha256)
     # The row comes first: whatever happens next, the sweep knows of the file.
     with gateway.database.writing() as session:
         session.add(upload)
     gateway.store.put(upload.key, file)
+    return upload
+
+
+def upload_again(gateway: Gateway, user_id: int, key: str) -> str:
+    """The id of a new upload that holds a copy of a stored file."""
+    with gateway.store.scratch() as folder:
+        file = Path(shutil.copyfile(gateway.store.path(key), Path(folder, "upload")))
+        return add_upload(gateway, user_id, file).id
 
 
 def find_uploads(
     session: Session, user_id: int, ids_by_name: Mapping[str, str], needed: Sequence[str]
 ) -> dict[str, UploadRow]:
-    for name in needed:
-        if name not in ids_by_name:
-            raise SmallAreaError(
-                f"The file {quote(name)} was not uploaded. Post it to /uploads, and give the id "
-                "that comes back under its name in `uploads`."
-            )
+    faults = Faults()
+    uploads = look_up(session, user_id, ids_by_name, needed, faults)
+    if faults.found:
+        raise SmallAreaError(faults.found[0].message)
+    return uploads
+
+
+def look_up(
+    session: Session,
+    user_id: int,
+    ids_by_name: Mapping[str, str],
+    needed: Sequence[str],
+    faults: Faults,
+) -> dict[str, UploadRow]:
+    """The uploads that are there. Each that is not is a fault at ("uploads", its name)."""
     theirs = select(UploadRow).where(UploadRow.user_id == user_id)
     rows = session.scalars(theirs.where(UploadRow.id.in_(ids_by_name.values())))
     found = {row.id: row for row in rows}
-    for name, upload_id in ids_by_name.items():
-        if upload_id not in found:
-            raise SmallAreaError(
-                f"There is no upload {quote(upload_id)} for {quote(name)}. An upload lasts a day, "
-                "or until it is used: upload the file again."
-            )
-    return {name: found[upload_id] for name, upload_id in ids_by_name.items()}
+    uploads = {}
+    for name in dict.fromkeys([*needed, *ids_by_name]):
+        with faults.at("uploads", name):
+            if name not in ids_by_name:
+                raise SmallAreaError(
+                    f"The file {quote(name)} was not uploaded. Post it to /uploads, and give the "
+                    "id that comes back under its name in `uploads`."
+                )
+            if ids_by_name[name] not in found:
+                raise SmallAreaError(
+                    f"There is no upload {quote(ids_by_name[name])} for {quote(name)}. An upload "
+                    "lasts a day, or until it is used: upload the file again."
+                )
+            uploads[name] = found[ids_by_name[name]]
+    return uploads
 
 
 def use_up(session: Session, uploads: Mapping[str, UploadRow]) -> None:

@@ -15,14 +15,17 @@ from smallarea_gateway.api import (
     accounts,
     administration,
     atlas,
+    codes,
     dataset_files,
     datasets,
     drafts,
     previews,
     products,
+    reports,
     selections,
     site,
     studies,
+    uploads,
 )
 from smallarea_gateway.api.client import make_client
 from smallarea_gateway.api.guard import HEALTH, SCHEMA, Guard, refusal
@@ -31,14 +34,17 @@ from smallarea_gateway.api.permissions import authorise
 from smallarea_gateway.gateway import Gateway
 
 _ROUTES = (
+    uploads,
     datasets,
     dataset_files,
+    codes,
     atlas,
     selections,
     drafts,
     previews,
     studies,
     products,
+    reports,
     accounts,
     administration,
     site,

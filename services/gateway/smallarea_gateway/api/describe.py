@@ -51,6 +51,7 @@ def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
             for one in tables.covariates
         ],
         "code_groups": catalogue.code_groups,
+        "loaded_by_you": whole,
         "quality": [{"table": ""} | finding for finding in row.outputs.get("quality", ())],
     }
     if not whole:
