@@ -66,11 +66,21 @@ def set_rule(gateway: Gateway, caller: Caller, rule: DisclosureRule) -> None:
         audit.record(session, caller, "set disclosure rule", what)
 
 
-def list_rules(gateway: Gateway) -> list[DisclosureRule]:
-    query = select(DisclosureRow).order_by(DisclosureRow.geography, DisclosureRow.cases)
+def list_rules(gateway: Gateway, *, defaults: bool) -> list[DisclosureRule]:
+    """The rules that are set and, with `defaults`, the one that holds for each other table."""
+    rules: dict[str, DisclosureRule] = {}
     with gateway.database.reading() as session:
-        rows = session.scalars(query)
-        return [DisclosureRule.model_validate(row, from_attributes=True) for row in rows]
+        for load in _loads(session) if defaults else ():
+            for table in Catalogue.of(load).tables.cases:
+                rule = DisclosureRule(
+                    geography=load.name, cases=table.name, threshold=DEFAULT_THRESHOLD
+                )
+                rules[str(rule)] = rule
+        for row in session.scalars(select(DisclosureRow)):
+            rule = DisclosureRule.model_validate(row, from_attributes=True)
+            named = rules.get(str(rule), rule).model_dump(include={"geography", "cases"})
+            rules[str(rule)] = rule.model_copy(update=named)
+    return sorted(rules.values(), key=lambda rule: tuple(rule.key.values()))
 
 
 def disclosure_for(gateway: Gateway, caller: Caller, study: StudyRow) -> Disclosure | None:
@@ -88,8 +98,12 @@ def disclosure_for(gateway: Gateway, caller: Caller, study: StudyRow) -> Disclos
 
 def _check_loaded(session: Session, table: CaseTable) -> None:
     """A misspelt name would otherwise grant nothing, or leave a table without its rule."""
-    ready = select(DatasetRow).where(~DatasetRow.deleted, DatasetRow.version.is_not(None))
-    loads = list(session.scalars(ready))
+    loads = _loads(session)
     geography = loads[position("geography", table.geography, (row.name for row in loads))].name_key
     versions = (Catalogue.of(row) for row in loads if row.name_key == geography)
     position("table of cases", table.cases, (t.name for v in versions for t in v.tables.cases))
+
+
+def _loads(session: Session) -> list[DatasetRow]:
+    ready = select(DatasetRow).where(~DatasetRow.deleted, DatasetRow.version.is_not(None))
+    return list(session.scalars(ready))

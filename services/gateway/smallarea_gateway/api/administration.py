@@ -57,9 +57,9 @@ def set_disclosure_rule(rule: DisclosureRule, caller: TheCaller, gateway: TheGat
 
 
 @router.get("/disclosure-rules")
-def list_disclosure_rules(gateway: TheGateway) -> list[DisclosureRule]:
-    """The rules that have been set. Other tables mask counts below 10."""
-    return grants.list_rules(gateway)
+def list_disclosure_rules(gateway: TheGateway, defaults: bool = False) -> list[DisclosureRule]:
+    """The rules that have been set. Other tables mask counts below 10: `defaults` lists them."""
+    return grants.list_rules(gateway, defaults=defaults)
 
 
 @router.get("/audit")

@@ -11,12 +11,14 @@ import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { RouterProvider } from "react-router/dom";
 
+import { signInByLink } from "./account/session";
 import { queries } from "./api/queries";
 import { router } from "./app/routes";
 import { theme, variables } from "./app/theme";
 import { styleNonce } from "./ui/nonce";
 
 setNonce(styleNonce);
+await signInByLink();
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

@@ -9,7 +9,7 @@ const signedOut = (error: Error) => error instanceof ApiError && error.status ==
 
 /** A session that has ended shows the sign-in form in place of the page, at the same address. */
 function noticeSignOut(error: Error) {
-  if (signedOut(error)) queries.setQueryData(["me"], null);
+  if (signedOut(error)) void queries.invalidateQueries({ queryKey: ["me"] });
 }
 
 export const queries: QueryClient = new QueryClient({
@@ -36,7 +36,7 @@ export const queries: QueryClient = new QueryClient({
 export function useMe() {
   return useQuery({
     queryKey: ["me"],
-    queryFn: async () => (await ok(api.GET("/api/v1/session"))).user,
+    queryFn: async () => (await ok(api.GET("/api/v1/session"))).user ?? null,
     staleTime: 60_000,
   });
 }

@@ -1,6 +1,7 @@
 import { createTheme, type CSSVariablesResolver } from "@mantine/core";
 
 const closable = { defaultProps: { closeButtonProps: { "aria-label": "Close" } } };
+const dialog = { ...closable, styles: { title: { fontWeight: 600 } } };
 
 export const theme = createTheme({
   fontFamily: "'Inter Variable', system-ui, sans-serif",
@@ -13,6 +14,8 @@ export const theme = createTheme({
   colors: {
     // prettier-ignore
     sea: ["#eef6f8", "#dcecf1", "#b9d8e1", "#94c2d0", "#6aa8bb", "#448ea5", "#2a788f", "#1d6479", "#175263", "#11404e"],
+    // prettier-ignore
+    gray: ["#f7f8f9", "#f0f2f4", "#e7eaed", "#dde1e5", "#c9cfd5", "#a5aeb6", "#667179", "#495259", "#343b41", "#21272b"],
     // prettier-ignore
     red: ["#fdf1f0", "#fbe2df", "#f5c2bd", "#ee9f97", "#e37a6f", "#d6574a", "#c53f32", "#ad3126", "#92281f", "#782019"],
     // prettier-ignore
@@ -30,8 +33,8 @@ export const theme = createTheme({
   },
   components: {
     Badge: { defaultProps: { variant: "light", tt: "none", fw: 600 } },
-    Drawer: closable,
-    Modal: { ...closable, styles: { title: { fontWeight: 600 } } },
+    Drawer: dialog,
+    Modal: dialog,
     Notification: closable,
     Paper: { defaultProps: { withBorder: true } },
     Select: { defaultProps: { allowDeselect: false } },
