@@ -11,13 +11,12 @@ import shapely
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.settings import Settings
 from smallarea_common.store import open_store
-from support.backends import SECRET_KEY
+from support.backends import SECRET_KEY, as_settings
 from support.processes import free_port
 
 
 def s3_store(environment):
-    fields = {name.removeprefix("SMALLAREA_").lower(): v for name, v in environment.items()}
-    return open_store(Settings(**fields))
+    return open_store(as_settings(environment))
 
 
 @pytest.fixture(params=["folder", "s3"])
@@ -37,6 +36,14 @@ def test_bytes_come_back_as_a_file_and_as_a_stream(store):
     put(store, "a/b/c.bin", content)
     assert store.path("a/b/c.bin").read_bytes() == content
     assert b"".join(store.stream("a/b/c.bin")) == content
+
+
+def test_part_of_an_object_can_be_read(store):
+    put(store, "a/digits", b"0123456789")
+    parts = [store.read_range("a/digits", *part) for part in ((0, 2), (8, 5), (10, 1), (3, 0))]
+    assert parts == [b"01", b"89", b"", b""]
+    with pytest.raises(SmallAreaError, match="no longer holds"):
+        store.read_range("a/absent", 0, 1)
 
 
 def test_frames_keep_their_ids_and_their_crs(store):

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.store import FORMAT, check_format
+from smallarea_common.stored_format import FORMAT, check_format
 
 MALE, FEMALE, BOTH = 1, 2, 3
 

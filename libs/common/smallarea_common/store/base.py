@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.stored_format import FORMAT, check_format
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,19 +18,7 @@ if TYPE_CHECKING:
     from smallarea_common.reading import UserFile
     from smallarea_common.v1.common_pb2 import StoredFile
 
-FORMAT = 1
-"""The version of the artifacts' formats. Each Parquet and netCDF artifact carries it."""
-
 _KEY = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)*", re.ASCII)
-
-
-def check_format(found: object) -> None:
-    if int(str(found)) > FORMAT:
-        raise SmallAreaError(
-            f"The stored data has format {found}, and this smallarea reads up to {FORMAT}. "
-            "Upgrade smallarea.",
-            Kind.CONFLICT,
-        )
 
 
 def is_key(text: str) -> bool:
@@ -80,6 +69,10 @@ class Store(ABC):
     @abstractmethod
     def stream(self, key: str) -> Iterator[bytes]:
         """The object in pieces. A missing one raises here, before the first piece."""
+
+    @abstractmethod
+    def read_range(self, key: str, start: int, length: int) -> bytes:
+        """Part of the object, without a local copy. Fewer bytes, or none, past its end."""
 
     @abstractmethod
     def scratch(self) -> TemporaryDirectory[str]:

@@ -65,13 +65,21 @@ class FolderStore(Store):
         shutil.rmtree(self._root / checked(prefix), ignore_errors=True)
 
     def stream(self, key: str) -> Iterator[bytes]:
-        try:
-            return _pieces(self.path(key).open("rb"))
-        except FileNotFoundError:
-            raise missing(key) from None
+        return _pieces(self._open(key))
+
+    def read_range(self, key: str, start: int, length: int) -> bytes:
+        with self._open(key) as opened:
+            opened.seek(start)
+            return opened.read(length)
 
     def scratch(self) -> TemporaryDirectory[str]:
         return TemporaryDirectory(dir=self._unfinished, ignore_cleanup_errors=True)
+
+    def _open(self, key: str) -> BinaryIO:
+        try:
+            return self.path(key).open("rb")
+        except FileNotFoundError:
+            raise missing(key) from None
 
     def _files(self, top: Path) -> Iterator[StoredObject]:
         """Files may be deleted while they are being listed."""

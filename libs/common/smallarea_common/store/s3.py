@@ -97,6 +97,21 @@ class S3Store(Store):
             reply = self._client.get_object(bucket_name=self._bucket, object_name=checked(key))
         return self._pieces(key, reply)
 
+    def read_range(self, key: str, start: int, length: int) -> bytes:
+        if not length:
+            # The client would take it for "to the end".
+            return b""
+        with self._errors(key):
+            try:
+                reply = self._client.get_object(
+                    bucket_name=self._bucket, object_name=checked(key), offset=start, length=length
+                )
+            except S3Error as error:
+                if error.code == "InvalidRange":
+                    return b""
+                raise
+        return b"".join(self._pieces(key, reply))
+
     def scratch(self) -> TemporaryDirectory[str]:
         return TemporaryDirectory(dir=self._cache.name, ignore_cleanup_errors=True)
 
