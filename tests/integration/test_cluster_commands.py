@@ -65,5 +65,5 @@ def test_filter_size_prints_the_size_alone():
 def test_an_input_is_never_overwritten(folder):
     before = (folder / "diseasepop.txt").read_bytes()
     done = smallarea("scan", "diseasepop.txt", "--out", folder / "diseasepop.txt", ok=False)
-    assert "would be overwritten" in done.stderr
+    assert "would overwrite" in done.stderr
     assert (folder / "diseasepop.txt").read_bytes() == before

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import smallarea
-from smallarea._adjacency import read_neighbours
+from smallarea._analyses.adjacency import read_neighbours
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallarea.SmallAreaWarning")
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from smallarea_common.errors import SmallAreaError, listing
-from smallarea_common.shapefiles import COMPANIONS
+from smallarea_common.shapefiles import companions
 
 
 def find_files(names: Iterable[str], folder: Path, named_by: str) -> dict[str, Path]:
@@ -18,9 +18,9 @@ def find_files(names: Iterable[str], folder: Path, named_by: str) -> dict[str, P
             f"{folder.absolute()}."
         )
     for name, path in list(found.items()):
-        for ending in COMPANIONS if name.lower().endswith(".shp") else ():
-            if companion := _locate(path.with_suffix(ending)):
-                found[name[: -len(".shp")] + ending] = companion
+        for other in companions(name):
+            if companion := _locate(path.with_suffix(Path(other).suffix)):
+                found[other] = companion
     return found
 
 

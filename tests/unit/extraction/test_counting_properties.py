@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smallarea._extract_file import read_extract
+from smallarea._analyses.extract_file import read_extract
 from smallarea_common.progress import no_progress
 from smallarea_common.reading import UserFile
 from support.extraction import observed_and_expected

@@ -4,7 +4,7 @@ import pytest
 from shapely import box
 
 from smallarea import SmallAreaError
-from smallarea._adjacency import read_neighbours
+from smallarea._analyses.adjacency import read_neighbours
 
 # Three areas in a row, and an island.
 IDS = ["01.010", "01.020", "01.031", "02.001"]

@@ -47,7 +47,7 @@ def test_rows_without_a_covariate_leave_cases_and_people_but_not_the_map():
 
 def test_a_file_of_many_batches_gives_the_sum_of_its_rows(tmp_path, monkeypatch):
     monkeypatch.setattr("smallarea_common.reading.delimited.BATCH_BYTES", 100_000)
-    monkeypatch.setattr("smallarea._extract_file._ROWS_BEFORE_POOLING", 10)
+    monkeypatch.setattr("smallarea._analyses.extract_file._ROWS_BEFORE_POOLING", 10)
     extract = made_up_extract(BANDS)
     pd.concat([extract] * 100).sort_values("area_id").to_csv(tmp_path / "long.csv")
     once, long = (

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import smallarea
 from smallarea._cli.terminal import progress_bar, say, warn
-from smallarea_common.errors import SmallAreaError, counted
+from smallarea._output import check_outputs, write_table
+from smallarea_common.errors import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,11 +56,9 @@ def spatial_filter(
     seed: Seed = 1,
 ) -> None:
     """Test risk round each point of a grid, as DMAP does."""
-    _check_outputs([out], diseasepop, grid)
-    from smallarea import _clusters
-
+    check_outputs([out], diseasepop, grid)
     with progress_bar("Filter") as progress:
-        table = _clusters.spatial_filter(
+        table = smallarea.spatial_filter(
             diseasepop,
             grid=grid,
             adaptive=adaptive,
@@ -87,16 +87,14 @@ def scan(
     seed: Seed = 1,
 ) -> None:
     """Find circular clusters with Kulldorff's Poisson scan."""
-    _check_outputs([out, members] if members else [out], diseasepop)
-    from smallarea import _clusters
-
+    check_outputs([out, members], diseasepop)
     with progress_bar("Scan") as progress:
-        found = _clusters.cluster_scan(
+        found = smallarea.cluster_scan(
             diseasepop, max_share=max_share, simulations=sims, seed=seed, progress=progress
         )
-    _write(found.clusters, out)
+    write_table(found.clusters, out)
     if members:
-        _write(found.members, members)
+        write_table(found.members, members)
     significant = (found.clusters["p_value"] <= 0.05).sum()
     say(
         f"Wrote {counted(len(found.clusters), 'possible cluster')} to {out}: "
@@ -132,13 +130,11 @@ def simulate_cases(
     seed: Seed = 1,
 ) -> None:
     """Copy a disease-population file, with random cases in it."""
-    _check_outputs([out], diseasepop)
-    from smallarea import _clusters
-
-    table = _clusters.simulate_cases(
+    check_outputs([out], diseasepop)
+    table = smallarea.simulate_cases(
         diseasepop, alternative=alternative, external=external, seed=seed
     )
-    _write(table, out)
+    write_table(table, out)
     cases = counted(table["Disease_Obs"].sum(), "simulated case")
     say(f"Wrote {counted(len(table), 'record')} with {cases} to {out}.")
 
@@ -164,11 +160,9 @@ def simulate_filter(
     seed: Seed = 1,
 ) -> None:
     """See what a filter would find in a supposed pattern."""
-    _check_outputs([out], diseasepop, grid)
-    from smallarea import _clusters
-
+    check_outputs([out], diseasepop, grid)
     with progress_bar("Filter") as progress:
-        table = _clusters.simulate_filter(
+        table = smallarea.simulate_filter(
             diseasepop,
             grid=grid,
             adaptive=adaptive,
@@ -184,31 +178,8 @@ def simulate_filter(
     _write_rates(table, out)
 
 
-def _check_outputs(outputs: list[Path], *inputs: Path | None) -> None:
-    """Refuse now what would lose a file, or fail after the simulations."""
-    from smallarea._output import check_folder
-
-    taken = {path.resolve() for path in inputs if path}
-    for out in outputs:
-        if out.is_dir():
-            raise SmallAreaError(f"{out} is a folder. Give the name of a file.")
-        if out.resolve() in taken:
-            raise SmallAreaError(f"{out} is given twice, and would be overwritten. Name another.")
-        taken.add(out.resolve())
-        if not out.exists():
-            check_folder(out.parent)
-
-
-def _write(table: "pd.DataFrame", out: Path) -> None:
-    from smallarea._output import replacing
-    from smallarea_common.csv_out import write_csv
-
-    with replacing(out) as part:
-        write_csv(table, part)
-
-
 def _write_rates(table: "pd.DataFrame", out: Path) -> None:
-    _write(table, out)
+    write_table(table, out)
     significant = (table["Pvalue_fwer"] <= 0.05).sum()
     say(
         f"Wrote {counted(len(table), 'grid point')} to {out}: "

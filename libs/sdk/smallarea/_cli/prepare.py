@@ -7,7 +7,7 @@ import typer
 
 import smallarea
 from smallarea._cli.terminal import progress_bar, say
-from smallarea._output import check_folder, replacing
+from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted, quote
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def grid(
     crs: Crs = None,
 ) -> None:
     """Make a regular grid, with one spacing or several."""
-    _check(out, within, zones)
+    check_outputs([out], within, zones)
     with progress_bar("Grid") as progress:
         table = smallarea.regular_grid(
             miles,
@@ -88,7 +88,7 @@ def default_grid(
     crs: Crs = None,
 ) -> None:
     """Make the grid that filter uses when given none."""
-    _check(out, places)
+    check_outputs([out], places)
     _write(smallarea.default_grid(places, crs=crs), out, "grid point")
 
 
@@ -104,7 +104,7 @@ def random_points(
     crs: Crs = None,
 ) -> None:
     """Scatter points at random, evenly or by weights."""
-    _check(out, within, weights)
+    check_outputs([out], within, weights)
     table = smallarea.random_points(
         count, box=box, within=within, weights=weights, seed=seed, layer=layer, crs=crs
     )
@@ -130,11 +130,9 @@ def aggregate(
     crs: Crs = None,
 ) -> None:
     """Pool a population raster into points."""
-    _check(out, raster, polygons)
-    if centroids:
-        if polygons is None or centroids.resolve() == out.resolve():
-            raise SmallAreaError("--centroids needs --polygons, and a file other than --out.")
-        _check(centroids, raster, polygons)
+    if centroids and polygons is None:
+        raise SmallAreaError("--centroids needs --polygons.")
+    check_outputs([out, centroids], raster, polygons)
     with progress_bar("Aggregating") as progress:
         pooled = smallarea.aggregate_raster(
             raster,
@@ -166,7 +164,7 @@ def locate(
     crs: Crs = None,
 ) -> None:
     """Give each point the id of the polygon that holds it."""
-    _check(out, points, polygons)
+    check_outputs([out], points, polygons)
     table = smallarea.locate_points(
         points, polygons, id_column=id_column, column=column, layer=layer, crs=crs
     )
@@ -182,7 +180,7 @@ def case_control(
     crs: Crs = None,
 ) -> None:
     """Make diseasepop from cases and controls."""
-    _check(out, cases, controls)
+    check_outputs([out], cases, controls)
     table = smallarea.diseasepop_from_controls(
         cases, controls=controls, covariates=covariates or (), crs=crs
     )
@@ -199,7 +197,7 @@ def case_population(
     crs: Crs = None,
 ) -> None:
     """Make diseasepop from cases and population points."""
-    _check(out, cases, population, census)
+    check_outputs([out], cases, population, census)
     table = smallarea.diseasepop_from_population(
         cases, population, census=census, covariates=covariates or (), crs=crs
     )
@@ -218,7 +216,7 @@ def areas(
     crs: Crs = None,
 ) -> None:
     """Make diseasepop from counts by area."""
-    _check(out, cases, population, places)
+    check_outputs([out], cases, population, places)
     table = smallarea.diseasepop_from_areas(
         cases,
         population=population,
@@ -247,17 +245,8 @@ def _spacings(given: list[str]) -> float | dict[str, float]:
     return spacings.get("", spacings)
 
 
-def _check(out: Path, *inputs: Path | None) -> None:
-    check_folder(out.parent)
-    if out.exists() and any(given and given.exists() and given.samefile(out) for given in inputs):
-        raise SmallAreaError(f"{out} is one of the inputs. Write to another file.")
-
-
 def _write(table: "pd.DataFrame", out: Path, noun: str, detail: str = "") -> None:
-    from smallarea_common.csv_out import write_csv
-
-    with replacing(out) as part:
-        write_csv(table, part)
+    write_table(table, out)
     say(f"Wrote {counted(len(table), noun)}{detail} to {out}.")
 
 

@@ -5,7 +5,9 @@ from typing import Annotated, Literal
 
 import typer
 
+import smallarea
 from smallarea._cli.terminal import progress_bar, say
+from smallarea._output import check_folder, check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, quote
 
 app = typer.Typer()
@@ -59,13 +61,9 @@ def rerun(
     seed: Annotated[int, typer.Option(help="The seed for Stone's test.")] = 1,
 ) -> None:
     """Repeat a study's statistics from its extract."""
-    from smallarea import _rerun
-    from smallarea._output import check_folder, replacing
-    from smallarea_common.csv_out import write_csv
-
     check_folder(out)
     with progress_bar("Rerun") as progress:
-        tables = _rerun.rerun(
+        tables = smallarea.rerun(
             extract,
             outcome,
             covariates=covariate or (),
@@ -83,12 +81,9 @@ def rerun(
             progress=progress,
         )
     files = {out / f"{name}.csv": table for name, table in tables.named().items()}
-    inputs = {Path(given).resolve() for given in (extract, adjacency, standard) if given}
-    if clash := next((file for file in files if file.resolve() in inputs), None):
-        raise SmallAreaError(f"The results would overwrite {clash}. Give --out another folder.")
+    check_outputs(files, extract, adjacency, standard)
     for file, table in files.items():
-        with replacing(file) as part:
-            write_csv(table, part)
+        write_table(table, file)
     kind = "disease map" if tables.homogeneity is None else "risk analysis"
     say(f"Wrote the {kind} to {out}: {', '.join(file.name for file in files)}.")
 

@@ -5,8 +5,10 @@ from typing import Annotated, Literal
 
 import typer
 
+import smallarea
 from smallarea._cli.rerun import Prior
 from smallarea._cli.terminal import progress_bar, say
+from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted
 
 app = typer.Typer()
@@ -32,22 +34,11 @@ def smooth(
     independent_prior: Prior = None,
 ) -> None:
     """Smooth a table of observed and expected counts."""
-    from smallarea import _smooth
-    from smallarea._output import check_folder, replacing
-    from smallarea_common.csv_out import write_csv
-
     if models_out and model == "eb":
         raise SmallAreaError("--models-out describes a full Bayes fit. Choose het, car or bym.")
-    taken = {path.resolve() for path in (areas, adjacency) if path}
-    for target in filter(None, (out, models_out)):
-        if target.resolve() in taken:
-            raise SmallAreaError(f"The results would overwrite {target}. Give another name.")
-        taken.add(target.resolve())
-        if not target.exists():
-            check_folder(target.parent)
-
+    check_outputs([out, models_out], areas, adjacency)
     with progress_bar("Smooth") as progress:
-        smoothed = _smooth.smooth(
+        smoothed = smallarea.smooth(
             areas,
             model,
             adjacency=adjacency,
@@ -55,8 +46,7 @@ def smooth(
             independent_prior=independent_prior,
             progress=progress,
         )
-    for path, table in ((out, smoothed.results), (models_out, smoothed.models)):
-        if path:
-            with replacing(path) as part:
-                write_csv(table, part)
+    write_table(smoothed.results, out)
+    if models_out:
+        write_table(smoothed.models, models_out)
     say(f"Wrote {counted(len(smoothed.results), 'row')} to {out}.")

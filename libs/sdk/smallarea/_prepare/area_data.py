@@ -1,12 +1,12 @@
 """The disease-population table of counts by area (DMAP IV's Table 6)."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from smallarea._prepare.inputs import CASES, PEOPLE, Input, Reading, Source
+from smallarea._inputs import Source, opened
+from smallarea._prepare.inputs import CASES, PEOPLE, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table
 from smallarea._prepare.strata import expected_cases, match_strata, without_totals
 from smallarea_common.arrays import Floats, Ints, Texts
@@ -151,8 +151,9 @@ def _places_in(
     reading: Reading, source: Source, id_column: str | None, layer: str | None, crs: str | None
 ) -> tuple[str, Texts, Floats, Floats]:
     """The name of the source, and its areas' ids, latitudes and longitudes."""
-    if not isinstance(source, pd.DataFrame) and holds_features(UserFile.at(Path(source))):
-        features = shapes_at(Path(source), layer=layer, crs=crs)
+    file = opened(source, "places")
+    if isinstance(file, UserFile) and holds_features(file):
+        features = shapes_at(file.path, layer=layer, crs=crs)
         areas = areas_in(features, id_column_of(features, id_column))
         reading.notes.extend(areas.warnings)
         return areas.file, areas.ids, *centroids(areas.shapes, areas.crs)

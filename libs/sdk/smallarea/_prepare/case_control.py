@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smallarea._prepare.inputs import CASES, EITHER_COUNT, Input, Reading, Source
+from smallarea._inputs import Source
+from smallarea._prepare.inputs import CASES, EITHER_COUNT, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import match_strata
 from smallarea_common.arrays import Flags, Floats

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smallarea._prepare.inputs import AREA, Input, Reading, Source
+from smallarea._inputs import Source
+from smallarea._prepare.inputs import AREA, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import expected_cases, match_strata, without_totals
 from smallarea_common.arrays import Floats

@@ -2,24 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from os import PathLike
-from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from smallarea._inputs import Source, amounts_in, no_rows, opened
 from smallarea._warn import warn
 from smallarea_common.arrays import Floats, Texts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
-from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.reading import Rows, Table, read_table
 from smallarea_common.reading.header import key
 from smallarea_geography.crs import EXAMPLE
 from smallarea_geography.ground import near
 from smallarea_geography.places import COLUMN_NAMES, COLUMNS, Locator
-
-File: TypeAlias = str | PathLike[str]
-Source: TypeAlias = File | pd.DataFrame
 
 CASES = ("cases", "Disease_Obs", "observed", "obs", "deaths", "events")
 PEOPLE = ("population", "pop", "total_pop", "persons", "people", "person_years")
@@ -29,7 +25,6 @@ AREA = ("Poly_ID", "area_id", "area_code", "geoid", "fips", "area")
 AGE = ("age", "age_group", "age_band", "age_years")
 SEX = ("sex", "gender")
 _USUAL = (*COLUMN_NAMES, *CASES, *PEOPLE, *EXPECTED, *AREA, *AGE, *SEX, "Area_Class")
-_LARGEST_AMOUNT = 1e12
 
 
 @dataclass(frozen=True)
@@ -41,12 +36,6 @@ class Input:
     name: str
     notes: list[str]
 
-    def amounts(self, column: int, *, counts: bool = True) -> Floats:
-        values = self.rows.numbers(column, counts=counts)
-        if (wrong := (values < 0) | (values > _LARGEST_AMOUNT)).any():
-            raise self.rows.errors(wrong, column, f"must be from 0 to {_LARGEST_AMOUNT:g}")
-        return values
-
     def case_counts(self) -> Floats | None:
         column = self.table.find(*CASES, *EITHER_COUNT)
         if not self.table.has_header and len(self.table.names) > 3:
@@ -54,16 +43,16 @@ class Input:
                 f"{self.name} has no header, so only its first three columns are read, and each "
                 "row is one case."
             )
-        return None if column is None else self.amounts(column)
+        return None if column is None else amounts_in(self.rows, column)
 
     def people(self) -> Floats:
         if not self.table.has_header and len(self.table.names) > 3:
-            return self.amounts(3)
-        return self.amounts(self.table.require("the population", *PEOPLE, *EITHER_COUNT))
+            return amounts_in(self.rows, 3)
+        return amounts_in(self.rows, self.table.require("the population", *PEOPLE, *EITHER_COUNT))
 
     def expected(self) -> Floats | None:
         column = self.table.find(*EXPECTED)
-        return None if column is None else self.amounts(column, counts=False)
+        return None if column is None else amounts_in(self.rows, column, counts=False)
 
     def classes(self) -> Texts | None:
         column = self.table.find("Area_Class")
@@ -138,12 +127,11 @@ class Reading:
         header: Literal["required", "optional"] = "optional",
         expect: Sequence[str] = (),
     ) -> Input:
-        opened = source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
-        table = read_table(opened, header=header, expect=(*_USUAL, *expect))
+        table = read_table(opened(source, role), header=header, expect=(*_USUAL, *expect))
         name = f"the DataFrame of {role}" if isinstance(source, pd.DataFrame) else table.name
         rows = table.whole()
         if not len(rows):
-            raise SmallAreaError(f"{name} has no rows below its header.")
+            raise no_rows(name)
         self._tables.append(table)
         return Input(table, rows, name, self.notes)
 

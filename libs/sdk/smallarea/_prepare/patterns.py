@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from smallarea._prepare.inputs import File, Reading, Source
+from smallarea._inputs import File, Source
+from smallarea._prepare.inputs import Reading
 from smallarea._prepare.layouts import point_table
+from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress
@@ -85,7 +87,7 @@ def regular_grid(
     notes = [*ground.warnings, *(parts.warnings if parts else ())]
     if parts and not grid["zone"].isin(parts.ids).any():
         notes.append(f"No grid point is in any zone of {parts.name}.")
-    Reading().warn(notes)
+    warn(*dict.fromkeys(notes))
     table = point_table("GridID", grid["latitude"], grid["longitude"])
     return table.assign(Area_Class=grid["zone"].astype(str))
 
@@ -135,7 +137,7 @@ def random_points(
         raise SmallAreaError(
             "Say where the points go: in a box, within polygons or a raster, or by weights."
         )
-    Reading().warn(ground.warnings if ground else ())
+    warn(*(ground.warnings if ground else ()))
     return point_table("ID", *points)
 
 

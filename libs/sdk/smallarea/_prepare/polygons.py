@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from smallarea._prepare.inputs import File, Input, Reading, Source
+from smallarea._inputs import File, Source
+from smallarea._prepare.inputs import Input, Reading
 from smallarea._prepare.layouts import point_table
+from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress
@@ -84,7 +86,7 @@ def aggregate_raster(
     points["Population"] = made["population"]
     if zones is None:
         return AggregatedRaster(points, None)
-    Reading().warn([*zones.warnings, *pooled.warnings])
+    warn(*zones.warnings, *pooled.warnings)
     centroids = point_table(
         "Poly_ID", middles["latitude"], middles["longitude"], middles["polygon"]
     )

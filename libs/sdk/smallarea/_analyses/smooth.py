@@ -1,27 +1,25 @@
 """Smooths a table of observed and expected counts, with no server and no stored data."""
 
 from dataclasses import asdict, dataclass
-from os import PathLike
-from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from smallarea._adjacency import read_neighbours
-from smallarea._priors import given_priors
+from smallarea._analyses.adjacency import needs_neighbours, read_neighbours
+from smallarea._analyses.priors import given_priors
+from smallarea._inputs import Source, all_rows, opened
 from smallarea._warn import warn
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.reading import Rows, UserFile, read_table
+from smallarea_common.reading import Rows, read_table
 from smallarea_common.study import Priors
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from smallarea_statistics.limits import relative_risk
 from smallarea_statistics.neighbours import Neighbours
 
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 SmoothModel = Literal["eb", "het", "car", "bym"]
 
 LARGEST_COUNT = 1e9
@@ -66,10 +64,7 @@ def smooth(
     priors = given_priors(spatial_prior, independent_prior)
     options = validated(_Options, {"model": model, "priors": priors}, "smooth")
     if adjacency is None and options.model in ("car", "bym"):
-        raise SmallAreaError(
-            f"{options.model.upper()} needs to know which areas are neighbours. Give --adjacency "
-            "(in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
-        )
+        raise needs_neighbours(options.model)
     counts, notes = _read_areas(areas)
     lacks = {"eb": set(priors), "het": {"spatial"}, "car": {"independent"}, "bym": set()}
     notes += [
@@ -131,16 +126,11 @@ def _smooth_one(
 
 def _read_areas(source: Source) -> tuple[pd.DataFrame, list[str]]:
     """The first columns of the results, blank where the table does not have them."""
-    if not isinstance(source, str | PathLike | pd.DataFrame):
-        raise SmallAreaError(f"areas is {quote(source)}, but must be a path or a DataFrame.")
-    opened = source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))
-    table = read_table(opened, expect=["area_id", "observed", "expected"])
+    table = read_table(opened(source, "areas"), expect=["area_id", "observed", "expected"])
     area = table.require("the area", "area_id")
     observed = table.require("the observed count", "observed")
     expected = table.require("the expected count", "expected")
-    rows = table.whole()
-    if not len(rows):
-        raise SmallAreaError(f"{table.name} has no rows below its header.")
+    rows = all_rows(table)
     ids = pd.Series(rows.text(area), dtype="str")
     if (ids == "").any():
         raise rows.errors((ids == "").to_numpy(), area, "must be an area's id")

@@ -1,17 +1,13 @@
 """Spatial filters, simulation studies and the cluster scan, from files or DataFrames."""
 
-import os
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeAlias
 
 import pandas as pd
 
+from smallarea._inputs import Source, opened
 from smallarea._warn import warn
-from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress
-from smallarea_common.reading import UserFile
 from smallarea_common.settings import read_settings
 from smallarea_common.study import FilterOptions
 from smallarea_simulation import case_totals, grid_rates, scan
@@ -20,8 +16,6 @@ from smallarea_simulation.engine import Engine
 from smallarea_simulation.monte_carlo import MonteCarlo, checked_seed
 from smallarea_simulation.records import Grid, Records
 from smallarea_simulation.significance import optimal_size
-
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -185,7 +179,7 @@ def _monte_carlo(simulations: int, seed: int) -> MonteCarlo:
 
 
 def _records(source: Source) -> Records:
-    read = read_records(_table(source))
+    read = read_records(opened(source, "diseasepop"))
     warn(*read.warnings)
     return read.content
 
@@ -195,14 +189,6 @@ def _grid(source: Source | None, records: Records, options: FilterOptions) -> Gr
         from smallarea_geography.prepare import default_grid
 
         return Grid.from_frame(default_grid(records.latitude, records.longitude))
-    read = read_grid(_table(source), options.existing, options.selective)
+    read = read_grid(opened(source, "grid"), options.existing, options.selective)
     warn(*read.warnings)
     return read.content
-
-
-def _table(source: Source) -> UserFile | pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
-    if isinstance(source, str | os.PathLike):
-        return UserFile.at(Path(source))
-    raise SmallAreaError(f"A table must be a path or a DataFrame, not {type(source).__name__}.")

@@ -3,21 +3,21 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from os import PathLike
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
-import pandas as pd
 from pydantic import Field
 
-from smallarea._extract_file import Extract, read_extract
-from smallarea._extract_rows import counts_in, whole_numbers_in
-from smallarea._priors import given_priors
+from smallarea._analyses.adjacency import needs_neighbours, read_neighbours
+from smallarea._analyses.extract_file import Extract, read_extract
+from smallarea._analyses.extract_rows import whole_numbers_in
+from smallarea._analyses.priors import given_priors
+from smallarea._inputs import Source, all_rows, amounts_in, opened
 from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.reading import UserFile, read_table
+from smallarea_common.reading import read_table
 from smallarea_common.study import MOST_SIMULATIONS, OLDEST, Age, Priors, Rates, Smoothing
 from smallarea_statistics.disease_map import FullBayes, map_disease
 from smallarea_statistics.risk_analysis import analyse_risk
@@ -26,7 +26,6 @@ from smallarea_statistics.tables import Analysis, StudyTables, stacked
 
 __all__ = ["StudyTables", "rerun"]
 
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 RerunType = Literal["disease_mapping", "risk_analysis"]
 
 MOST_BANDS = 100
@@ -102,7 +101,7 @@ def rerun(
     weights = None if standard is None else _standard(standard)
 
     data = read_extract(
-        _opened(extract),
+        opened(extract, "extract"),
         options.outcome,
         options.covariates,
         options.age_groups,
@@ -153,18 +152,13 @@ def _disease_map(
     full_bayes = None
     notes: list[str] = []
     if options.smoothing and adjacency is not None:
-        from smallarea._adjacency import read_neighbours
-
         found = read_neighbours(adjacency, area_ids)
         full_bayes = FullBayes(options.smoothing, options.priors, found.neighbours)
         notes += found.warnings
     elif options.smoothing == "het":
         full_bayes = FullBayes("het", options.priors, None)
     elif options.smoothing:
-        raise SmallAreaError(
-            f"{options.smoothing.upper()} needs to know which areas are neighbours. Give "
-            "--adjacency (in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
-        )
+        raise needs_neighbours(options.smoothing)
     elif adjacency is not None or options.priors != Priors():
         notes.append("Adjacency and priors are ignored, since no smoothing model was asked for.")
     analysis = map_disease(
@@ -213,20 +207,12 @@ def _standard(given: Source | Mapping[int, float]) -> Standard:
     if isinstance(given, Mapping):
         name, pairs = "standard", list(given.items())
     else:
-        table = read_table(_opened(given), expect=["from_age", "weight"])
+        table = read_table(opened(given, "standard"), expect=["from_age", "weight"])
         age = table.require("the age at which each group starts", "from_age")
         weight = table.require("the weight", "weight")
-        rows = table.whole()
-        if not len(rows):
-            raise SmallAreaError(f"{table.name} has no rows below its header.")
+        rows = all_rows(table)
         ages = whole_numbers_in(rows, age, 0, OLDEST).tolist()
-        name, pairs = table.name, list(zip(ages, counts_in(rows, weight).tolist(), strict=True))
+        name, pairs = table.name, list(zip(ages, amounts_in(rows, weight).tolist(), strict=True))
         warn(*table.warnings)
     weights = [{"from_age": age, "weight": weight} for age, weight in pairs]
     return chosen_standard(validated(Rates, {"weights": weights}, name))
-
-
-def _opened(source: Source) -> UserFile | pd.DataFrame:
-    if not isinstance(source, str | PathLike | pd.DataFrame):
-        raise SmallAreaError(f"{quote(source)} is neither a path nor a DataFrame.")
-    return source if isinstance(source, pd.DataFrame) else UserFile.at(Path(source))

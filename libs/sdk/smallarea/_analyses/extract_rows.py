@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea._inputs import amounts_in
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import BOTH
 from smallarea_common.errors import SmallAreaError, quote
@@ -22,7 +23,6 @@ COMPARISON = -1
 
 _MISSING = {"", "NA", "N/A", "#N/A", "NULL", "NaN"}
 _LARGEST_BAND = 2**31
-_LARGEST_COUNT = 10**12
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,8 @@ class RowReader:
             "sex": np.array(sexes)[sex],
             "age_lower": age_lower,
             "age_upper": age_upper,
-            "cases": counts_in(rows, self._columns.cases),
-            "people": counts_in(rows, self._columns.people),
+            "cases": amounts_in(rows, self._columns.cases),
+            "people": amounts_in(rows, self._columns.people),
         }
         return Batch(pd.DataFrame(strata), self._area_facts(study, area[in_study]))
 
@@ -158,13 +158,6 @@ class RowReader:
                 names, codes = study.parsed(column, _unguarded)
                 facts[name] = pd.array(names, dtype="str").take(codes)
         return facts.drop_duplicates(["area", *AREA_FACTS])
-
-
-def counts_in(rows: Rows, column: int) -> Floats:
-    values = rows.numbers(column, counts=True)
-    if (wrong := (values < 0) | (values > _LARGEST_COUNT)).any():
-        raise rows.errors(wrong, column, f"must be from 0 to {_LARGEST_COUNT:,}")
-    return values
 
 
 def whole_numbers_in(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea._extract_rows import (
+from smallarea._analyses.extract_rows import (
     AREA_FACTS,
     COMPARISON,
     STRATUM,
@@ -15,6 +15,7 @@ from smallarea._extract_rows import (
     RowReader,
     find_columns,
 )
+from smallarea._inputs import no_rows
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import BOTH, Counts
 from smallarea_common.errors import SmallAreaError, counted, quote
@@ -78,7 +79,7 @@ def _read_batches(
         if sum(map(len, strata[1:])) > max(len(strata[0]), _ROWS_BEFORE_POOLING):
             strata = [pooled(strata)]
     if not strata:
-        raise SmallAreaError(f"{table.name} has no rows below its header.")
+        raise no_rows(table.name)
     return pooled(strata), pd.concat(facts).drop_duplicates(["area", *AREA_FACTS])
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea._inputs import all_rows
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.reading import UserFile, read_table, read_text
@@ -42,9 +43,7 @@ def links_in_table(source: UserFile | pd.DataFrame, area_ids: list[str]) -> Link
     table = read_table(source, expect=["area_id", "num_adjacencies", *_LIST])
     area = table.require("the area", "area_id")
     members = table.require("each area's neighbours", *_LIST)
-    rows = table.whole()
-    if not len(rows):
-        raise SmallAreaError(f"{table.name} has no rows below its header.")
+    rows = all_rows(table)
     if (level := table.find("geolevel_id")) is not None:
         levels, codes = rows.distinct(level)
         each = [rows.take(codes == code) for code in range(len(levels))]

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from smallarea._links import Links, links_in_gal, links_in_table, places_among
+from smallarea._analyses.links import Links, links_in_gal, links_in_table, places_among
+from smallarea._inputs import Source, opened
 from smallarea_common.arrays import Texts
-from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_common.errors import SmallAreaError, counted, listing
 from smallarea_common.reading import UserFile
 from smallarea_statistics.neighbours import Neighbours
 
@@ -28,9 +28,14 @@ class Adjacency:
     warnings: tuple[str, ...]
 
 
-def read_neighbours(
-    source: str | PathLike[str] | pd.DataFrame, area_ids: Texts | Sequence[str]
-) -> Adjacency:
+def needs_neighbours(model: str) -> SmallAreaError:
+    return SmallAreaError(
+        f"{model.upper()} needs to know which areas are neighbours. Give --adjacency "
+        "(in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
+    )
+
+
+def read_neighbours(source: Source, area_ids: Texts | Sequence[str]) -> Adjacency:
     """The links among `area_ids`, in their order. The source may cover other areas too."""
     ids = list(area_ids)
     links = _links(source, ids)
@@ -59,14 +64,12 @@ def read_neighbours(
     return Adjacency(neighbours, tuple(warnings))
 
 
-def _links(source: str | PathLike[str] | pd.DataFrame, ids: list[str]) -> Links:
-    if isinstance(source, pd.DataFrame):
-        if any(dtype.name == "geometry" for dtype in source.dtypes):
-            return _links_in_boundaries(source, ids)
-        return links_in_table(source, ids)
-    if not isinstance(source, str | PathLike):
-        raise SmallAreaError(f"adjacency is {quote(source)}, but must be a path or a DataFrame.")
-    file = UserFile.at(Path(source))
+def _links(source: Source, ids: list[str]) -> Links:
+    file = opened(source, "adjacency")
+    if not isinstance(file, UserFile):
+        if any(dtype.name == "geometry" for dtype in file.dtypes):
+            return _links_in_boundaries(file, ids)
+        return links_in_table(file, ids)
     with file.open() as stream:
         start = stream.read(1024)
     ending = file.path.suffix.lower()

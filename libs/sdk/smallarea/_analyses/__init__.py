@@ -1,0 +1,1 @@
+"""Analyses from files or DataFrames, with no server and no stored data."""
