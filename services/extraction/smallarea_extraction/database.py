@@ -21,7 +21,9 @@ def open_database(scratch: Path) -> Database:
             "temp_directory": str(scratch / "spill"),
         }
     )
-    database.execute("SET enable_progress_bar = false")
+    # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses to set it either way.
+    if database.execute("SELECT current_setting('enable_progress_bar')").fetchall()[0][0]:
+        database.execute("SET enable_progress_bar = false")
     return database
 
 
