@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from smallarea_common.arrays import Ints
-from smallarea_common.counts import FEMALE, MALE
+from smallarea_common.coverage import age_groups_taken, sexes_taken, years_taken
 from smallarea_common.errors import SmallAreaError, quote, unknown
-from smallarea_common.spans import age_span, upper_limits, year_spans
-from smallarea_common.study import OLDEST
+from smallarea_common.spans import upper_limits, year_spans
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import UNDATED, Covariate, read_labels
@@ -87,11 +86,11 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
     units = np.flatnonzero((study >= 0) | (comparison >= 0))
     lower = np.array(cases.age_groups)
     upper = np.array(upper_limits(cases.age_groups, cases.oldest))
-    groups = _age_groups(question, lower, upper)
+    groups = np.array(age_groups_taken(question.investigation.ages, cases))
     return Plan(
         question=question,
         years=years,
-        sexes=_sexes(question),
+        sexes=sexes_taken(question.investigation.sex, cases),
         age_groups=groups,
         age_lower=lower[groups],
         age_upper=upper[groups],
@@ -114,7 +113,7 @@ def _covariate(question: Question, name: str, finest: int) -> Covariate:
             "be adjusted for it."
         )
     if not found:
-        raise unknown("covariate", name, [*question.cases.strata, *(c.name for c in found)])
+        raise unknown("covariate", name, question.cases.strata)
     level = question.study_area.level.position
     covariate = min(found, key=lambda c: (c.level > level, abs(c.level - level)))
     if covariate.level > finest:
@@ -127,62 +126,15 @@ def _covariate(question: Question, name: str, finest: int) -> Covariate:
 
 
 def _years(question: Question) -> tuple[list[int], list[str]]:
-    cases, population = question.cases, question.population
-    asked = question.investigation.years
-    if not cases.years:
-        if asked:
-            raise SmallAreaError(
-                f"table {quote(cases.name)} has no years. Leave years out of the study, or give "
-                "the table's years in the dataset."
-            )
+    cases, asked = question.cases, question.investigation.years
+    years = years_taken(asked, cases, question.population)
+    if not years:
         return [UNDATED], []
-    first, last = asked or (cases.years[0], cases.years[-1])
-    wanted = range(first, last + 1)
-    years = [year for year in wanted if year in cases.years]
-    if first < cases.years[0] or last > cases.years[-1] or not years:
-        raise SmallAreaError(
-            f"the study asks for {year_spans(wanted)}, but table {quote(cases.name)} covers "
-            f"{year_spans(cases.years)}."
-        )
-    if cases.pooled and len(years) < len(cases.years):
-        raise SmallAreaError(
-            f"table {quote(cases.name)} holds the cases of {year_spans(cases.years)} together, "
-            "so a study must take all of those years."
-        )
-    if population.years and (missing := set(years) - set(population.years)):
-        raise SmallAreaError(
-            f"population {quote(population.name)} has nobody in {year_spans(missing)}: it covers "
-            f"{year_spans(population.years)}. Change the study's years, or add the population."
-        )
-    if gaps := set(wanted) - set(years):
+    first, last = asked or (years[0], years[-1])
+    if gaps := set(range(first, last + 1)) - set(years):
         return years, [
             f"table {quote(cases.name)} has no rows for {year_spans(gaps)}, so the population of "
             "that time is left out too. If there were no cases, give the table's years in the "
             "dataset."
         ]
     return years, []
-
-
-def _sexes(question: Question) -> list[int]:
-    sex, held = question.investigation.sex, list(question.cases.sexes)
-    if sex == "both":
-        return held
-    if (wanted := MALE if sex == "male" else FEMALE) not in held:
-        raise SmallAreaError(
-            f"table {quote(question.cases.name)} and its population do not both count {sex}s "
-            "apart. Leave sex out of the study."
-        )
-    return [wanted]
-
-
-def _age_groups(question: Question, lower: Ints, upper: Ints) -> Ints:
-    youngest, oldest = question.investigation.ages or (0, OLDEST)
-    inside = (lower >= youngest) & (upper <= oldest)
-    touched = (upper >= youngest) & (lower <= oldest)
-    if not inside.any() or (inside != touched).any():
-        groups = ", ".join(map(age_span, lower.tolist(), upper.tolist()))
-        raise SmallAreaError(
-            f"ages {age_span(youngest, oldest)} are not whole age groups of table "
-            f"{quote(question.cases.name)}, which has {groups}."
-        )
-    return np.flatnonzero(inside)
