@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from smallarea_common.areas import AreaChoice
 from smallarea_common.errors import quote
+from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
 
 StudyType = Literal["disease_mapping", "risk_analysis", "spatial_filter", "cluster_scan"]
@@ -88,7 +89,7 @@ class FilterOptions(Model):
         if sum(map(bool, (self.adaptive, self.fixed, self.existing))) != 1:
             raise ValueError("size the filters in one way: adaptive, fixed or existing")
         if (self.existing or self.selective) and not self.grid:
-            raise ValueError("existing and selective filters need a grid file")
+            raise FieldError("existing and selective filters need a grid file", "grid")
         return self
 
 
@@ -139,10 +140,12 @@ class Study(Model):
                 if getattr(self, name):
                     raise ValueError(f"a study of a diseasepop file takes no {name}")
         elif missing := [name for name in from_dataset if not getattr(self, name)]:
-            raise ValueError(f"the study needs {' and '.join(missing)}")
+            raise FieldError(f"the study needs {' and '.join(missing)}", missing[0])
         names = [investigation.name.casefold() for investigation in self.investigations]
-        if twice := next((name for name in names if names.count(name) > 1), None):
-            raise ValueError(f"two investigations are named {quote(twice)}")
+        for number, name in enumerate(names):
+            if name in names[:number]:
+                message = f"two investigations are named {quote(name)}"
+                raise FieldError(message, "investigations", number, "name")
         return self
 
     @model_validator(mode="after")
@@ -154,5 +157,6 @@ class Study(Model):
         if self.seeks_clusters and (self.smoothing or self.rates):
             raise ValueError(f"a {self.type} takes neither smoothing nor rates")
         if self.seeks_clusters and len(self.investigations) > 1:
-            raise ValueError(f"a {self.type} has one investigation: make a study for each")
+            message = f"a {self.type} has one investigation: make a study for each"
+            raise FieldError(message, "investigations")
         return self

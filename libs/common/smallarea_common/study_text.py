@@ -2,10 +2,14 @@
 
 import json
 import re
-from typing import Any
+from functools import cache
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
+
+from pydantic import create_model
 
 from smallarea_common.errors import Kind, SmallAreaError, quote
-from smallarea_common.model import validated
+from smallarea_common.model import Model, validated
 from smallarea_common.rif_study import from_rif, is_rif
 from smallarea_common.study import Study
 
@@ -32,7 +36,35 @@ def parse_document(text: str, source: str) -> dict[str, Any]:
 
 
 def as_study(document: dict[str, Any], source: str) -> Study:
-    return validated(Study, from_rif(document, source) if is_rif(document) else document, source)
+    return validated(Study, in_our_format(document, source), source)
+
+
+def as_draft(document: dict[str, Any], source: str) -> dict[str, Any]:
+    """A study that may be unfinished: each key and type is right, but any value may be wrong."""
+    draft = validated(_unchecked(Study), in_our_format(document, source), source)
+    return dict(draft.model_dump(mode="json", exclude_unset=True, exclude_none=True))
+
+
+def in_our_format(document: dict[str, Any], source: str) -> dict[str, Any]:
+    return from_rif(document, source) if is_rif(document) else document
+
+
+@cache
+def _unchecked(kind: Any) -> Any:
+    """The type without its limits and validators, all the way down."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is Annotated:
+        return _unchecked(parts[0])
+    if origin in (tuple, Union, UnionType):
+        generic: Any = tuple if origin is tuple else Union
+        return generic[tuple(map(_unchecked, parts))]
+    if isinstance(kind, type) and issubclass(kind, Model):
+        fields: dict[str, Any] = {
+            name: (_unchecked(field.annotation), ... if field.is_required() else None)
+            for name, field in kind.model_fields.items()
+        }
+        return create_model(kind.__name__, __base__=Model, **fields)
+    return kind
 
 
 def _parse_json5(text: str, source: str, as_json: json.JSONDecodeError) -> Any:

@@ -9,16 +9,17 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
 from smallarea_common.errors import Kind, SmallAreaError, quote, unknown
+from smallarea_common.faults import Fault, Faults
 from smallarea_common.fingerprint import fingerprint
 from smallarea_common.study import Study
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.datasets import find_version, hold_dataset
-from smallarea_gateway.db.tables import StudyRow
+from smallarea_gateway.db.tables import StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.turns import check_room
-from smallarea_gateway.uploads import copy_uploads, find_uploads
+from smallarea_gateway.uploads import copy_uploads, look_up
 from smallarea_gateway.vetting import vet
 
 
@@ -30,11 +31,36 @@ class Submission:
     idempotency_key: str | None
 
 
+@dataclass(frozen=True)
+class Examined:
+    """A submission as it would be stored, were it not for its faults."""
+
+    study: Study
+    row: StudyRow
+    uploads: Mapping[str, UploadRow]
+    faults: list[Fault]
+
+
 def submit(gateway: Gateway, caller: Caller, submission: Submission) -> StudyRow:
     """Accept a study, or return the one that was accepted earlier under the same key."""
-    study = submission.study
+    examined = examine(gateway, caller, submission)
+    study, row = examined.study, examined.row
+    if examined.faults:
+        raise _refusal(study, examined.faults[0])
+    if earlier := _submitted_earlier(gateway, row):
+        return earlier
+    row.files = copy_uploads(gateway, examined.uploads, row.prefix)
+    with gateway.store.writing(row.study_key) as file:
+        # Defaults are written out, so that a later release's defaults cannot change the study.
+        file.write_text(study.model_dump_json(exclude_none=True), "utf-8")
+    return _added(gateway, caller, row)
+
+
+def examine(gateway: Gateway, caller: Caller, submission: Submission) -> Examined:
+    """All that can be known of a study without running it. Nothing is stored."""
+    study, faults = submission.study, Faults()
     with gateway.database.reading() as session:
-        uploads = find_uploads(session, caller.id, submission.upload_ids, study.files())
+        uploads = look_up(session, caller.id, submission.upload_ids, study.files(), faults)
     row = StudyRow(
         name=study.name,
         type=study.type,
@@ -43,46 +69,58 @@ def submit(gateway: Gateway, caller: Caller, submission: Submission) -> StudyRow
         project=submission.project.casefold() if submission.project else None,
         geography="",
         case_tables=[],
+        warnings=[],
         folder=secrets.token_hex(12),
         idempotency_key=submission.idempotency_key,
         fingerprint=fingerprint(study, {name: one.sha256 for name, one in uploads.items()}),
     )
     if study.geography:
-        study = _vetted(gateway, caller, study, row)
-    _check_allowed(gateway, caller, study, row)
-    if earlier := _submitted_earlier(gateway, row):
-        return earlier
-    row.files = copy_uploads(gateway, uploads, row.prefix)
-    with gateway.store.writing(row.study_key) as file:
-        # Defaults are written out, so that a later release's defaults cannot change the study.
-        file.write_text(study.model_dump_json(exclude_none=True), "utf-8")
-    return _added(gateway, caller, row)
+        with faults.at("geography"):
+            study = _vetted(gateway, caller, study, row, faults)
+    if not caller.is_owner:
+        _check_allowed(gateway, caller, study, row, faults)
+    return Examined(study, row, uploads, faults.found)
 
 
-def _vetted(gateway: Gateway, caller: Caller, study: Study, row: StudyRow) -> Study:
+def _refusal(study: Study, fault: Fault) -> SmallAreaError:
+    match fault.path:
+        case ("investigations", int(number), _):
+            about = f"Investigation {quote(study.investigations[number].name)}: "
+        case _:
+            about = ""
+    return SmallAreaError(about + fault.message, fault.kind)
+
+
+def _vetted(gateway: Gateway, caller: Caller, study: Study, row: StudyRow, faults: Faults) -> Study:
     dataset = find_version(gateway, caller, study.geography or "", study.dataset_version)
     granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset.name))
-    study, row.warnings = vet(study, granted, dataset.version or 0)
+    study, row.warnings = vet(study, granted, dataset.version or 0, faults)
     row.open_warnings = row.warnings
     row.dataset_id, row.geography = dataset.id, dataset.name_key
-    row.case_tables = sorted({one.cases.casefold() for one in study.investigations})
+    # A table that is not granted is already at fault, as one that does not exist.
+    asked = {one.cases.casefold() for one in study.investigations}
+    row.case_tables = sorted(asked & {table.name.casefold() for table in granted.tables.cases})
     return study
 
 
-def _check_allowed(gateway: Gateway, caller: Caller, study: Study, row: StudyRow) -> None:
-    if caller.is_owner:
-        return
-    if row.project and row.project not in caller.projects:
-        raise unknown("project of yours named", row.project, caller.projects)
-    if study.simulations > (most := gateway.settings.simulations_per_study):
-        raise SmallAreaError(f"A study may have up to {most:,} simulations here.", Kind.FORBIDDEN)
-    if not caller.sees_study(row):
-        raise SmallAreaError(
-            f"A spatial filter needs the right to the small counts of "
-            f"{quote(caller.masked_tables(row)[0])}, because overlapping filters give them away. "
-            "A cluster_scan does not.",
-            Kind.FORBIDDEN,
-        )
+def _check_allowed(
+    gateway: Gateway, caller: Caller, study: Study, row: StudyRow, faults: Faults
+) -> None:
+    with faults.at("project"):
+        if row.project and row.project not in caller.projects:
+            raise unknown("project of yours named", row.project, caller.projects)
+    with faults.at("simulations"):
+        if study.simulations > (most := gateway.settings.simulations_per_study):
+            message = f"A study may have up to {most:,} simulations here."
+            raise SmallAreaError(message, Kind.FORBIDDEN)
+    with faults.at("type"):
+        if not caller.sees_study(row):
+            raise SmallAreaError(
+                f"A spatial filter needs the right to the small counts of "
+                f"{quote(caller.masked_tables(row)[0])}, because overlapping filters give them "
+                "away. A cluster_scan does not.",
+                Kind.FORBIDDEN,
+            )
 
 
 def _added(gateway: Gateway, caller: Caller, row: StudyRow) -> StudyRow:

@@ -4,22 +4,22 @@ from collections.abc import Sequence
 
 from smallarea_common.areas import AreaChoice
 from smallarea_common.codes import parse_code
+from smallarea_common.coverage import age_groups_taken, sexes_taken, years_taken
 from smallarea_common.errors import SmallAreaError, quote
-from smallarea_common.spans import age_span, upper_limits, year_spans
-from smallarea_common.study import OLDEST, Investigation, Study
+from smallarea_common.faults import Faults
+from smallarea_common.study import Investigation, Study
 from smallarea_common.v1.extraction_pb2 import CountTable
 from smallarea_gateway.catalogue import Catalogue, position
 
-_SEX_CODES = {"male": 1, "female": 2}
 
-
-def vet(study: Study, catalogue: Catalogue, version: int) -> tuple[Study, list[str]]:
+def vet(
+    study: Study, catalogue: Catalogue, version: int, faults: Faults
+) -> tuple[Study, list[str]]:
     """The study as it will run, with names as the dataset spells them, and any warnings.
 
     The result names its dataset version, years and codes in full, so it means the same thing
-    when it is submitted again after newer data was loaded.
+    when it is submitted again after newer data was loaded. It cannot run if `faults` gained any.
     """
-    assert study.study_area
     warnings: list[str] = []
     changes: dict[str, object] = {"geography": catalogue.geography.name, "dataset_version": version}
     if study.type == "risk_analysis" and study.smoothing:
@@ -28,23 +28,19 @@ def vet(study: Study, catalogue: Catalogue, version: int) -> tuple[Study, list[s
             "was ignored."
         )
         changes["smoothing"] = None
-    changes["study_area"] = study_area = _areas(study.study_area, catalogue)
-    if study.comparison_area:
-        changes["comparison_area"] = _areas(study.comparison_area, catalogue)
-    levels = [study_area.level, (study.comparison_area or study_area).level]
-    finest = max(map(catalogue.level, levels))
-    investigations = []
-    for investigation in study.investigations:
-        try:
-            investigations.append(_investigation(investigation, catalogue, finest))
-        except SmallAreaError as error:
-            message = f"Investigation {quote(investigation.name)}: {error.message}"
-            raise SmallAreaError(message) from None
-    changes["investigations"] = tuple(investigations)
+    tables: list[CountTable] = []
+    changes["investigations"] = tuple(
+        _investigation(asked, catalogue, tables, faults.within("investigations", number))
+        for number, asked in enumerate(study.investigations)
+    )
+    for field in ("study_area", "comparison_area"):
+        if choice := getattr(study, field):
+            with faults.at(field):
+                changes[field] = _areas(choice, catalogue, tables)
     return study.model_copy(update=changes), warnings
 
 
-def _areas(choice: AreaChoice, catalogue: Catalogue) -> AreaChoice:
+def _areas(choice: AreaChoice, catalogue: Catalogue, tables: Sequence[CountTable]) -> AreaChoice:
     level = catalogue.level(choice.level)
     changes = {"level": catalogue.level_name(level)}
     if choice.select_at:
@@ -55,39 +51,44 @@ def _areas(choice: AreaChoice, catalogue: Catalogue) -> AreaChoice:
                 "Choose areas at the level of the results, or at a coarser one."
             )
         changes["select_at"] = catalogue.level_name(select_at)
-    return choice.model_copy(update=changes)
-
-
-def _investigation(asked: Investigation, catalogue: Catalogue, level: int) -> Investigation:
-    cases = catalogue.cases(asked.cases)
-    population = catalogue.population(cases)
-    for table in (cases, population):
+    for table in tables:
         if table.level < level:
             raise SmallAreaError(
                 f"Table {quote(table.name)} is by {quote(catalogue.level_name(table.level))}, so "
                 f"it cannot give results by {quote(catalogue.level_name(level))}, which is finer."
             )
-        if asked.sex != "both" and _SEX_CODES[asked.sex] not in _sexes(table, table is cases):
-            raise SmallAreaError(f"Table {quote(table.name)} does not count {asked.sex}s apart.")
-    if asked.ages:
-        _check_ages(*asked.ages, cases)
+    return choice.model_copy(update=changes)
+
+
+def _investigation(
+    asked: Investigation, catalogue: Catalogue, tables: list[CountTable], faults: Faults
+) -> Investigation:
+    """Adds the tables that it reads to `tables`."""
+    changes: dict[str, object] = {}
+    with faults.at("cases"):
+        cases = catalogue.cases(asked.cases)
+        population = catalogue.population(cases)
+        changes["cases"] = cases.name
+    if not changes:
+        return asked
+    tables += [cases, population]
+    with faults.at("codes"):
+        changes["codes"] = _codes(asked.codes, catalogue)
+    with faults.at("sex"):
+        sexes_taken(asked.sex, cases)
+    with faults.at("ages"):
+        age_groups_taken(asked.ages, cases)
+    with faults.at("years"):
+        if years := years_taken(asked.years, cases, population):
+            changes["years"] = asked.years or (years[0], years[-1])
     known = list(dict.fromkeys([*cases.strata, *(c.name for c in catalogue.tables.covariates)]))
-    covariates = _spelt(asked.covariates, known)
-    additionals = _spelt(asked.additionals, known)
-    return asked.model_copy(
-        update={
-            "cases": cases.name,
-            "codes": _codes(asked.codes, catalogue),
-            "years": _years(asked.years, cases, population),
-            "covariates": covariates,
-            "additionals": tuple(name for name in additionals if name not in covariates),
-        }
-    )
-
-
-def _sexes(table: CountTable, of_cases: bool) -> Sequence[int]:
-    """A table of cases may happen to hold none of one sex, which is a result and no fault."""
-    return (1, 2) if of_cases and 3 not in table.sexes else table.sexes
+    covariates: tuple[str, ...] = ()
+    with faults.at("covariates"):
+        changes["covariates"] = covariates = _spelt(asked.covariates, known)
+    with faults.at("additionals"):
+        additionals = _spelt(asked.additionals, known)
+        changes["additionals"] = tuple(name for name in additionals if name not in covariates)
+    return asked.model_copy(update=changes)
 
 
 def _spelt(names: Sequence[str], known: list[str]) -> tuple[str, ...]:
@@ -100,38 +101,3 @@ def _codes(codes: Sequence[str], catalogue: Catalogue) -> tuple[str, ...]:
     for code in expanded:
         parse_code(code)
     return tuple(dict.fromkeys(expanded))
-
-
-def _years(
-    asked: tuple[int, int] | None, cases: CountTable, population: CountTable
-) -> tuple[int, int] | None:
-    if not cases.years:
-        if asked:
-            raise SmallAreaError(
-                f"Table {quote(cases.name)} has no years. Leave years out of the study, or give "
-                "the table years = [first, last] in the dataset."
-            )
-        return None
-    first, last = asked or (min(cases.years), max(cases.years))
-    wanted = range(first, last + 1)
-    beyond = [year for year in wanted if not min(cases.years) <= year <= max(cases.years)]
-    unpeopled = [year for year in wanted if population.years and year not in population.years]
-    for table, lacking in ((cases, beyond), (population, unpeopled)):
-        if lacking:
-            raise SmallAreaError(
-                f"It asks for the years {year_spans(wanted)}, but table {quote(table.name)} covers "
-                f"{year_spans(table.years)} and has nothing for {year_spans(lacking)}. "
-                "Change the years."
-            )
-    return first, last
-
-
-def _check_ages(youngest: int, oldest: int, cases: CountTable) -> None:
-    lower = list(cases.age_groups) or [0]
-    upper = upper_limits(lower, cases.oldest or OLDEST)
-    if youngest not in (0, *lower) or oldest not in (OLDEST, *upper) or oldest < lower[0]:
-        groups = ", ".join(map(age_span, lower, upper))
-        raise SmallAreaError(
-            f"Ages {youngest} to {oldest} are not made of whole age groups of table "
-            f"{quote(cases.name)}: {groups}. For no upper limit write {OLDEST}."
-        )

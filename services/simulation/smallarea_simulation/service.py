@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import pandas as pd
 from prometheus_client import Counter
 
 from smallarea_common.progress import Progress
@@ -11,12 +12,16 @@ from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study import FilterOptions
 from smallarea_common.v1.simulation_pb2 import (
+    ReadGridRequest,
+    ReadGridResponse,
     ReadRecordsRequest,
     ReadRecordsResponse,
     RunFilterRequest,
     RunFilterResponse,
     RunScanRequest,
     RunScanResponse,
+    SizeFilterRequest,
+    SizeFilterResponse,
 )
 from smallarea_common.wire import from_wire
 from smallarea_simulation.dmap_files import Read, read_grid, read_records
@@ -46,6 +51,19 @@ class Service:
                 f"{request.out}/locations.parquet", frame[["latitude", "longitude"]]
             ),
         )
+
+    def read_grid(self, request: ReadGridRequest, progress: Progress) -> ReadGridResponse:
+        file = UserFile(self._store.path(request.grid.key), request.grid.name)
+        read = read_grid(file, sizes=False, classes=False)
+        places = {"latitude": read.content.latitude, "longitude": read.content.longitude}
+        key = self._store.write_frame(f"{request.out}/locations.parquet", pd.DataFrame(places))
+        return ReadGridResponse(warnings=read.warnings, locations_key=key)
+
+    def size_filter(self, request: SizeFilterRequest, progress: Progress) -> SizeFilterResponse:
+        from smallarea_simulation.significance import optimal_size
+
+        size = optimal_size(request.relative_risk, request.alpha, request.weighted)
+        return SizeFilterResponse(warnings=size.warnings, expected=size.expected)
 
     def run_filter(self, request: RunFilterRequest, progress: Progress) -> RunFilterResponse:
         from smallarea_simulation.grid_rates import rate_and_test

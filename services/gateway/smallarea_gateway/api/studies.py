@@ -1,6 +1,6 @@
 """Routes that submit studies and follow them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Header, Request
 from pydantic import Field
@@ -26,7 +26,7 @@ from smallarea_gateway.submission import Submission, submit
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
-_STUDY_BODY = {
+STUDY_BODY = {
     "requestBody": {
         "required": True,
         "description": "A study in JSON or JSON5, or one saved by the RIF. If it names files, "
@@ -36,7 +36,9 @@ _STUDY_BODY = {
 }
 
 
-class _Extras(Model):
+class Extras(Model):
+    """What a request may hold beside the keys of a study."""
+
     uploads: UploadIds = Field(default_factory=dict)
     project: Handle | None = None
 
@@ -48,9 +50,19 @@ async def _body_text(request: Request) -> str:
         raise SmallAreaError("Send the study as UTF-8.") from None
 
 
-@router.post("", status_code=202, openapi_extra=_STUDY_BODY)
+BodyText = Annotated[str, Depends(_body_text)]
+
+
+def split_body(text: str) -> tuple[dict[str, Any], Extras]:
+    """The study in a request's body, not yet checked, and what came with it."""
+    document = parse_document(text, "The study")
+    given = {key: document.pop(key) for key in Extras.model_fields if key in document}
+    return document, validated(Extras, given, "The study")
+
+
+@router.post("", status_code=202, openapi_extra=STUDY_BODY)
 def submit_study(
-    text: Annotated[str, Depends(_body_text)],
+    text: BodyText,
     caller: TheCaller,
     gateway: TheGateway,
     idempotency_key: Annotated[
@@ -59,9 +71,7 @@ def submit_study(
     ] = None,
 ) -> StudyStatus:
     """Accept a study. One that is invalid on its face is refused, and gets no id."""
-    document = parse_document(text, "The study")
-    given = {key: document.pop(key) for key in _Extras.model_fields if key in document}
-    extras = validated(_Extras, given, "The study")
+    document, extras = split_body(text)
     study = as_study(document, "The study")
     submission = Submission(study, extras.uploads, extras.project, idempotency_key)
     return describe_study(submit(gateway, caller, submission), caller)
