@@ -16,7 +16,7 @@ from support.processes import until
 
 OWNER = "the-owner-token-of-these-tests"
 TILES = "https://tiles.example.org/plain/{z}/{x}/{y}.png?key=k"
-GEOCODER = "http://places.example.org:8080/search"
+GEOCODER = "http://places.example.org:8080/search?q={query}"
 
 
 @pytest.fixture(scope="module")
@@ -96,8 +96,9 @@ def test_a_copy_without_the_client_says_so(stranger, monkeypatch, tmp_path):
     [
         ("BASE_MAP_URL", "https://{s}.example.org/{z}/{x}/{y}.png"),
         ("BASE_MAP_URL", "https://example.org/tiles.json"),
-        ("GEOCODER_URL", "example.org/search"),
-        ("GEOCODER_URL", "https://example.org; script-src *"),
+        ("GEOCODER_URL", "example.org/search?q={query}"),
+        ("GEOCODER_URL", "https://example.org/search"),
+        ("GEOCODER_URL", "https://example.org; script-src */{query}"),
     ],
 )
 def test_an_address_that_cannot_work_is_refused_at_the_start(monkeypatch, name, url):

@@ -25,7 +25,7 @@ settings:
   # The web client needs neither. Users' browsers call them, so no NetworkPolicy is involved.
   # base_map_url: https://tiles.example.org/{z}/{x}/{y}.png
   # base_map_credit: © Example Maps
-  # geocoder_url: https://nominatim.example.org/search
+  # geocoder_url: https://nominatim.example.org/search?format=geojson&q={query}
 
 # Mutual TLS for gRPC and Dask. It cannot be switched off.
 tls:

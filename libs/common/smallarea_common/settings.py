@@ -66,9 +66,9 @@ class Settings(BaseSettings):
     def _is_a_web_address(cls, url: str | None, setting: ValidationInfo) -> str | None:
         if url and not re.fullmatch(rf"{_HOST}(/\S*)?", url):
             raise ValueError("it must start with http:// or https:// and one host's name, no {s}")
-        tiles = setting.field_name == "base_map_url"
-        if url and tiles and not all(part in url for part in ("{z}", "{x}", "{y}")):
-            raise ValueError("it must hold {z}, {x} and {y}")
+        blanks = ("{z}", "{x}", "{y}") if setting.field_name == "base_map_url" else ("{query}",)
+        if url and not all(blank in url for blank in blanks):
+            raise ValueError(f"it must hold {', '.join(blanks)}")
         return url
 
 

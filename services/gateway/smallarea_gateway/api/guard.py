@@ -18,8 +18,6 @@ from smallarea_gateway.gateway import Gateway
 
 SCHEMA = f"{PREFIX}/openapi.json"
 HEALTH = "/healthz"
-CACHED_PRIVATELY = {"Cache-Control": "private, max-age=86400", "Vary": "Authorization, Cookie"}
-"""Headers for a reply that never changes and holds no count. Any other is not stored."""
 
 _OPEN = {
     ("GET", SCHEMA),
@@ -34,6 +32,7 @@ _log = logging.getLogger("smallarea.http")
 _SECONDS = Histogram(
     "smallarea_http_seconds", "Time taken by HTTP requests.", ["method", "route", "status"]
 )
+# A route may set its own instead, as one does to let a browser keep what holds no count.
 _SAFETY_HEADERS = {
     "Cache-Control": "no-store",
     "X-Content-Type-Options": "nosniff",

@@ -22,7 +22,7 @@ class Site(Reply):
     version: str
     demo: bool = Field(description="Whether you may load the demo country.")
     base_map: BaseMap | None
-    geocoder_url: str | None = Field(description="Answers ?q=PLACE&format=json as Nominatim does.")
+    geocoder_url: str | None = Field(description="With {query}. It answers in GeoJSON.")
 
 
 @router.get("/site")
