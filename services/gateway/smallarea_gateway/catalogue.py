@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from smallarea_common.errors import unknown
+from smallarea_common.errors import Kind, SmallAreaError, unknown
 from smallarea_common.v1.common_pb2 import Geography
 from smallarea_common.v1.extraction_pb2 import CountTable, Tables
 from smallarea_common.wire import from_dict
@@ -23,6 +23,13 @@ class Catalogue:
             from_dict(dataset.outputs.get("tables", {}), Tables),
             {group["name"]: group["codes"] for group in dataset.spec.get("code_groups", ())},
         )
+
+    @classmethod
+    def loaded(cls, dataset: DatasetRow) -> "Catalogue":
+        """Refuses a load that is running or has failed, whose catalogue would be empty."""
+        if dataset.version is None:
+            raise SmallAreaError(f"Dataset {dataset.id} has not been loaded.", Kind.CONFLICT)
+        return cls.of(dataset)
 
     def keeping(self, wanted: Callable[[str], bool]) -> "Catalogue":
         """With only the wanted tables of cases, so that no message can name another."""

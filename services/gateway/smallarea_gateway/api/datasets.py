@@ -6,7 +6,6 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from smallarea_common.dataset import DatasetSpec
-from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.replies import Dataset
 from smallarea_gateway import datasets
 from smallarea_gateway.api.describe import describe_dataset
@@ -63,8 +62,6 @@ def delete_dataset(dataset: TheDataset, caller: TheCaller, gateway: TheGateway) 
 @router.get("/datasets/{dataset_id}/boundaries", **served_as(PARQUET))
 def get_boundaries(row: TheDataset, level: str, gateway: TheGateway) -> Response:
     """One level's areas, as GeoParquet."""
-    if row.version is None:
-        raise SmallAreaError(f"Dataset {row.id} has not been loaded.", Kind.CONFLICT)
-    catalogue = Catalogue.of(row)
+    catalogue = Catalogue.loaded(row)
     key = catalogue.geography.levels[catalogue.level(level)].boundaries_key
     return download(gateway.store, key, PARQUET, "boundaries.parquet")
