@@ -1,20 +1,17 @@
-"""The page, the type and the file formats that maps and charts share.
+"""The page and the type that maps and charts share.
 
 Calls run side by side in threads, so nothing here uses pyplot or changes matplotlib's settings.
 """
 
-import zlib
 from functools import cache
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.font_manager import FontProperties, fontManager, get_font
+from matplotlib.patheffects import Normal
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
-from PIL import Image
 
 PAGE_WIDTH = 7.48
 """Inches: 190 mm, a journal's full page."""
@@ -23,7 +20,7 @@ USUAL_PIXELS = 2244
 """300 to the inch."""
 POINT = 1 / 72
 
-INK, MUTED, RULE = "#1d232b", "#5b6470", "#d5d9de"
+INK, MUTED, BORDER, RULE = "#1d232b", "#5b6470", "#737b86", "#d5d9de"
 HIGH, LOW, PLAIN = "#b35806", "#542788", "#8793a1"
 
 _FONTS_FOR_OTHER_SCRIPTS = (
@@ -39,11 +36,19 @@ def font(size: float, bold: bool = False) -> FontProperties:
     return FontProperties(family=family, size=size, weight="bold" if bold else "normal")
 
 
+@cache
+def _letters_of_dejavu(bold: bool) -> frozenset[int]:
+    return frozenset(get_font(fontManager.findfont(font(8, bold))).get_charmap())
+
+
 def write(
     axes: Axes, x: float, y: float, text: str, size: float, *, bold: bool = False, **style: Any
 ) -> Text:
     """All text that may hold a user's words is drawn here, where `$` is only a dollar sign."""
     style = {"color": INK, "clip_on": False, "linespacing": 1.3, **style}
+    if not _letters_of_dejavu(bold).issuperset(map(ord, text)):
+        # A system font may be of a kind that PDF and PostScript cannot embed as TrueType.
+        style.setdefault("path_effects", [Normal()])
     return axes.text(
         x, y, text, fontproperties=font(size, bold), parse_math=False, usetex=False, **style
     )
@@ -121,36 +126,3 @@ class Page:
             below = tall - top - height
             axes.set_position((left / self.width, below / tall, width / self.width, height / tall))
         return self.figure
-
-
-def render(figure: Figure, pixels: int) -> Image.Image:
-    """The figure as an image `pixels` wide."""
-    # The canvas rounds its size down.
-    figure.set_dpi((pixels + 0.01) / figure.get_figwidth())
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    buffer = canvas.buffer_rgba()  # type: ignore[no-untyped-call]
-    image = Image.frombuffer("RGBA", buffer.shape[1::-1], buffer, "raw", "RGBA", 0, 1)
-    return image.convert("RGB")
-
-
-def save_image(image: Image.Image, target: Path | BinaryIO, form: str) -> None:
-    dpi = (image.width / PAGE_WIDTH,) * 2
-    if form == "png":
-        # Flat colours pack smaller and sooner as plain runs.
-        image.save(target, "png", dpi=dpi, compress_type=zlib.Z_RLE)
-    else:
-        image.save(target, "jpeg", dpi=dpi, quality=92, subsampling=0)
-
-
-def save(figure: Figure, target: Path | BinaryIO, form: str, pixels: int = USUAL_PIXELS) -> None:
-    """As png, jpeg, svg, pdf, eps or ps."""
-    if form in ("png", "jpeg"):
-        save_image(render(figure, pixels), target, form)
-        return
-    settings: dict[str, dict[str, Any]] = {
-        "svg": {"metadata": {"Creator": "smallarea", "Date": None}},
-        "pdf": {"metadata": {"Creator": "smallarea", "CreationDate": None}},
-    }
-    extra = settings.get(form, {"metadata": {"Creator": "smallarea"}, "papertype": "figure"})
-    figure.savefig(target, format=form, dpi=pixels / PAGE_WIDTH, facecolor="white", **extra)

@@ -1,45 +1,75 @@
-"""A finished study as frames, each read from the store when it is first wanted."""
+"""A finished study as frames, each read when it is first wanted."""
 
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from smallarea_common.store import Store
 from smallarea_common.study import Study
-from smallarea_common.v1.export_pb2 import FinishedStudy
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+Frame = Callable[[], pd.DataFrame]
+"""Gives the same frame each time, so callers leave it unchanged. Empty if there is none."""
 
+
+@dataclass(frozen=True)
+class Table:
+    whole: Frame
+    header: Frame
+    """Its columns, with no rows."""
+    only: Callable[[Sequence[str]], pd.DataFrame]
+    """Reads some of its columns."""
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str
+    areas: int
+    boundaries: Frame
+    neighbours: Frame
+
+
+@dataclass(frozen=True)
+class Selection:
+    level: int
+    areas: Frame
+    shapes: Frame
+
+
+@dataclass(frozen=True)
+class Disclosure:
+    threshold: int
+    round_to: int
+
+
+@dataclass(frozen=True)
 class Finished:
-    """Lives for one call. The frames it returns are shared, so callers leave them unchanged."""
+    """Lives for one call."""
 
-    def __init__(self, store: Store, stored: FinishedStudy) -> None:
-        self._store = store
-        self._stored = stored
-        self._frames: dict[str, pd.DataFrame] = {}
-        self.id = stored.id
-        self.finished_at = stored.finished_at
-        self.warnings = tuple(stored.warnings)
-        self.table_names = sorted(stored.tables)
-        self.levels = [level.name for level in stored.geography.levels]
-        """Coarsest first. Empty for a study of DMAP files."""
-        self.level_sizes = [level.areas for level in stored.geography.levels]
-        self.level = stored.study_area.level
-        self.comparison_level = stored.comparison_area.level
-        self.map_crs = stored.geography.map_crs
-        self.disclosure = stored.disclosure if stored.HasField("disclosure") else None
-        """Set if the tables are masked copies."""
+    id: int
+    study: Study
+    finished_at: str
+    warnings: tuple[str, ...]
+    tables: Mapping[str, Table]
+    read_records: Frame
+    geography: tuple[Level, ...]
+    """Coarsest first. Empty for a study of DMAP files."""
+    map_crs: str
+    studied: Selection
+    compared: Selection
+    disclosure: Disclosure | None
+    """Set if the tables are masked copies."""
 
-    @cached_property
-    def study(self) -> Study:
-        return Study.model_validate_json(self._store.path(self._stored.study_key).read_bytes())
+    @property
+    def table_names(self) -> list[str]:
+        return sorted(self.tables)
 
     def table(self, name: str) -> pd.DataFrame:
         """Empty if the study has no such table."""
-        return self._frame(self._stored.tables.get(name, ""))
+        return self.tables[name].whole() if name in self.tables else pd.DataFrame()
 
     @property
     def results(self) -> pd.DataFrame:
@@ -47,30 +77,35 @@ class Finished:
 
     @property
     def records(self) -> pd.DataFrame:
-        return self._frame(self._stored.records_key)
+        return self.read_records()
+
+    @property
+    def cluster_of(self) -> pd.Series:
+        """The scan's circle that each record is in, by the record's id."""
+        members = self.table("members").reindex(columns=["cluster", "record_id"])
+        return members.drop_duplicates("record_id").set_index("record_id")["cluster"]
+
+    @property
+    def levels(self) -> list[str]:
+        return [level.name for level in self.geography]
+
+    @property
+    def level_sizes(self) -> list[int]:
+        return [level.areas for level in self.geography]
+
+    @property
+    def level(self) -> int:
+        """That of the study area."""
+        return self.studied.level
 
     @property
     def study_areas(self) -> pd.DataFrame:
-        return self._frame(self._stored.study_area.areas_key)
-
-    @property
-    def comparison_areas(self) -> pd.DataFrame:
-        return self._frame(self._stored.comparison_area.areas_key)
+        return self.studied.areas()
 
     @property
     def selecting_shapes(self) -> "GeoDataFrame":
         """The sources and bands that chose the study area. Empty if none did."""
-        return self._frame(self._stored.study_area.shapes_key)
-
-    @property
-    def neighbours(self) -> pd.DataFrame:
-        """Pairs of rows in the study area's level."""
-        return self._frame(self._stored.geography.levels[self.level].adjacency_key)
+        return self.studied.shapes()
 
     def boundaries(self, level: int) -> "GeoDataFrame":
-        return self._frame(self._stored.geography.levels[level].boundaries_key)
-
-    def _frame(self, key: str) -> pd.DataFrame:
-        if key not in self._frames:
-            self._frames[key] = self._store.read_frame(key) if key else pd.DataFrame()
-        return self._frames[key]
+        return self.geography[level].boundaries()

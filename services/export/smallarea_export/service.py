@@ -10,9 +10,8 @@ from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
-from smallarea_export.browsing.one_field import OneField
-from smallarea_export.finished import Finished
-from smallarea_export.messages import summary_message
+from smallarea_export.browsing.one_field import with_one_field
+from smallarea_export.messages import read_finished, summary_message
 from smallarea_export.report.summary import summarise
 from smallarea_export.scales import MASKED_COLOUR, NO_DATA
 from smallarea_export.view import choose_view
@@ -27,7 +26,8 @@ class Service:
 
     def classify(self, request: pb.ClassifyRequest, progress: Progress) -> pb.ClassifyResponse:
         options = _options(request.options)
-        view = choose_view(OneField(self._store, request.study, options.field), options)
+        finished = read_finished(self._store, request.study)
+        view = choose_view(with_one_field(finished, options.field), options)
         return pb.ClassifyResponse(
             field=view.field.name,
             method=view.classes.method,
@@ -43,12 +43,12 @@ class Service:
     ) -> pb.ListLayersResponse:
         from smallarea_export.browsing.choices import list_layers
 
-        return list_layers(OneField(self._store, request.study, None))
+        return list_layers(read_finished(self._store, request.study))
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
         from smallarea_export.maps.atlas import FILE_TYPES, Atlas
 
-        finished, options = Finished(self._store, request.study), _options(request.options)
+        finished, options = read_finished(self._store, request.study), _options(request.options)
         view = choose_view(finished, options)
         atlas = Atlas(finished, options, part_of(progress, 0, 0.6))
         progress(0.6, "Drawing the map")
@@ -60,7 +60,7 @@ class Service:
         return pb.DrawMapResponse(key=key, media_type=media_type)
 
     def summarise(self, request: pb.SummariseRequest, progress: Progress) -> pb.SummariseResponse:
-        return summary_message(summarise(Finished(self._store, request.study)))
+        return summary_message(summarise(read_finished(self._store, request.study)))
 
     def write_report(
         self, request: pb.WriteReportRequest, progress: Progress
@@ -68,8 +68,9 @@ class Service:
         from smallarea_export.report.page import write_report
 
         key = f"{request.out}/report.html"
+        page = write_report(read_finished(self._store, request.study), progress)
         with self._store.writing(key) as file:
-            file.write_bytes(write_report(Finished(self._store, request.study), progress).encode())
+            file.write_bytes(page.encode())
         return pb.WriteReportResponse(key=key)
 
     def build_zip(self, request: pb.BuildZipRequest, progress: Progress) -> pb.BuildZipResponse:
@@ -86,8 +87,9 @@ class Service:
             request.detail_metres or None,
         )
         key = f"{request.out}/study.zip"
+        finished = read_finished(self._store, request.study)
         with self._store.writing(key) as file, self._store.scratch() as scratch:
-            write_zip(Finished(self._store, request.study), order, file, Path(scratch), progress)
+            write_zip(finished, order, file, Path(scratch), progress)
         return pb.BuildZipResponse(key=key)
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 
 LEVEL = 0.05
+ALLOWING = "once the search of the whole map is allowed for."
 TOO_FEW_SIMULATIONS = "Too few simulations were run to tell an excess from chance."
 
 

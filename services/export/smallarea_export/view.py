@@ -32,6 +32,11 @@ class View:
     """Where a value is withheld, as against undefined."""
     classes: Classes
 
+    @property
+    def name(self) -> str:
+        """The investigation's, if there is one."""
+        return self.investigation.name if self.investigation else ""
+
 
 def choose_view(finished: Finished, options: MapOptions) -> View:
     study = finished.study

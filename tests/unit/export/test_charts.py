@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 from scipy.stats import poisson
 
-from smallarea_export.charts.areas import control_limit
 from smallarea_export.charts.bands import forest_plot
+from smallarea_export.charts.funnel import control_limit
 from smallarea_export.charts.population import pyramid
-from smallarea_export.figures import render
+from smallarea_export.formats import render
 from support.finished import AWKWARD
 
 

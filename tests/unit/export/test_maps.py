@@ -16,13 +16,14 @@ from pyproj import CRS, Geod
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.map_options import MapOptions
 from smallarea_export.circles import cluster_circles
-from smallarea_export.figures import render
-from smallarea_export.finished import Finished
+from smallarea_export.formats import render
 from smallarea_export.maps.atlas import Atlas
 from smallarea_export.maps.draw import draw_map
 from smallarea_export.maps.reference import ground_metres_per_unit
 from smallarea_export.maps.scene import Scene
 from smallarea_export.maps.surface import Mesh
+from smallarea_export.maps.tags import place_tags
+from smallarea_export.messages import read_finished
 from smallarea_export.view import choose_view
 from support.finished import AREAS, AWKWARD, SOUTH, WEST, Exporter
 
@@ -44,7 +45,7 @@ def exporter(tmp_path_factory):
 
 
 def figure_of(exporter, **options):
-    finished, chosen = Finished(exporter.store, exporter.study), MapOptions(**options)
+    finished, chosen = read_finished(exporter.store, exporter.study), MapOptions(**options)
     return draw_map(Atlas(finished, chosen).scene(choose_view(finished, chosen)))
 
 
@@ -189,3 +190,33 @@ def test_a_circle_crosses_the_180th_meridian_whole_and_finds_its_centre_among_re
 def test_a_map_claims_adjustment_only_for_an_adjusted_field(exporter, field, adjusted):
     words = " ".join(text.get_text() for text in figure_of(exporter, field=field).axes[0].texts)
     assert ("Adjusted for age and sex" in words) == adjusted
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize(
+    ("form", "truetype", "type_3"),
+    [("pdf", b"/FontFile2", b"/Type3"), ("eps", b"/FontType 42 def", b"/FontType 3 def")],
+)
+def test_journals_get_truetype_fonts_and_a_notebook_keeps_its_settings(
+    exporter, form, truetype, type_3
+):
+    before = matplotlib.rcParams["pdf.fonttype"], matplotlib.rcParams["ps.fonttype"]
+    content = exporter.map(format=form, title="Río 肺", width=400).read_bytes()
+    assert truetype in content and type_3 not in content
+    assert (matplotlib.rcParams["pdf.fonttype"], matplotlib.rcParams["ps.fonttype"]) == before
+
+
+def test_the_numbers_of_crowded_clusters_cover_nothing_and_each_is_tied_to_its_own():
+    points = np.array([[2, 2], [2.03, 1.95], [1.98, 1.92], [2.1, 2.02], [2.06, 2.08], [3.5, 3.5]])
+    half = np.array([0.04, 0.05])
+    places = place_tags(points, np.full(6, 0.03), np.tile(half, (6, 1)), np.array([4.0, 4.0]))
+    boxes = [shapely.box(*(place.centre - half), *(place.centre + half)) for place in places]
+    circles = shapely.buffer(shapely.points(points), 0.03)
+    for index, (place, box) in enumerate(zip(places, boxes, strict=True)):
+        assert not shapely.intersects([*circles, *boxes[:index]], box).any()
+        if place.leader is None:
+            nearest, next_nearest = np.sort(shapely.distance(circles, box))[:2]
+            assert circles[index].distance(box) == nearest < next_nearest / 2
+        else:
+            assert shapely.dwithin([circles[index], box], shapely.points(place.leader), 0.001).all()
+    assert places[-1].leader is None and any(place.leader is not None for place in places)

@@ -17,7 +17,7 @@ import shapely
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.study import Study
 from smallarea_export.files.archive import slug
-from smallarea_export.files.gis import short_names
+from smallarea_export.files.dbf import short_names
 from smallarea_export.files.rerun_script import ExtractFile, rerun_script
 from smallarea_export.files.study_file import study_file
 from smallarea_export.files.workbook import write_workbook

@@ -6,8 +6,9 @@ from typing import get_args
 from smallarea_common.map_options import MOST_CLASSES, MapOptions, Method
 from smallarea_common.v1.export_pb2 import ListLayersResponse as Layers
 from smallarea_export import scales
-from smallarea_export.browsing.one_field import OneField
+from smallarea_export.browsing.one_field import measures_of, with_one_field
 from smallarea_export.fields import field_named, limits_of
+from smallarea_export.finished import Finished
 from smallarea_export.significance import LEVEL, can_reach_level, corrected_p_column
 from smallarea_export.view import SEXES, choose_view, sexes_of
 
@@ -30,13 +31,14 @@ _NOT_OF_ALL_BANDS = ("smoothed_relative_risk", "exposure", "distance_km")
 _SAMPLE_BREAKS = range(6)
 
 
-def list_layers(finished: OneField) -> Layers:
-    study, usual = finished.study, choose_view(finished, MapOptions())
+def list_layers(finished: Finished) -> Layers:
+    narrowed = with_one_field(finished, None)
+    study, usual = finished.study, choose_view(narrowed, MapOptions())
     layers = Layers(
         level=finished.levels[finished.level] if finished.levels else None,
         investigations=[
             Layers.Investigation(
-                name=one.name, sexes=[SEXES[code] for code in sexes_of(finished, one)]
+                name=one.name, sexes=[SEXES[code] for code in sexes_of(narrowed, one)]
             )
             for one in study.investigations
         ],
@@ -70,13 +72,13 @@ def list_layers(finished: OneField) -> Layers:
     return layers
 
 
-def _fields(finished: OneField) -> Iterator[Layers.Field]:
+def _fields(finished: Finished) -> Iterator[Layers.Field]:
     left_out: set[str] = set()
     if finished.study.type == "risk_analysis":
         left_out.update(name for name in _NOT_OF_ALL_BANDS if finished.results[name].isna().all())
     is_filter = finished.study.type == "spatial_filter"
     for table in ("results", "rates"):
-        measures = finished.measures(table)
+        measures = measures_of(finished, table)
         for name in (one for one in measures if one not in left_out):
             yield Layers.Field(
                 name=name,

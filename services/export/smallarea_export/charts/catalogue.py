@@ -8,8 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from smallarea_export import wording
-from smallarea_export.charts.areas import funnel_plot, histogram, ranked_risks
+from smallarea_export.charts.areas import histogram, ranked_risks
 from smallarea_export.charts.bands import RISK_FACTORS, forest_plot, risk_by
+from smallarea_export.charts.funnel import funnel_plot
 from smallarea_export.charts.population import Form, pyramid
 from smallarea_export.finished import Finished
 from smallarea_export.view import View, rows_for
@@ -38,7 +39,7 @@ def result_charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
     else:
         when = f"{wording.ages(item.ages).capitalize()}, {wording.years(item)}"
         yield from _of_bands(finished, item.name, " · ".join([item.name, when, *left_out]))
-        yield from _of_sites(finished, view, item.name, about)
+        yield from _of_sites(finished, view, about)
 
 
 def pyramids(finished: Finished, investigation: str, form: Form) -> Iterator[ChartEntry]:
@@ -100,9 +101,9 @@ def _of_bands(finished: Finished, investigation: str, about: str) -> Iterator[Ch
             yield ChartEntry(f"risk-by-{word}", f"Risk by {word}", about, reading, draw)
 
 
-def _of_sites(finished: Finished, view: View, name: str, about: str) -> Iterator[ChartEntry]:
-    sites = rows_for(finished.table("sites"), name, view.genders)
-    pooled = rows_for(finished.table("meta_analysis"), name, view.genders)
+def _of_sites(finished: Finished, view: View, about: str) -> Iterator[ChartEntry]:
+    sites = rows_for(finished.table("sites"), view.name, view.genders)
+    pooled = rows_for(finished.table("meta_analysis"), view.name, view.genders)
     if pooled.empty:
         pooled = pooled.reindex(columns=["grouping", "relative_risk", "lower95", "upper95", "i2"])
     for grouping, words in (("site", "site"), ("group", "group of sites")):

@@ -7,10 +7,14 @@ from pathlib import Path
 
 from smallarea_common.map_options import MapOptions
 from smallarea_common.progress import Progress, part_of
-from smallarea_export.files import gis, other_tools, pictures
+from smallarea_export.files import gis, pictures
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.layers import context_layers, result_layer
 from smallarea_export.files.manifest import manifest
+from smallarea_export.files.other_tools.adjacency import adjacency_table, neighbour_lists
+from smallarea_export.files.other_tools.dmap import add_dmap_grid, add_dmap_records
+from smallarea_export.files.other_tools.satscan import add_satscan
+from smallarea_export.files.other_tools.winbugs import add_winbugs
 from smallarea_export.files.packer import packing
 from smallarea_export.files.parts import Part, investigation_tags, located_counts, parts_of
 from smallarea_export.files.rerun_script import ExtractFile, rerun_script
@@ -102,22 +106,22 @@ def _add_tables(archive: Archive, finished: Finished) -> None:
 
 def _add_for_other_tools(archive: Archive, finished: Finished, parts: Sequence[Part]) -> None:
     study = finished.study
-    neighbours = other_tools.neighbour_lists(finished) if finished.levels else None
+    neighbours = neighbour_lists(finished) if finished.levels else None
     if neighbours:
-        table = other_tools.adjacency_table(finished.study_areas["area_id"], neighbours)
+        table = adjacency_table(finished.study_areas["area_id"], neighbours)
         archive.add_table("data/adjacency.csv", table)
     if finished.disclosure:
         return
     if study.type == "spatial_filter":
-        other_tools.add_dmap_grid(archive, finished.results)
+        add_dmap_grid(archive, finished.results)
     for part in parts:
         if (records := located_counts(finished, part.view)) is None:
             continue
         folder = part.tag.replace("-", "/", 1)
-        other_tools.add_dmap_records(archive, f"dmap/diseasepop{part.tag}.txt", records)
-        other_tools.add_satscan(archive, f"satscan{folder}", records, study)
+        add_dmap_records(archive, f"dmap/diseasepop{part.tag}.txt", records)
+        add_satscan(archive, f"satscan{folder}", records, study)
         if neighbours:
-            other_tools.add_winbugs(archive, f"winbugs{folder}", records, neighbours, study)
+            add_winbugs(archive, f"winbugs{folder}", records, neighbours, study)
 
 
 def _add_gis(

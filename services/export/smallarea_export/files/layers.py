@@ -10,7 +10,7 @@ import shapely
 
 from smallarea_export.circles import cluster_circles
 from smallarea_export.files.parts import Part
-from smallarea_export.finished import Finished
+from smallarea_export.finished import Finished, Selection
 from smallarea_export.maps.shapes import WGS84, Geometries
 from smallarea_export.view import View
 
@@ -32,7 +32,7 @@ def result_layer(finished: Finished, part: Part, styles: Sequence[View]) -> Laye
         frame = _in_degrees(finished, rows, cluster_circles(finished.records, rows))
     else:
         key = "area_id" if finished.study.type == "disease_mapping" else "band_id"
-        areas = _areas(finished, finished.study_areas, finished.level)
+        areas = _areas(finished, finished.studied)
         own = areas[list(dict.fromkeys(["area_id", "label", key, "geometry"]))]
         shared = rows.drop(columns=[c for c in own if c != key and c in rows])
         frame = own.merge(shared, how="left", on=key)
@@ -48,11 +48,11 @@ def context_layers(finished: Finished, outline: int | None) -> Iterator[Layer]:
         )
     if not finished.levels:
         return
-    areas = _areas(finished, finished.study_areas, finished.level)
+    areas = _areas(finished, finished.studied)
     if finished.study.type == "cluster_scan":
         areas = _with_cluster(finished, areas, "area_id")
     yield Layer("study_area", areas)
-    compared = _areas(finished, finished.comparison_areas, finished.comparison_level)
+    compared = _areas(finished, finished.compared)
     yield Layer("comparison_area", compared[["area_id", "label", "geometry"]])
     if outline is not None:
         yield Layer("outlines", finished.boundaries(outline))
@@ -63,8 +63,8 @@ def context_layers(finished: Finished, outline: int | None) -> Iterator[Layer]:
                 yield Layer(name, chosen.dropna(axis=1, how="all").to_crs(areas.crs))
 
 
-def _areas(finished: Finished, selection: pd.DataFrame, level: int) -> geopandas.GeoDataFrame:
-    shapes = finished.boundaries(level).geometry
+def _areas(finished: Finished, chosen: Selection) -> geopandas.GeoDataFrame:
+    selection, shapes = chosen.areas(), finished.boundaries(chosen.level).geometry
     facts = [name for name in _AREA_FACTS if selection[name].notna().any()]
     if finished.study.type != "risk_analysis":
         facts = [name for name in facts if name != "band_id"]
@@ -74,9 +74,7 @@ def _areas(finished: Finished, selection: pd.DataFrame, level: int) -> geopandas
 
 def _with_cluster(finished: Finished, rows: pd.DataFrame, id_column: str) -> pd.DataFrame:
     """Adds the circle that each row is in, with the p-value that says whether it is a cluster."""
-    members = finished.table("members").reindex(columns=["cluster", "record_id"])
-    members = members.drop_duplicates("record_id").set_index("record_id")
-    cluster = rows[id_column].map(members["cluster"])
+    cluster = rows[id_column].map(finished.cluster_of)
     p_value = cluster.map(finished.results.set_index("cluster")["p_value"])
     return rows.assign(cluster=cluster.astype("Int64"), p_value=p_value.astype(np.float64))
 

@@ -9,10 +9,10 @@ from PIL.Image import Image
 
 from smallarea_common.map_options import MapOptions
 from smallarea_export.charts.catalogue import ChartEntry, pyramids, result_charts
-from smallarea_export.figures import render, save, save_image
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.parts import Part, investigation_tags
 from smallarea_export.finished import Finished
+from smallarea_export.formats import render, save, save_image
 from smallarea_export.maps.atlas import FILE_TYPES, Atlas
 from smallarea_export.maps.draw import draw_map
 from smallarea_export.view import View, choose_view

@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from smallarea_export.classes import Classes
+from smallarea_export.figures import BORDER
 from smallarea_export.scales import NO_DATA
 
 _ROOT = {
@@ -58,6 +59,6 @@ def _rule(label: str, test: Element, colour: str, points: bool) -> Element:
         painted = SubElement(rule, "PolygonSymbolizer")
     SubElement(SubElement(painted, "Fill"), "CssParameter", name="fill").text = colour
     stroke = SubElement(painted, "Stroke")
-    SubElement(stroke, "CssParameter", name="stroke").text = "#737b86"
+    SubElement(stroke, "CssParameter", name="stroke").text = BORDER
     SubElement(stroke, "CssParameter", name="stroke-width").text = "0.2"
     return rule

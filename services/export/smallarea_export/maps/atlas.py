@@ -10,8 +10,9 @@ import shapely
 from smallarea_common.arrays import Floats
 from smallarea_common.map_options import Format, MapOptions
 from smallarea_common.progress import Progress, no_progress
-from smallarea_export.figures import USUAL_PIXELS, save
+from smallarea_export.figures import USUAL_PIXELS
 from smallarea_export.finished import Finished
+from smallarea_export.formats import save
 from smallarea_export.maps.basemap import make_basemap
 from smallarea_export.maps.compose import compose
 from smallarea_export.maps.draw import draw_map

@@ -14,7 +14,8 @@ from smallarea_export.fields import Measure
 from smallarea_export.figures import INK
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import Basemap
-from smallarea_export.maps.excesses import add_clusters, add_surface
+from smallarea_export.maps.of_filter import add_surface
+from smallarea_export.maps.of_scan import add_clusters
 from smallarea_export.maps.scene import MASKED, Caption, Fill, Marks, Outline, Scene
 from smallarea_export.maps.shapes import flatten
 from smallarea_export.view import View, has_both_sexes

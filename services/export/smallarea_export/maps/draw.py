@@ -8,7 +8,17 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.patheffects import withStroke
 
-from smallarea_export.figures import MARGIN, MUTED, POINT, RULE, Page, text_width, write
+from smallarea_export.figures import (
+    BORDER,
+    INK,
+    MARGIN,
+    MUTED,
+    POINT,
+    RULE,
+    Page,
+    text_width,
+    write,
+)
 from smallarea_export.maps.legend import (
     BLANKS,
     GROUND,
@@ -20,9 +30,10 @@ from smallarea_export.maps.legend import (
 from smallarea_export.maps.reference import draw_graticule, draw_scale_bar
 from smallarea_export.maps.scene import UNCOLOURED, Fill, Marks, Scene
 from smallarea_export.maps.shapes import Shapes
+from smallarea_export.maps.tags import place_tags
 
 _TALLEST = 6.6
-_BORDER = "#737b86"
+_TAG_SIZE = 7.5
 _BORDER_WIDTHS = ((14, np.inf, 0.25), (5, 14, 0.14), (2.5, 5, 0.06))
 """By an area's size on the page, all in points. Borders would hide the smallest areas."""
 _MOST_FOR_A_COAST = 20_000
@@ -83,7 +94,7 @@ def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
     if land and land.size <= _MOST_FOR_A_COAST:
         # The fills cover the inner half of this line, and all of it between two areas. What is
         # left is the edge of the whole, without the cost of merging the areas.
-        _add(axes, land, edgecolor=_BORDER, linewidth=0.8)
+        _add(axes, land, edgecolor=BORDER, linewidth=0.8)
         if fill.clip:
             _add(axes, land, facecolor="white", edgecolor="none")
     clip = PathPatch(fill.clip.path(), transform=axes.transData) if fill.clip else None
@@ -98,7 +109,7 @@ def _draw_fill(axes: Axes, fill: Fill, scale: float) -> None:
             edge = {"edgecolor": "none" if fill.are_areas else style["facecolor"], "linewidth": 0.2}
             _add(axes, fill.shapes.only(chosen), clip, **(edge | style))
     if fill.are_areas:
-        _draw_borders(axes, fill.shapes, scale, _BORDER)
+        _draw_borders(axes, fill.shapes, scale, BORDER)
 
 
 def _draw_borders(axes: Axes, shapes: Shapes, scale: float, colour: str, weight: float = 1) -> None:
@@ -109,26 +120,21 @@ def _draw_borders(axes: Axes, shapes: Shapes, scale: float, colour: str, weight:
 
 
 def _draw_tags(axes: Axes, marks: Marks, scene: Scene, scale: float) -> None:
-    """Each tag goes on the first side of its point that is free, or is left out."""
     if not marks.tags:
         return
     corner = np.array(scene.extent[:2])
     page = (np.array(scene.extent[2:]) - corner) * scale
-    points = (marks.xy - corner) * scale
-    reach = marks.size * POINT / 2
-    taken = [(point, np.array([reach, reach])) for point in points if reach]
-    sides = [(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1)]
-    if not marks.marker:
-        sides.insert(0, (0, 1))
-    for point, text in zip(points, marks.tags, strict=True):
-        half = np.array([text_width(text, 7.5, True) / 2, 0.055])
-        for side in sides:
-            centre = point + np.array(side) * (half + reach + 0.025)
-            inside = (centre >= half).all() and (centre <= page - half).all()
-            if inside and not any((abs(centre - at) < half + size).all() for at, size in taken):
-                taken.append((centre, half + 0.01))
-                halo = [withStroke(linewidth=2.2, foreground="white")]
-                x, y = corner + centre / scale
-                style = {"ha": "center", "va": "center", "path_effects": halo, "zorder": 6}
-                write(axes, x, y, text, 7.5, bold=True, **style)
-                break
+    own = np.full(len(marks.xy), marks.size * POINT / 2)
+    radii = own if marks.radii is None else marks.radii * scale
+    halves = np.array([[text_width(text, _TAG_SIZE, True) / 2, 0.05] for text in marks.tags])
+    places = place_tags((marks.xy - corner) * scale, radii, halves, page)
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    style: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": halo, "zorder": 6}
+    for place, text in zip(places, marks.tags, strict=True):
+        if place is None:
+            continue
+        if place.leader is not None:
+            x, y = (corner + place.leader / scale).T
+            axes.plot(x, y, color=INK, linewidth=0.5, solid_capstyle="butt", zorder=5)
+        x, y = corner + place.centre / scale
+        write(axes, x, y, text, _TAG_SIZE, bold=True, **style)

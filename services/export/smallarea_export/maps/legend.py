@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.patches import Rectangle
 
 from smallarea_export.classes import UNCLASSED
-from smallarea_export.figures import MARGIN, MUTED, Page, text_width, write
+from smallarea_export.figures import BORDER, MARGIN, MUTED, Page, text_width, write
 from smallarea_export.maps.scene import MASKED, UNCOLOURED, Fill, Marks, Outline, Scene
 from smallarea_export.scales import MASKED_COLOUR, NO_DATA
 
@@ -98,7 +98,7 @@ def _draw_classes(page: Page, fill: Fill, left: float, y: float) -> float:
 
 
 def _draw_swatch(page: Page, label: str, style: dict[str, Any], left: float, y: float) -> float:
-    swatch = Rectangle((left, y), _SWATCH, _ROW, edgecolor="#737b86", linewidth=0.25, **style)
+    swatch = Rectangle((left, y), _SWATCH, _ROW, edgecolor=BORDER, linewidth=0.25, **style)
     page.sheet.add_artist(swatch)
     write(page.sheet, left + _INDENT, y + _ROW - _BASELINE, label, _SIZE)
     return y + _ROW

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from pyproj import Geod
 
 from smallarea_common.arrays import Floats
-from smallarea_export.figures import INK, MUTED, Page, write
+from smallarea_export.figures import INK, MUTED, PLAIN, Page, write
 from smallarea_export.maps.scene import Scene
 from smallarea_export.maps.shapes import from_degrees
 
@@ -46,7 +46,7 @@ def draw_graticule(axes: Axes, scene: Scene, scale: float) -> None:
     longitude = (longitude[on_globe] - longitude[10, 10] + 180) % 360 - 180 + longitude[10, 10]
     latitude = latitude[on_globe]
     gap = 0.05 / scale
-    style: dict[str, Any] = {"color": "#8793a1", "linewidth": 0.3, "zorder": 2.5}
+    style: dict[str, Any] = {"color": PLAIN, "linewidth": 0.3, "zorder": 2.5}
     for degrees in _ticks(longitude, (east - west) * scale):
         along = np.clip(_beyond(latitude), -90, 90)
         x, y = to_map.transform(np.full_like(along, degrees), along)

@@ -39,6 +39,8 @@ class Marks:
     """What each tag stands for, in the legend."""
     beneath: bool = False
     """Drawn under the outlines and without a white edge: they are the ground, not a sign."""
+    radii: Floats | None = None
+    """Given if the tags name circles round the points."""
 
 
 @dataclass(frozen=True)

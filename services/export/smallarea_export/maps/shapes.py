@@ -131,11 +131,22 @@ def boxes_of(geometries: Geometries, transformer: Transformer | None) -> Floats:
     return boxes
 
 
-def extent_of(boxes: Floats, least: float = 1.0) -> Extent:
+def extent_of(boxes: Floats) -> Extent:
     """The extent of them all with a margin, and no thinner than a page can sensibly show."""
     boxes = boxes[np.isfinite(boxes).all(axis=1)]
     low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
-    longest = max(float((high - low).max()), least)
+    longest = max(float((high - low).max()), 1.0)
     half = np.maximum(high - low, longest / 4) / 2 + 0.025 * longest
     (west, south), (east, north) = (low + high) / 2 - half, (low + high) / 2 + half
+    return west, south, east, north
+
+
+def taking_in(extent: Extent, shapes: Geometries, spare: float) -> Extent:
+    """`spare` is the room to leave round the shapes, as a share of the map's longer side."""
+    if not len(shapes):
+        return extent
+    room = spare * max(extent[2] - extent[0], extent[3] - extent[1])
+    box = shapely.total_bounds(shapes)
+    west, south = np.minimum(extent[:2], box[:2] - room)
+    east, north = np.maximum(extent[2:], box[2:] + room)
     return west, south, east, north

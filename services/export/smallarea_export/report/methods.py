@@ -41,11 +41,8 @@ def _data(finished: Finished) -> Iterator[str]:
         yield f"We analysed observed and expected counts for {records}."
         return
     studied, compared = (
-        f"{counted(len(areas), 'area')} at the level “{finished.levels[level]}”"
-        for areas, level in (
-            (finished.study_areas, finished.level),
-            (finished.comparison_areas, finished.comparison_level),
-        )
+        f"{counted(len(chosen.areas()), 'area')} at the level “{finished.levels[chosen.level]}”"
+        for chosen in (finished.studied, finished.compared)
     )
     yield f"We studied {studied} of {study.geography}."
     yield from (_outcome(finished, item) for item in study.investigations)

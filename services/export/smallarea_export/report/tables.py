@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from smallarea_export.finished import Finished
+from smallarea_export.report.totals import totals_by_sex
 from smallarea_export.significance import significant_clusters
 from smallarea_export.view import View, rows_for
 from smallarea_export.wording import SEX_NAMES, count, limits, number, p_value
@@ -37,14 +38,13 @@ class Table:
 
 
 def tables_for(finished: Finished, view: View) -> Iterator[Table]:
-    name = view.investigation.name if view.investigation else ""
     of_results = {
         "disease_mapping": _of_areas,
         "risk_analysis": _of_bands,
         "spatial_filter": _of_grid,
         "cluster_scan": _of_clusters,
     }[finished.study.type]
-    for draft in (*of_results(finished, view, name), *_of_loss(finished, name)):
+    for draft in (*of_results(finished, view), *_of_loss(finished, view.name)):
         if len(draft.rows):
             yield _written(draft, bool(finished.disclosure))
 
@@ -93,12 +93,10 @@ def _share(part: float, whole: float) -> str:
     return f"{text} ({part / whole:.1%})" if text and part and whole else text
 
 
-def _of_areas(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
-    if not finished.disclosure:
-        by_sex = rows_for(finished.results, name).groupby("genders", as_index=False)
-        totals = by_sex[["population", "observed", "expected"]].sum()
-        totals["relative_risk"] = totals["observed"] / totals["expected"]
-        yield _Draft("The study area as a whole", totals, {**_SEX, **_PERSON_YEARS, **_COUNTS})
+def _of_areas(finished: Finished, view: View) -> Iterator[_Draft]:
+    totals = totals_by_sex(finished, view)
+    totals["relative_risk"] = totals["observed"] / totals["expected"]
+    yield _Draft("The study area as a whole", totals, {**_SEX, **_PERSON_YEARS, **_COUNTS})
     mapped = view.field.name
     rows = view.rows.dropna(subset=mapped).sort_values([mapped, "observed"], ascending=False)
     labels = finished.study_areas.set_index("area_id")["label"].fillna("")
@@ -130,7 +128,8 @@ def _probability(value: float) -> str:
     return ">0.99" if value > 0.99 else "<0.01" if value < 0.01 else number(value, 2)
 
 
-def _of_bands(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
+def _of_bands(finished: Finished, view: View) -> Iterator[_Draft]:
+    name = view.name
     bands: Cells = {
         **_SEX,
         "Band": lambda row: number(row.band_id),
@@ -164,7 +163,7 @@ def _both_sexes_first(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("genders", key=lambda genders: genders % 3, kind="stable")
 
 
-def _of_grid(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
+def _of_grid(finished: Finished, view: View) -> Iterator[_Draft]:
     cells: Cells = {
         "Grid point": lambda row: row.GridID,
         "Latitude": lambda row: number(row.Latitude, 3),
@@ -182,7 +181,7 @@ def _of_grid(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
     yield _Draft("The most unusual filters", rows, cells, 1, note)
 
 
-def _of_clusters(finished: Finished, view: View, name: str) -> Iterator[_Draft]:
+def _of_clusters(finished: Finished, view: View) -> Iterator[_Draft]:
     found = len(significant_clusters(view.rows))
     cells: Cells = {
         "Circle": lambda row: str(row.cluster),

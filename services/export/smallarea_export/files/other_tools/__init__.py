@@ -1,0 +1,1 @@
+"""A study's counts and neighbours as the input files of other programs."""

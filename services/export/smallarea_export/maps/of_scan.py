@@ -1,0 +1,85 @@
+"""What a scan puts on a map: its clusters."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from smallarea_export import wording
+from smallarea_export.circles import cluster_circles
+from smallarea_export.figures import INK, MUTED
+from smallarea_export.finished import Finished
+from smallarea_export.maps.basemap import Basemap
+from smallarea_export.maps.scene import UNCOLOURED, Fill, Marks, Outline, Scene
+from smallarea_export.maps.shapes import flatten, taking_in
+from smallarea_export.significance import (
+    ALLOWING,
+    TOO_FEW_SIMULATIONS,
+    can_reach_level,
+    significant_clusters,
+)
+from smallarea_export.view import View
+
+_MOST_DETAILED_CLUSTERS = 8
+_MOST_NUMBERED_CLUSTERS = 50
+
+
+def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
+    """The significant clusters or, where there is none, the likeliest circle, dashed."""
+    found = significant_clusters(view.rows)
+    shown = found if len(found) or finished.disclosure else view.rows.head(1)
+    circles = shapely.transform(
+        cluster_circles(finished.records, shown), lambda degrees: basemap.project(*degrees.T)
+    )
+    # A cluster of one location would be too small to see.
+    least = (scene.extent[2] - scene.extent[0]) / 150
+    tiny = shapely.minimum_bounding_radius(circles) < least
+    circles[tiny] = shapely.buffer(shapely.centroid(circles[tiny]), least)
+    of_cluster = view.classes.of(view.values[shown.index])
+    fill = Fill(flatten(circles), of_cluster, view.classes, are_areas=False, picks_out=True)
+    outlines, marks = list(scene.outlines), []
+    if basemap.areas:
+        of_area = _of_areas(finished, pd.Series(of_cluster, shown["cluster"]))
+        fill = replace(scene.fill, of_class=of_area.to_numpy(int), picks_out=True)
+    elif not finished.disclosure:
+        xy = basemap.project(finished.records["longitude"], finished.records["latitude"])
+        size = float(np.clip(60 / np.sqrt(len(xy)), 0.5, 2.2))
+        marks.append(Marks(xy, "Location in the data", "o", size, MUTED, beneath=True))
+    if len(shown):
+        label = "Cluster (p ≤ 0.05)" if len(found) else "Most unusual circle: not a cluster"
+        outlines.append(Outline(flatten(circles), label, 0.9, INK, found.empty, halo=True))
+    if len(numbered := found["cluster"][:_MOST_NUMBERED_CLUSTERS]):
+        named = circles[: len(numbered)]
+        xy = shapely.get_coordinates(shapely.centroid(named))
+        radii = shapely.minimum_bounding_radius(named)
+        marks.append(Marks(xy, "", "", 0, INK, tuple(map(str, numbered)), radii=radii))
+    details = tuple(
+        (
+            (f"Cluster {row.cluster}: " if len(found) else "") + wording.p_equals(row.p_value),
+            f"{wording.count(row.observed)} cases, {wording.number(row.expected, 1)} expected",
+        )
+        for row in shown.head(_MOST_DETAILED_CLUSTERS).itertuples()
+    )
+    return replace(
+        scene,
+        extent=taking_in(scene.extent, circles, 0.045),
+        fill=fill,
+        outlines=tuple(outlines),
+        marks=tuple(marks),
+        caption=replace(scene.caption, note=_scan_note(finished, len(found)), details=details),
+    )
+
+
+def _of_areas(finished: Finished, class_of_cluster: pd.Series) -> pd.Series:
+    cluster = finished.study_areas["area_id"].map(finished.cluster_of)
+    return cluster.map(class_of_cluster).fillna(UNCOLOURED)
+
+
+def _scan_note(finished: Finished, clusters: int) -> str:
+    rough = "A circle shows roughly where an excess is, not where it ends. " * bool(clusters)
+    if rule := finished.disclosure:
+        return f"{rough}Any cluster of fewer than {rule.threshold} cases is withheld."
+    if not can_reach_level(finished.study.simulations):
+        return TOO_FEW_SIMULATIONS
+    return rough or f"No cluster is beyond chance, {ALLOWING}"

@@ -1,0 +1,64 @@
+"""Between gRPC messages and the types that drawing and wording take."""
+
+from functools import cache, partial
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from smallarea_common.store import Store
+from smallarea_common.study import Study
+from smallarea_common.v1 import export_pb2 as pb
+from smallarea_export.finished import Disclosure, Finished, Frame, Level, Selection, Table
+from smallarea_export.report.summary import Summary
+
+
+def read_finished(store: Store, stored: pb.FinishedStudy) -> Finished:
+    def frame(key: str) -> Frame:
+        return cache(lambda: store.read_frame(key) if key else pd.DataFrame())
+
+    def header(key: str) -> pd.DataFrame:
+        return pq.read_schema(store.path(key)).empty_table().to_pandas()
+
+    studied, compared = (
+        Selection(chosen.level, frame(chosen.areas_key), frame(chosen.shapes_key))
+        for chosen in (stored.study_area, stored.comparison_area)
+    )
+    rule = Disclosure(stored.disclosure.threshold, stored.disclosure.round_to)
+    return Finished(
+        id=stored.id,
+        study=Study.model_validate_json(store.path(stored.study_key).read_bytes()),
+        finished_at=stored.finished_at,
+        warnings=tuple(stored.warnings),
+        tables={
+            name: Table(frame(key), cache(partial(header, key)), partial(store.read_frame, key))
+            for name, key in stored.tables.items()
+        },
+        read_records=frame(stored.records_key),
+        geography=tuple(
+            Level(level.name, level.areas, frame(level.boundaries_key), frame(level.adjacency_key))
+            for level in stored.geography.levels
+        ),
+        map_crs=stored.geography.map_crs,
+        studied=studied,
+        compared=compared,
+        disclosure=rule if stored.HasField("disclosure") else None,
+    )
+
+
+def summary_message(summary: Summary) -> pb.SummariseResponse:
+    message = pb.SummariseResponse(methods=summary.methods)
+    for topic, text in summary.facts:
+        message.facts.add(topic=topic, text=text)
+    for caution in summary.cautions:
+        message.cautions.add(topic=caution.topic, text=caution.text)
+    for outcome in summary.outcomes:
+        finding = outcome.finding
+        message.outcomes.add(
+            investigation=outcome.view.name,
+            about=outcome.about,
+            headline=finding.headline,
+            sentences=finding.sentences,
+            beyond_chance=finding.beyond_chance,
+            totals=outcome.totals.to_dict("records"),
+        )
+    return message

@@ -1,0 +1,19 @@
+"""The counts of the study area as a whole."""
+
+import pandas as pd
+
+from smallarea_export.finished import Finished
+from smallarea_export.view import View, rows_for
+
+_COUNTS = ["population", "observed", "expected"]
+
+
+def totals_by_sex(finished: Finished, view: View) -> pd.DataFrame:
+    """Of the view's investigation. Empty under masking: a total would give masked counts back."""
+    if finished.disclosure:
+        return pd.DataFrame(columns=["genders", *_COUNTS])
+    if finished.study.seeks_clusters:
+        rows = finished.records.assign(genders=view.genders)
+    else:
+        rows = rows_for(finished.results, view.name)
+    return rows.groupby("genders", as_index=False)[_COUNTS].sum()
