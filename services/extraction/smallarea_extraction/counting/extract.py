@@ -13,7 +13,7 @@ from smallarea_common.csv_out import write_csv
 from smallarea_common.progress import Progress
 from smallarea_common.reading.header import key
 from smallarea_extraction.counting.cube import number_rows, pool
-from smallarea_extraction.counting.plan import Plan, make_plan
+from smallarea_extraction.counting.plan import make_plan
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.counting.yearly import YearCounts, YearReader, covariate_values
 from smallarea_extraction.database import Database
@@ -37,27 +37,35 @@ def write_extract(
     database: Database, question: Question, target: BinaryIO, progress: Progress
 ) -> ExtractColumns:
     """Rows that a missing covariate keeps out of the study are written, with that cell blank."""
-    investigation = question.investigation
-    plan = make_plan(question, investigation.covariates + investigation.additionals)
-    rows = _Rows(plan)
+    rows = _Rows(question)
     write_csv(pd.DataFrame(columns=rows.columns), target)
-    for index, year in enumerate(YearReader(database, plan).years(lambda *_: None)):
-        for side in "SC":
-            for frame in rows.of_year(index, year, side):
-                progress(index / len(plan.years), "Writing the extract")
-                write_csv(frame, target, header=False)
-    for frame in rows.of_empty_areas():
+    for frame in rows.in_order(database, progress):
         write_csv(frame, target, header=False)
-    covariates = dict.fromkeys(rows.titles[name.casefold()] for name in investigation.covariates)
+    adjusted = question.investigation.covariates
+    covariates = dict.fromkeys(rows.titles[name.casefold()] for name in adjusted)
     return ExtractColumns(rows.outcome, tuple(covariates))
+
+
+def extract_rows(
+    database: Database, question: Question, start: int, stop: int, progress: Progress
+) -> pd.DataFrame:
+    """A slice of what `write_extract` writes. The years after it are never counted."""
+    rows, kept, passed = _Rows(question), [], 0
+    for frame in rows.in_order(database, progress):
+        if passed + len(frame) > start:
+            kept.append(frame.iloc[max(start - passed, 0) : stop - passed])
+        if (passed := passed + len(frame)) >= stop:
+            break
+    return pd.concat(kept, ignore_index=True) if kept else pd.DataFrame(columns=rows.columns)
 
 
 class _Rows:
     """A cell, an area-year with one value of each covariate, has a row for each sex and age."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, question: Question) -> None:
+        investigation = question.investigation
+        plan = make_plan(question, investigation.covariates + investigation.additionals)
         self._plan = plan
-        question, investigation = plan.question, plan.question.investigation
         taken = [*_LEADING, "total_pop", "exposure_value"]
         self.titles: dict[str, str] = {}
         for name in investigation.covariates + investigation.additionals:
@@ -78,7 +86,15 @@ class _Rows:
         }
         self._written = np.zeros(len(self._areas["S"]), dtype=bool)
 
-    def of_year(self, index: int, year: YearCounts, side: str) -> Iterator[pd.DataFrame]:
+    def in_order(self, database: Database, progress: Progress) -> Iterator[pd.DataFrame]:
+        for index, year in enumerate(YearReader(database, self._plan).years(lambda *_: None)):
+            for side in "SC":
+                for frame in self._of_year(index, year, side):
+                    progress(index / len(self._plan.years), "Writing the extract")
+                    yield frame
+        yield from self._of_empty_areas()
+
+    def _of_year(self, index: int, year: YearCounts, side: str) -> Iterator[pd.DataFrame]:
         plan = self._plan
         areas = plan.study_rows if side == "S" else plan.comparison_rows
         into, units = number_rows([areas, *(values[index] for values in self._values)], areas >= 0)
@@ -96,7 +112,7 @@ class _Rows:
             cells[self.titles[own.name.casefold()]] = _labelled(positions[stratum], own.labels)
         return self._frames(cells, cases[place, stratum], people[place, stratum])
 
-    def of_empty_areas(self) -> Iterator[pd.DataFrame]:
+    def _of_empty_areas(self) -> Iterator[pd.DataFrame]:
         """An area with nobody in it still has a row of results, and a place in its band."""
         cells = self._cells(self._plan.years[-1], "S", np.flatnonzero(~self._written))
         nothing = np.zeros((len(cells), *self._plan.shape[2:]))

@@ -71,6 +71,7 @@ export function formatValue(
   if (column === "genders" || column === "sex") return SEXES[value] ?? String(value);
   if (PLAIN.test(column)) return String(value);
   if (/^(W?Pvalue|p_)/.test(column)) {
+    if (value > 0.05 && value < 0.05005) return ">0.05";
     return value < 0.0001 ? "<0.0001" : value < 0.1 ? FOUR(value) : THREE(value);
   }
   if (column.endsWith("_probability")) return THREE(value);

@@ -1,0 +1,171 @@
+import { Checkbox, Group, SegmentedControl } from "@mantine/core";
+import * as Plot from "@observablehq/plot";
+import { useCallback, useMemo, useState } from "react";
+
+import type { Table } from "../results/tables";
+import { formatValue } from "../table/results";
+import { across, MARGINS, noDifference, up } from "./axes";
+import { SELECTED, SEXES } from "./colours";
+import { Figure, type Items } from "./Figure";
+import { Frame, LEFT_OUT, NothingToDraw } from "./Frame";
+import { counts, estimate, numbers, type Measure } from "./measure";
+import type { ChartProps } from "./props";
+import { chosen } from "./selection";
+
+interface Props extends Pick<ChartProps, "study"> {
+  /** Both are of all the investigation's sexes. */
+  measure: Measure;
+  results: Table;
+  /** Bands, counted from 0. */
+  selected?: ChartProps["selected"];
+  onSelect?: ChartProps["onSelect"];
+}
+
+const FACTORS = [
+  { value: "band_id", label: "Band", title: "Band" },
+  { value: "distance_km", label: "Distance", title: "Mean distance from the source (km)" },
+  { value: "exposure", label: "Exposure", title: "Mean exposure" },
+] as const;
+const APART_PIXELS = 11;
+
+function pointsOf(results: Table, measure: Measure, factor: string, hidden: readonly number[]) {
+  const [places, bands] = [numbers(results, factor), numbers(results, "band_id")];
+  const codes = numbers(results, "genders");
+  const shown = SEXES.filter(({ code }) => codes.includes(code) && !hidden.includes(code));
+  return Array.from(places, (x, row) => ({ x, row, band: bands[row] as number }))
+    .flatMap((point) => {
+      const place = shown.findIndex(({ code }) => code === codes[point.row]);
+      const [sex, y] = [shown[place], measure.values[point.row] as number];
+      const [lower, upper] = [measure.lower?.[point.row] ?? y, measure.upper?.[point.row] ?? y];
+      const dx = (place - (shown.length - 1) / 2) * APART_PIXELS;
+      return sex && Number.isFinite(point.x + y) ? { ...point, y, lower, upper, sex, dx } : [];
+    })
+    .sort((a, b) => a.x - b.x || a.dx - b.dx);
+}
+
+type Point = ReturnType<typeof pointsOf>[number];
+
+/** Each band's estimate and limits, with the sexes side by side. */
+export function RiskGraph({ study, measure, results, selected, onSelect }: Props) {
+  const factors = useMemo(
+    () => FACTORS.filter(({ value }) => results.columns[value]?.some((at) => at !== null)),
+    [results],
+  );
+  const sexes = SEXES.filter(({ code }) => results.columns.genders?.includes(code));
+  const [asked, setAsked] = useState<string>();
+  const [hidden, setHidden] = useState<number[]>([]);
+  const factor = useMemo(
+    () => factors.find(({ value }) => value === asked) ?? FACTORS[0],
+    [factors, asked],
+  );
+
+  const points = useMemo(
+    () => pointsOf(results, measure, factor.value, hidden),
+    [results, measure, factor, hidden],
+  );
+
+  const draw = useCallback(
+    (width: number, height: number): Plot.PlotOptions => {
+      const places = [...new Set(points.map(({ x }) => x))];
+      const marked = points.filter(({ band }) => selected?.has(band - 1)).map(({ x }) => x);
+      return {
+        ...MARGINS,
+        x: {
+          ...across(factor.title, width),
+          type: "linear",
+          inset: Math.max(30, width / (2 * places.length + 2)),
+          ...(factor.value === "band_id" && places.length <= width / 25 && { ticks: places }),
+        },
+        y: { ...up(`${measure.title}, with 95% limits`, height), nice: true, insetBottom: 4 },
+        marks: [
+          Plot.ruleX(new Set(marked), { stroke: SELECTED, strokeOpacity: 0.13, strokeWidth: 44 }),
+          noDifference(measure.neutral),
+          SEXES.map(({ code, colour, symbol }) => {
+            const own = points.filter(({ sex }) => sex.code === code);
+            const shared = { x: "x", dx: own[0]?.dx };
+            return [
+              Plot.ruleX(own, {
+                ...shared,
+                y1: "lower",
+                y2: "upper",
+                stroke: colour,
+                strokeWidth: 1.5,
+              }),
+              Plot.dot(own, { ...shared, y: "y", symbol, r: 4, fill: colour }),
+            ];
+          }),
+        ],
+      };
+    },
+    [points, factor, measure, selected],
+  );
+
+  const at = (item: number) => points[item] as Point;
+  const items: Items = {
+    noun: "estimate",
+    count: points.length,
+    box: (item, { x, y }) => {
+      const { x: place, dx, lower, upper } = at(item);
+      return [x(place) + dx - 6, y(lower) + 5, x(place) + dx + 6, y(upper) - 5];
+    },
+    describe: (item) => {
+      const { row, band, sex, x } = at(item);
+      const place = factor === FACTORS[0] ? [] : `${factor.title}: ${formatValue(factor.value, x)}`;
+      const heading = `Band ${band}, ${sex.name.toLowerCase()}`;
+      return [heading, estimate(measure, row), counts(results, row)].concat(place);
+    },
+    choose:
+      selected &&
+      onSelect &&
+      ((item, adding) => onSelect(chosen(selected, [at(item).band - 1], adding))),
+  };
+  const controls = (
+    <>
+      {factors.length > 1 && (
+        <SegmentedControl
+          size="xs"
+          aria-label="Risk by"
+          data={factors.map(({ value, label }) => ({ value, label }))}
+          value={factor.value}
+          onChange={setAsked}
+        />
+      )}
+      <Group gap="sm" ml="auto">
+        {sexes.map(({ code, name, colour }) => (
+          <Checkbox
+            key={code}
+            size="xs"
+            radius="sm"
+            color={colour}
+            label={name}
+            styles={{ label: { paddingLeft: 6 } }}
+            checked={!hidden.includes(code)}
+            onChange={({ target }) => {
+              const next = target.checked
+                ? hidden.filter((one) => one !== code)
+                : [...hidden, code];
+              if (sexes.some((sex) => !next.includes(sex.code))) setHidden(next);
+            }}
+          />
+        ))}
+      </Group>
+    </>
+  );
+  const notes = [
+    measure.neutral && "The line at 1 is the risk in the comparison area.",
+    study.masked && LEFT_OUT,
+  ];
+  return (
+    <Frame controls={controls} note={notes.filter(Boolean).join(" ")}>
+      {points.length ? (
+        <Figure
+          label={`${measure.title} with 95% limits, by ${factor.label.toLowerCase()} and sex`}
+          draw={draw}
+          items={items}
+        />
+      ) : (
+        <NothingToDraw masked={study.masked} />
+      )}
+    </Frame>
+  );
+}

@@ -1,0 +1,32 @@
+import * as Plot from "@observablehq/plot";
+
+import { INK } from "./colours";
+
+export const MARGINS = { marginTop: 22, marginRight: 14, marginBottom: 36, marginLeft: 52 };
+
+const PLAIN_NUMBER = new Intl.NumberFormat("en-GB", { maximumSignificantDigits: 8 });
+export const plain = (value: number) => PLAIN_NUMBER.format(value).replace("-", "−");
+export const wholeOnly = (value: number) => (Number.isInteger(value) ? plain(value) : "");
+
+export const across = (label: string | null, width: number): Plot.ScaleOptions => ({
+  label,
+  labelAnchor: "center",
+  labelArrow: "none",
+  labelOffset: 33,
+  line: true,
+  tickSize: 4,
+  ticks: Math.max(2, width / 90),
+  tickFormat: plain,
+});
+
+export const up = (label: string, height: number): Plot.ScaleOptions => ({
+  label,
+  labelArrow: "none",
+  grid: true,
+  tickSize: 0,
+  ticks: Math.max(3, height / 50),
+  tickFormat: plain,
+});
+
+export const noDifference = (at?: number) =>
+  at === undefined ? null : Plot.ruleY([at], { stroke: INK, strokeWidth: 0.8 });

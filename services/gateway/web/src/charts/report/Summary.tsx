@@ -1,0 +1,157 @@
+import { Box, Button, CopyButton, Stack, Text } from "@mantine/core";
+import { useQuery } from "@tanstack/react-query";
+
+import { api, ok, type Schemas } from "../../api/client";
+import { ofStudy, useDefinition } from "../../api/queries";
+import { Loaded, Warnings } from "../../ui/states";
+import { Section, type ReportProps } from "./Section";
+import { SmallTable, type Heading } from "./SmallTable";
+
+const ANY_AGE = 255;
+
+const useSummary = (id: number) =>
+  useQuery({
+    queryKey: ["summary", id],
+    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}/summary", { params: ofStudy(id) })),
+    staleTime: Infinity,
+  });
+
+export function Summary({ study }: ReportProps) {
+  return (
+    <Loaded query={useSummary(study.id)} what="Summing up">
+      {({ facts, outcomes, cautions, methods }) => (
+        <>
+          <Section title="What was found">
+            <Stack>
+              {outcomes.map((outcome) => (
+                <Outcome key={outcome.investigation ?? ""} {...outcome} />
+              ))}
+            </Stack>
+          </Section>
+          <Section title="Read it with care">
+            <Stack gap="sm">
+              <Notes notes={cautions} />
+              <Warnings warnings={study.warnings} />
+            </Stack>
+          </Section>
+          <Section title="The study as it was run">
+            <AsRun study={study} facts={facts} />
+          </Section>
+          <Section title="Methods" help="Worded for a paper." actions={<Copy text={methods} />}>
+            <Text size="sm" style={{ overflowWrap: "anywhere" }}>
+              {methods}
+            </Text>
+          </Section>
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+function Outcome(outcome: Schemas["Outcome"]) {
+  const { investigation, about, headline, sentences = [], beyond_chance, totals = [] } = outcome;
+  const headings: Heading[] = [
+    ["Sex", "genders"],
+    [investigation ? "Person-years" : "Population", "population"],
+    ["Observed", "observed"],
+    ["Expected", "expected"],
+    ["Observed over expected", "relative_risk"],
+  ];
+  const rows = totals.map((total) => ({
+    ...total,
+    genders: investigation ? total.genders : null,
+    relative_risk: Number(total.observed) / Number(total.expected),
+  }));
+  return (
+    <Stack gap="sm">
+      <Box className="finding" data-beyond-chance={beyond_chance || undefined}>
+        {investigation && (
+          <Text size="sm" c="dimmed">
+            <b>{investigation}</b> · {about}
+          </Text>
+        )}
+        <Text fw={600} my={4}>
+          {headline}
+        </Text>
+        <Text size="sm">{sentences.join(" ")}</Text>
+      </Box>
+      {rows.length > 0 && (
+        <SmallTable
+          label={investigation ? `Totals of ${investigation}` : "Totals"}
+          {...{ rows, headings }}
+        />
+      )}
+    </Stack>
+  );
+}
+
+function Notes({ notes }: { notes: readonly Schemas["Note"][] }) {
+  return (
+    <dl className="notes">
+      {notes.map(({ topic, text }) => (
+        <div key={topic}>
+          <dt>{topic}</dt>
+          <dd>{text}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+const INVESTIGATION: Heading[] = [
+  ["Investigation", "name"],
+  ["Cases", "cases"],
+  ["Codes", "codes"],
+  ["Sex", "sex"],
+  ["Ages", "ages"],
+  ["Years", "years"],
+  ["Covariates", "covariates"],
+];
+
+function AsRun({ study, facts }: ReportProps & { facts: Schemas["Note"][] }) {
+  return (
+    <Loaded query={useDefinition(study.id)}>
+      {({ description, investigations = [] }) => (
+        <Stack gap="sm">
+          <Notes
+            notes={description ? [{ topic: "Description", text: description }, ...facts] : facts}
+          />
+          {investigations.length > 0 && (
+            <SmallTable
+              label="Investigations"
+              headings={INVESTIGATION}
+              naming={INVESTIGATION.length}
+              rows={investigations.map(({ name, cases, codes, sex, ages, years, covariates }) => ({
+                name,
+                cases,
+                codes: !codes || codes.includes("%") ? "Any" : codes.join(", "),
+                sex: { male: 1, female: 2, both: 3 }[sex ?? "both"],
+                ages: agesOf(ages),
+                years: years ? [...new Set(years)].join("–") : "All",
+                covariates: covariates?.join(", ") || "None",
+              }))}
+            />
+          )}
+        </Stack>
+      )}
+    </Loaded>
+  );
+}
+
+function agesOf(ages: readonly number[] | null | undefined): string {
+  const [youngest = 0, oldest = ANY_AGE] = ages ?? [];
+  if (oldest < ANY_AGE) return `${youngest}–${oldest}`;
+  return youngest ? `${youngest} and over` : "All";
+}
+
+function Copy({ text }: { text: string }) {
+  return (
+    <CopyButton value={text}>
+      {({ copied, copy }) => (
+        <Button variant="default" size="xs" onClick={copy}>
+          {copied ? "Copied" : "Copy the methods"}
+        </Button>
+      )}
+    </CopyButton>
+  );
+}
