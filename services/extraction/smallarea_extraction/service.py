@@ -19,9 +19,10 @@ from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire
 from smallarea_extraction import messages
 from smallarea_extraction.counting.cube import count_cases
-from smallarea_extraction.counting.extract import write_extract
+from smallarea_extraction.counting.extract import extract_rows, write_extract
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.database import Database, open_database
+from smallarea_extraction.people import count_people
 from smallarea_extraction.taxonomy import find_taxonomy
 
 _MOST_NOTES = 300
@@ -118,6 +119,32 @@ class Service:
                 columns = write_extract(database, question, target, share)
             response.extracts.add(key=key, outcome=columns.outcome, covariates=columns.covariates)
         return response
+
+    def preview_extract(
+        self, request: wire.PreviewExtractRequest, progress: Progress
+    ) -> wire.PreviewExtractResponse:
+        (question,) = messages.read_questions(self._store, request.question)
+        with self._answering(question) as database:
+            rows = extract_rows(database, question, request.start, request.stop, progress)
+        key = self._store.write_frame(f"{request.out}/rows.parquet", rows)
+        return wire.PreviewExtractResponse(key=key)
+
+    def count_people(
+        self, request: wire.CountPeopleRequest, progress: Progress
+    ) -> wire.CountPeopleResponse:
+        store, table = self._store, request.population
+        levels = messages.read_levels(store, request.geography)
+        with store.scratch() as folder, open_database(Path(folder)) as database:
+            people = count_people(
+                database,
+                store.path(table.key),
+                levels[table.level],
+                levels[request.level],
+                request.year,
+                progress,
+            )
+        key = store.write_frame(f"{request.out}/people.parquet", pd.DataFrame({"people": people}))
+        return wire.CountPeopleResponse(people_key=key)
 
     def find_codes(
         self, request: wire.FindCodesRequest, progress: Progress
