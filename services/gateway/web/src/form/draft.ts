@@ -1,0 +1,113 @@
+import type { Schemas } from "../api/client";
+
+export type Study = Schemas["Study"];
+export type Investigation = Schemas["Investigation"];
+export type Sizing = "adaptive" | "fixed" | "existing";
+
+/**
+ * A study as it is being written. It keeps what was set for the other types and ways of sizing,
+ * so that trying one and going back loses nothing. `studyOf` leaves out what does not apply.
+ */
+export interface Draft extends Study {
+  investigations: Investigation[];
+  source: "dataset" | "files";
+  sizing: Sizing;
+  project: string | null;
+  /** Upload ids by file name. */
+  uploads: Record<string, string>;
+  /** The steps that the user has been through. A blank in any other is not yet a fault. */
+  seen: string[];
+}
+
+export const EVERY_RECORD = "%";
+export const OLDEST = 255;
+
+export const BLANK: Draft = {
+  name: "",
+  type: "disease_mapping",
+  investigations: [{ name: "", cases: "" }],
+  filter: { adaptive: 22 },
+  source: "dataset",
+  sizing: "adaptive",
+  project: null,
+  uploads: {},
+  seen: [],
+};
+
+export const seeksClusters = ({ type }: Pick<Study, "type">) =>
+  type === "spatial_filter" || type === "cluster_scan";
+
+export const readsFiles = (draft: Draft) => seeksClusters(draft) && draft.source === "files";
+
+/** Empty for every record. */
+export const codesOf = ({ codes = [] }: Investigation) =>
+  codes.length === 1 && codes[0] === EVERY_RECORD ? [] : codes;
+
+export function draftOf(study: Study): Draft {
+  const { filter, investigations } = study;
+  return {
+    ...BLANK,
+    ...study,
+    investigations: investigations?.length ? investigations : BLANK.investigations,
+    filter: filter ?? BLANK.filter,
+    source: study.diseasepop || (seeksClusters(study) && !study.geography) ? "files" : "dataset",
+    sizing: filter?.existing ? "existing" : filter?.fixed != null ? "fixed" : "adaptive",
+  };
+}
+
+/** Each investigation's name. One that has none is called after its codes. */
+export function namesOf(investigations: readonly Investigation[]): string[] {
+  const taken = new Set(investigations.map(({ name }) => name.trim().toLowerCase()));
+  return investigations.map((one) => {
+    if (one.name.trim()) return one.name;
+    const codes = codesOf(one);
+    const stem = codes.slice(0, 3).join(" ") + (codes.length > 3 ? " and others" : "");
+    let name = stem || "all records";
+    for (let n = 2; taken.has(name.toLowerCase()); n++) name = `${stem || "all records"} ${n}`;
+    taken.add(name.toLowerCase());
+    return name;
+  });
+}
+
+function filterOf({ filter, sizing }: Draft): Schemas["FilterOptions"] {
+  return {
+    ...filter,
+    adaptive: sizing === "adaptive" ? filter?.adaptive : undefined,
+    fixed: sizing === "fixed" ? filter?.fixed : undefined,
+    existing: sizing === "existing" || undefined,
+  };
+}
+
+/** What the draft says, as the API and `smallarea run` take it. */
+export function studyOf(draft: Draft): Study {
+  const { name, type, pool_sexes, priors, simulations, seed } = draft;
+  const names = namesOf(draft.investigations);
+  const data = readsFiles(draft)
+    ? { diseasepop: draft.diseasepop }
+    : {
+        geography: draft.geography,
+        dataset_version: draft.dataset_version,
+        study_area: draft.study_area,
+        comparison_area: draft.comparison_area,
+        investigations: draft.investigations.map((one, i) => ({ ...one, name: names[i] ?? "" })),
+      };
+  return {
+    name,
+    description: draft.description || undefined,
+    type,
+    ...data,
+    pool_sexes,
+    ...(seeksClusters(draft) ? {} : { smoothing: draft.smoothing, rates: draft.rates }),
+    priors,
+    filter: type === "spatial_filter" ? filterOf(draft) : undefined,
+    scan: type === "cluster_scan" ? draft.scan : undefined,
+    simulations,
+    seed,
+  };
+}
+
+/** The text of a study file: a line for each key, and for each item of a long list. */
+export function fileText(draft: Draft): string {
+  const said = (_key: string, value: unknown) => value ?? undefined;
+  return `${JSON.stringify(studyOf(draft), said, 2)}\n`;
+}
