@@ -1,5 +1,5 @@
 import { Box, Button, Group, Text, Title, VisuallyHidden } from "@mantine/core";
-import { ArrowLeft, ArrowRight } from "lucide-react";
+import { ArrowLeft, ArrowRight, Undo2 } from "lucide-react";
 import { useEffect, useRef } from "react";
 import { Link, Navigate, useLocation, useParams } from "react-router";
 
@@ -37,11 +37,10 @@ interface Props {
 }
 
 export function Editor({ me, datasets, recalled }: Props) {
-  const editing = useDraft(me.name, () => ({
+  const { draft, kept, notice, change, see, replace, undo } = useDraft(me.name, () => ({
     draft: withDefaults(recalled.draft ?? BLANK, datasets),
     notice: recalled.outdated ? { text: OUTDATED } : undefined,
   }));
-  const { draft, change, replace } = editing;
   const asked = useParams().step ?? "details";
   const { search, state } = useLocation();
   const steps = stepsOf(draft);
@@ -53,12 +52,11 @@ export function Editor({ me, datasets, recalled }: Props) {
   const last = useRef(step);
   useEffect(() => {
     if (last.current === step) return;
-    const seen = step === "review" ? ALL_STEPS : state === RESET ? [] : [last.current];
+    if (state !== RESET) see(step === "review" ? ALL_STEPS : [last.current]);
     last.current = step;
-    change((old) => ({ ...old, seen: [...new Set([...old.seen, ...seen])] }));
     scrollTo(0, 0);
     heading.current?.focus({ preventScroll: true });
-  }, [step, state, change]);
+  }, [step, state, see]);
 
   const isSeen = (one: Step) => step === "review" || draft.seen.includes(one);
   const shown = check.faults.filter(({ blank, path }) => !blank || isSeen(stepOf(path)));
@@ -74,8 +72,8 @@ export function Editor({ me, datasets, recalled }: Props) {
   return (
     <Page title="New study" wide actions={<Actions form={form} />}>
       {step !== asked && <Navigate to={{ pathname: "/new", search }} replace />}
-      <StepBar steps={steps} current={step} stateOf={stateOf} />
-      <Notices form={form} editing={editing} />
+      <StepBar steps={steps} current={step} stateOf={stateOf} checking={check.pending} />
+      <Notices form={form} kept={kept} notice={notice} />
       <VisuallyHidden>
         <Title order={2} ref={heading} tabIndex={-1}>
           {STEPS[step]}
@@ -90,9 +88,22 @@ export function Editor({ me, datasets, recalled }: Props) {
         {step === "review" && <Review form={form} />}
       </Box>
       <Group className="form-foot" gap="xs" wrap="nowrap">
-        <Text size="sm" c="dimmed" flex={1}>
-          {HINTS[step]}
-        </Text>
+        <Group role="status" gap="xs" flex={1} miw={0} wrap="nowrap">
+          <Text size="sm" c={notice ? undefined : "dimmed"} fw={notice && 500} lineClamp={2}>
+            {notice?.text ?? HINTS[step]}
+          </Text>
+          {notice?.before && (
+            <Button
+              variant="light"
+              size="xs"
+              flex="none"
+              leftSection={<Undo2 size={14} />}
+              onClick={undo}
+            >
+              Undo that
+            </Button>
+          )}
+        </Group>
         {back && (
           <Button
             component={Link}

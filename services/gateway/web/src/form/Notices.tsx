@@ -1,33 +1,17 @@
-import { Alert, Button, CloseButton, Group, Stack, Text } from "@mantine/core";
+import { Alert, Group, Stack, Text } from "@mantine/core";
 import { FileWarning, TriangleAlert } from "lucide-react";
 
 import { Warnings } from "../ui/states";
 import { SupplyButton } from "./FileInput";
 import { FILE_FIELDS } from "./files";
 import type { StepProps } from "./form";
-import type { useDraft } from "./useDraft";
+import type { Notice } from "./useDraft";
 
 /** What concerns the draft as a whole, whatever the step. */
-export function Notices({ form, editing }: StepProps & { editing: ReturnType<typeof useDraft> }) {
-  const { kept, notice, undo, dismiss } = editing;
+export function Notices({ form, kept, notice }: StepProps & { kept: boolean; notice?: Notice }) {
   const { missing } = form.check;
   return (
     <>
-      {notice && (
-        <Alert role="status" py={6}>
-          <Group gap="xs" wrap="nowrap">
-            <Text size="sm" flex={1} style={{ overflowWrap: "anywhere" }}>
-              {notice.text}
-            </Text>
-            {notice.before && (
-              <Button variant="default" size="compact-sm" onClick={undo}>
-                Undo
-              </Button>
-            )}
-            <CloseButton size="sm" aria-label="Dismiss" onClick={dismiss} />
-          </Group>
-        </Alert>
-      )}
       <Warnings warnings={notice?.warnings ?? []} />
       {!kept && (
         <Alert color="yellow" py="xs" icon={<TriangleAlert size={18} />}>

@@ -10,11 +10,13 @@ interface Props {
   steps: readonly Step[];
   current: Step;
   stateOf: (step: Step) => keyof typeof STATES;
+  /** Whether the states await the server's answer. */
+  checking: boolean;
 }
 
-export function StepBar({ steps, current, stateOf }: Props) {
+export function StepBar({ steps, current, stateOf, checking }: Props) {
   return (
-    <Paper component="nav" aria-label="Steps">
+    <Paper component="nav" aria-label="Steps" data-loading={checking || undefined}>
       <ol className="form-steps">
         {steps.map((step, i) => {
           const state = stateOf(step);

@@ -106,7 +106,7 @@ export function studyOf(draft: Draft): Study {
   };
 }
 
-/** The text of a study file: a line for each key, and for each item of a long list. */
+/** The text of a study file, without the keys that are null. */
 export function fileText(draft: Draft): string {
   const said = (_key: string, value: unknown) => value ?? undefined;
   return `${JSON.stringify(studyOf(draft), said, 2)}\n`;

@@ -64,6 +64,10 @@ export function* ownFaults(draft: Draft, study: Study, setting: Setting): Genera
   if (study.filter && draft.sizing !== "existing" && study.filter[draft.sizing] == null) {
     yield { path: ["filter", draft.sizing], message: "Give the filters a size.", blank: true };
   }
+  const share = study.scan?.max_share;
+  if (share !== undefined && !(share > 0 && share <= 0.5)) {
+    yield { path: ["scan"], message: "The largest cluster should be above 0% and at most 50%." };
+  }
   if (study.rates && !study.rates.standard && !study.rates.weights?.some((one) => one.weight)) {
     yield { path: ["rates"], message: "Give the age groups their weights.", blank: true };
   }

@@ -27,10 +27,21 @@ export function NumberField({ value, onChange, ...others }: NumberProps) {
   );
 }
 
-export function Section(props: { title: string; action?: ReactNode; children: ReactNode }) {
+export function Section(props: {
+  title: string;
+  action?: ReactNode;
+  grow?: boolean;
+  children: ReactNode;
+}) {
   const id = useId();
   return (
-    <Paper component="section" aria-labelledby={id} p="md" miw={0}>
+    <Paper
+      component="section"
+      aria-labelledby={id}
+      p="md"
+      miw={0}
+      flex={props.grow ? 1 : undefined}
+    >
       <Stack gap="sm" h="100%">
         <Group justify="space-between" gap="xs" wrap="nowrap">
           <Title order={3} id={id} style={{ overflowWrap: "anywhere" }}>

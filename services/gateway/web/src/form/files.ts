@@ -44,6 +44,7 @@ export function withFile(draft: Draft, field: FileField, name: string | null): D
  * other field that has a file of this name keeps its own under a new one.
  */
 export function withUpload(draft: Draft, field: FileField, name: string, id: string): Draft {
+  if (draft.uploads[name] === id) return draft;
   let next = draft;
   for (const other of filesOf(draft)) {
     const own = uploadsFor({ file: other.name }, draft.uploads);

@@ -13,7 +13,7 @@ export function detailFacts(study: Study, project: string | null, dataset?: Data
     ["Name", study.name],
     ["Type", studyType(study.type)],
     ["Description", study.description],
-    ["Seen by", project ? `You, and project ${project}` : "You alone"],
+    ["Project", project],
     [
       "Geography",
       dataset && !study.diseasepop
@@ -36,7 +36,7 @@ export function investigationFacts(one: Investigation, dataset?: Dataset): Facts
     ["Sex", SEXES[one.sex ?? "both"]],
     ["Ages", one.ages ? ageSpan(one.ages) : "All"],
     ["Covariates", one.covariates?.join(", ") || "None"],
-    ["In the extract only", one.additionals?.join(", ")],
+    ["Extract only", one.additionals?.join(", ")],
   ];
 }
 

@@ -38,7 +38,7 @@ export function GridPreview({ form }: StepProps) {
     structuralSharing: false,
   });
   return (
-    <Section title="Grid">
+    <Section title="Grid" grow>
       <FileInput
         form={form}
         field="grid"

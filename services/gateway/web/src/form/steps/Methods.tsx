@@ -14,10 +14,14 @@ export function Methods({ form }: StepProps) {
   if (draft.type === "spatial_filter") {
     return (
       <div className="form-columns">
-        <FilterFields form={form} />
-        <GridPreview form={form} />
-        <Simulations form={form} />
-        {standardising}
+        <Stack gap="sm">
+          <FilterFields form={form} />
+          <Simulations form={form} />
+        </Stack>
+        <div className="form-step">
+          <GridPreview form={form} />
+          {standardising}
+        </div>
       </div>
     );
   }
@@ -119,7 +123,7 @@ function Scan({ form: { draft, change, error } }: StepProps) {
         onChange={(value) =>
           change({ scan: { max_share: value && Number((value / 100).toPrecision(12)) } })
         }
-        error={error("scan") && "It should be above 0 and at most 50."}
+        error={error("scan")}
       />
     </Section>
   );

@@ -26,8 +26,7 @@ export function Review({ form }: StepProps) {
                   {STEPS[stepOf(path)]}
                 </Anchor>
                 {": "}
-                {fieldOf(path)}
-                {message}
+                {standingAlone(message, path)}
               </List.Item>
             ))}
           </List>
@@ -37,9 +36,8 @@ export function Review({ form }: StepProps) {
         <Failure title="The study could not be checked" error={check.error} retry={check.again} />
       )}
       <Warnings warnings={check.warnings} />
-      <div className="form-columns" data-loading={check.pending || undefined}>
+      <div className="form-columns form-review">
         <Part title="Details" path={["name"]} facts={detailFacts(study, draft.project, dataset)} />
-        <Part title="Methods" path={["seed"]} facts={methodFacts(study)} />
         {!readsFiles(draft) && <Area form={form} role="study" />}
         {!readsFiles(draft) && <Area form={form} role="comparison" />}
         {study.investigations?.map((one, i) => (
@@ -50,23 +48,16 @@ export function Review({ form }: StepProps) {
             facts={investigationFacts(one, dataset)}
           />
         ))}
+        <Part title="Methods" path={["seed"]} facts={methodFacts(study)} />
       </div>
     </>
   );
 }
 
-/** The server's words for a number out of range do not say which number. */
-function fieldOf(path: Path) {
-  if (stepOf(path) !== "methods") return null;
-  return (
-    <b>
-      {path
-        .filter((key) => typeof key === "string")
-        .join(", ")
-        .replaceAll("_", " ")}
-      .{" "}
-    </b>
-  );
+/** Away from its field, "It should be…" must say what "it" is. */
+function standingAlone(message: string, path: Path) {
+  const field = path.filter((key) => typeof key === "string").join(" ");
+  return message.replace(/^It /, () => `The value for ${field.replaceAll("_", " ")} `);
 }
 
 function Part(props: { title: string; path: Path; facts: Facts; children?: ReactNode }) {
