@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from smallarea_common.dataset import Coding
-from smallarea_common.store import FORMAT, check_format
+from smallarea_common.stored_format import FORMAT, check_format
 
 UNDATED = 0
 """The year of rows that have none."""

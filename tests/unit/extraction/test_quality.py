@@ -48,6 +48,12 @@ def test_odd_cases_are_found(shire):
     ]
 
 
+def test_a_patient_number_taken_for_the_count_is_found(shire):
+    cases = "ward,year,sex,age,icd,n; 01,2001,F,50,C50,482913; 02,2002,M,70,C61,3"
+    message = dict(findings(load(shire, PEOPLE, cases), "cases"))["more_cases_than_people"]
+    assert message.startswith("There are more cases than person-years in 1 area of 'ward': '01'.")
+
+
 def test_gaps_in_a_covariate_are_found(shire):
     ses = ("ward,year,ses; 01,2001,1; 02,2001,NA; 03,2001,2", {"categorical": ["ses"]})
     assert findings(load(shire, covariates=[ses]), "ses") == [

@@ -16,6 +16,7 @@ from smallarea_extraction.counting.plan import Plan, make_plan
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.counting.yearly import YearReader, check_size, covariate_values
 from smallarea_extraction.database import Database
+from smallarea_extraction.read_ahead import read_ahead
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,16 @@ def count_cases(database: Database, question: Question, progress: Progress) -> C
     pyramids = np.zeros((2, len(plan.years), *plan.shape[2:]))
     strata = loss.complete_strata
     unplaced = 0.0
-    for index, year in enumerate(reader.years(progress)):
-        loss.add(index, year)
-        unplaced += year.unplaced
-        study[0] += pool(year.cases, cell[index], len(cells))
-        comparison[0] += pool(year.cases, compared[index], len(profiles))
-        for side, (sums, into) in enumerate(((study, cell), (comparison, compared))):
-            people = pool(year.population, into[index], sums.shape[1])
-            sums[1] += people
-            pyramids[side, index] = people.sum(axis=0)[strata].sum(axis=0)
+    with read_ahead(reader.years(progress)) as years:
+        for index, year in enumerate(years):
+            loss.add(index, year)
+            unplaced += year.unplaced
+            study[0] += pool(year.cases, cell[index], len(cells))
+            comparison[0] += pool(year.cases, compared[index], len(profiles))
+            for side, (sums, into) in enumerate(((study, cell), (comparison, compared))):
+                people = pool(year.population, into[index], sums.shape[1])
+                sums[1] += people
+                pyramids[side, index] = people.sum(axis=0)[strata].sum(axis=0)
     loss.refuse_total()
 
     counts = _counts(plan, study, comparison, cells, profile, strata)

@@ -11,8 +11,9 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
 from smallarea_extraction.hierarchy import Level, level_named
-from smallarea_extraction.loading.count_tables import Work, settle_cases, settle_population
+from smallarea_extraction.loading.count_tables import settle_cases, settle_population
 from smallarea_extraction.loading.covariates import load_covariates
+from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import open_table
 from smallarea_extraction.loading.quality import Finding, quality_report

@@ -61,7 +61,7 @@ def quality_report(
         if table.population:
             people = next(people for people in population if people.name == table.population)
             remarks += _unknown_codes(database, table)
-            remarks += _without_people(database, table, people, levels, share)
+            remarks += _against_people(database, table, people, levels, share)
         else:
             remarks += _empty_areas(database, table, levels[table.level])
         findings += [Finding(table.name, *remark) for remark in remarks]
@@ -144,7 +144,7 @@ def _empty_areas(database: Database, table: CountTable, level: Level) -> Iterato
         )
 
 
-def _without_people(
+def _against_people(
     database: Database,
     cases: CountTable,
     population: CountTable,
@@ -169,11 +169,19 @@ def _without_people(
     if not YearReader.can_hold(plan):
         yield "cases_without_population", "The table has too many areas and ages for this check."
         return
-    stranded = np.zeros(len(level.ids))
+    stranded, all_cases, people = np.zeros((3, len(level.ids)))
     for year in YearReader(database, plan).years(
         lambda done, _: progress(done, "Checking the data")
     ):
         stranded += year.cases.sum(axis=(1, 2, 3), where=year.population == 0)
+        all_cases += year.cases.sum(axis=(1, 2, 3))
+        people += year.population.sum(axis=(1, 2, 3))
+    if (crowded := (all_cases > people) & (people > 0)).any():
+        yield (
+            "more_cases_than_people",
+            f"There are more cases than person-years in {_areas(crowded, level)}. Check that the "
+            "column taken as the count holds numbers of cases.",
+        )
     if stranded.any():
         yield (
             "cases_without_population",

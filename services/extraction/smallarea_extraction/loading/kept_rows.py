@@ -1,0 +1,129 @@
+"""The rows of a table that count: picks them from the staged ones, checks them and writes them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from smallarea_common.dataset import CountSpec
+from smallarea_common.errors import listing, quote
+from smallarea_common.progress import Progress
+from smallarea_extraction.database import Database
+from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.loading import ages
+from smallarea_extraction.loading.ages import AgeGroups, Span
+from smallarea_extraction.loading.notes import MOST_FAULTS, Notes
+from smallarea_extraction.loading.opening import Opened
+from smallarea_extraction.loading.staging import Staged
+from smallarea_extraction.read_ahead import read_ahead
+from smallarea_extraction.tables import UNDATED, CountTable, Labels, write_table
+
+
+@dataclass(frozen=True)
+class Work:
+    """One table on its way from `staged` to `file`."""
+
+    database: Database
+    opened: Opened
+    staged: Staged
+    level: Level
+    file: Path
+    notes: Notes
+    progress: Progress
+
+
+def keep(work: Work, kinds: pd.DataFrame) -> None:
+    """Make the view `kept`, of the rows that count, in the form in which they are stored."""
+    keys = ["year", "sex", "age", "totals", "new_year", "new_sex", "new_age"]
+    work.database.register("verdicts", pa.table({key: kinds[key].to_numpy() for key in keys}))
+    # Joined on the staged year, so that a query for one year can skip the rest of the file.
+    year = "year" if (kinds["year"] == kinds["new_year"]).all() else "new_year"
+    work.database.execute(
+        f"""CREATE VIEW kept AS
+            SELECT place AS area, {year} AS year, new_sex AS sex, new_age AS age, age AS age_label,
+                   {", ".join([*_labelled(work.staged), "count", "line"])}
+            FROM staged JOIN places USING (area) JOIN verdicts USING (year, sex, age, totals)
+            WHERE place >= 0"""
+    )
+
+
+def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -> None:
+    keys = ", ".join(["area", "sex", "age_label", *_labelled(work.staged)])
+    unused = [work.opened.table.names[place] for place in work.opened.columns.unused]
+    advice = "Remove one, or add them together."
+    if unused := list(filter(None, unused)):
+        advice += f" If a column splits the people ({listing(unused)}), list it in strata."
+    for done, year in enumerate(years):
+        work.progress(0.5 * done / len(years), f"Checking {work.notes.file}")
+        # Sorting hashes clears a sound year far sooner than grouping its rows does.
+        query = f"SELECT hash({keys}) AS hash FROM kept WHERE year = {year}"
+        if np.diff(np.sort(work.database.sql(query).fetchnumpy()["hash"])).all():
+            continue
+        repeats = work.database.execute(
+            f"""SELECT min(line) AS first, max(line), area, min(sex), min(age_label)
+                FROM kept WHERE year = ? GROUP BY {keys} HAVING count(*) > 1
+                ORDER BY ALL LIMIT {MOST_FAULTS - work.notes.faults}""",
+            [year],
+        ).fetchall()
+        for first, last, area, sex, age in {row[:2]: row for row in repeats}.values():
+            who = [f"area {quote(work.level.ids[area])}"]
+            who += [str(year)] * (year != UNDATED) + [("males", "females", "")[sex - 1]]
+            who += [f"age {spans[age]}"] * (spans[age] != ages.EVERYONE)
+            where = f"rows {first:,} and {last:,}" if first < last else f"two cells of row {last:,}"
+            work.notes.record(
+                work.notes.refusal(
+                    f"{where} are duplicates: both give the population of "
+                    f"{', '.join(filter(None, who))}. {advice}"
+                )
+            )
+        if work.notes.faults >= MOST_FAULTS:
+            return
+
+
+def write_kept(
+    spec: CountSpec,
+    work: Work,
+    groups: AgeGroups,
+    years: Sequence[int],
+    sexes: Sequence[int],
+    strays: int,
+) -> CountTable:
+    staged = work.staged
+    schema = pa.schema(
+        [("area", pa.int32()), ("year", pa.int16()), ("sex", pa.int8()), ("age", pa.int16())]
+        + [(name, pa.int32()) for name in _labelled(staged)]
+        + [("count", pa.float64())]
+    )
+    sums = work.database.sql("SELECT year, sum(count) FROM kept GROUP BY 1 ORDER BY 1").fetchall()
+
+    def parts() -> Iterator[pa.Table]:
+        query = f"SELECT {', '.join(schema.names)} FROM kept WHERE year ="
+        for done, (year, _) in enumerate(sums):
+            for batch in work.database.sql(f"{query} {year}").to_arrow_reader(1 << 20):
+                work.progress(0.5 + 0.5 * done / len(sums), f"Storing {work.notes.file}")
+                yield pa.Table.from_batches([batch])
+
+    strata = list(staged.strata.values())
+    with read_ahead(parts()) as coming:
+        write_table(work.file, schema, coming, Labels(strata, staged.codes, staged.code_columns))
+    return CountTable(
+        name=spec.name,
+        file=work.file,
+        level=work.level.position,
+        rows=staged.rows,
+        total=sum(total for _, total in sums),
+        years=tuple(map(int, years)),
+        sexes=tuple(map(int, sexes)),
+        age_groups=groups.lowers,
+        oldest=groups.oldest,
+        strata=tuple(staged.strata),
+        unmatched_rows=strays,
+    )
+
+
+def _labelled(staged: Staged) -> list[str]:
+    strata = [f"stratum_{k}" for k in range(len(staged.strata))]
+    return strata + [f"code_{k}" for k in range(staged.code_columns)]
