@@ -11,15 +11,19 @@ from bayes_maps import irregular_map
 from scipy.linalg import eigh
 
 from smallarea_common.arrays import Floats
-from smallarea_common.study import GammaPrior, Priors
-from smallarea_statistics.bayes import Model, fit
+from smallarea_common.study import GammaPrior, Priors, Smoothing
+from smallarea_statistics.bayes import fit
 
 AREAS, MAPS = 400, 25
 # The standard deviations of u and v.
-MODELS: dict[Model, tuple[float, float]] = {"het": (0, 0.4), "car": (0.4, 0), "bym": (0.35, 0.2)}
+MODELS: dict[Smoothing, tuple[float, float]] = {
+    "het": (0, 0.4),
+    "car": (0.4, 0),
+    "bym": (0.35, 0.2),
+}
 
 
-def table(title: str, priors: Priors, sds: Callable[[Model], tuple[float, float]]) -> None:
+def table(title: str, priors: Priors, sds: Callable[[Smoothing], tuple[float, float]]) -> None:
     random = np.random.default_rng(1)
     neighbours, _ = irregular_map([AREAS], random)
     laplacian = np.diag(neighbours.counts.astype(float))
@@ -28,7 +32,7 @@ def table(title: str, priors: Priors, sds: Callable[[Model], tuple[float, float]
     root = vectors[:, 1:] / np.sqrt(values[1:])
     root /= np.exp(np.log((root**2).sum(axis=1)).mean() / 2)
 
-    def coverage(model: Model, expected: Floats) -> float:
+    def coverage(model: Smoothing, expected: Floats) -> float:
         u, v = root @ random.normal(size=AREAS - 1), random.normal(size=AREAS)
         spatial, independent = sds(model)
         risk = np.exp(spatial * u + independent * v)
@@ -45,7 +49,7 @@ def table(title: str, priors: Priors, sds: Callable[[Model], tuple[float, float]
 def main() -> None:
     random, prior = np.random.default_rng(2), GammaPrior(shape=2, rate=0.2)
 
-    def drawn(model: Model) -> tuple[float, float]:
+    def drawn(model: Smoothing) -> tuple[float, float]:
         spatial, independent = random.gamma(prior.shape, 1 / prior.rate, 2) ** -0.5
         return spatial * (model != "het"), independent * (model != "car")
 

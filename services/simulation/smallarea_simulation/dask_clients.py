@@ -22,8 +22,13 @@ from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.tls import Tls
 from smallarea_simulation.dask_tls import MutualTls, check_scheme
 
-MOST_THREADS = 16
+THREADS = min(CPU_COUNT, 16)
 """Each thread holds a batch of simulations, which is up to 250 MB for a nation."""
+QUIET = {
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+}
 
 _starting = threading.Lock()
 _process = os.getpid()
@@ -104,15 +109,9 @@ def _start() -> Client:
     logging.getLogger("distributed").setLevel(logging.ERROR)
     common = {"protocol": "inproc", "dashboard": False}
     # The process's memory is not the worker's alone, so the worker must not pause on its account.
-    worker = {"nthreads": min(CPU_COUNT, MOST_THREADS), "memory_limit": 0}
-    quiet = {
-        "distributed.scheduler.http.routes": [],
-        "distributed.worker.http.routes": [],
-        "distributed.worker.profile.enabled": False,
-        # A laptop that wakes from sleep has missed heartbeats, but has lost no worker.
-        "distributed.scheduler.worker-ttl": None,
-    }
-    with dask.config.set(quiet):
+    worker = {"nthreads": THREADS, "memory_limit": 0}
+    # A laptop that wakes from sleep has missed heartbeats, but has lost no worker.
+    with dask.config.set({**QUIET, "distributed.scheduler.worker-ttl": None}):
         cluster = SpecCluster(
             scheduler={"cls": BareScheduler, "options": common},
             workers={0: {"cls": BareWorker, "options": common | worker}},

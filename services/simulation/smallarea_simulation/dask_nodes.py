@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import dask
-from dask.system import CPU_COUNT
 from distributed import Status
 from distributed.comm.addressing import unparse_host_port
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.settings import Settings, require
 from smallarea_common.tls import open_tls
-from smallarea_simulation.dask_clients import MOST_THREADS, BareScheduler, BareWorker
+from smallarea_simulation.dask_clients import QUIET, THREADS, BareScheduler, BareWorker
 from smallarea_simulation.dask_tls import MutualTls, check_scheme
 
 _log = logging.getLogger("smallarea.dask")
@@ -24,11 +23,6 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 _ANSWER_SECONDS = 3
 _HAND_OVER_SECONDS = 15
 _RENEW_SECONDS = 60
-_QUIET = {
-    "distributed.scheduler.http.routes": [],
-    "distributed.worker.http.routes": [],
-    "distributed.worker.profile.enabled": False,
-}
 
 
 @dataclass(frozen=True)
@@ -65,7 +59,7 @@ def worker(settings: Settings) -> Iterator[Node]:
     options = _options(settings)
     check_scheme(address, open_tls(settings))
     # With no memory limit, Dask never spills records to disk. Tasks bound their own memory.
-    member = _Member(address, options | {"nthreads": min(CPU_COUNT, MOST_THREADS)})
+    member = _Member(address, options | {"nthreads": THREADS})
     with _event_loop(options["security"]) as loop:
         staying = asyncio.run_coroutine_threadsafe(member.stay(), loop.loop)
         try:
@@ -113,7 +107,7 @@ def _options(settings: Settings) -> dict[str, Any]:
             f"Whoever reaches Dask can run code on it. Set SMALLAREA_TLS_FOLDER to listen on "
             f"{settings.host}, or leave SMALLAREA_HOST at 127.0.0.1."
         )
-    dask.config.set(_QUIET)
+    dask.config.set(QUIET)
     logging.getLogger("distributed").setLevel(logging.WARNING)
     return {
         "protocol": "tls" if tls else "tcp",

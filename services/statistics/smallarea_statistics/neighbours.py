@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from smallarea_common.arrays import Ints
 
@@ -35,6 +37,11 @@ class Neighbours:
         first, second = number[self.first], number[self.second]
         inside = (first >= 0) & (second >= 0)
         return Neighbours.from_pairs(kept.size, first[inside], second[inside])
+
+    def components(self) -> Ints:
+        """Each area's connected component, numbered from 0 in order of their first areas."""
+        links = coo_array((np.ones(self.first.size), (self.first, self.second)), (self.size,) * 2)
+        return np.asarray(connected_components(links, directed=False)[1], np.int64)
 
     @property
     def counts(self) -> Ints:

@@ -24,13 +24,14 @@ from smallarea_common.v1.statistics_pb2 import (
 from smallarea_common.wire import from_wire
 from smallarea_statistics.disclosure.tables import (
     Rule,
-    cross,
     gives_comparison_away,
     mask_scan,
     mask_tables,
+    sites_cross_bands,
 )
 from smallarea_statistics.disease_map import FullBayes, map_disease
 from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.records import PLACE_COLUMNS, as_records
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
 from smallarea_statistics.standard_populations import Standard, chosen_standard
 from smallarea_statistics.standardise import standardise
@@ -89,18 +90,10 @@ class Service:
 
     def make_records(self, request: MakeRecordsRequest, progress: Progress) -> MakeRecordsResponse:
         progress(0, "Calculating expected counts")
-        columns = ["area_id", "latitude", "longitude", "band_id"]
-        areas = self._store.read_frame(request.study_area.areas_key, columns)
+        areas = self._store.read_frame(request.study_area.areas_key, PLACE_COLUMNS)
         counts = Counts.load(self._store.path(request.investigation.counts_key))
         totals = standardise(counts, len(areas), pool_sexes=request.pool_sexes)
-        # The last gender is the whole of the investigation: both sexes, or its only one.
-        records = areas.rename(columns={"area_id": "record_id", "band_id": "area_class"}).assign(
-            area_class=areas["band_id"].astype("str"),
-            observed=totals.observed[:, -1],
-            expected=totals.expected[:, -1],
-            population=totals.population[:, -1],
-        )
-        key = self._store.write_frame(f"{request.out}/records.parquet", records)
+        key = self._store.write_frame(f"{request.out}/records.parquet", as_records(areas, totals))
         return MakeRecordsResponse(records_key=key, warnings=totals.warnings)
 
     def mask_tables(self, request: MaskTablesRequest, progress: Progress) -> MaskTablesResponse:
@@ -113,9 +106,7 @@ class Service:
             counts = Counts.load(store.path(investigation.counts_key))
             if gives_comparison_away(counts, rule):
                 closed.append(investigation.name)
-            for people in counts.population.sum(axis=2).T:
-                peopled = areas.iloc[counts.cell_area[people > 0]]
-                crossing &= cross(peopled["band_id"], peopled["site"])
+            crossing &= sites_cross_bands(counts, areas)
         records_key = ""
         if request.type == "cluster_scan":
             masked = mask_scan(tables, rule, bool(closed))

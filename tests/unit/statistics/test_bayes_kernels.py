@@ -1,5 +1,7 @@
 """Each kernel of the full Bayes fit against its plain twin."""
 
+import os
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,7 +10,8 @@ from scipy import stats
 from scipy.special import xlogy
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_statistics.bayes import elimination
+from smallarea_common.study import Priors
+from smallarea_statistics.bayes import COLUMNS, elimination, fit, stretches
 from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.cholesky import Factor
 from smallarea_statistics.bayes.mixture import Component, Mixture
@@ -111,3 +114,20 @@ def test_limits_of_a_mixture_of_gammas_agree_with_its_distribution_function():
         for x in (found.lower95, found.upper95, 1)
     ]
     assert below == pytest.approx([0.025, 0.975, 1 - found.above_one[0]], abs=5e-4)
+
+
+def test_components_are_numbered_in_order_of_their_first_areas():
+    neighbours = Neighbours.from_pairs(6, [5, 3, 4], [0, 1, 3])
+    assert neighbours.components().tolist() == [0, 1, 2, 1, 1, 0]
+
+
+def test_a_fit_shared_among_threads_equals_one_that_is_not(monkeypatch):
+    neighbours = patchy_map((10, 10))
+    expected = np.random.default_rng(1).uniform(5, 50, neighbours.size)
+    observed = np.random.default_rng(2).poisson(expected * np.linspace(0.5, 2, neighbours.size))
+    alone = fit(observed, expected, neighbours, "car", Priors())
+    monkeypatch.setattr(stretches, "FEWEST_AREAS", 30)
+    monkeypatch.setattr(os, "cpu_count", lambda: 3)
+    shared = fit(observed, expected, neighbours, "car", Priors())
+    for column in COLUMNS:
+        np.testing.assert_array_equal(getattr(shared, column), getattr(alone, column))

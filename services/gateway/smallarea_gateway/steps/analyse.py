@@ -14,6 +14,9 @@ from smallarea_gateway.steps.extract import EXTRACTED
 from smallarea_gateway.stored_study import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
+_STANDARDISED = 0.35
+"""The progress of a filter or a scan once it has its records."""
+
 
 def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
     stored = open_study(attempt.gateway, attempt.job)
@@ -71,8 +74,8 @@ def _records(attempt: Attempt[StudyRow], stored: StoredStudy) -> str:
         investigation=stored.counts[0],
         pool_sexes=stored.study.pool_sexes,
     )
-    doing = "Standardising"
-    return attempt.call(doing, request, statistics.MakeRecordsResponse, EXTRACTED, 0.35).records_key
+    response = statistics.MakeRecordsResponse
+    return attempt.call("Standardising", request, response, EXTRACTED, _STANDARDISED).records_key
 
 
 def _filter(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping[str, str]:
@@ -88,7 +91,7 @@ def _filter(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mappi
         request.grid_file.CopyFrom(stored_files(attempt.job.files, [study.filter.grid])[0])
     else:
         request.grid_key = attempt.job.outputs["grid_key"]
-    return attempt.call("Filtering", request, simulation.RunFilterResponse, 0.35, 1).tables
+    return attempt.call("Filtering", request, simulation.RunFilterResponse, _STANDARDISED, 1).tables
 
 
 def _scan(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping[str, str]:
@@ -99,4 +102,4 @@ def _scan(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping
         simulations=study.simulations,
         seed=study.seed,
     )
-    return attempt.call("Scanning", request, simulation.RunScanResponse, 0.35, 1).tables
+    return attempt.call("Scanning", request, simulation.RunScanResponse, _STANDARDISED, 1).tables

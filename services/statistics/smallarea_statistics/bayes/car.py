@@ -7,9 +7,8 @@ the prior variances is 1/τᵤ when u sums to zero there. An island has R = 1 an
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
-from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_common.arrays import Flags, Floats
 from smallarea_statistics.bayes.cholesky import Factor
 from smallarea_statistics.bayes.elimination import eliminate
 from smallarea_statistics.neighbours import Neighbours
@@ -36,9 +35,8 @@ class IntrinsicCar:
         self.neighbours = neighbours
         degree = neighbours.counts.astype(np.float64)
         self._factor = factor = Factor(eliminate(neighbours))
-        roots, self._component = np.unique(
-            _components(neighbours.size, neighbours.first, neighbours.second), return_inverse=True
-        )
+        self._component = neighbours.components()
+        roots = np.unique(self._component, return_index=True)[1]
         sizes = np.bincount(self._component)
         self._constrained = sizes > 1
         self.rank = neighbours.size - int(self._constrained.sum())
@@ -83,20 +81,3 @@ class IntrinsicCar:
     def _total(self, values: Floats) -> Floats:
         """For each area, the sum over its component."""
         return np.asarray(np.bincount(self._component, values)[self._component], np.float64)
-
-
-@njit(cache=True, nogil=True)
-def _components(size: int, first: Ints, second: Ints) -> Ints:
-    """For each area, the first area of its connected component, by union and find."""
-    root = np.full(size, 0)
-    for area in range(size):
-        root[area] = area
-    for link in range(first.size):
-        a, b = first[link], second[link]
-        while root[a] != a or root[b] != b:
-            root[a], root[b] = root[root[a]], root[root[b]]
-            a, b = root[a], root[b]
-        root[max(a, b)] = min(a, b)
-    for area in range(size):
-        root[area] = root[root[area]]
-    return root

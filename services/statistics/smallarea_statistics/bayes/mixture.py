@@ -11,12 +11,14 @@ log density. Skewness from any other source bends that normal score.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from smallarea_common.arrays import Floats
+from smallarea_statistics.bayes.stretches import in_stretches
 
 _IMPROBABLE = 0.005
 
@@ -62,7 +64,8 @@ class Mixture:
         risk, sd = self._moments(parts.risk, parts.risk_variance)
         centre, spread = self._moments(parts.mean, parts.variance)
         tails = np.empty((3, risk.size))
-        _tails(self._weights, self._components, centre, spread, tails)
+        finding = partial(_tails, self._weights, self._components, centre, spread, tails)
+        in_stretches(risk.size, finding)
         lower, upper = np.exp(tails[:2])
 
         # With no data of its own, or on a map of a few areas, a risk can have so long a tail that
@@ -104,11 +107,17 @@ def _distribution(weights: Floats, shapes: Floats, x: float) -> tuple[float, flo
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _tails(
-    weights: Floats, components: Floats, centre: Floats, spread: Floats, tails: Floats
+    weights: Floats,
+    components: Floats,
+    centre: Floats,
+    spread: Floats,
+    tails: Floats,
+    first: int,
+    stop: int,
 ) -> None:
     """The 2.5% and 97.5% points of each log risk, and its probability of being above zero."""
     shapes = np.empty((weights.size, 5))
-    for area in range(centre.size):
+    for area in range(first, stop):
         for k in range(weights.size):
             for field in range(5):
                 shapes[k, field] = components[k, field, area]

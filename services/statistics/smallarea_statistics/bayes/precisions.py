@@ -6,15 +6,12 @@ The change from log precisions has a Jacobian of 1.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_common.study import Priors
+from smallarea_common.study import Priors, Smoothing
 from smallarea_statistics.bayes.propagation import Conditional, Propagation, Sites
-
-Model = Literal["het", "car", "bym"]
 
 LARGEST_VARIANCE = 100.0
 """Of the log risks. Beyond it, typical areas differ by a factor of 20,000."""
@@ -31,7 +28,7 @@ class Point:
 
 
 class Precisions:
-    def __init__(self, model: Model, priors: Priors, propagation: Propagation) -> None:
+    def __init__(self, model: Smoothing, priors: Priors, propagation: Propagation) -> None:
         self.terms = _TERMS[model]
         """Which of (spatial, independent) the model has."""
         self._propagation = propagation

@@ -13,12 +13,12 @@ import numpy as np
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.study import Priors
+from smallarea_common.study import Priors, Smoothing
 from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.lattice import Lattice, explore
 from smallarea_statistics.bayes.marginals import log_risks
 from smallarea_statistics.bayes.mixture import Marginals, Mixture
-from smallarea_statistics.bayes.precisions import LARGEST_VARIANCE, Model, Precisions
+from smallarea_statistics.bayes.precisions import LARGEST_VARIANCE, Precisions
 from smallarea_statistics.bayes.propagation import NotConvergedError, Propagation
 from smallarea_statistics.bayes.summary import Criteria, Summary, describe_precisions, morans_i
 from smallarea_statistics.bayes.tilted import tilt
@@ -51,7 +51,7 @@ def fit(
     observed: Floats,
     expected: Floats,
     neighbours: Neighbours | None,
-    model: Model,
+    model: Smoothing,
     priors: Priors,
     progress: Progress = no_progress,
 ) -> Fit:

@@ -4,12 +4,14 @@ The normal is the area's cavity: what the prior and all the other areas say abou
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from smallarea_common.arrays import Floats
+from smallarea_statistics.bayes.stretches import in_stretches
 
 _NEGLIGIBLE = 1e-8
 
@@ -35,7 +37,7 @@ class Tilted(NamedTuple):
 
 def tilt(observed: Floats, expected: Floats, mean: Floats, variance: Floats) -> Tilted:
     moments = np.empty((len(Tilted._fields), observed.size))
-    _integrate(observed, expected, mean, variance, moments)
+    in_stretches(observed.size, partial(_integrate, observed, expected, mean, variance, moments))
     return Tilted(*moments)
 
 
@@ -55,13 +57,19 @@ def _mode(observed: float, expected: float, mean: float, variance: float) -> flo
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "arcp"})
 def _integrate(
-    observed: Floats, expected: Floats, mean: Floats, variance: Floats, moments: Floats
+    observed: Floats,
+    expected: Floats,
+    mean: Floats,
+    variance: Floats,
+    moments: Floats,
+    first: int,
+    stop: int,
 ) -> None:
     """The trapezium rule, outwards from the mode until the density is negligible.
 
     Gauss–Hermite would miss the wall that a zero count puts on one side of a wide cavity.
     """
-    for area in range(observed.size):
+    for area in range(first, stop):
         o, e, m, v = observed[area], expected[area], mean[area], variance[area]
         if e == 0:
             risk = math.exp(m + v / 2)

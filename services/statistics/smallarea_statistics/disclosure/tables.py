@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.counts import Counts
@@ -53,16 +51,20 @@ def gives_comparison_away(counts: Counts, rule: Rule) -> bool:
     return bool((by_sex < rule.threshold).any())
 
 
-def cross(bands: pd.Series, sites: pd.Series) -> bool:
-    """Whether the sites and bands of the peopled areas interlock.
+def sites_cross_bands(counts: Counts, areas: pd.DataFrame) -> bool:
+    """Whether, for each sex, the sites and bands of the peopled areas interlock.
 
     If some sites held exactly the people of some bands, the two tables would share a second
     total, and one could unmask the other.
     """
-    band, site = (pd.factorize(of, use_na_sentinel=False)[0] for of in (bands, sites))
-    size = band.max(initial=-1) + site.max(initial=-1) + 2
-    links = coo_array((np.ones(len(band)), (band, size - 1 - site)), shape=(size, size))
-    return bool(connected_components(links, directed=False)[0] == 1)
+    by_sex = counts.population.sum(axis=2).T
+    return all(_interlock(areas.iloc[counts.cell_area[people > 0]]) for people in by_sex)
+
+
+def _interlock(areas: pd.DataFrame) -> bool:
+    band, site = (pd.factorize(areas[of], use_na_sentinel=False)[0] for of in ("band_id", "site"))
+    size = int(band.max(initial=-1) + site.max(initial=-1)) + 2
+    return size > 0 and not Neighbours.from_pairs(size, band, size - 1 - site).components().any()
 
 
 def mask_tables(
@@ -70,12 +72,12 @@ def mask_tables(
     rule: Rule,
     closed: Collection[str],
     neighbours: Neighbours | None,
-    sites_cross_bands: bool,
+    crossing: bool,
 ) -> dict[str, pd.DataFrame]:
     """The tables of a disease map or a risk analysis.
 
     Nothing is shown of the `closed` investigations. `neighbours` is given if each area's estimate
-    leans on its neighbours' counts.
+    leans on its neighbours' counts. `crossing` is whether `sites_cross_bands` in all of them.
     """
     masked = {name: _free_of_cases(table) for name, table in tables.items()}
     results = _counted(tables["results"], _hidden(tables["results"], rule, closed), rule)
@@ -85,7 +87,7 @@ def mask_tables(
         masked[name] = _summary(tables[name], results, _WHOLE, rule)
     if "sites" in tables:
         sites = _sites(tables["sites"], rule, closed)
-        if not sites_cross_bands and (sites["masked"].any() or results["masked"].any()):
+        if not crossing and (sites["masked"].any() or results["masked"].any()):
             sites = _sites(tables["sites"], rule, set(sites["investigation"]))
         masked["sites"] = sites
         keys = [*_WHOLE, "grouping"]

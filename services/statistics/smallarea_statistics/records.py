@@ -1,0 +1,18 @@
+"""A study's areas as the records that the spatial filter and the cluster scan work on."""
+
+import pandas as pd
+
+from smallarea_statistics.standardise import Standardised
+
+PLACE_COLUMNS = ("area_id", "latitude", "longitude", "band_id")
+
+
+def as_records(areas: pd.DataFrame, totals: Standardised) -> pd.DataFrame:
+    """`areas` has PLACE_COLUMNS. Each is a point at its centroid, with its band as its class."""
+    # The last gender is the whole of the investigation: both sexes, or its only one.
+    return areas.rename(columns={"area_id": "record_id", "band_id": "area_class"}).assign(
+        area_class=areas["band_id"].astype("str"),
+        observed=totals.observed[:, -1],
+        expected=totals.expected[:, -1],
+        population=totals.population[:, -1],
+    )
