@@ -1,0 +1,106 @@
+// One field of a study's results with its classes: all that a map needs, and no more.
+import { keepPreviousData, queryOptions, useQuery, type QueryClient } from "@tanstack/react-query";
+
+import { api, ok, type Schemas } from "../api/client";
+import { ofStudy } from "../api/queries";
+import { classesOf, type Classes } from "./classes";
+import { mapOptions, type MapOptions } from "./settings";
+import { tableQuery, type Cell, type Sex, type Table } from "./tables";
+
+export type Study = Schemas["StudyStatus"];
+export type Choices = Schemas["Layers"];
+
+export interface Mapped {
+  study: Study;
+  choices: Choices;
+  investigation?: string;
+  sex?: Sex;
+  field: Schemas["MappedField"];
+  classes: Classes;
+  /** Bands and p-values have classes of their own, of which the lowest matters most. */
+  lowestFirst: boolean;
+  /** The columns that say where each row of the results lies. */
+  places: Table;
+  /** The areas in each circle of a scan of a geography. */
+  members?: Table;
+  values: readonly Cell[];
+  /** Each row's index in `paletteOf(classes)`. */
+  ofRow: Uint8Array;
+  /** For a restricted user: the rows whose blanks are withheld, not undefined. */
+  withheld?: boolean[];
+}
+
+const PLACES: Record<string, string[]> = {
+  disease_mapping: ["area_id"],
+  risk_analysis: ["band_id"],
+  spatial_filter: ["Longitude", "Latitude", "Filter_miles"],
+  cluster_scan: ["cluster", "radius_km", "p_value"],
+};
+
+const choicesQuery = (id: number) =>
+  queryOptions({
+    queryKey: ["layers", id],
+    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}/layers", { params: ofStudy(id) })),
+    staleTime: Infinity,
+  });
+
+export const useChoices = (id: number | undefined) =>
+  useQuery({ ...choicesQuery(id ?? 0), enabled: id !== undefined });
+
+/** The investigation and sex that these options mean. */
+export function whoIn(choices: Choices, options: MapOptions) {
+  const name = (options.investigation ?? choices.defaults.investigation)?.toLowerCase();
+  const found = choices.investigations.find((one) => one.name.toLowerCase() === name);
+  const sexes = found?.sexes ?? [];
+  return { investigation: found?.name, sex: options.sex ?? sexes.at(-1), sexes };
+}
+
+/** While a change is on its way the last map stays, so that colours and legend never disagree. */
+export function useMapped(study: Study, settings: MapOptions) {
+  const options = mapOptions(settings);
+  return useQuery({
+    queryKey: ["mapped", study.id, options],
+    queryFn: ({ client }) => fetchMapped(client, study, options),
+    placeholderData: keepPreviousData,
+    staleTime: Infinity,
+    gcTime: 30_000,
+    structuralSharing: false,
+    retry: false,
+  });
+}
+
+async function fetchMapped(client: QueryClient, study: Study, query: MapOptions): Promise<Mapped> {
+  const params = { ...ofStudy(study.id), query };
+  const [choices, classes] = await Promise.all([
+    client.fetchQuery(choicesQuery(study.id)),
+    ok(api.GET("/api/v1/studies/{study_id}/classes", { params })),
+  ]);
+  const { investigation, sex } = whoIn(choices, query);
+  const field = choices.fields.find(({ name }) => name === classes.field);
+  if (!field) throw new Error(`This study has no values of ${classes.field}.`);
+  const fetch = (table: string, columns: string[]) =>
+    client.fetchQuery(tableQuery(study.id, table, { investigation, sex, columns }));
+  const hasPeople = study.masked && choices.fields.some(({ name }) => name === "population");
+  const [places, table, members] = await Promise.all([
+    fetch("results", [...(PLACES[study.type] ?? []), ...(hasPeople ? ["population"] : [])]),
+    fetch(field.table, [field.name]),
+    choices.centres && choices.level ? fetch("members", ["cluster", "record_id"]) : undefined,
+  ]);
+  const values = table.columns[field.name] ?? [];
+  // Estimates are also withheld from rows whose own count is shown, as beside a masked area.
+  const { masked, population } = places.columns;
+  const withheld = masked?.map((flag, row) => !!flag || Number(population?.[row]) > 0);
+  return {
+    ...{ study, choices, investigation, sex, field, classes, places, members, values, withheld },
+    lowestFirst: classes.method === "manual" && !query.breaks,
+    ofRow: classesOf(values, classes, withheld),
+  };
+}
+
+/** Whether a scan's circle is beyond chance. */
+export const isCluster = ({ places, choices }: Pick<Mapped, "places" | "choices">, row: number) =>
+  Number(places.columns.p_value?.[row] ?? 1) <= choices.significance;
+
+/** The grid points that the filter's test finds beyond chance. */
+export const excessIn = ({ choices, field }: Mapped) =>
+  choices.surface?.excesses.find(({ test }) => test === field.test);

@@ -1,0 +1,112 @@
+// What a map's legend and its note say, on the page and in the saved picture alike.
+import { maskedClass, paletteOf } from "../results/classes";
+import { excessIn } from "../results/mapped";
+import type { Settings } from "../results/settings";
+import { counted, whole } from "../ui/words";
+import { estimateOf } from "./Details";
+import { circlesShown } from "./layers/Circles";
+import { UNSTUDIED } from "./layers/props";
+import type { Scene } from "./scene";
+
+export interface Entry {
+  sign: "swatch" | "line" | "dashes" | "source" | "location";
+  label: string;
+  colour?: string;
+  /** Its place in the palette. */
+  index?: number;
+  figure?: string;
+}
+
+export interface Key {
+  title: string;
+  /** The heading of the entries' figures. */
+  figures?: string;
+  entries: Entry[];
+  note: string;
+}
+
+export function keyOf(scene: Scene, settings: Settings): Key {
+  const { field, study, ground } = scene;
+  const byBand = field.name === "band_id" && scene.lowestFirst;
+  const circles = scene.choices.centres ? circlesShown(scene, !!settings.all) : undefined;
+  const coloured = circles && [...circles.clusters, ...(ground ? [] : circles.others)];
+  const isCounted = !!ground && !circles && !scene.choices.surface;
+  const counts = countsOf(scene, isCounted ? ground.rowOfArea : (coloured ?? scene.ofRow.keys()));
+
+  const labels = [...scene.classes.labels, "No data", "Masked"];
+  const swatches = paletteOf(scene.classes).map((colour, index): Entry => {
+    const entry = { sign: "swatch" as const, colour, index, label: labels[index] ?? "" };
+    if (byBand) return { ...entry, figure: estimateOf(scene, "relative_risk", index) };
+    return { ...entry, figure: isCounted ? whole(counts[index] ?? 0) : undefined };
+  });
+  const isUsed = ({ index = 0 }: Entry) => !!counts[index];
+  const blanks = swatches.splice(scene.classes.colours.length).filter(isUsed);
+  const classes = circles ? swatches.filter(isUsed) : swatches;
+  const entries = [...(scene.lowestFirst ? classes : classes.toReversed()), ...blanks];
+
+  const add = (wanted: unknown, entry: Entry) => wanted && entries.push(entry);
+  const shapes = settings.bare ? [] : (ground?.studied.shapes.features ?? []);
+  const points = shapes.filter(({ geometry }) => geometry.type.endsWith("Point")).length;
+  const level = `p ≤ ${scene.choices.significance}`;
+  const outside =
+    ground && !scene.choices.surface && ground.areas.ids.length > ground.studied.rows.length;
+  add(outside, { sign: "swatch", colour: UNSTUDIED, label: "Not in the study" });
+  add(excessIn(scene)?.grid_points, { sign: "line", label: `Excess (corrected ${level})` });
+  add(circles?.clusters.length, { sign: "line", label: `Cluster (${level})` });
+  add(circles?.others.length, { sign: "dashes", label: "Circle that is not significant" });
+  add(shapes.length > points, {
+    sign: "dashes",
+    label: study.type === "risk_analysis" ? "Limit of a band" : "Selection shape",
+  });
+  add(points, { sign: "source", label: "Source" });
+  add(circles && scene.choices.locations, { sign: "location", label: "Location in the data" });
+  return {
+    title: field.title,
+    figures: byBand ? "Relative risk" : isCounted ? "Areas" : undefined,
+    entries,
+    note: [caution(scene), masking(scene, !!counts[maskedClass(scene.classes)])].join(" ").trim(),
+  };
+}
+
+function countsOf({ ofRow, classes }: Scene, rows: Iterable<number>) {
+  const counts = paletteOf(classes).map(() => 0);
+  for (const row of rows) {
+    const index = ofRow[row];
+    if (index !== undefined) counts[index] = (counts[index] ?? 0) + 1;
+  }
+  return counts;
+}
+
+const ALLOWING = "once the search of the whole map is allowed for.";
+const UNTESTABLE = "Too few simulations were run to tell an excess from chance.";
+
+function caution(scene: Scene): string {
+  const { study, field, choices, places } = scene;
+  if (choices.surface) {
+    const found = excessIn(scene)?.grid_points ? "Only the outlined excess is" : "No excess is";
+    const verdict = choices.testable ? `${found} beyond chance, ${ALLOWING}` : UNTESTABLE;
+    return `${verdict} The surface is interpolated from ${counted(places.length, "grid point")}.`;
+  }
+  if (choices.centres) {
+    if (circlesShown(scene, false).clusters.length) {
+      return "A circle shows roughly where an excess is, not where it ends.";
+    }
+    if (!choices.testable) return UNTESTABLE;
+    return study.masked ? "" : `No cluster is beyond chance, ${ALLOWING}`;
+  }
+  if (field.name === "band_id") {
+    return "Colours show the bands, not the level of risk. Brackets hold 95% limits.";
+  }
+  if (study.type === "risk_analysis") return "Each area takes the value of its whole band.";
+  return field.name === "relative_risk"
+    ? "Unsmoothed ratios: the most extreme are often in the areas with the fewest people."
+    : "";
+}
+
+function masking({ study, choices, places }: Scene, onTheMap: boolean): string {
+  if (!study.masked) return "";
+  if (choices.centres) return "Clusters with few cases are withheld, to protect patients.";
+  return onTheMap || places.columns.masked?.includes(true)
+    ? "“Masked” is not zero: small counts, and any figure that could give one away, are withheld to protect patients."
+    : "";
+}

@@ -1,0 +1,134 @@
+import type { Feature, FeatureCollection } from "geojson";
+import { Marker } from "maplibre-gl";
+import { useEffect, useMemo, useState } from "react";
+import { createPortal } from "react-dom";
+
+import { GeoJsonLayer, useLayers, useMap, type Layer } from "../../map";
+import { paletteOf } from "../../results/classes";
+import { isCluster, type Mapped } from "../../results/mapped";
+import { Details } from "../Details";
+import { circleOf, ringOf } from "../geometry";
+import { toggled } from "../scene";
+import { cased, dots, type LayerProps } from "./props";
+
+const MOST_NUMBERED = 50;
+const MOST_CIRCLES = 2000;
+
+/** A scan's significant circles, and the others that are drawn: its likeliest, if none is. */
+export function circlesShown(mapped: Mapped, all: boolean) {
+  const rows = Array.from({ length: Math.min(mapped.places.length, MOST_CIRCLES) }, (_, i) => i);
+  const clusters = rows.filter((row) => isCluster(mapped, row));
+  const others = rows.filter((row) => !isCluster(mapped, row));
+  // For a restricted user, the likeliest may have been withheld.
+  const likeliest = clusters.length || mapped.study.masked ? [] : others.slice(0, 1);
+  return { clusters, others: all ? others : likeliest };
+}
+
+/** Where each cluster's number stands. */
+export function numbersOn(mapped: Mapped) {
+  if (!mapped.choices.centres) return [];
+  return circlesShown(mapped, false)
+    .clusters.slice(0, MOST_NUMBERED)
+    .map((row) => {
+      const [longitude = 0, latitude = 0] = ringOf(circleOf(mapped, row), 4).coordinates[0] ?? [];
+      return { row, text: String(mapped.places.columns.cluster?.[row]), longitude, latitude };
+    });
+}
+
+function asShapes(mapped: Mapped, rows: readonly number[]): FeatureCollection {
+  const palette = paletteOf(mapped.classes);
+  const features = rows.map((row): Feature => {
+    const circle = circleOf(mapped, row);
+    return {
+      type: "Feature",
+      properties: { row, colour: palette[mapped.ofRow[row] ?? 0] },
+      geometry: circle.km
+        ? { type: "Polygon", coordinates: [ringOf(circle).coordinates] }
+        : { type: "Point", coordinates: [circle.longitude, circle.latitude] },
+    };
+  });
+  return { type: "FeatureCollection", features };
+}
+
+const filled = (opacity: number): Layer => ({
+  type: "fill",
+  paint: { "fill-color": ["get", "colour"], "fill-opacity": opacity },
+});
+
+/** A scan's circles. Where there are areas, those take the colours and the clicks. */
+export function Circles({
+  scene,
+  opacity,
+  selected,
+  onSelect,
+  all,
+}: LayerProps & { all: boolean }) {
+  const shapes = useMemo(() => {
+    const { clusters, others } = circlesShown(scene, all);
+    return {
+      clusters: asShapes(scene, clusters),
+      others: asShapes(scene, others),
+      both: asShapes(scene, [...others, ...clusters]),
+    };
+  }, [scene, all]);
+  useLayers(shapes.others, [...cased(0.8, true), dots(2.5, 1)]);
+  useLayers(shapes.clusters, [...cased(1.4), dots(4, 1.5)]);
+  return (
+    <>
+      {!scene.ground && (
+        <GeoJsonLayer
+          data={shapes.both}
+          layers={[filled(opacity), dots(6, 0, "transparent")]}
+          depth="areas"
+          onClick={({ properties }) => onSelect(toggled(selected, Number(properties.row)))}
+          tooltip={({ properties }) => <Details scene={scene} row={Number(properties.row)} />}
+        />
+      )}
+      {numbersOn(scene).map(({ row, ...tag }) => (
+        <Tag
+          key={row}
+          {...tag}
+          pressed={selected.has(row)}
+          onClick={() => onSelect(toggled(selected, row))}
+        />
+      ))}
+    </>
+  );
+}
+
+interface TagProps {
+  text: string;
+  longitude: number;
+  latitude: number;
+  pressed: boolean;
+  onClick: () => void;
+}
+
+function Tag({ text, longitude, latitude, pressed, onClick }: TagProps) {
+  const map = useMap();
+  const [element] = useState(() => document.createElement("div"));
+  useEffect(() => {
+    const marker = new Marker({ element, anchor: "bottom", offset: [0, -4] });
+    marker.setLngLat([longitude, latitude]).addTo(map);
+    // The button inside is what is named and pressed.
+    for (const name of ["role", "aria-label"]) element.removeAttribute(name);
+    return () => void marker.remove();
+  }, [map, element, longitude, latitude]);
+  return createPortal(
+    <button
+      type="button"
+      className="cluster-number"
+      data-cluster={text}
+      aria-label={`Cluster ${text}`}
+      aria-pressed={pressed}
+      // The map would otherwise take it for a click on the area beneath.
+      onClickCapture={(event) => {
+        event.stopPropagation();
+        onClick();
+      }}
+    >
+      {text}
+    </button>,
+    element,
+  );
+}
