@@ -22,6 +22,7 @@ class ListedArea(Model):
     id: Name
     band: Band = 1
     site: Name | None = None
+    site_group: Name | None = None
     distance_km: float | None = Field(default=None, ge=0)
     sources_reached: int | None = Field(default=None, ge=0, le=MOST_SOURCES)
     exposure: float | None = None

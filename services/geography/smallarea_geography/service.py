@@ -108,6 +108,18 @@ class Service:
             warnings=[*chosen.warnings, *empty_bands(chosen, origin)][:_MOST_WARNINGS],
         )
 
+    def describe_area_file(
+        self, request: pb.DescribeAreaFileRequest, progress: Progress
+    ) -> pb.DescribeAreaFileResponse:
+        from smallarea_geography.choosing.describe_file import describe_file
+
+        files = self._store.user_files(request.files)
+        found = describe_file(request.files[0].name, files, request.crs or None, request.level)
+        attributes = [pb.Attribute(**vars(one)) for one in found.attributes]
+        return pb.DescribeAreaFileResponse(
+            holds=found.holds, rows=found.rows, attributes=attributes
+        )
+
     def make_grid(self, request: pb.MakeGridRequest, progress: Progress) -> pb.MakeGridResponse:
         from smallarea_geography.prepare import default_grid
 

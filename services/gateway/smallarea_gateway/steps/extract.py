@@ -2,13 +2,14 @@
 
 from sqlalchemy.orm import Session
 
-from smallarea_common.areas import AreaChoice, ListedArea
+from smallarea_common.areas import AreaChoice
 from smallarea_common.study import Study
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.v1 import simulation_pb2 as simulation
 from smallarea_common.v1.common_pb2 import Selection
-from smallarea_common.wire import as_dict, to_wire
+from smallarea_common.wire import as_dict
+from smallarea_gateway.choosing import selection_request
 from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.stored_study import StoredStudy, open_study
@@ -65,30 +66,14 @@ def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
 def _select(
     attempt: Attempt[StudyRow], stored: StoredStudy, choice: AreaChoice, role: str, start: float
 ) -> Selection:
-    request = geography.SelectAreasRequest(
-        out=f"{attempt.out}/{role}",
-        geography=stored.catalogue.geography,
-        choice=to_wire(choice, geography.AreaChoice, exclude={"ids", "areas"}),
-        listed_key=_store_list(attempt, choice, role),
-        files=stored_files(attempt.job.files, [choice.file] if choice.file else []),
-        role=f"{role} area",
+    request = selection_request(
+        attempt.gateway.store,
+        f"{attempt.out}/{role}",
+        stored.catalogue.geography,
+        choice,
+        attempt.job.files,
+        role,
     )
     doing = f"Choosing the {role} area"
     chosen = attempt.call(doing, request, geography.SelectAreasResponse, start, start + 0.03)
     return chosen.selection
-
-
-def _store_list(attempt: Attempt[StudyRow], choice: AreaChoice, role: str) -> str:
-    """A nation's ids do not fit in a gRPC message."""
-    import pandas as pd
-
-    if choice.ids:
-        listed = pd.DataFrame({"id": choice.ids, "band": 1})
-    elif choice.areas:
-        listed = pd.DataFrame([area.model_dump() for area in choice.areas])
-    else:
-        return ""
-    listed = listed.reindex(columns=list(ListedArea.model_fields)).astype(
-        {"site": "str", "distance_km": float, "sources_reached": float, "exposure": float}
-    )
-    return attempt.gateway.store.write_frame(f"{attempt.out}/{role}-listed.parquet", listed)

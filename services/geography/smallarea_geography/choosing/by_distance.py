@@ -71,7 +71,7 @@ def with_sources(
             distance[own] = _nearest(site, candidates, rows[own])[1]
     areas = areas.fillna(facts(rows, site=sources.name[source], distance_km=distance))
     groups = areas["site"].map(dict(zip(sources.name, sources.group, strict=True)))
-    areas["site_group"] = groups.astype("str")
+    areas["site_group"] = areas["site_group"].fillna(groups.astype("str"))
     if radii_km:
         reached, _ = _sites_reached(sources, candidates, rows, radii_km[-1])
         areas = areas.fillna(facts(rows, sources_reached=reached))

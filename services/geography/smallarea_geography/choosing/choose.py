@@ -10,7 +10,7 @@ import pandas as pd
 from smallarea_common.areas import AreaChoice
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
-from smallarea_common.reading import UserFile, read_table
+from smallarea_common.reading import Table, UserFile, read_table
 from smallarea_geography.choosing import by_id
 from smallarea_geography.choosing.chosen import Candidates, Chosen, facts
 
@@ -66,6 +66,14 @@ def empty_bands(chosen: Chosen, origin: str) -> list[str]:
     return [f"{origin} has no area in band {band}." for band in bands if band not in held]
 
 
+def lists_points(table: Table, level: str) -> bool:
+    """Sites numbered 1, 2, 3 must not pass for the areas with those ids."""
+    from smallarea_geography.places import COLUMNS
+
+    placed = table.find(*COLUMNS["latitude"], *COLUMNS["x"], "postcode") is not None
+    return placed and table.find("area_id", "band", level) is None
+
+
 def _on_the_map(
     choice: AreaChoice,
     candidates: Candidates,
@@ -78,7 +86,7 @@ def _on_the_map(
 
     from smallarea_geography.choosing import by_distance, by_polygon, sources
     from smallarea_geography.features import among, holds_features, read_features
-    from smallarea_geography.places import COLUMN_NAMES, COLUMNS
+    from smallarea_geography.places import COLUMN_NAMES
 
     if choice.polygon:
         return by_polygon.in_drawn_polygon(choice.polygon, locator, candidates, origin)
@@ -95,9 +103,7 @@ def _on_the_map(
         sites = sources.from_table(table, choice, locator)
     else:
         table = read_table(file, expect=[*by_id.ID_NAMES, "name", "band", candidates.level])
-        # Sites numbered 1, 2, 3 must not pass for the areas with those ids.
-        placed = table.find(*COLUMNS["latitude"], *COLUMNS["x"], "postcode") is not None
-        if placed and table.find("area_id", "band", candidates.level) is None:
+        if lists_points(table, candidates.level):
             raise SmallAreaError(
                 f"{file.name} seems to list points, which need radii_km: [2, 5, 10]. "
                 "If it lists areas, call the column of their ids area_id."
