@@ -80,6 +80,21 @@ def test_a_wide_workbook_and_a_list_of_cases_with_several_diagnoses_load(folder)
     assert [line.split()[1] for _, line in report.contents] == ["4", "32,000", "96"]
 
 
+@pytest.mark.parametrize(
+    ("column", "values", "cases"),
+    [
+        ("Patient No", [7, 8, 12, 40] * 8, "32"),
+        ("Lfd", range(501, 533), "32"),
+        ("Versichert", range(10**8, 10**8 + 32 * 977, 977), "32"),
+        ("Anzahl", [1, 2, 3, 4] * 8, "80"),
+    ],
+)
+def test_a_record_number_is_not_taken_for_a_count_of_cases(folder, column, values, cases):
+    CELLS.assign(icd="C34", **{column: values}).to_csv(folder / "b.csv", index=False)
+    init(folder)
+    assert check(folder).contents[2][1].split()[1] == cases
+
+
 def test_one_table_may_hold_both_cases_and_people(folder):
     (folder / "b.csv").unlink()
     PEOPLE.assign(deaths=3).to_csv(folder / "a.csv", index=False)
@@ -131,6 +146,7 @@ def test_nothing_is_overwritten(folder):
     (folder / "study.json5").write_text("mine")
     init(folder)
     assert (folder / "study.json5").read_text() == "mine"
+    assert read_study(folder / "study-2.json5").study.investigations[0].cases == "b"
     with pytest.raises(SmallAreaError, match="exists already"):
         refuse_to_overwrite(folder)
 

@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import typer
 
-from smallarea._cli.describe import columns
 from smallarea._cli.terminal import say
+from smallarea._describe import columns
 
 if TYPE_CHECKING:
     from smallarea._http import Http

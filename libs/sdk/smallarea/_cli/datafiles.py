@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from smallarea._cli.terminal import printable, progress_bar, say, warn
+from smallarea._cli.terminal import progress_bar, say, warn
+from smallarea._describe import printable
 from smallarea_common.errors import SmallAreaError, counted
 
 app = typer.Typer()
@@ -20,7 +21,7 @@ def init(
 ) -> None:
     """Draft dataset.toml and a first study from a folder."""
     from smallarea._init.draft import about, draft_dataset
-    from smallarea._init.writing import DATASET, STUDY, refuse_to_overwrite, write_files
+    from smallarea._init.writing import refuse_to_overwrite, write_files
 
     refuse_to_overwrite(folder)
     with progress_bar("Looking") as progress:
@@ -35,7 +36,7 @@ def init(
         _show("not used", about(file, why))
     for doubt in draft.doubts:
         warn(doubt)
-    dataset, study, out = (shlex.quote(str(folder / name)) for name in (DATASET, STUDY, "results"))
+    dataset, study, out = (shlex.quote(str(path)) for path in (*written, folder / "results"))
     print(printable(f"\nWrote {' and '.join(map(str, written))}. Read through, then run:"))
     print(printable(f"  smallarea check {dataset}"))
     print(printable(f"  smallarea run {study} --data {dataset} --out {out}"))

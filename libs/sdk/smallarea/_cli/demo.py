@@ -8,7 +8,8 @@ from typing import Annotated
 
 import typer
 
-from smallarea._cli.terminal import printable, progress_bar, say, warn
+from smallarea._cli.terminal import progress_bar, say, warn
+from smallarea._describe import printable
 from smallarea._output import check_folder
 from smallarea_common.progress import part_of
 

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from smallarea._cli.stored import StudyId, client
-from smallarea._cli.terminal import printable, progress_bar
+from smallarea._cli.terminal import progress_bar
+from smallarea._describe import printable
 from smallarea_common.errors import SmallAreaError, quote
 
 app = typer.Typer()

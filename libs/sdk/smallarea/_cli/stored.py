@@ -6,8 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from smallarea._cli.describe import columns, describe_dataset, describe_studies, describe_study
-from smallarea._cli.terminal import printable, progress_bar, say
+from smallarea._cli.terminal import progress_bar, say
+from smallarea._describe import (
+    columns,
+    describe_dataset,
+    describe_studies,
+    describe_study,
+    printable,
+)
 
 if TYPE_CHECKING:
     from smallarea._client import Client

@@ -1,16 +1,11 @@
 """What commands write to standard error: messages, warnings and progress bars."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from smallarea._describe import printable
 from smallarea_common.progress import Progress, no_progress
-
-
-def printable(text: str) -> str:
-    """Users' text without the control characters that a terminal would act on."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def say(message: str) -> None:

@@ -20,6 +20,10 @@ _DIAGNOSIS = re.compile(r"(diag(nosis)?|dx|cause|icd(9|10)?) ?0?[1-9]\d?")
 _NOT_A_MEASURE = re.compile(
     r"\b(name|label|id|x|y|lat|latitude|lon|long|longitude|geometry|level\d)\b"
 )
+_RECORD_NUMBER = re.compile(
+    r"\b(patient|person|record|row|serial|case|registration|tumou?r|episode|hospital|nhs) "
+    r"?(no|nr|num|number|ref|key)\b|\b(mrn|ssn|postcode|zip)\b"
+)
 _RIF_AGES = [0, 1, 2, 3, 4, *range(5, 90, 5)]
 _MOST_CATEGORIES = 12
 _MOST_STRATA_TRIED = 8
@@ -54,6 +58,8 @@ def entries_for(link: Link) -> list[Entry]:
     table = link.sample.table
     if table.find("expected") is not None:
         raise SmallAreaError("It has expected counts already, which `smallarea smooth` takes.")
+    if table.find("smoothed_relative_risk", "smoothed_smr") is not None:
+        raise SmallAreaError("It holds the results of a study.")
     if table.find("adjacency_list") is not None:
         raise SmallAreaError("Neighbours are worked out from the boundaries.")
     entries = [_entry(kind, link) for kind in _kinds(link)]
@@ -123,17 +129,32 @@ def _settle_count(entry: Entry) -> None:
     numeric = [
         column
         for column in _measures(entry)
-        if all(map(is_number, values := sample.values(column))) and len(values) > 2
+        if all(map(is_number, values := sample.values(column)))
+        and len(values) > 2
+        and not (entry.kind == "cases" and _numbers_records(entry, column))
     ]
     if numeric and (entry.kind == "population" or _tells_rows_apart(sample, keys)):
         entry.given["count"] = entry.title(numeric[-1])
-        what = "people" if entry.kind == "population" else "cases"
-        entry.doubts.append(f"is {quote(entry.given['count'])} the number of {what}?")
+        what = "people?"
+        if entry.kind == "cases":
+            what = "cases? If each row is one case, remove count and add one_row_per_case = true."
+        entry.doubts.append(f"is {quote(entry.given['count'])} the number of {what}")
     elif entry.kind == "cases":
         entry.keys["one_row_per_case"] = True
         entry.doubts.append("it has no column of counts. Is each row one case?")
     else:
         raise SmallAreaError("It has no column for the number of people.")
+
+
+def _numbers_records(entry: Entry, column: int) -> bool:
+    """Whether it is such as a patient's number: so called, or all different and of one pattern."""
+    if _RECORD_NUMBER.search(words_of(entry.title(column))):
+        return True
+    values, rows = entry.sample.values(column), len(entry.sample.rows)
+    if len(values) < max(20, 0.9 * rows) or not all(map(str.isdecimal, values)):
+        return False
+    numbers = [float(value) for value in values]
+    return max(numbers) - min(numbers) < 1.2 * rows or min(map(len, values)) >= 6
 
 
 def _settle_ages(entry: Entry) -> None:

@@ -5,6 +5,7 @@ import re
 import textwrap
 import unicodedata
 from collections import Counter
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from smallarea._init.levels import Level
 from smallarea._init.tables import Entry
 from smallarea_common.errors import SmallAreaError, listing
 
-DATASET, STUDY = "dataset.toml", "study.json5"
+_DATASET = "dataset.toml"
 _UNKNOWN_CRS = "FILL IN"
 _EXPLANATIONS = {
     "strata": "Columns that split the people further. A study can adjust for them.",
@@ -27,18 +28,19 @@ _EXPLANATIONS = {
 def refuse_to_overwrite(folder: Path) -> None:
     if not folder.is_dir():
         raise SmallAreaError(f"There is no folder {folder}. Name the one that holds your files.")
-    if (folder / DATASET).exists():
-        raise SmallAreaError(f"{folder / DATASET} exists already. Move it away to start again.")
+    if (folder / _DATASET).exists():
+        raise SmallAreaError(f"{folder / _DATASET} exists already. Move it away to start again.")
 
 
-def write_files(draft: Draft, folder: Path) -> list[Path]:
-    """The files written. A study that is already there is kept."""
-    texts = {folder / DATASET: _dataset(draft), folder / STUDY: _study(draft)}
-    new = [path for path in texts if not path.exists()]
-    for path in new:
+def write_files(draft: Draft, folder: Path) -> tuple[Path, Path]:
+    """The dataset and the study. A study that is already there is kept, and ours is numbered."""
+    names = (f"study-{number}.json5" if number > 1 else "study.json5" for number in count(1))
+    dataset = folder / _DATASET
+    study = next(folder / name for name in names if not (folder / name).exists())
+    for path, lines in ((dataset, _dataset(draft)), (study, _study(draft))):
         with path.open("x", encoding="utf-8", errors="replace") as file:
-            file.write("\n".join(texts[path]) + "\n")
-    return new
+            file.write("\n".join(lines) + "\n")
+    return dataset, study
 
 
 def _dataset(draft: Draft) -> list[str]:
@@ -140,8 +142,8 @@ def _commonest_codes(cases: Entry) -> list[str]:
         return []
     values, codes = cases.sample.rows.distinct(cases.columns.codes[0])
     rows: Counter[str] = Counter()
-    for value, count in zip(values, np.bincount(codes), strict=True):
-        rows[value[:3].upper()] += count
+    for value, size in zip(values, np.bincount(codes), strict=True):
+        rows[value[:3].upper()] += size
     return [code for code, _ in rows.most_common(5) if code]
 
 

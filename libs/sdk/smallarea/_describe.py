@@ -1,15 +1,20 @@
-"""Datasets and studies as text for a terminal."""
+"""Datasets and studies as text for a terminal or a notebook."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from smallarea._cli.terminal import printable
 from smallarea_common.errors import counted
 
 if TYPE_CHECKING:
     from smallarea_common.replies import Dataset, StudyStatus, TableSummary
 
 _STATES = {"C": "accepted", "E": "extracted", "S": "succeeded", "F": "failed"}
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would act on."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)
 
 
 def columns(rows: Sequence[Sequence[object]], indent: str = "") -> str:
@@ -20,6 +25,8 @@ def columns(rows: Sequence[Sequence[object]], indent: str = "") -> str:
 
 
 def describe_dataset(dataset: "Dataset") -> str:
+    if dataset.state != "ready":
+        return printable(f"{dataset.name}: {dataset.state}. {dataset.error or dataset.activity}")
     rows = [("level", level.name, counted(level.areas, "area")) for level in dataset.levels]
     rows += [("population", table.name, _contents(table)) for table in dataset.population]
     rows += [("cases", table.name, _contents(table)) for table in dataset.cases]
@@ -49,6 +56,11 @@ def describe_studies(studies: Sequence["StudyStatus"]) -> str:
         for one in studies
     ]
     return columns([("ID", "State", "Type", "Submitted", "Name"), *rows])
+
+
+def study_line(study: "StudyStatus") -> str:
+    more = study.error or study.activity or f"Tables: {', '.join(study.tables)}"
+    return printable(f"Study {study.id}, {study.name!r}: {_state(study)}. {more}")
 
 
 def describe_study(study: "StudyStatus") -> str:
