@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-import os
 import secrets
 import time
 from collections.abc import Callable, Mapping
@@ -11,20 +10,21 @@ from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 from urllib.parse import quote
 
 from smallarea._http import Http
+from smallarea._paths import File, path_of
+from smallarea._types import Dataset, StudyStatus
 from smallarea._warn import warn
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.fingerprint import fingerprint
 from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.replies import Code, Dataset, ExportStatus, JobStatus, StudyStatus
+from smallarea_common.replies import Code, ExportStatus, JobStatus
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
 
 J = TypeVar("J", bound=JobStatus)
-PathLike = str | os.PathLike[str]
 
 _WAIT_SECONDS = 600
 _MAP_FORMATS = {".jpg": "jpeg", ".tif": "geotiff", ".tiff": "geotiff"}
@@ -52,12 +52,12 @@ class Client:
         self.close()
 
     def load(
-        self, dataset: PathLike, *, reuse: bool = False, progress: Progress = no_progress
+        self, dataset: File, *, reuse: bool = False, progress: Progress = no_progress
     ) -> Dataset:
         """Load a dataset.toml as a new version. With `reuse`, not if the same files are loaded."""
         from smallarea._dataset_file import read_dataset
 
-        described = read_dataset(Path(dataset))
+        described = read_dataset(path_of(dataset))
         if reuse:
             digests = {name: _sha256(path) for name, path in described.files.items()}
             same = self._http.get("/datasets", fingerprint=fingerprint(described.spec, digests))
@@ -100,7 +100,7 @@ class Client:
 
     def submit(
         self,
-        study: PathLike | Mapping[str, Any],
+        study: File | Mapping[str, Any],
         *,
         dataset: Dataset | None = None,
         pool_sexes: bool = False,
@@ -134,11 +134,11 @@ class Client:
 
     def wait(self, study_id: int, *, progress: Progress = no_progress) -> StudyStatus:
         """Wait until a study is in S. If it ends in F, raise its error, with its trace."""
-        return self._follow(f"/studies/{study_id}", StudyStatus, progress)
+        return self._follow(_study(study_id), StudyStatus, progress)
 
     def run(
         self,
-        study: PathLike | Mapping[str, Any],
+        study: File | Mapping[str, Any],
         *,
         dataset: Dataset | None = None,
         pool_sexes: bool = False,
@@ -155,7 +155,7 @@ class Client:
             raise
 
     def status(self, study_id: int) -> StudyStatus:
-        return StudyStatus.model_validate(self._http.get(f"/studies/{study_id}").json())
+        return StudyStatus.model_validate(self._http.get(_study(study_id)).json())
 
     def studies(self, *, limit: int = 100, before: int | None = None) -> list[StudyStatus]:
         """The newest studies, or the newest with an id below `before`."""
@@ -163,11 +163,11 @@ class Client:
         return [StudyStatus.model_validate(one) for one in reply.json()]
 
     def cancel(self, study_id: int) -> StudyStatus:
-        reply = self._http.send("POST", f"/studies/{study_id}/cancel", repeatable=True)
+        reply = self._http.send("POST", f"{_study(study_id)}/cancel", repeatable=True)
         return StudyStatus.model_validate(reply.json())
 
     def delete(self, study_id: int) -> None:
-        self._http.send("DELETE", f"/studies/{study_id}")
+        self._http.send("DELETE", _study(study_id))
 
     def results(self, study_id: int, table: str = "results") -> "pd.DataFrame":
         """One of the tables that the study's status lists."""
@@ -188,31 +188,32 @@ class Client:
             raise SmallAreaError(
                 f"The results of a {status.type} are not by area. Its export holds its shapes."
             )
-        level = self._http.get(f"/studies/{study_id}/definition").json()["study_area"]["level"]
+        level = self._http.get(f"{_study(study_id)}/definition").json()["study_area"]["level"]
         shapes = self.boundaries(status.dataset_id, level)
         return gpd.GeoDataFrame(results.merge(shapes, on="area_id"), crs=shapes.crs)
 
-    def map(self, study_id: int, out: PathLike, **options: Any) -> Path:
+    def map(self, study_id: int, out: File, **options: Any) -> Path:
         """Draw a map in the format that `out` ends with. docs/exports.md lists the options."""
         ending = Path(out).suffix.lower()
         options = {"format": _MAP_FORMATS.get(ending, ending[1:] or None)} | options
         query = _map_options(options)
-        return self._http.download(f"/studies/{study_id}/map", Path(out), **query)
+        return self._http.download(f"{_study(study_id)}/map", path_of(out), **query)
 
-    def save(self, study_id: int, folder: PathLike, *, progress: Progress = no_progress) -> Path:
+    def save(self, study_id: int, folder: File, *, progress: Progress = no_progress) -> Path:
         """Write each table as CSV, with map.png and report.html. Returns the report's path."""
+        folder = path_of(folder)
         for table in self.status(study_id).tables:
             progress(0, f"Writing {table}.csv")
-            self._http.download(_table_path(study_id, table), Path(folder, f"{_safe(table)}.csv"))
+            self._http.download(_table_path(study_id, table), folder / f"{_safe(table)}.csv")
         progress(0.2, "Drawing the map")
-        self.map(study_id, Path(folder, "map.png"))
+        self.map(study_id, folder / "map.png")
         progress(0.5, "Writing the report")
-        return self._http.download(f"/studies/{study_id}/report", Path(folder, "report.html"))
+        return self._http.download(f"{_study(study_id)}/report", folder / "report.html")
 
     def export(
         self,
         study_id: int,
-        out: PathLike,
+        out: File,
         *,
         detail_metres: float | None = None,
         progress: Progress = no_progress,
@@ -220,10 +221,10 @@ class Client:
     ) -> Path:
         """Write the ZIP that holds everything about a study. It takes the options of `map`."""
         body = {"map": _map_options(map_options), "detail_metres": detail_metres}
-        started = self._http.send("POST", f"/studies/{study_id}/exports", json=body)
-        path = f"/studies/{study_id}/exports/{started.json()['id']}"
+        started = self._http.send("POST", f"{_study(study_id)}/exports", json=body)
+        path = f"{_study(study_id)}/exports/{started.json()['id']}"
         self._follow(path, ExportStatus, progress)
-        return self._http.download(f"{path}/zip", Path(out))
+        return self._http.download(f"{path}/zip", path_of(out))
 
     def _follow(self, path: str, status: type[J], progress: Progress) -> J:
         start = time.monotonic()
@@ -258,8 +259,14 @@ def _map_options(options: Mapping[str, Any]) -> dict[str, Any]:
     return chosen.model_dump(mode="json", exclude_defaults=True)
 
 
+def _study(study_id: int) -> str:
+    if isinstance(study_id, JobStatus):
+        raise SmallAreaError(f"Give the study's id, not its status: study.id is {study_id.id}.")
+    return f"/studies/{study_id}"
+
+
 def _table_path(study_id: int, table: str) -> str:
-    return f"/studies/{study_id}/tables/{_safe(table)}"
+    return f"{_study(study_id)}/tables/{_safe(table)}"
 
 
 def _safe(name: str) -> str:

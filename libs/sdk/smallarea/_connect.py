@@ -1,20 +1,19 @@
 """Finds a gateway, or starts one."""
 
-import os
 import secrets
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
-from pathlib import Path
 
 from smallarea._client import Client
 from smallarea._home import Home
 from smallarea._http import Http
+from smallarea._paths import File, path_of
 from smallarea_common.settings import Settings, read_settings, require
 
 
 def connect(
-    url: str | None = None, *, token: str | None = None, home: str | os.PathLike[str] | None = None
+    url: str | None = None, *, token: str | None = None, home: File | None = None
 ) -> Client:
     """A client of the gateway at `url`, or else of the data stored in `home` on this machine.
 
@@ -23,7 +22,7 @@ def connect(
     """
     settings = read_settings()
     if home is not None:
-        settings = settings.model_copy(update={"home": Path(home), "url": None})
+        settings = settings.model_copy(update={"home": path_of(home), "url": None})
     return Client(*open_gateway(settings, url, token))
 
 

@@ -1,16 +1,15 @@
 """What the public functions take as a file or a table, and the checks that they share."""
 
 from os import PathLike
-from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
+from smallarea._paths import File, path_of
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Rows, Table, UserFile
 
-File: TypeAlias = str | PathLike[str]
 Source: TypeAlias = File | pd.DataFrame
 
 _LARGEST_AMOUNT = 10**12
@@ -21,7 +20,7 @@ def opened(source: Source, argument: str) -> UserFile | pd.DataFrame:
     if isinstance(source, pd.DataFrame):
         return source
     if isinstance(source, str | PathLike):
-        return UserFile.at(Path(source))
+        return UserFile.at(path_of(source))
     # Only its type: a list or a Series would put health records in the message.
     raise SmallAreaError(f"{argument} must be a path or a DataFrame, not {type(source).__name__}.")
 

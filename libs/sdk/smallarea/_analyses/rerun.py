@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
@@ -13,6 +12,7 @@ from smallarea._analyses.extract_file import Extract, read_extract
 from smallarea._analyses.extract_rows import whole_numbers_in
 from smallarea._analyses.priors import given_priors
 from smallarea._inputs import Source, all_rows, amounts_in, opened
+from smallarea._paths import path_of
 from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.model import Model, Name, validated
@@ -199,7 +199,7 @@ def _risk_analysis(
 def _standard(given: Source | Mapping[int, float]) -> Standard:
     if isinstance(given, str) and given.casefold() in STANDARDS:
         return STANDARDS[given.casefold()]
-    if isinstance(given, str) and not Path(given).exists():
+    if isinstance(given, str) and not path_of(given).exists():
         raise SmallAreaError(
             f"There is no standard population or file {quote(given)}. Choose from "
             f"{listing(STANDARDS)}, or give a table with the columns from_age and weight."

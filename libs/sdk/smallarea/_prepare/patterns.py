@@ -1,14 +1,14 @@
 """Makes points: grids for a spatial filter, and points at random."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Annotated, TypeAlias
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from smallarea._inputs import File, Source
+from smallarea._inputs import Source
+from smallarea._paths import File, path_of
 from smallarea._prepare.inputs import Reading
 from smallarea._prepare.layouts import point_table
 from smallarea._warn import warn
@@ -80,7 +80,9 @@ def regular_grid(
         raise SmallAreaError("Say where the grid goes: in a box, or within polygons or a raster.")
     parts = None
     if zones is not None:
-        parts = zones_at(Path(zones), id_column=id_column, layer=zone_layer, crs=crs, named=False)
+        parts = zones_at(
+            path_of(zones), id_column=id_column, layer=zone_layer, crs=crs, named=False
+        )
     apart = options.zone_miles if isinstance(zone_miles, Mapping) else options.zone_miles.get("all")
     grid = lattice_grid(ground, options.miles, parts, apart, progress)
 
@@ -130,7 +132,7 @@ def random_points(
     ground = _ground(options, within, layer, crs)
     rng = np.random.default_rng(options.seed)
     if weights is not None:
-        points = weighted_points(raster_at(Path(weights), crs=crs), ground, options.count, rng)
+        points = weighted_points(raster_at(path_of(weights), crs=crs), ground, options.count, rng)
     elif ground is not None:
         points = even_points(ground, options.count, rng)
     else:
@@ -147,5 +149,5 @@ def _ground(
     if options.box and within is not None:
         raise SmallAreaError("Give either a box or a file to stay within, not both.")
     if within is not None:
-        return mask_at(Path(within), layer=layer, crs=crs)
+        return mask_at(path_of(within), layer=layer, crs=crs)
     return Box(*options.box) if options.box else None

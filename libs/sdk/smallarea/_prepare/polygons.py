@@ -1,13 +1,13 @@
 """Turns a population raster into points, and finds the polygon that holds each point."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from smallarea._inputs import File, Source
+from smallarea._inputs import Source
+from smallarea._paths import File, path_of
 from smallarea._prepare.inputs import Input, Reading
 from smallarea._prepare.layouts import point_table
 from smallarea._warn import warn
@@ -70,11 +70,11 @@ def aggregate_raster(
     options = validated(_AggregateOptions, {"cells": cells, "threshold": threshold}, "aggregate")
     zones = None
     if polygons is not None:
-        zones = zones_at(Path(polygons), id_column=id_column, layer=layer, crs=crs)
+        zones = zones_at(path_of(polygons), id_column=id_column, layer=layer, crs=crs)
     elif id_column or layer:
         raise SmallAreaError("An id column or a layer needs a file of polygons: give --polygons.")
     pooled = aggregate(
-        raster_at(Path(raster), crs=crs),
+        raster_at(path_of(raster), crs=crs),
         options.cells,
         weighted=weighted,
         threshold=options.threshold,
@@ -118,7 +118,7 @@ def locate_points(
     reading = Reading()
     data = reading.table(points, "points")
     latitude, longitude = data.places(crs)
-    zones = zones_at(Path(polygons), id_column=id_column, layer=layer, crs=crs)
+    zones = zones_at(path_of(polygons), id_column=id_column, layer=layer, crs=crs)
     pieces = zones.piece_at(latitude, longitude)
     if (pieces < 0).all():
         raise SmallAreaError(
