@@ -10,6 +10,7 @@ settings.load_profile("seeded")
 REFERENCE_DATA = Path(
     os.environ.get("SMALLAREA_REFERENCE_DATA") or Path(__file__).parents[2] / "shared" / "data"
 ).resolve()
+SHARING_SERVERS = [f"tests/integration/{name}" for name in ("access", "faults", "upkeep")]
 
 
 @pytest.fixture(scope="session")
@@ -48,3 +49,17 @@ def postgres():
 def pytest_make_parametrize_id(val, argname):
     """A file's bytes may hold the time, and the test processes must agree on every name."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """As --dist loadfile, but a folder whose files share costly servers goes to one process."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class ByServers(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            file = super()._split_scope(nodeid)
+            folder = file.rpartition("/")[0]
+            return folder if folder in SHARING_SERVERS else file
+
+    return ByServers(config, log) if config.getoption("dist") == "loadfile" else None

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from smallarea import cluster_scan, simulate_cases, simulate_filter, spatial_filter
-from support.cli import smallarea
+from support.cli import invoke, smallarea
 from support.plain_clusters import county
 
 DMAP_HEADER = (
@@ -40,7 +40,7 @@ def test_filter_writes_dmaps_columns_and_then_the_calibrated_ones(folder):
 
 def test_scan_writes_clusters_and_their_members(folder):
     options = "--max-share 0.2 --sims 99 --seed 7 --out clusters.csv --members members.csv"
-    smallarea("scan", "diseasepop.txt", *options.split())
+    invoke("scan", "diseasepop.txt", *options.split())
     header = (folder / "clusters.csv").read_text().partition("\n")[0]
     assert header == (
         "cluster,centre_id,radius_km,locations,observed,expected,relative_risk,llr,p_value"
@@ -51,10 +51,10 @@ def test_scan_writes_clusters_and_their_members(folder):
 
 
 def test_the_simulation_studies_are_commands_too(folder):
-    smallarea("simulate-cases", "diseasepop.txt", "--alternative", "--out", "cases.csv")
+    invoke("simulate-cases", "diseasepop.txt", "--alternative", "--out", "cases.csv")
     assert_holds("cases.csv", simulate_cases("diseasepop.txt", alternative=True))
     options = "--grid grid.txt --fixed 20 --draws 3 --out study.csv"
-    smallarea("simulate-filter", "cases.csv", *options.split())
+    invoke("simulate-filter", "cases.csv", *options.split())
     assert_holds("study.csv", simulate_filter("cases.csv", grid="grid.txt", fixed=20, draws=3))
 
 
@@ -64,6 +64,6 @@ def test_filter_size_prints_the_size_alone():
 
 def test_an_input_is_never_overwritten(folder):
     before = (folder / "diseasepop.txt").read_bytes()
-    done = smallarea("scan", "diseasepop.txt", "--out", folder / "diseasepop.txt", ok=False)
+    done = invoke("scan", "diseasepop.txt", "--out", folder / "diseasepop.txt", ok=False)
     assert "would overwrite" in done.stderr
     assert (folder / "diseasepop.txt").read_bytes() == before

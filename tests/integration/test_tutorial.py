@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from support.cli import smallarea
+from support.cli import invoke
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "your-own-data.md").read_text(encoding="utf-8")
@@ -18,7 +18,7 @@ def run(block, folder):
     command, *shown = block.splitlines()
     fails = shown[-1].startswith("Error:")
     home = {"SMALLAREA_HOME": folder / "home"}
-    done = smallarea(*shlex.split(command)[2:], cwd=folder, env=home, ok=not fails)
+    done = invoke(*shlex.split(command)[2:], cwd=folder, env=home, ok=not fails)
     printed = (done.stdout + done.stderr).replace("\\", "/")
     for line in filter(None, shown):
         assert re.search(f"^{re.escape(line).replace('…', '.*')}$", printed, re.M), printed
