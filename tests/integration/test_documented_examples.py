@@ -1,68 +1,147 @@
-"""Runs the examples of the pages about studies and the API, and follows every link."""
+"""Runs every example of commands or Python in the README and the docs, but for NOT_RUN.
+
+A new example is run unless it is listed there. test_tutorial.py follows your-own-data.md, and
+tests/unit/docs checks the commands and flags of every example, run or not.
+"""
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
+from jupyter_client.manager import run_kernel
 
 import smallarea
+from smallarea._demo.country import write_country
 from smallarea._launch import embedded
 from smallarea_common.settings import Settings
+from support.cli import invoke
+from support.examples import examples, write_named_files
+from support.studies import mapping
 
-ROOT = Path(__file__).parents[2]
 TOKEN = "token-of-the-examples"
+NOT_RUN = {
+    r"^make ": "builds the environment that the tests run in",
+    r"\b(docker|helm|kubectl|skaffold) ": "needs Docker or a Kubernetes cluster",
+    r"example\.org|SMALLAREA_DASK_SCHEDULER=": "names a server that the reader provides",
+    r"^smallarea (serve|open)\b": "runs until stopped, or opens a browser: see test_serve.py",
+    r"^smallarea demo\b": "takes a minute: test_demo.py runs it on a smaller country",
+    r"^smallarea backup ": "writes to /srv, or needs a GPG key: see upkeep/test_backup.py",
+}
+SMALLER = {
+    "areas=230_000, sites=100": "areas=30, years=1",
+    "smallarea map 7": "smallarea map 1",
+    "smallarea export 7": "smallarea export 1 --width 400",
+}
+OWN_TESTS = ("your-own-data.md", "notebooks.md")
 
 
-def example(page, language):
-    text = (ROOT / "docs" / page).read_text("utf-8")
-    return re.search(rf"^```{language}\n(.*?)^```", text, re.M | re.S)[1]
+def runnable(*languages):
+    return [
+        one
+        for one in examples(*languages)
+        if one.page not in OWN_TESTS and not any(re.search(why, one.text, re.M) for why in NOT_RUN)
+    ]
+
+
+def smaller(text):
+    for large, small in SMALLER.items():
+        text = text.replace(large, small)
+    return text
+
+
+SCRIPTS = {one.page for one in runnable("sh") if "curl " in one.text}
 
 
 @pytest.fixture(scope="module")
-def shell(country, tmp_path_factory):
-    """Runs a command beside a demo folder, against a gateway that has loaded it."""
+def prepared(tmp_path_factory):
+    """The examples' files, and a home that holds the demo and a disease map as study 1."""
     folder = tmp_path_factory.mktemp("examples")
-    shutil.copytree(country.dataset.parent, folder / "smallarea-demo")
-    with embedded(Settings(home=folder / "home"), TOKEN) as url:
-        with smallarea.connect(url, token=TOKEN) as client:
-            client.load(country.dataset)
-        settings = {"SMALLAREA_URL": url, "SMALLAREA_TOKEN": TOKEN, "no_proxy": "127.0.0.1"}
-        settings |= {"API": f"{url}/api/v1", "TOKEN": TOKEN}
-        yield lambda *command: subprocess.check_output(
-            command, cwd=folder, env=os.environ | settings, text=True
-        )
+    country = write_country(folder / "files/smallarea-demo", areas=60, years=5, vertices=8)
+    write_named_files(folder / "files")
+    with smallarea.connect(home=folder / "home") as client:
+        client.load(country.dataset)
+        client.run(mapping({"years": [2024, 2024], "sex": "female"}))
+    return folder
 
 
-def test_the_python_example_prints_three_wards(shell):
-    header, *rows = shell(sys.executable, "-c", example("api.md", "python")).splitlines()
-    assert (header.split(), len(rows)) == (["label", "observed", "expected"], 3)
+@pytest.fixture
+def folder(prepared, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(prepared / "files", tmp_path / "files"))
+    monkeypatch.setenv("SMALLAREA_HOME", str(prepared / "home"))
+    return tmp_path / "files"
+
+
+@pytest.mark.parametrize("page", sorted({one.page for one in runnable("sh", "console")} - SCRIPTS))
+def test_a_pages_commands_run_in_order_and_write_what_they_name(folder, page):
+    for example in (one for one in runnable("sh", "console") if one.page == page):
+        lines, shown = smaller(example.text).replace("\\\n", "").splitlines(), None
+        if example.language == "console":
+            lines, shown = [lines[0].removeprefix("$ ")], lines[1:]
+        for line in lines:
+            if (words := shlex.split(line, comments=True)) in ([], [".", ".venv/bin/activate"]):
+                continue
+            assert words[0] == "smallarea", f"{example} needs a line in NOT_RUN"
+            done = invoke(*words[1:], stdin="a long enough password\n")
+            assert shown in (None, done.stdout.splitlines())
+            assert "--out" not in words or (folder / words[words.index("--out") + 1]).exists()
+
+
+@pytest.mark.parametrize("example", runnable("python"), ids=str)
+def test_a_python_example_runs(folder, example, capsys):
+    exec(compile(smaller(example.text), str(example), "exec"), {})
+    printed = capsys.readouterr().out
+    assert bool(printed) == ("print(" in example.text)
+    if "nlargest(3" in example.text:
+        header, *rows = printed.splitlines()
+        assert (header.split(), len(rows)) == (["label", "observed", "expected"], 3)
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-def test_the_curl_example_prints_the_results(shell):
-    assert shell("sh", "-ec", example("api.md", "sh")).startswith("investigation,area_id,band_id")
+@pytest.mark.parametrize("page", sorted(SCRIPTS))
+def test_a_page_of_curl_runs_as_one_script_and_gets_the_results(prepared, folder, page):
+    script = "".join(one.text for one in runnable("sh") if one.page == page)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    with embedded(Settings(home=prepared / "home"), TOKEN) as url:
+        env = {"API": f"{url}/api/v1", "TOKEN": TOKEN, "no_proxy": "127.0.0.1", "PATH": path}
+        printed = subprocess.check_output(["sh", "-ec", script], env=os.environ | env, text=True)
+    if page == "curl.md":
+        men = pd.read_csv("smallarea-demo/cancers.csv").query("year == 2024 and sex == 'M'")
+        lung = men["icd10"].str.startswith("C34").sum()
+        assert pd.read_csv("results.csv")["observed"].sum() == lung > 0
+        assert {"report.html", "data/results.csv"} <= set(zipfile.ZipFile("study.zip").namelist())
+    else:
+        assert printed.startswith("investigation,area_id,band_id")
 
 
-def test_the_example_study_gives_smoothed_results_for_men(client, tmp_path):
-    (tmp_path / "study.json5").write_text(example("studies.md", "json5"))
-    results = client.results(client.run(tmp_path / "study.json5").id)
+def test_the_example_study_gives_smoothed_results_for_men(folder):
+    (folder / "study.json5").write_text(examples("json5", page="studies.md")[0].text)
+    with smallarea.connect() as client:
+        results = client.results(client.run("study.json5").id)
     assert set(results.genders) == {1} and results.smoothed_smr.notna().all()
 
 
-def test_every_link_in_the_docs_leads_somewhere():
-    def anchors(page):
-        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
-        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+def test_the_notebooks_cells_run_in_jupyter_and_show_their_results(folder, monkeypatch):
+    def shown(cell):
+        outputs = []
+        reply = kernel.execute_interactive(cell, timeout=300, output_hook=outputs.append)["content"]
+        assert reply["status"] == "ok", reply["evalue"]
+        (result,) = (one["content"]["data"] for one in outputs if "data" in one["content"])
+        return result
 
-    broken = []
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text("utf-8")):
-            name, _, anchor = link.partition("#")
-            target = page.parent / name if name else page
-            if not target.exists() or (anchor and anchor not in anchors(target)):
-                broken.append(f"{page.name}: {link}")
-    assert broken == []
+    for name in ("IPYTHONDIR", "JUPYTER_DATA_DIR"):
+        monkeypatch.setenv(name, str(folder))
+    with run_kernel() as kernel:
+        dataset, study, table, picture = (
+            shown(cell.text) for cell in examples("python", page="notebooks.md")
+        )
+    assert re.match(r"Loaded Demoland, version 1\n +level +region", dataset["text/plain"])
+    assert re.fullmatch(r"Study \d+, 'Lung cancer by ward': S succeeded\..*", study["text/plain"])
+    assert table["text/html"].count("<tr>") == 3
+    assert picture["image/png"].startswith("iVBOR")

@@ -89,6 +89,13 @@ def test_a_bad_body_gets_a_message(http, body, cause):
     assert cause in reply.json()["detail"]
 
 
+def test_curls_two_easy_mistakes_are_named(http):
+    unlabelled = http.post("/datasets", data={'{"geography": {}}': ""})
+    assert "Content-Type: application/json" in unlabelled.json()["detail"]
+    in_a_form = http.post("/uploads", files={"file": b"a,b"})
+    assert "--data-binary" in in_a_form.json()["detail"]
+
+
 def test_an_upload_past_the_limit_is_refused_whether_or_not_it_states_its_size(http, home):
     pieces = [b"x" * (1 << 20)] * 21
     for content in (b"".join(pieces), iter(pieces)):
