@@ -47,7 +47,7 @@ def write(
     """All text that may hold a user's words is drawn here, where `$` is only a dollar sign."""
     style = {"color": INK, "clip_on": False, "linespacing": 1.3, **style}
     if not _letters_of_dejavu(bold).issuperset(map(ord, text)):
-        # A system font may be of a kind that PDF and PostScript cannot embed as TrueType.
+        # A system font may be of a kind that a PDF cannot embed as TrueType.
         style.setdefault("path_effects", [Normal()])
     return axes.text(
         x, y, text, fontproperties=font(size, bold), parse_math=False, usetex=False, **style

@@ -3,17 +3,20 @@
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import Normal
+from matplotlib.text import Text
 from PIL import Image
 
 from smallarea_export.figures import PAGE_WIDTH, USUAL_PIXELS
 
+_CREATOR = {"Creator": "smallarea"}
 _TRUETYPE = 42
 _setting_fonts = threading.Lock()
 
@@ -43,25 +46,38 @@ def save(figure: Figure, target: Path | BinaryIO, form: str, pixels: int = USUAL
     if form in ("png", "jpeg"):
         save_image(render(figure, pixels), target, form)
         return
-    settings: dict[str, dict[str, Any]] = {
-        "svg": {"metadata": {"Creator": "smallarea", "Date": None}},
-        "pdf": {"metadata": {"Creator": "smallarea", "CreationDate": None}},
-    }
-    extra = settings.get(form, {"metadata": {"Creator": "smallarea"}, "papertype": "figure"})
-    with nullcontext() if form == "svg" else _truetype_fonts():
+    extra: dict[str, Any]
+    # Journals refuse the Type 3 fonts that matplotlib would embed in a PDF or in PostScript.
+    fonts: AbstractContextManager[None]
+    if form == "svg":
+        extra, fonts = {"metadata": _CREATOR | {"Date": None}}, nullcontext()
+    elif form == "pdf":
+        extra, fonts = {"metadata": _CREATOR | {"CreationDate": None}}, _truetype_fonts()
+    else:
+        extra, fonts = {"metadata": _CREATOR, "papertype": "figure"}, _text_as_outlines(figure)
+    with fonts:
         figure.savefig(target, format=form, dpi=pixels / PAGE_WIDTH, facecolor="white", **extra)
 
 
 @contextmanager
 def _truetype_fonts() -> Iterator[None]:
-    """Journals refuse matplotlib's usual Type 3 fonts, and only a global setting changes them.
-
-    It is put back, since the process may be a user's notebook.
-    """
+    """Only a global setting chooses them. It is put back: the process may be a user's notebook."""
     with _setting_fonts:
-        before = rcParams["pdf.fonttype"], rcParams["ps.fonttype"]
-        rcParams["pdf.fonttype"] = rcParams["ps.fonttype"] = _TRUETYPE
+        before, rcParams["pdf.fonttype"] = rcParams["pdf.fonttype"], _TRUETYPE
         try:
             yield
         finally:
-            rcParams["pdf.fonttype"], rcParams["ps.fonttype"] = before
+            rcParams["pdf.fonttype"] = before
+
+
+@contextmanager
+def _text_as_outlines(figure: Figure) -> Iterator[None]:
+    """Embedding TrueType in PostScript takes matplotlib three seconds a file."""
+    plain = [text for text in figure.findobj(Text) if not text.get_path_effects()]
+    for text in plain:
+        text.set_path_effects([Normal()])
+    try:
+        yield
+    finally:
+        for text in plain:
+            text.set_path_effects([])
