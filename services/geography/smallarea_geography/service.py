@@ -65,6 +65,23 @@ class Service:
             geography.levels.append(write_level(self._store, f"{request.out}/level_{place}", level))
         return pb.LoadGeographyResponse(geography=geography, warnings=warnings[:_MOST_WARNINGS])
 
+    def make_atlas(self, request: pb.MakeAtlasRequest, progress: Progress) -> pb.MakeAtlasResponse:
+        from smallarea_geography.atlas.artifacts import write_atlas
+
+        atlas = write_atlas(self._store, request.out, request.geography, progress)
+        return pb.MakeAtlasResponse(atlas=atlas)
+
+    def find_places(
+        self, request: pb.FindPlacesRequest, progress: Progress
+    ) -> pb.FindPlacesResponse:
+        from smallarea_geography.atlas.gazetteer import find_places
+
+        read, key = self._store.read_frame, request.postcodes_key
+        found = find_places(
+            read(request.gazetteer_key), read(key) if key else None, request.query, request.limit
+        )
+        return pb.FindPlacesResponse(places=[pb.FoundPlace(**vars(place)) for place in found])
+
     def select_areas(
         self, request: pb.SelectAreasRequest, progress: Progress
     ) -> pb.SelectAreasResponse:

@@ -15,6 +15,7 @@ from smallarea_common.settings import Settings
 from smallarea_common.store import FORMAT
 from support import cli
 from support.accounts import PASSWORD, Accounts, export, ok, run
+from support.tiles import middle_tile
 
 TOKEN = "token-of-the-format-tests"
 STUDIES = {"disease_mapping": 1, "risk_analysis": 2, "spatial_filter": 3, "cluster_scan": 4}
@@ -58,6 +59,15 @@ def test_a_new_study_of_the_stored_dataset_gives_the_stored_counts(accounts, kin
     counts = ["band_id", "genders", "population", "observed", "expected"]
     assert table(owner, stored).observed.sum() > 0
     assert_frame_equal(table(owner, new)[counts], table(owner, stored)[counts])
+
+
+def test_the_stored_dataset_can_be_drawn_and_searched(accounts, tmp_path):
+    owner, level = accounts.owner, {"level": "area"}
+    tileset = ok(owner.get("/datasets/1/tileset", params=level))
+    assert sorted(middle_tile(owner, tileset, tmp_path).index) == list(range(30))
+    assert ok(owner.get("/datasets/1/tileset", params=level)) == tileset
+    area = table(owner, "/studies/1").area_id[0]
+    assert ok(owner.get("/datasets/1/places", params={"query": area}))[0]["id"] == area
 
 
 def test_the_user_keeps_their_project_their_grant_and_its_rule(accounts):

@@ -1,7 +1,5 @@
 """Some rows and columns of a study's table, and the form of it that a browser reads quickly."""
 
-import gzip
-import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -11,6 +9,7 @@ from starlette.responses import Response
 
 from smallarea_common.errors import unknown
 from smallarea_common.replies import Reply
+from smallarea_gateway.api.compression import compressed_json
 from smallarea_gateway.readings import Reading
 from smallarea_gateway.stored_study import open_study
 
@@ -70,21 +69,12 @@ def investigation_named(reading: Reading, name: str) -> str:
 
 def columns_reply(frame: "pd.DataFrame", accept_encoding: str) -> Response:
     """`Columns`, compressed if the caller takes that."""
-    import pyarrow as pa
-
     # One column at a time, so that only one is ever held as Python objects.
     columns = b",".join(
         to_json(name) + b":" + to_json(_cells(frame[name]), inf_nan_mode="null") for name in frame
     )
     body = b'{"length":%d,"columns":{%b}}' % (len(frame), columns)
-    headers = {"Vary": "Accept-Encoding"}
-    offers = [offer.partition(";") for offer in accept_encoding.replace(" ", "").split(",")]
-    accepted = [coding for coding, _, weight in offers if not re.fullmatch(r"q=[0.]+", weight)]
-    if "zstd" in accepted:
-        body, headers["Content-Encoding"] = pa.compress(body, "zstd", asbytes=True), "zstd"
-    elif "gzip" in accepted:
-        body, headers["Content-Encoding"] = gzip.compress(body, 1), "gzip"
-    return Response(body, media_type="application/json", headers=headers)
+    return compressed_json(body, accept_encoding)
 
 
 def _cells(column: "pd.Series") -> list[object]:

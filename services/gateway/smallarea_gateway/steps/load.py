@@ -24,7 +24,7 @@ def load_dataset(attempt: Attempt[DatasetRow]) -> Outcome[DatasetRow]:
         ),
         geography.LoadGeographyResponse,
         0,
-        0.45,
+        0.4,
     )
     tables = attempt.call(
         "Loading tables",
@@ -37,9 +37,17 @@ def load_dataset(attempt: Attempt[DatasetRow]) -> Outcome[DatasetRow]:
             files=stored_files(attempt.job.files, spec.table_files()),
         ),
         extraction.LoadTablesResponse,
-        0.45,
-        1,
+        0.4,
+        0.85,
     )
+    # Last, since a fault in the tables should not have to wait for it.
+    atlas = attempt.call(
+        "Making tiles",
+        geography.MakeAtlasRequest(out=f"{attempt.out}/atlas", geography=boundaries.geography),
+        geography.MakeAtlasResponse,
+        0.85,
+        1,
+    ).atlas
 
     def record(session: Session, row: DatasetRow) -> None:
         # So that two loads which end together get different versions.
@@ -49,6 +57,7 @@ def load_dataset(attempt: Attempt[DatasetRow]) -> Outcome[DatasetRow]:
         row.version = (newest or 0) + 1
         row.outputs = {
             "geography": as_dict(boundaries.geography),
+            "atlas": as_dict(atlas),
             "tables": as_dict(tables.tables),
             "quality": [as_dict(finding) for finding in tables.quality],
         }
