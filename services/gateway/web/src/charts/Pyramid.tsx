@@ -6,11 +6,12 @@ import { useTable, type Table } from "../results/tables";
 import { Loaded } from "../ui/states";
 import { whole } from "../ui/words";
 import { across, MARGINS, plain, up } from "./axes";
-import { PLAIN, SEXES } from "./colours";
+import { PLAIN } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, NothingToDraw } from "./Frame";
 import { numbers } from "./measure";
 import type { ChartProps } from "./props";
+import { SEXES } from "./sexes";
 
 const NO_UPPER_AGE = 255;
 const SIDES = [

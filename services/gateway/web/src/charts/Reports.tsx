@@ -15,6 +15,7 @@ import { ModelFit } from "./report/ModelFit";
 import { Rates } from "./report/Rates";
 import { Sites } from "./report/Sites";
 import { Summary } from "./report/Summary";
+import { sexOptions } from "./sexes";
 
 const SUMMARY = { name: "summary", title: "Summary", Report: Summary, bySex: false };
 /** Each is there if the study has the table of its name. */
@@ -25,7 +26,6 @@ const OF_TABLES = [
   { name: "covariate_loss", title: "Covariate loss", Report: CovariateLoss, bySex: false },
   { name: "rates", title: "Rates", Report: Rates, bySex: true },
 ];
-const SEXES = { male: "Males", female: "Females", both: "Both sexes" };
 
 export default function Reports({ study }: { study: Schemas["StudyStatus"] }) {
   const [params] = useAddress();
@@ -69,7 +69,7 @@ export default function Reports({ study }: { study: Schemas["StudyStatus"] }) {
         {shown.bySex && who && who.sexes.length > 1 && (
           <Select
             label="Sex"
-            data={who.sexes.map((value) => ({ value, label: SEXES[value] }))}
+            data={sexOptions(who.sexes)}
             value={who.sex}
             onChange={(sex) => change({ sex: sex as Sex })}
           />

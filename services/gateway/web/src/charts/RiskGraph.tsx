@@ -5,12 +5,13 @@ import { useCallback, useMemo, useState } from "react";
 import type { Table } from "../results/tables";
 import { formatValue } from "../table/results";
 import { across, MARGINS, noDifference, up } from "./axes";
-import { SELECTED, SEXES } from "./colours";
+import { SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "./Frame";
 import { counts, estimate, numbers, type Measure } from "./measure";
 import type { ChartProps } from "./props";
 import { chosen } from "./selection";
+import { SEXES } from "./sexes";
 
 interface Props extends Pick<ChartProps, "study"> {
   /** Both are of all the investigation's sexes. */

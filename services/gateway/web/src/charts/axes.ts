@@ -16,7 +16,6 @@ export const across = (label: string | null, width: number): Plot.ScaleOptions =
   line: true,
   tickSize: 4,
   ticks: Math.max(2, width / 90),
-  tickFormat: plain,
 });
 
 export const up = (label: string, height: number): Plot.ScaleOptions => ({
@@ -25,7 +24,6 @@ export const up = (label: string, height: number): Plot.ScaleOptions => ({
   grid: true,
   tickSize: 0,
   ticks: Math.max(3, height / 50),
-  tickFormat: plain,
 });
 
 export const noDifference = (at?: number) =>

@@ -5,9 +5,3 @@ export const PLAIN = "#8793a1";
 export const HIGH = "#b35806";
 export const LIMITS = { across: "#ccd3dc", above: "#f0b574", below: "#aea6d2" };
 export const SELECTED = "#1583a5";
-
-export const SEXES = [
-  { code: 1, name: "Males", colour: "#3b7ba8", symbol: "square" },
-  { code: 2, name: "Females", colour: "#dd9a3c", symbol: "diamond2" },
-  { code: 3, name: "Both sexes", colour: INK, symbol: "circle" },
-] as const;

@@ -10,6 +10,7 @@ import {
 
 import type { Schemas } from "../api/client";
 import { useDataset } from "../api/queries";
+import { sexOptions } from "../charts/sexes";
 import { useChoices } from "../results/mapped";
 import { Loaded } from "../ui/states";
 import type { Options } from "./useBuild";
@@ -42,7 +43,6 @@ const FORMATS: Record<NonNullable<MapOptions["format"]>, string> = {
   ps: "PostScript",
   geotiff: "GeoTIFF",
 };
-const SEXES = { male: "Males", female: "Females", both: "Both sexes" };
 const USUAL = {
   placeholder: "Automatic",
   clearable: true,
@@ -107,7 +107,7 @@ function MapFields({ study, options, onChange, choices }: Props & { choices: Sch
         {sexes.length > 1 && (
           <Select
             label="Sex"
-            data={sexes.map((value) => ({ value, label: SEXES[value] }))}
+            data={sexOptions(sexes)}
             value={map.sex ?? sexes.at(-1)}
             onChange={(sex) => change({ sex })}
           />

@@ -51,7 +51,7 @@ export function Head({ columns, numeric, sort, onSort, filters, onFilters }: Pro
                 aria-label={`Filter by ${column.title}`}
                 aria-invalid={!!typed && isUnreadable(column, typed)}
                 title={numeric[i] ? NUMBER_HELP : "Text to look for"}
-                placeholder={numeric[i] ? "> < .." : "Filter"}
+                placeholder={numeric[i] ? "e.g. >1" : "Filter"}
                 autoComplete="off"
                 spellCheck={false}
                 value={typed}

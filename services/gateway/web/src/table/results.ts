@@ -53,7 +53,7 @@ const digits = (options: Intl.NumberFormatOptions) =>
   new Intl.NumberFormat("en-GB", options).format;
 const decimals = (n: number) => digits({ minimumFractionDigits: n, maximumFractionDigits: n });
 const [TWO, THREE, FOUR] = [decimals(2), decimals(3), decimals(4)];
-const SMALL = digits({ maximumSignificantDigits: 3 });
+const SMALL = digits({ minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
 
 const SEXES: Record<number, string> = { 1: "Male", 2: "Female", 3: "Both" };
 const PLAIN = /^(year|band_id|cluster|age_lower|age_upper|Area_Class)$/;

@@ -3,7 +3,7 @@ import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo } from "react";
 
 import { counted } from "../../ui/words";
-import { across } from "../axes";
+import { plain } from "../axes";
 import { HIGH, INK, MUTED } from "../colours";
 import { Figure } from "../Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "../Frame";
@@ -11,7 +11,23 @@ import { withRange, type Row } from "./SmallTable";
 
 const MOST_SITES = 40;
 const LINE_PIXELS = 26;
-const ROUND = [0.01, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100];
+const [NAME_PIXELS, RISK_PIXELS] = [200, 150];
+
+/** The closest round ratios that have room on a logarithmic axis. */
+function ticksOf(low: number, high: number, most: number): number[] {
+  const times = (steps: number[]) =>
+    [0.01, 0.1, 1, 10, 100].flatMap((ten) => steps.map((step) => ten * step));
+  const even = (step: number) => Array.from({ length: 60 }, (_, i) => i * step);
+  const choices = [
+    even(0.05),
+    even(0.1),
+    times([1, 1.5, 2, 3, 5, 7]),
+    times([1, 2, 5]),
+    times([1]),
+  ];
+  const seen = choices.map((ticks) => ticks.filter((tick) => tick >= low && tick <= high));
+  return seen.find((ticks, i) => ticks.length <= most && (i > 1 || high < 3)) ?? [1];
+}
 
 export const RISK = withRange("relative_risk", "lower95", "upper95");
 
@@ -42,7 +58,7 @@ export function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; m
     (width: number): Plot.PlotOptions => {
       const ends = lines.flatMap(({ lower, risk, upper }) => [lower, risk, upper]).filter(Boolean);
       const [low, high] = [Math.min(...ends, 0.95) / 1.08, Math.max(...ends, 1.05) * 1.08];
-      const round = ROUND.filter((tick) => tick >= low && tick <= high);
+      const ticks = ticksOf(low, high, (width - NAME_PIXELS - RISK_PIXELS) / 50);
       const own = lines.filter(({ isPooled }) => !isPooled);
       const diamond = lines
         .filter(({ isPooled }) => isPooled)
@@ -56,19 +72,21 @@ export function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; m
       return {
         marginTop: 4,
         marginBottom: 36,
-        marginLeft: 170,
-        marginRight: 150,
-        x: {
-          ...across("Relative risk (logarithmic scale)", width - 320),
-          type: "log",
-          domain: [low, high],
-          clamp: true,
-          grid: true,
-          ...(high / low > 6 && { ticks: round }),
-        },
+        marginLeft: NAME_PIXELS,
+        marginRight: RISK_PIXELS,
+        x: { type: "log", domain: [low, high], clamp: true },
         y: { axis: null, domain: [lines.length - 0.4, -0.6] },
         r: { range: [2, 6] },
         marks: [
+          Plot.gridX(ticks),
+          Plot.axisX(ticks, {
+            text: plain,
+            tickSize: 4,
+            label: "Relative risk (logarithmic scale)",
+            labelAnchor: "center",
+            labelArrow: "none",
+          }),
+          Plot.frame({ anchor: "bottom" }),
           Plot.ruleX([1], { stroke: INK, strokeWidth: 0.8 }),
           Plot.ruleY(own, { y: "y", x1: ({ lower }) => lower || low, x2: "upper", stroke: MUTED }),
           Plot.dot(own, {
@@ -83,11 +101,11 @@ export function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; m
             ...words,
             text: "name",
             frameAnchor: "left",
-            dx: -170,
-            lineWidth: 12.5,
+            dx: -NAME_PIXELS,
+            lineWidth: 15,
             textOverflow: "ellipsis",
           }),
-          Plot.text(lines, { ...words, text: "text", frameAnchor: "right", dx: 150 }),
+          Plot.text(lines, { ...words, text: "text", frameAnchor: "right", dx: RISK_PIXELS }),
         ],
       };
     },

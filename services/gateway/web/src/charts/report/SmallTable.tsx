@@ -52,7 +52,14 @@ export function SmallTable({ label, rows, headings, naming = 1, masked }: Props)
         <Rows.Thead>
           <Rows.Tr>
             {columns.map(({ title, align }) => (
-              <Rows.Th key={title} scope="col" ta={align} fw={600} fz="xs" style={{ verticalAlign: "bottom" }}>
+              <Rows.Th
+                key={title}
+                scope="col"
+                ta={align}
+                fw={600}
+                fz="xs"
+                style={{ verticalAlign: "bottom" }}
+              >
                 {title}
               </Rows.Th>
             ))}
