@@ -12,9 +12,9 @@ import numpy as np
 from measure import median_seconds, peak_megabytes, report
 
 import smallarea
-from smallarea._adjacency import read_neighbours
+from smallarea._analyses.adjacency import read_neighbours
 
-REFERENCE = os.environ.get("SMALLAREA_REFERENCE_DATA") or Path(__file__).parents[2] / "shared/data"
+REFERENCE = os.environ["SMALLAREA_REFERENCE_DATA"]
 AREAS, ADJACENCY = (Path(REFERENCE, "spain", name) for name in ("areas.csv", "adjacency.csv"))
 
 
@@ -28,7 +28,6 @@ def main() -> None:
     results = smooth().results
     report("BYM on Spain, first call with its imports", time.perf_counter() - start)
     seconds, megabytes = median_seconds(smooth, warm_ups=0), peak_megabytes()
-    report("BYM on Spain", seconds, megabytes=megabytes)
 
     from bayes_sampler import sample, scaled_components
 

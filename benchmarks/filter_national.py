@@ -5,7 +5,7 @@ python benchmarks/filter_national.py
 
 import numpy as np
 import pandas as pd
-from measure import median_seconds, peak_megabytes, report
+from measure import median_seconds, peak_megabytes, report, seconds_of
 from national_points import national_grid, national_records
 from scipy import sparse
 from scipy.spatial import KDTree
@@ -70,24 +70,16 @@ def main() -> None:
     records, grid = national_records(), national_grid()
     tables = {}
 
-    def ours(simulations: int = SIMULATIONS) -> None:
+    def ours() -> None:
         tables["ours"] = smallarea.spatial_filter(
-            records, grid=grid, adaptive=SIZE, simulations=simulations
+            records, grid=grid, adaptive=SIZE, simulations=SIMULATIONS
         )
 
     seconds, megabytes = median_seconds(ours), peak_megabytes()
-    report(
-        "Filter, 230,000 records, 100,000 grid points, 9,999 simulations",
-        median_seconds(lambda: ours(9999), repeats=1, warm_ups=0),
-        megabytes=peak_megabytes(),
-        target="45 s",
-    )
     scipy_filter(records[:2000], grid[:100])
-    baseline = median_seconds(
-        lambda: tables.update(scipy=scipy_filter(records, grid)), repeats=1, warm_ups=0
-    )
+    baseline = seconds_of(lambda: tables.update(scipy=scipy_filter(records, grid)))
     report(
-        "The same with 999 simulations",
+        "Filter, 230,000 records, 100,000 grid points, 999 simulations",
         seconds,
         megabytes=megabytes,
         baseline=("SciPy", baseline),

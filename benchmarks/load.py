@@ -20,6 +20,7 @@ from typing import Any
 import httpx
 import numpy as np
 import psutil
+from measure import children_megabytes
 
 from smallarea import SmallAreaWarning
 from smallarea._demo.country import write_country
@@ -63,6 +64,7 @@ def main() -> None:
             users = [accounts.add(small_counts=True) for _ in range(options.users)]
             _measure_costs(cluster, users[0], studies[0])
             _measure_load(users, studies, options.studies)
+    print(f"The largest process: peak {children_megabytes():,.0f} MB")
 
 
 def _measure_costs(cluster: Cluster, user: httpx.Client, study: dict[str, Any]) -> None:

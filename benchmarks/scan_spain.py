@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from measure import median_seconds, report
+from measure import children_megabytes, median_seconds, peak_megabytes, report, seconds_of
 
 import smallarea
 
@@ -77,17 +77,29 @@ def main() -> None:
 
         ours = (sys.executable, "-m", "smallarea", "scan", given.diseasepop.resolve())
         seconds = median_seconds(lambda: smallarea.cluster_scan(given.diseasepop))
-        command = median_seconds(lambda: run(*ours, "--out", "clusters.csv"), warm_ups=0)
+        command = seconds_of(lambda: run(*ours, "--out", "clusters.csv"))
+        own_megabytes, command_megabytes = peak_megabytes(), children_megabytes()
         baseline = None
         if given.satscan:
             write_satscan_files(given.diseasepop, folder)
             theirs = (given.satscan.resolve(), "scan.prm")
-            baseline = "SaTScan", median_seconds(lambda: run(*theirs), repeats=1, warm_ups=0)
+            baseline = "SaTScan", seconds_of(lambda: run(*theirs))
             found = pd.read_csv(folder / "clusters.csv")[:5]
             wanted = pd.read_csv(folder / "satscan.col.txt", sep=r"\s+")[:5]
             np.testing.assert_allclose(found["llr"], wanted["LLR"], rtol=0, atol=1e-4)
-    report("Scan, windows to 50%, 999 simulations", seconds, baseline=baseline, target="ratio 10")
-    report("The same as a command, with Python's start-up", command, baseline=baseline)
+    report(
+        "Scan, windows to 50%, 999 simulations",
+        seconds,
+        megabytes=own_megabytes,
+        baseline=baseline,
+        target="ratio 10",
+    )
+    report(
+        "The same as a command, with Python's start-up",
+        command,
+        megabytes=command_megabytes,
+        baseline=baseline,
+    )
 
 
 if __name__ == "__main__":

@@ -7,12 +7,23 @@ import os
 
 import pandas as pd
 from distributed import LocalCluster
-from measure import median_seconds, report
+from measure import children_megabytes, report, seconds_of
 from national_points import national_grid, national_records
 
 import smallarea
 
 SIMULATIONS = 29_999
+
+
+def dask_workers(workers: int) -> LocalCluster:
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    )
 
 
 def timed(workers: int) -> tuple[float, pd.DataFrame]:
@@ -24,17 +35,10 @@ def timed(workers: int) -> tuple[float, pd.DataFrame]:
             smallarea.spatial_filter(records, grid=grid, adaptive=22, simulations=simulations)
         )
 
-    with LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
+    with dask_workers(workers) as cluster:
         os.environ["SMALLAREA_DASK_SCHEDULER"] = cluster.scheduler_address
-        run(1999)
-        return median_seconds(lambda: run(SIMULATIONS), repeats=1, warm_ups=0), tables[-1]
+        run(999)
+        return seconds_of(lambda: run(SIMULATIONS)), tables[-1]
 
 
 def main() -> None:
@@ -43,6 +47,7 @@ def main() -> None:
     report(
         f"Filter with {SIMULATIONS:,} simulations on two workers",
         two,
+        megabytes=children_megabytes(),
         baseline=("one worker", one),
         target="ratio 1.7, with one worker taking 30 s or more",
     )
