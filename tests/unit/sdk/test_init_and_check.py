@@ -81,16 +81,19 @@ def test_a_wide_workbook_and_a_list_of_cases_with_several_diagnoses_load(folder)
 
 
 @pytest.mark.parametrize(
-    ("column", "values", "cases"),
+    ("columns", "cases"),
     [
-        ("Patient No", [7, 8, 12, 40] * 8, "32"),
-        ("Lfd", range(501, 533), "32"),
-        ("Versichert", range(10**8, 10**8 + 32 * 977, 977), "32"),
-        ("Anzahl", [1, 2, 3, 4] * 8, "80"),
+        ({"Patient No": [7, 8, 12, 40] * 8}, "32"),
+        ({"Lfd": range(501, 533)}, "32"),
+        ({"Versichert": range(10**8, 10**8 + 32 * 977, 977)}, "32"),
+        ({"Stage": [1, 2, 3, 4] * 8}, "32"),
+        ({"Patient ID": [f"P{n}" for n in range(32)], "Nodes": [1, 2, 3, 4] * 8}, "32"),
+        ({"Anzahl": [1, 2, 3, 4] * 8}, "80"),
+        ({"Row no": range(32), "Hospital ID": "H1", "Anzahl": [1, 2, 3, 4] * 8}, "80"),
     ],
 )
-def test_a_record_number_is_not_taken_for_a_count_of_cases(folder, column, values, cases):
-    CELLS.assign(icd="C34", **{column: values}).to_csv(folder / "b.csv", index=False)
+def test_a_fact_about_a_patient_is_not_taken_for_a_count_of_cases(folder, columns, cases):
+    CELLS.assign(icd="C34", **columns).to_csv(folder / "b.csv", index=False)
     init(folder)
     assert check(folder).contents[2][1].split()[1] == cases
 

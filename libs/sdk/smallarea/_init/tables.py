@@ -20,9 +20,13 @@ _DIAGNOSIS = re.compile(r"(diag(nosis)?|dx|cause|icd(9|10)?) ?0?[1-9]\d?")
 _NOT_A_MEASURE = re.compile(
     r"\b(name|label|id|x|y|lat|latitude|lon|long|longitude|geometry|level\d)\b"
 )
-_RECORD_NUMBER = re.compile(
-    r"\b(patient|person|record|row|serial|case|registration|tumou?r|episode|hospital|nhs) "
-    r"?(no|nr|num|number|ref|key)\b|\b(mrn|ssn|postcode|zip)\b"
+_NUMBER = r" ?(id|no|nr|num|number|ref|key)\b"
+_PATIENT = re.compile(
+    rf"\b(patient|person|case|registration|tumou?r|episode|hospital|nhs){_NUMBER}|\b(mrn|ssn)\b"
+)
+_NOT_A_COUNT = re.compile(
+    rf"{_PATIENT.pattern}|\b(record|row|serial){_NUMBER}"
+    r"|\b(postcode|zip|stage|grade|morphology|quintile|decile)\b"
 )
 _RIF_AGES = [0, 1, 2, 3, 4, *range(5, 90, 5)]
 _MOST_CATEGORIES = 12
@@ -125,15 +129,15 @@ def _mean_count(sample: Sample, columns: Columns) -> float:
 def _settle_count(entry: Entry) -> None:
     if entry.columns.wide or "count" in entry.columns.roles:
         return
-    sample, keys = entry.sample, [*entry.columns.roles.values(), *entry.columns.codes]
+    sample = entry.sample
     numeric = [
         column
         for column in _measures(entry)
-        if all(map(is_number, values := sample.values(column)))
-        and len(values) > 2
-        and not (entry.kind == "cases" and _numbers_records(entry, column))
+        if all(map(is_number, values := sample.values(column))) and len(values) > 2
     ]
-    if numeric and (entry.kind == "population" or _tells_rows_apart(sample, keys)):
+    if entry.kind == "cases":
+        numeric = [] if _lists_patients(entry) else [c for c in numeric if _may_count(entry, c)]
+    if numeric:
         entry.given["count"] = entry.title(numeric[-1])
         what = "people?"
         if entry.kind == "cases":
@@ -146,15 +150,25 @@ def _settle_count(entry: Entry) -> None:
         raise SmallAreaError("It has no column for the number of people.")
 
 
-def _numbers_records(entry: Entry, column: int) -> bool:
-    """Whether it is such as a patient's number: so called, or all different and of one pattern."""
-    if _RECORD_NUMBER.search(words_of(entry.title(column))):
-        return True
+def _lists_patients(entry: Entry) -> bool:
+    """Whether rows repeat, as no table of counts has them, or each has a patient's own number."""
+    sample, columns = entry.sample, entry.columns
+    return not _tells_rows_apart(sample, [*columns.roles.values(), *columns.codes]) or any(
+        _PATIENT.search(words_of(entry.title(column)))
+        and 2 * len(sample.values(column)) > len(sample.rows)
+        for column in columns.unused
+    )
+
+
+def _may_count(entry: Entry, column: int) -> bool:
+    """Not if its name says otherwise, nor if its values all differ and run like serial numbers."""
+    if _NOT_A_COUNT.search(words_of(entry.title(column))):
+        return False
     values, rows = entry.sample.values(column), len(entry.sample.rows)
     if len(values) < max(20, 0.9 * rows) or not all(map(str.isdecimal, values)):
-        return False
+        return True
     numbers = [float(value) for value in values]
-    return max(numbers) - min(numbers) < 1.2 * rows or min(map(len, values)) >= 6
+    return max(numbers) - min(numbers) >= 1.2 * rows and min(map(len, values)) < 6
 
 
 def _settle_ages(entry: Entry) -> None:
