@@ -88,6 +88,9 @@ def make_api() -> FastAPI:
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:
+        # FastAPI leaves a body of any other type as bytes.
+        if isinstance(error.body, bytes):
+            return refusal(SmallAreaError("Send JSON, with 'Content-Type: application/json'."))
         faults = [fault | {"loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
         return refusal(SmallAreaError(describe_faults(faults)))
 

@@ -6,10 +6,7 @@ from fastapi import APIRouter, Query
 
 from smallarea_common.replies import Code
 from smallarea_common.v1.extraction_pb2 import FindCodesRequest, FindCodesResponse
-from smallarea_gateway.api.parameters import (
-    Limit,
-    TheGateway,
-)
+from smallarea_gateway.api.parameters import Limit, TheGateway
 
 router = APIRouter(tags=["datasets"])
 

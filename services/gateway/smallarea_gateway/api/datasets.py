@@ -10,12 +10,7 @@ from smallarea_common.replies import Dataset
 from smallarea_gateway import datasets
 from smallarea_gateway.api.describe import describe_dataset
 from smallarea_gateway.api.downloads import PARQUET, download, served_as
-from smallarea_gateway.api.parameters import (
-    TheCaller,
-    TheDataset,
-    TheGateway,
-    UploadIds,
-)
+from smallarea_gateway.api.parameters import TheCaller, TheDataset, TheGateway, UploadIds
 from smallarea_gateway.catalogue import Catalogue
 
 router = APIRouter(tags=["datasets"])

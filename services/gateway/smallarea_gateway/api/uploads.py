@@ -6,12 +6,9 @@ from pathlib import Path
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.replies import Upload
-from smallarea_gateway.api.parameters import (
-    ANY_FILE,
-    TheCaller,
-    TheGateway,
-)
+from smallarea_gateway.api.parameters import ANY_FILE, TheCaller, TheGateway
 from smallarea_gateway.uploads import add_upload
 
 router = APIRouter(tags=["datasets"])
@@ -20,6 +17,10 @@ router = APIRouter(tags=["datasets"])
 @router.post("/uploads", status_code=201, openapi_extra=ANY_FILE)
 async def upload_file(request: Request, caller: TheCaller, gateway: TheGateway) -> Upload:
     """Store the request's body, for a dataset or a study to use within a day."""
+    if request.headers.get("content-type", "").startswith("multipart/form-data;"):
+        raise SmallAreaError(
+            "Send the file itself as the body, not in a form: with curl, --data-binary @FILE."
+        )
     digest = hashlib.sha256()
     with gateway.store.scratch() as folder:
         file = Path(folder, "upload")
