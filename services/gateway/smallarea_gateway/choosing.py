@@ -1,16 +1,11 @@
 """The request that turns a choice into areas. A study and its preview both send this one."""
 
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from smallarea_common.areas import AreaChoice, ListedArea
 from smallarea_common.store import Store
 from smallarea_common.v1 import geography_pb2 as wire
 from smallarea_common.v1.common_pb2 import Geography
 from smallarea_common.wire import to_wire
-from smallarea_gateway.db.tables import DatasetRow, Json
-from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.db.tables import Json
 from smallarea_gateway.uploads import stored_files
 
 
@@ -26,16 +21,6 @@ def selection_request(
         files=stored_files(files, [choice.file] if choice.file else []),
         role=f"{role} area",
     )
-
-
-@contextmanager
-def passing(gateway: Gateway, dataset: DatasetRow) -> Iterator[str]:
-    """A prefix for what is read once and not kept."""
-    out = f"{dataset.prefix}/views/{secrets.token_hex(8)}"
-    try:
-        yield out
-    finally:
-        gateway.store.delete(out)
 
 
 def _store_list(store: Store, key: str, choice: AreaChoice) -> str:

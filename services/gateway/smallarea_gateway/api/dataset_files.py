@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from fastapi import APIRouter, Request
-from fastapi.concurrency import run_in_threadpool
+from fastapi import APIRouter
 from pydantic import Field
 
 from smallarea_common.dataset import DatasetSpec
@@ -11,8 +10,7 @@ from smallarea_common.dataset_text import read_dataset_spec
 from smallarea_common.reading import UserFile
 from smallarea_common.replies import Reply
 from smallarea_common.shapefiles import ESSENTIAL, companions
-from smallarea_gateway.api.parameters import ANY_FILE, TheGateway
-from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.api.parameters import ANY_FILE, Body, TheGateway
 
 router = APIRouter(tags=["datasets"])
 
@@ -31,12 +29,8 @@ class DatasetFile(Reply):
 
 
 @router.post("/dataset-files", openapi_extra=ANY_FILE)
-async def read_dataset_file(request: Request, gateway: TheGateway) -> DatasetFile:
+def read_dataset_file(content: Body, gateway: TheGateway) -> DatasetFile:
     """What the dataset.toml in the body says, and the files that it needs. Nothing is stored."""
-    return await run_in_threadpool(_read, gateway, await request.body())
-
-
-def _read(gateway: Gateway, content: bytes) -> DatasetFile:
     warnings: list[str] = []
     with gateway.store.scratch() as folder:
         file = UserFile(Path(folder, "dataset.toml"), "dataset.toml")

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query
 from fastapi.responses import JSONResponse
 from pydantic import Field, ValidationError
 
@@ -13,8 +13,8 @@ from smallarea_common.replies import Reply
 from smallarea_common.study import Study
 from smallarea_common.study_text import MOST_BYTES, as_draft, in_our_format, parse_document
 from smallarea_gateway.access import audit
-from smallarea_gateway.api.parameters import ANY_FILE, TheCaller, TheGateway, TheStudy
-from smallarea_gateway.api.studies import STUDY_BODY, BodyText, split_body
+from smallarea_gateway.api.parameters import ANY_FILE, Body, TheCaller, TheGateway, TheStudy
+from smallarea_gateway.api.study_body import STUDY_BODY, split_body
 from smallarea_gateway.stored_study import open_study
 from smallarea_gateway.submission import Submission, examine
 from smallarea_gateway.uploads import stored_files, upload_again
@@ -48,13 +48,9 @@ class StudyCheck(Reply):
     warnings: list[str]
 
 
-async def _body(request: Request) -> bytes:
-    return await request.body()
-
-
 @router.post("/study-files", response_model=StudyFile, openapi_extra=ANY_FILE)
 def read_study_file(
-    content: Annotated[bytes, Depends(_body)],
+    content: Body,
     gateway: TheGateway,
     name: Annotated[Name, Query(description="What messages call the file.")] = "The file",
 ) -> JSONResponse:
@@ -70,9 +66,9 @@ def read_study_file(
 
 
 @router.post("/study-checks", openapi_extra=STUDY_BODY)
-def check_study(text: BodyText, caller: TheCaller, gateway: TheGateway) -> StudyCheck:
+def check_study(body: Body, caller: TheCaller, gateway: TheGateway) -> StudyCheck:
     """Why a study would be refused if it were submitted, field by field. Nothing is stored."""
-    document, extras = split_body(text)
+    document, extras = split_body(body)
     try:
         study = Study.model_validate(in_our_format(document, "The study"))
     except ValidationError as error:

@@ -5,10 +5,13 @@ from typing import Annotated, Any
 from fastapi import Depends, Path, Query, Request
 from pydantic import Field, StringConstraints
 
+from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.model import Name
 from smallarea_gateway.access.caller import Caller
+from smallarea_gateway.access.grants import disclosure_for
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.readings import Reading
 
 _LARGEST_ID = 2**31 - 1
 _BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
@@ -23,6 +26,10 @@ UploadIds = Annotated[
     dict[Name, Annotated[str, StringConstraints(pattern="^[0-9a-f]{32}$")]],
     Field(max_length=1000, description="For each file that is named, the id of its upload."),
 ]
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
 
 
 async def _gateway(request: Request) -> Any:
@@ -41,8 +48,19 @@ async def _dataset(request: Request, dataset_id: Id) -> Any:
     return request.state.dataset
 
 
+Body = Annotated[bytes, Depends(_body)]
 TheGateway = Annotated[Gateway, Depends(_gateway)]
 TheCaller = Annotated[Caller, Depends(_caller)]
 # These two come from `authorise`, and so only if the caller may see them.
 TheStudy = Annotated[StudyRow, Depends(_study)]
 TheDataset = Annotated[DatasetRow, Depends(_dataset)]
+
+
+def _reading(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> Reading:
+    if study.state != "S":
+        why = f"it failed. {study.error}" if study.error else "it has not finished."
+        raise SmallAreaError(f"Study {study.id} has no results: {why}", Kind.CONFLICT)
+    return Reading(gateway, study, disclosure_for(gateway, caller, study))
+
+
+TheReading = Annotated[Reading, Depends(_reading)]

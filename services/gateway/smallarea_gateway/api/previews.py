@@ -1,7 +1,6 @@
 """Routes that help to set up a spatial filter. They keep nothing."""
 
 import math
-import secrets
 from typing import Annotated, Self
 
 from fastapi import APIRouter, Query
@@ -20,6 +19,7 @@ from smallarea_gateway.choosing import selection_request
 from smallarea_gateway.datasets import find_version
 from smallarea_gateway.db.tables import Json
 from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.passing import passing
 from smallarea_gateway.uploads import find_uploads, stored_files
 
 router = APIRouter(tags=["studies"])
@@ -39,7 +39,8 @@ class GridQuestion(Model):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if not bool(self.geography) == bool(self.study_area) != bool(self.diseasepop):
+        given = bool(self.geography), bool(self.study_area), bool(self.diseasepop)
+        if given not in ((True, True, False), (False, False, True)):
             raise ValueError("give either a geography and a study_area, or a diseasepop file")
         return self
 
@@ -68,14 +69,11 @@ def preview_grid(asked: GridQuestion, caller: TheCaller, gateway: TheGateway) ->
     with gateway.database.reading() as session:
         uploads = find_uploads(session, caller.id, asked.uploads, [name for name in named if name])
     files = {name: upload.key for name, upload in uploads.items()}
-    # Among the uploads, `tidy` finds whatever a gateway that was killed here left behind.
-    out, store = f"uploads/preview-{secrets.token_hex(8)}", gateway.store
-    try:
+    store = gateway.store
+    with passing(store, "uploads") as out:
         records_key, of_records = _records(gateway, caller, asked, files, out)
         grid_key, of_grid = _grid(gateway, asked.grid, files, records_key, out)
         grid, records = _points(store, grid_key), _points(store, records_key)
-    finally:
-        store.delete(out)
     return GridPreview(grid=grid, records=records, warnings=of_records + of_grid)
 
 

@@ -1,6 +1,5 @@
 """Routes for what a finished study gives: tables, maps, the report and the ZIP."""
 
-import secrets
 from pathlib import PurePosixPath
 from typing import Annotated, Any
 
@@ -12,7 +11,6 @@ from smallarea_common.map_options import MapOptions
 from smallarea_common.replies import ExportStatus, MapClasses
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.wire import as_dict, to_wire
-from smallarea_gateway.access.grants import disclosure_for
 from smallarea_gateway.api.describe import describe_export
 from smallarea_gateway.api.downloads import (
     PARQUET,
@@ -22,23 +20,15 @@ from smallarea_gateway.api.downloads import (
     served_as,
 )
 from smallarea_gateway.api.layers import Layers
-from smallarea_gateway.api.parameters import Id, TheCaller, TheGateway, TheStudy
+from smallarea_gateway.api.parameters import Id, TheCaller, TheGateway, TheReading
 from smallarea_gateway.api.table_parts import Columns, Sex, TablePart, read_part
 from smallarea_gateway.exports import add_export, find_export
-from smallarea_gateway.readings import Reading
+from smallarea_gateway.passing import passing_prefix
 from smallarea_gateway.steps.export import ExportOptions
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["results"])
 
 
-def _reading(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> Reading:
-    if study.state != "S":
-        why = f"it failed. {study.error}" if study.error else "it has not finished."
-        raise SmallAreaError(f"Study {study.id} has no results: {why}", Kind.CONFLICT)
-    return Reading(gateway, study, disclosure_for(gateway, caller, study))
-
-
-TheReading = Annotated[Reading, Depends(_reading)]
 Options = Annotated[MapOptions, Query()]
 _A_TABLE = served_as("text/csv", "application/json", PARQUET)
 _A_TABLE["responses"][200]["model"] = Columns | list[dict[str, Any]]
@@ -105,7 +95,7 @@ def get_classes(reading: TheReading, options: Options, gateway: TheGateway) -> M
 @router.get("/map", **served_as("image/*", "application/pdf", "application/postscript"))
 def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Response:
     """A map of the results."""
-    out, chosen = passing_prefix(reading), to_wire(options, export.MapOptions)
+    out, chosen = passing_prefix(reading.row.prefix), to_wire(options, export.MapOptions)
     request = export.DrawMapRequest(out=out, study=reading.finished(), options=chosen)
     drawn = gateway.services.call(request, export.DrawMapResponse)
     name = "map" + PurePosixPath(drawn.key).suffix
@@ -115,7 +105,7 @@ def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Respo
 @router.get("/report", **served_as("text/html"))
 def get_report(reading: TheReading, gateway: TheGateway) -> Response:
     """The report, as one self-contained page."""
-    out = passing_prefix(reading)
+    out = passing_prefix(reading.row.prefix)
     request = export.WriteReportRequest(out=out, study=reading.finished())
     written = gateway.services.call(request, export.WriteReportResponse)
     return download(gateway.store, written.key, "text/html", "report.html", then_delete=out)
@@ -144,8 +134,3 @@ def get_zip(reading: TheReading, export_id: Id, caller: TheCaller) -> Response:
         raise SmallAreaError(row.error or "The export has not finished.", Kind.CONFLICT)
     name = f"study-{row.study_id}.zip"
     return download(reading.gateway.store, row.outputs["key"], "application/zip", name)
-
-
-def passing_prefix(reading: Reading) -> str:
-    """A prefix for something that is sent and not kept."""
-    return f"{reading.row.prefix}/views/{secrets.token_hex(8)}"

@@ -10,14 +10,12 @@ from smallarea_common.replies import Reply
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.wire import as_dict
-from smallarea_gateway.api.products import TheReading, passing_prefix
-from smallarea_gateway.api.table_parts import (
-    Columns,
-    TablePart,
-    columns_reply,
-    investigation_named,
-    read_part,
-)
+from smallarea_gateway.access import audit
+from smallarea_gateway.access.caller import Caller
+from smallarea_gateway.api.parameters import TheCaller, TheReading
+from smallarea_gateway.api.table_parts import Columns, TablePart, columns_reply, read_part
+from smallarea_gateway.catalogue import position
+from smallarea_gateway.passing import passing
 from smallarea_gateway.readings import Reading
 from smallarea_gateway.stored_study import open_study
 
@@ -68,6 +66,7 @@ def get_summary(reading: TheReading) -> Summary:
 @router.get("/preview", response_model=Columns)
 def preview_export(
     reading: TheReading,
+    caller: TheCaller,
     request: Request,
     table: Literal["results", "extract"] = "results",
     investigation: Annotated[
@@ -78,6 +77,7 @@ def preview_export(
 ) -> Response:
     """A range of the rows that the ZIP would hold. Fewer than `limit` come at the table's end."""
     if table == "extract":
+        _admit_to_extract(reading, caller)
         rows = _extract_rows(reading, investigation, offset, offset + limit)
     else:
         results = read_part(reading, reading.tables()["results"], TablePart(investigation))
@@ -85,22 +85,29 @@ def preview_export(
     return columns_reply(rows, request.headers.get("accept-encoding", ""))
 
 
-def _extract_rows(reading: Reading, name: str | None, start: int, stop: int) -> "pd.DataFrame":
-    if reading.disclosure is not None:
+def _admit_to_extract(reading: Reading, caller: Caller) -> None:
+    """It can identify patients, and the route's own entry in the audit log names no table."""
+    masked = reading.disclosure is not None
+    with reading.gateway.database.writing() as session:
+        action = "refused" if masked else "view"
+        audit.record(session, caller, action, f"extract of study {reading.row.id}")
+    if masked:
         message = "The extract holds small counts, which are masked for you."
         raise SmallAreaError(message, Kind.FORBIDDEN)
+
+
+def _extract_rows(reading: Reading, name: str | None, start: int, stop: int) -> "pd.DataFrame":
     gateway = reading.gateway
     stored = open_study(gateway, reading.row)
     names = [one.name for one in stored.study.investigations]
     if not names:
         raise SmallAreaError("A study of DMAP files has no extract.", Kind.NOT_FOUND)
-    place = names.index(investigation_named(reading, name)) if name else 0
+    place = position("investigation", name, names) if name else 0
     question = stored.question(stored.study_area, stored.comparison_area)
     del question.investigations[place + 1 :], question.investigations[:place]
-    out = passing_prefix(reading)
-    request = extraction.PreviewExtractRequest(out=out, question=question, start=start, stop=stop)
-    try:
+    with passing(gateway.store, reading.row.prefix) as out:
+        request = extraction.PreviewExtractRequest(
+            out=out, question=question, start=start, stop=stop
+        )
         written = gateway.services.call(request, extraction.PreviewExtractResponse)
         return gateway.store.read_frame(written.key)
-    finally:
-        gateway.store.delete(out)

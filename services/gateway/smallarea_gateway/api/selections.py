@@ -23,10 +23,11 @@ from smallarea_gateway.api.chosen_areas import (
 )
 from smallarea_gateway.api.parameters import TheCaller, TheDataset, TheGateway, TheStudy, UploadIds
 from smallarea_gateway.catalogue import Catalogue
-from smallarea_gateway.choosing import passing, selection_request
+from smallarea_gateway.choosing import selection_request
 from smallarea_gateway.datasets import find_dataset
 from smallarea_gateway.db.tables import Json
 from smallarea_gateway.gateway import Gateway
+from smallarea_gateway.passing import passing
 from smallarea_gateway.uploads import find_uploads, stored_files
 
 router = APIRouter(tags=["maps"])
@@ -67,7 +68,7 @@ def preview_selection(
     """The areas that a study would get from a choice. Nothing is kept and no upload is used up."""
     store, places = gateway.store, Catalogue.loaded(dataset).geography
     files = _files(gateway, caller, asked)
-    with passing(gateway, dataset) as out:
+    with passing(gateway.store, dataset.prefix) as out:
         request = selection_request(store, out, places, asked.choice, files, of)
         chosen = gateway.services.call(request, geography.SelectAreasResponse)
         return describe_preview(store, places, chosen.selection, list(chosen.warnings))
@@ -113,7 +114,7 @@ def get_people(
             f", so it cannot count people by {quote(level)}, which is finer."
         )
     year = _year(year, table, population)
-    with passing(gateway, dataset) as out:
+    with passing(gateway.store, dataset.prefix) as out:
         request = extraction.CountPeopleRequest(
             out=out, geography=catalogue.geography, population=population, level=position, year=year
         )

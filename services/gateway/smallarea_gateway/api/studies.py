@@ -1,68 +1,25 @@
 """Routes that submit studies and follow them."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from fastapi import APIRouter, Depends, Header, Request
-from pydantic import Field
+from fastapi import APIRouter, Header
 
-from smallarea_common.errors import SmallAreaError
-from smallarea_common.model import Model, validated
 from smallarea_common.replies import StudyStatus
 from smallarea_common.study import Study
-from smallarea_common.study_text import as_study, parse_document
+from smallarea_common.study_text import as_study
 from smallarea_gateway import studies
-from smallarea_gateway.access.users import Handle
 from smallarea_gateway.api.describe import describe_study
-from smallarea_gateway.api.parameters import (
-    Before,
-    Limit,
-    TheCaller,
-    TheGateway,
-    TheStudy,
-    UploadIds,
-)
+from smallarea_gateway.api.parameters import Before, Body, Limit, TheCaller, TheGateway, TheStudy
+from smallarea_gateway.api.study_body import STUDY_BODY, split_body
 from smallarea_gateway.stored_study import open_study
 from smallarea_gateway.submission import Submission, submit
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
-STUDY_BODY = {
-    "requestBody": {
-        "required": True,
-        "description": "A study in JSON or JSON5, or one saved by the RIF. If it names files, "
-        "add `uploads`: for each name, the id of its upload. Add `project` to share it.",
-        "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Study"}}},
-    }
-}
-
-
-class Extras(Model):
-    """What a request may hold beside the keys of a study."""
-
-    uploads: UploadIds = Field(default_factory=dict)
-    project: Handle | None = None
-
-
-async def _body_text(request: Request) -> str:
-    try:
-        return (await request.body()).decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise SmallAreaError("Send the study as UTF-8.") from None
-
-
-BodyText = Annotated[str, Depends(_body_text)]
-
-
-def split_body(text: str) -> tuple[dict[str, Any], Extras]:
-    """The study in a request's body, not yet checked, and what came with it."""
-    document = parse_document(text, "The study")
-    given = {key: document.pop(key) for key in Extras.model_fields if key in document}
-    return document, validated(Extras, given, "The study")
-
 
 @router.post("", status_code=202, openapi_extra=STUDY_BODY)
 def submit_study(
-    text: BodyText,
+    body: Body,
     caller: TheCaller,
     gateway: TheGateway,
     idempotency_key: Annotated[
@@ -71,7 +28,7 @@ def submit_study(
     ] = None,
 ) -> StudyStatus:
     """Accept a study. One that is invalid on its face is refused, and gets no id."""
-    document, extras = split_body(text)
+    document, extras = split_body(body)
     study = as_study(document, "The study")
     submission = Submission(study, extras.uploads, extras.project, idempotency_key)
     return describe_study(submit(gateway, caller, submission), caller)
