@@ -1,6 +1,5 @@
 import { api, ok } from "../api/client";
 import { queries } from "../api/queries";
-import { forgetMessages } from "../ui/messages";
 
 let failure: Error | null = null;
 
@@ -19,9 +18,8 @@ export async function signInByLink() {
   }
 }
 
-/** Nothing that one user fetched may be shown to the next. */
+/** After signing in again, since the user's rights may have changed meanwhile. */
 export async function startAfresh() {
-  forgetMessages();
   queries.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== "me" });
   await queries.invalidateQueries({ queryKey: ["me"] });
 }

@@ -1,6 +1,12 @@
-import { MutationCache, QueryCache, QueryClient, useQuery } from "@tanstack/react-query";
+import {
+  MutationCache,
+  QueryCache,
+  QueryClient,
+  useInfiniteQuery,
+  useQuery,
+} from "@tanstack/react-query";
 
-import { tell } from "../ui/messages";
+import { forgetMessages, tell } from "../ui/messages";
 import { api, ApiError, ok, type Schemas } from "./client";
 
 export const POLL_MS = 1000;
@@ -32,12 +38,26 @@ export const queries: QueryClient = new QueryClient({
   }),
 });
 
+let firstUser: string | undefined;
+
+/** A page serves one user. Only a reload is sure to drop all that it holds of theirs. */
+async function fetchMe() {
+  const { user } = await ok(api.GET("/api/v1/session"));
+  firstUser ??= user?.name;
+  if (user && user.name === firstUser) return user;
+  forgetMessages();
+  if (user) location.reload();
+  return null;
+}
+
 /** Who is signed in: null for nobody. */
 export function useMe() {
   return useQuery({
     queryKey: ["me"],
-    queryFn: async () => (await ok(api.GET("/api/v1/session"))).user ?? null,
+    queryFn: fetchMe,
     staleTime: 60_000,
+    // Another tab may have signed out, or in as someone else.
+    refetchOnWindowFocus: "always",
   });
 }
 
@@ -76,12 +96,17 @@ export function useDataset(id: number | null | undefined) {
   });
 }
 
-/** The newest studies, kept fresh while any is running. */
+/** The newest studies, kept fresh while any is running. `fetchNextPage` adds `limit` older ones. */
 export function useStudies(limit = 1000) {
-  return useQuery({
+  return useInfiniteQuery({
     queryKey: ["studies", { limit }],
-    queryFn: () => ok(api.GET("/api/v1/studies", { params: { query: { limit } } })),
-    refetchInterval: ({ state }) => (state.data?.some((one) => !one.finished) ? POLL_MS : false),
+    queryFn: ({ pageParam: before }) =>
+      ok(api.GET("/api/v1/studies", { params: { query: { limit, before } } })),
+    initialPageParam: undefined as number | undefined,
+    getNextPageParam: (page) => page[limit - 1]?.id,
+    select: ({ pages }) => pages.flat(),
+    refetchInterval: ({ state }) =>
+      state.data?.pages.flat().some((one) => !one.finished) ? POLL_MS : false,
   });
 }
 

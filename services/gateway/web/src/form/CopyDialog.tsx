@@ -1,12 +1,10 @@
-import { Modal, NavLink, ScrollArea, Text, TextInput } from "@mantine/core";
+import { Modal, NavLink, ScrollArea, TextInput } from "@mantine/core";
 import { Copy, Search } from "lucide-react";
 import { useState } from "react";
 
-import { useStudies } from "../api/queries";
+import { useStudySearch } from "../studies/useStudySearch";
 import { Empty, Loaded } from "../ui/states";
-import { moment, studyType, whole } from "../ui/words";
-
-const MOST_SHOWN = 50;
+import { moment, studyType } from "../ui/words";
 
 interface Props {
   opened: boolean;
@@ -24,9 +22,7 @@ export function CopyDialog({ opened, onClose, onChoose }: Props) {
 
 function Studies({ onChoose }: Pick<Props, "onChoose">) {
   const [sought, setSought] = useState("");
-  const studies = useStudies();
-  const matches = ({ id, name }: { id: number; name: string }) =>
-    `${id} ${name}`.toLowerCase().includes(sought.trim().toLowerCase());
+  const { query, shown, older } = useStudySearch(sought);
   return (
     <>
       <TextInput
@@ -38,31 +34,24 @@ function Studies({ onChoose }: Pick<Props, "onChoose">) {
         mb="xs"
         data-autofocus
       />
-      <Loaded query={studies}>
-        {(all) => {
-          const found = all.filter(matches);
-          if (!found.length) {
-            return <Empty icon={Copy} title={all.length ? "No study matches" : "No studies yet"} />;
-          }
-          return (
-            <ScrollArea.Autosize mah="55dvh">
-              {found.slice(0, MOST_SHOWN).map(({ id, name, type, created_at }) => (
-                <NavLink
-                  key={id}
-                  component="button"
-                  label={name}
-                  description={`Study ${id} · ${studyType(type)} · ${moment(created_at)}`}
-                  onClick={() => onChoose(id)}
-                />
-              ))}
-              {found.length > MOST_SHOWN && (
-                <Text size="xs" c="dimmed" p="sm">
-                  Search to find the other {whole(found.length - MOST_SHOWN)}.
-                </Text>
-              )}
-            </ScrollArea.Autosize>
-          );
-        }}
+      <Loaded query={query}>
+        {(all) => (
+          <ScrollArea.Autosize mah="55dvh">
+            {shown.map(({ id, name, type, created_at }) => (
+              <NavLink
+                key={id}
+                component="button"
+                label={name}
+                description={`Study ${id} · ${studyType(type)} · ${moment(created_at)}`}
+                onClick={() => onChoose(id)}
+              />
+            ))}
+            {!shown.length && (
+              <Empty icon={Copy} title={all.length ? "No study matches" : "No studies yet"} />
+            )}
+            {older}
+          </ScrollArea.Autosize>
+        )}
       </Loaded>
     </>
   );

@@ -4,22 +4,20 @@ import { memo, useState } from "react";
 import { Link } from "react-router";
 
 import type { Schemas } from "../api/client";
-import { useMay, useStudies } from "../api/queries";
+import { useMay } from "../api/queries";
 import { Listing } from "../ui/Listing";
 import { Page } from "../ui/Page";
 import { Empty, Loaded } from "../ui/states";
 import { counted, moment, studyType } from "../ui/words";
 import { StateBadge } from "./StateBadge";
 import { StudyMenu } from "./StudyMenu";
+import { useStudySearch } from "./useStudySearch";
 
 type Study = Schemas["StudyStatus"];
 
-const AT_A_TIME = 50;
-
 export function StudiesPage() {
   const [sought, setSought] = useState("");
-  const [most, setMost] = useState(AT_A_TIME);
-  const studies = useStudies();
+  const { query, shown, older } = useStudySearch(sought);
   const start = useMay("analyst") && (
     <Button component={Link} to="/new" leftSection={<Plus size={16} />}>
       New study
@@ -36,7 +34,7 @@ export function StudiesPage() {
       onChange={(event) => setSought(event.currentTarget.value)}
     />
   );
-  const actions = !!studies.data?.length && (
+  const actions = !!query.data?.length && (
     <>
       {search}
       {start}
@@ -44,46 +42,30 @@ export function StudiesPage() {
   );
   return (
     <Page title="Studies" lead="Yours and your projects', newest first." actions={actions}>
-      <Loaded query={studies}>
-        {(all) => {
-          const found = all.filter((study) => matches(study, sought));
-          if (!found.length) {
-            return (
-              <Paper>
-                {all.length ? (
-                  <Empty icon={Search} title="No study matches" />
-                ) : (
-                  <Empty icon={FlaskConical} title="No studies yet" action={start}>
-                    Map a disease, test the risk round a source, or look for clusters.
-                  </Empty>
-                )}
-              </Paper>
-            );
-          }
-          return (
-            <>
-              <Listing label="Studies" headings={["No.", "Study", "Submitted", "State"]} actions>
-                {found.slice(0, most).map((study) => (
-                  <Row key={study.id} study={study} />
-                ))}
-              </Listing>
-              {found.length > most && (
-                <Button variant="default" mx="auto" onClick={() => setMost(most + AT_A_TIME)}>
-                  Show older studies
-                </Button>
+      <Loaded query={query}>
+        {(all) =>
+          shown.length ? (
+            <Listing label="Studies" headings={["No.", "Study", "Submitted", "State"]} actions>
+              {shown.map((study) => (
+                <Row key={study.id} study={study} />
+              ))}
+            </Listing>
+          ) : (
+            <Paper>
+              {all.length ? (
+                <Empty icon={Search} title="No study matches" />
+              ) : (
+                <Empty icon={FlaskConical} title="No studies yet" action={start}>
+                  Map a disease, test the risk round a source, or look for clusters.
+                </Empty>
               )}
-            </>
-          );
-        }}
+            </Paper>
+          )
+        }
       </Loaded>
+      {older}
     </Page>
   );
-}
-
-function matches(study: Study, sought: string): boolean {
-  const text = [study.id, study.name, studyType(study.type), study.user, study.project].join(" ");
-  const words = sought.toLowerCase().split(/\s+/);
-  return words.every((word) => text.toLowerCase().includes(word));
 }
 
 const Row = memo(function Row({ study }: { study: Study }) {

@@ -51,6 +51,7 @@ export function StudyPage() {
         </>
       }
     >
+      {error && !study.finished && <Failure title="This may be out of date" error={error} />}
       <Suspense fallback={<Loading />}>
         {done ? <View key={study.id} study={study} /> : <StudyLog study={study} />}
       </Suspense>
