@@ -30,7 +30,7 @@ import { Swatch } from "./Swatch";
 import { Tally } from "./Tally";
 import { UploadButton } from "./UploadButton";
 
-export interface AreaChooserProps {
+interface AreaChooserProps {
   dataset: Schemas["Dataset"];
   /** The table of cases whose population is counted. */
   cases: string;

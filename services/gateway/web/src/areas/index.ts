@@ -1,4 +1,5 @@
-export { AreaChooser, type AreaChooserProps } from "./AreaChooser";
+export { AreaChooser } from "./AreaChooser";
 export { describeChoice, isEmptyChoice, uploadsFor } from "./choices";
 export { useStudyAreas, type StudyAreas } from "./queries";
-export { useChoiceSummary, type ChoiceSummary } from "./summary";
+export { endSessions } from "./session";
+export { useChoiceSummary } from "./summary";

@@ -113,6 +113,12 @@ export class Session {
 
 const latest = new Map<Role, Session>();
 
+/** For a new draft, which neither a late answer nor an undo may give the old one's areas. */
+export function endSessions() {
+  for (const session of latest.values()) session.announceTo(() => undefined);
+  latest.clear();
+}
+
 /** The session that led to this value, or else a new one that starts from it. */
 export function sessionFor(datasetId: number, role: Role, value: AreaChoice, uploads: Uploads) {
   const known = latest.get(role);

@@ -6,12 +6,14 @@ import { useNavigate, useSearchParams } from "react-router";
 
 import { api, ApiError, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
+import { endSessions } from "../areas";
 import { save } from "../ui/save";
 import { CopyDialog } from "./CopyDialog";
 import { withDefaults } from "./datasets";
 import { BLANK, draftOf, fileText, type Study } from "./draft";
 import type { StepProps } from "./form";
 import { ALL_STEPS, RESET } from "./navigation";
+import type { Replace } from "./useDraft";
 
 const MOST_BYTES = 64 * 2 ** 20;
 
@@ -30,7 +32,11 @@ async function readStudyFile(file: File) {
 
 /** Open, copy, save and reset. Each that replaces the draft can be undone. */
 export function Actions({ form }: StepProps) {
-  const { draft, datasets, replace } = form;
+  const { draft, datasets } = form;
+  const replace: Replace = (...given) => {
+    endSessions();
+    form.replace(...given);
+  };
   const navigate = useNavigate();
   const [choosing, setChoosing] = useState(false);
   const forgetFile = useRef<() => void>(null);

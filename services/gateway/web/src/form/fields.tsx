@@ -1,7 +1,7 @@
 import { Group, NumberInput, Paper, Stack, Title, type NumberInputProps } from "@mantine/core";
 import { useId, useState, type ReactNode } from "react";
 
-interface NumberProps extends Omit<NumberInputProps, "value" | "onChange"> {
+interface NumberProps extends Omit<NumberInputProps, "value" | "onChange" | "onBlur"> {
   value: number | null | undefined;
   onChange: (value: number | undefined) => void;
 }
@@ -9,16 +9,16 @@ interface NumberProps extends Omit<NumberInputProps, "value" | "onChange"> {
 const numberIn = (typed: string | number) =>
   typed === "" || Number.isNaN(Number(typed)) ? undefined : Number(typed);
 
-/** A number or a blank. What is typed stays as typed, such as "0.0" on the way to 0.05. */
+/** A number or a blank. Until it is left it shows what was typed, such as "0.0" for 0.05. */
 export function NumberField({ value, onChange, ...others }: NumberProps) {
-  const [typed, setTyped] = useState<string | number>(value ?? "");
-  const agrees = (numberIn(typed) ?? 0) === (value ?? 0);
+  const [typed, setTyped] = useState<string | number>();
   return (
     <NumberInput
       hideControls
       allowNegative={false}
       {...others}
-      value={agrees ? typed : (value ?? "")}
+      value={typed ?? value ?? ""}
+      onBlur={() => setTyped(undefined)}
       onChange={(next) => {
         setTyped(next);
         onChange(numberIn(next));

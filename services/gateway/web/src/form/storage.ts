@@ -10,9 +10,15 @@ const AREAS = ["study_area", "comparison_area"] as const;
 
 /** The drafts of this tab, which outlive the page even where nothing can be stored. */
 const inMemory = new Map<string, Draft>();
-/** What the store is known to hold. Once this tab loses the focus, another may write. */
+/** What the store is known to hold. */
 const stored = new Map<string, Draft>();
-addEventListener("blur", () => stored.clear());
+
+// Once another tab has stored a user's draft, the one in this tab's memory is the older.
+const otherTabs = new BroadcastChannel(STORE);
+otherTabs.onmessage = ({ data: user }: MessageEvent<string>) => {
+  inMemory.delete(user);
+  stored.delete(user);
+};
 
 let connection: IDBDatabase | undefined;
 
@@ -72,6 +78,7 @@ export async function keep(user: string, draft: Draft): Promise<boolean> {
       transaction.onabort = reject;
       transaction.commit();
     });
+    otherTabs.postMessage(user);
     return true;
   } catch {
     stored.delete(user);

@@ -4,6 +4,7 @@ import { useMemo } from "react";
 
 import { api, ok } from "../api/client";
 import { isEmptyChoice } from "../areas";
+import { datasetOf } from "./datasets";
 import { readsFiles, studyOf, type Draft, type Study } from "./draft";
 import { missingFiles, ownFaults, together, type Setting } from "./faults";
 import { uploadsOf } from "./files";
@@ -11,9 +12,9 @@ import type { Step } from "./navigation";
 
 const PAUSE_MS = 300;
 
-/** The body that submits a draft. */
-export function submissionOf(draft: Draft) {
-  const study = studyOf(draft);
+/** The body that submits a draft. It names the version shown, though a newer one may be loaded. */
+export function submissionOf(draft: Draft, dataset: Setting["dataset"]) {
+  const study = studyOf({ ...draft, dataset_version: dataset?.version ?? draft.dataset_version });
   return { ...study, uploads: uploadsOf(study, draft.uploads), project: draft.project };
 }
 
@@ -24,20 +25,20 @@ function brief(area: Study["study_area"]): Study["study_area"] {
 }
 
 /** With stand-ins for blanks, at which the server would stop before it opened the dataset. */
-function question(draft: Draft): Study {
-  const { name, study_area, comparison_area } = draft;
-  return submissionOf({
+function question(draft: Draft, datasets: Setting["datasets"]): Study {
+  const asked = {
     ...draft,
-    name: name.trim() || "Unnamed",
-    study_area: brief(study_area),
-    comparison_area: brief(comparison_area),
-  });
+    name: draft.name.trim() || "Unnamed",
+    study_area: brief(draft.study_area),
+    comparison_area: brief(draft.comparison_area),
+  };
+  return submissionOf(asked, datasetOf(datasets, draft));
 }
 
 /** What is wrong with the draft. The server is asked after each pause, and at each step. */
 export function useCheck(draft: Draft, setting: Setting, step: Step) {
   const [paused] = useDebouncedValue(draft, PAUSE_MS);
-  const body = useMemo(() => question(paused), [paused]);
+  const body = useMemo(() => question(paused, setting.datasets), [paused, setting.datasets]);
   const askable = readsFiles(draft) ? !!body.diseasepop : !!body.geography && !!setting.dataset;
   const check = useQuery({
     queryKey: ["study-check", body, step],

@@ -1,5 +1,6 @@
-import { Checkbox, Radio, SimpleGrid, Stack, Text } from "@mantine/core";
+import { Button, Checkbox, Radio, SimpleGrid, Stack, Text } from "@mantine/core";
 
+import { Failure } from "../../ui/states";
 import { readsFiles, seeksClusters, type Draft } from "../draft";
 import { HELP_BELOW, NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
@@ -17,6 +18,7 @@ export function Methods({ form }: StepProps) {
         <Stack gap="sm">
           <FilterFields form={form} />
           <Simulations form={form} />
+          <Leftovers form={form} />
         </Stack>
         <div className="form-step">
           <GridPreview form={form} />
@@ -31,7 +33,23 @@ export function Methods({ form }: StepProps) {
       {draft.type === "cluster_scan" && <Scan form={form} />}
       {draft.type !== "disease_mapping" && <Simulations form={form} />}
       {standardising}
+      <Leftovers form={form} />
     </div>
+  );
+}
+
+/** A wrong value that was given for another type of study has no field in which to be mended. */
+function Leftovers({ form: { draft, change, error } }: StepProps) {
+  const unshown = draft.type === "disease_mapping" ? ["simulations", "seed"] : ["priors"];
+  const key = unshown.find((one) => error(one));
+  if (!key) return null;
+  return (
+    <Section title="Left from another type of study">
+      <Failure title={`The ${key}`} error={error(key) ?? ""} />
+      <Button variant="default" mr="auto" onClick={() => change({ [key]: undefined })}>
+        Clear the {key}
+      </Button>
+    </Section>
   );
 }
 

@@ -5,6 +5,7 @@ import { useNavigate } from "react-router";
 
 import { api, ok } from "../../api/client";
 import { queries } from "../../api/queries";
+import { endSessions } from "../../areas";
 import { BLANK, type Draft } from "../draft";
 import type { StepProps } from "../form";
 import { keep } from "../storage";
@@ -20,17 +21,18 @@ function keyOf(draft: Draft): string {
   return key;
 }
 
-export function Run({ form: { draft, me, check } }: StepProps) {
+export function Run({ form: { draft, dataset, me, check } }: StepProps) {
   const navigate = useNavigate();
   const run = useMutation({
     mutationFn: () =>
       ok(
         api.POST("/api/v1/studies", {
           params: { header: { "idempotency-key": keyOf(draft) } },
-          body: submissionOf(draft),
+          body: submissionOf(draft, dataset),
         }),
       ),
     onSuccess: async ({ id }) => {
+      endSessions();
       await keep(me.name, { ...BLANK, geography: draft.geography, project: draft.project });
       void queries.invalidateQueries({ queryKey: ["studies"] });
       await navigate(`/studies/${id}`);
