@@ -24,6 +24,13 @@ export function refusal(status: number, body: unknown): ApiError {
   return new ApiError(detail ?? `The server answered with status ${status}.`, status);
 }
 
+/** A call's options that send a file as bytes, so that the gateway can work out its encoding. */
+export const asBytes = (file: Blob) => ({
+  headers: { "Content-Type": "application/octet-stream" },
+  body: "",
+  bodySerializer: () => file,
+});
+
 export const api = createClient<paths>({ headers: SAME_SITE });
 
 api.use({

@@ -86,11 +86,13 @@ export function useDatasets() {
   });
 }
 
+/** The `params` of a route under /datasets/{dataset_id}. */
+export const ofDataset = (id: number) => ({ path: { dataset_id: id } });
+
 export function useDataset(id: number | null | undefined) {
   return useQuery({
     queryKey: ["datasets", id],
-    queryFn: () =>
-      ok(api.GET("/api/v1/datasets/{dataset_id}", { params: { path: { dataset_id: id ?? 0 } } })),
+    queryFn: () => ok(api.GET("/api/v1/datasets/{dataset_id}", { params: ofDataset(id ?? 0) })),
     enabled: id != null,
     refetchInterval: ({ state }) => (state.data?.finished === false ? POLL_MS : false),
   });

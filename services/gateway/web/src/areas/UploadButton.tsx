@@ -1,9 +1,9 @@
-import { Button, FileButton, type ButtonProps } from "@mantine/core";
+import type { ButtonProps } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { Upload } from "lucide-react";
-import { useRef } from "react";
 
 import { queries } from "../api/queries";
+import { ChooseFiles } from "../ui/ChooseFiles";
 import { useChooser } from "./context";
 import { firstRadii, firstWay } from "./defaults";
 import { sendFiles } from "./files";
@@ -18,7 +18,6 @@ interface Props extends ButtonProps {
 
 export function UploadButton({ replaces, onAdded, ...rest }: Props) {
   const { dataset, session, recipe, areas, banded } = useChooser();
-  const reset = useRef<() => void>(null);
 
   async function add(files: File[]) {
     const sent = await sendFiles(files);
@@ -41,24 +40,16 @@ export function UploadButton({ replaces, onAdded, ...rest }: Props) {
     onAdded?.();
   }
 
-  const sending = useMutation({ mutationFn: add, onSettled: () => reset.current?.() });
+  const sending = useMutation({ mutationFn: add });
   return (
-    <FileButton
-      multiple
-      resetRef={reset}
-      onChange={(files) => files.length && sending.mutate(files)}
-    >
-      {(props) => (
-        <Button
-          size="xs"
-          variant="default"
-          leftSection={<Upload size={14} />}
-          loading={sending.isPending}
-          disabled={!areas}
-          {...props}
-          {...rest}
-        />
-      )}
-    </FileButton>
+    <ChooseFiles
+      takes="files"
+      size="xs"
+      leftSection={<Upload size={14} />}
+      loading={sending.isPending}
+      disabled={!areas}
+      onChoose={(files) => sending.mutate(files)}
+      {...rest}
+    />
   );
 }

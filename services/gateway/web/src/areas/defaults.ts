@@ -1,7 +1,7 @@
 // First guesses, so that a new site or file shows something at once.
 import type { Schemas } from "../api/client";
 import { boundsOfPoints, type Areas } from "../map";
-import type { Way } from "./choices";
+import { MOST_BANDS, type Way } from "./choices";
 import { kmBetween } from "./shapes";
 
 const ROUND_KM = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500];
@@ -20,7 +20,9 @@ export type Attribute = Schemas["Attribute"];
 export const isNumeric = ({ lowest }: Attribute) => lowest != null;
 
 export const couldBeBands = ({ lowest, highest }: Attribute) =>
-  [lowest, highest].every((end) => end != null && Number.isInteger(end) && end >= 1 && end <= 6);
+  [lowest, highest].every(
+    (end) => end != null && Number.isInteger(end) && end >= 1 && end <= MOST_BANDS,
+  );
 
 /** Thirds of the attribute's range, the last of which leaves nothing out. */
 export function firstCutoffs({ lowest, highest }: Attribute, banded: boolean): number[] {

@@ -1,13 +1,11 @@
 import { queryOptions, skipToken, useQuery } from "@tanstack/react-query";
 
 import { api, ok, type Schemas } from "../api/client";
-import { ofStudy } from "../api/queries";
+import { ofDataset, ofStudy } from "../api/queries";
 import { fingerprint, uploadsFor, type AreaChoice, type Role, type Uploads } from "./choices";
 import { asGeoJson } from "./shapes";
 
 export type Preview = Schemas["SelectionPreview"];
-
-const ofDataset = (id: number) => ({ path: { dataset_id: id } });
 
 /** A dataset never changes, and comparing replies of national size is slow. */
 const FIXED = { staleTime: Infinity, structuralSharing: false } as const;

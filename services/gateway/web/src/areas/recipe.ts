@@ -12,7 +12,7 @@ export interface WayStep {
 }
 
 /** Overrules the steps before it. */
-export interface HandStep {
+interface HandStep {
   id: number;
   /** By row of `selectAt`. Band 0 takes an area out. */
   bands: ReadonlyMap<number, number>;
@@ -34,7 +34,7 @@ export function wayStep(way: Way, band = 1, uploads: Uploads = {}): WayStep {
   return { id: ++lastId, way: trimmed(way), uploads, band };
 }
 
-export const handStep = (bands: HandStep["bands"]): HandStep => ({ id: ++lastId, bands });
+const handStep = (bands: HandStep["bands"]): HandStep => ({ id: ++lastId, bands });
 
 export function recipeOf(choice: AreaChoice, uploads: Uploads): Recipe {
   const { level, select_at, ...way } = choice;
@@ -52,7 +52,7 @@ export function loneStep({ steps }: Recipe): WayStep | undefined {
   return steps.length === 1 && step && isWay(step) && step.band === 1 ? step : undefined;
 }
 
-export function isEverything(recipe: Recipe): boolean {
+function isEverything(recipe: Recipe): boolean {
   const step = loneStep(recipe);
   return !!step && kindOf(step.way) === "all";
 }

@@ -6,7 +6,7 @@ import { isEmptyChoice, kindOf, sameName } from "./choices";
 import type { AreaChoice, Role, Uploads } from "./choices";
 import { previewQuery, usePeople } from "./queries";
 
-export interface Count {
+interface Count {
   areas: number;
   /** Null until the population has been counted. */
   people: number | null;

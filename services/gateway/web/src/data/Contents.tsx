@@ -3,12 +3,10 @@ import type { ReactNode } from "react";
 
 import type { Schemas } from "../api/client";
 import { Listing } from "../ui/Listing";
-import { counted, whole } from "../ui/words";
+import { listed, whole } from "../ui/words";
 import { sentence, strataOf, yearsOf } from "./words";
 
 type Props = { dataset: Schemas["Dataset"] };
-
-const MOST_CODES = 40;
 
 export function Section(props: { title: string; help?: string; children?: ReactNode }) {
   return (
@@ -74,11 +72,6 @@ function tableRow(table: Schemas["TableSummary"]) {
   ];
 }
 
-function codesOf(codes: string[]): string {
-  const more = codes.length - MOST_CODES;
-  return codes.slice(0, MOST_CODES).join(", ") + (more > 0 ? ` and ${counted(more, "other")}` : "");
-}
-
 export function Contents({ dataset }: Props) {
   return (
     <>
@@ -101,7 +94,7 @@ export function Contents({ dataset }: Props) {
         title="Code groups"
         help="A study can name a group in place of its codes."
         headings={["Group", "Codes"]}
-        rows={Object.entries(dataset.code_groups).map(([name, codes]) => [name, codesOf(codes)])}
+        rows={Object.entries(dataset.code_groups).map(([name, codes]) => [name, listed(codes)])}
       />
     </>
   );

@@ -5,7 +5,7 @@ import { Trash2 } from "lucide-react";
 import { useNavigate } from "react-router";
 
 import { api, ok, type Schemas } from "../api/client";
-import { queries, useMay } from "../api/queries";
+import { ofDataset, queries, useMay } from "../api/queries";
 import { Confirm } from "../ui/Confirm";
 import { tell } from "../ui/messages";
 import { nameOf } from "./words";
@@ -18,11 +18,7 @@ export function DeleteDataset({ dataset }: { dataset: Schemas["Dataset"] }) {
   const name = nameOf(dataset);
   const remove = useMutation({
     mutationFn: () =>
-      ok(
-        api.DELETE("/api/v1/datasets/{dataset_id}", {
-          params: { path: { dataset_id: dataset.id } },
-        }),
-      ),
+      ok(api.DELETE("/api/v1/datasets/{dataset_id}", { params: ofDataset(dataset.id) })),
     onSuccess: async () => {
       tell("success", `Deleted ${name}.`);
       await navigate("/data", { replace: true, flushSync: true });

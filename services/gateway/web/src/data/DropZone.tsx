@@ -1,7 +1,8 @@
-import { Button, FileButton, Group, Paper, Stack, Text, ThemeIcon } from "@mantine/core";
+import { Group, Paper, Stack, Text, ThemeIcon } from "@mantine/core";
 import { FolderUp } from "lucide-react";
-import { useRef, useState, type DragEvent } from "react";
+import { useState, type DragEvent } from "react";
 
+import { ChooseFiles } from "../ui/ChooseFiles";
 import { tell } from "../ui/messages";
 import { chosen, dropped, type Picked } from "./picked";
 
@@ -21,10 +22,15 @@ export function DropZone({ compact, onPick }: Props) {
     hover(event);
     dropped(event.dataTransfer).then(onPick, (error: Error) => tell("error", error.message));
   };
+  const pick = (files: File[]) => onPick(chosen(files));
   const buttons = (
     <Group gap="xs">
-      <Choose folder primary={!compact} onPick={onPick} />
-      <Choose onPick={onPick} />
+      <ChooseFiles takes="folder" variant={compact ? "default" : "filled"} onChoose={pick}>
+        Choose a folder
+      </ChooseFiles>
+      <ChooseFiles takes="files" onChoose={pick}>
+        Choose files
+      </ChooseFiles>
     </Group>
   );
   return (
@@ -58,24 +64,5 @@ export function DropZone({ compact, onPick }: Props) {
         </Stack>
       )}
     </Paper>
-  );
-}
-
-function Choose(props: { folder?: boolean; primary?: boolean; onPick: Props["onPick"] }) {
-  const reset = useRef<() => void>(null);
-  const pick = (files: File[]) => {
-    if (files.length) props.onPick(chosen(files));
-    // Otherwise choosing the same file again, after mending it, would do nothing.
-    reset.current?.();
-  };
-  const inputProps = props.folder ? { type: "file", webkitdirectory: "" } : undefined;
-  return (
-    <FileButton multiple resetRef={reset} onChange={pick} inputProps={inputProps}>
-      {(opens) => (
-        <Button {...opens} variant={props.primary ? "filled" : "default"}>
-          {props.folder ? "Choose a folder" : "Choose files"}
-        </Button>
-      )}
-    </FileButton>
   );
 }

@@ -3,7 +3,7 @@ import { skipToken, useQuery } from "@tanstack/react-query";
 import { KeyRound } from "lucide-react";
 import { useState } from "react";
 
-import { api, ok, type Schemas } from "../api/client";
+import { api, asBytes, ok, type Schemas } from "../api/client";
 import { useMay } from "../api/queries";
 import { Page } from "../ui/Page";
 import { Empty, Failure, Loading } from "../ui/states";
@@ -87,11 +87,7 @@ function useDescription(path: string, file: File | undefined) {
     queryFn: file
       ? async () => {
           await checkUnchanged(file);
-          // As bytes, so that the gateway can work out the encoding.
-          const headers = { "Content-Type": "application/octet-stream" };
-          const read = await ok(
-            api.POST("/api/v1/dataset-files", { body: "", bodySerializer: () => file, headers }),
-          );
+          const read = await ok(api.POST("/api/v1/dataset-files", asBytes(file)));
           // openapi-fetch widens a pair of years to a list.
           return read as Schemas["DatasetFile"];
         }

@@ -1,12 +1,13 @@
-import { Button, FileButton } from "@mantine/core";
+import { Button } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { Copy, Download, FolderOpen, RotateCcw } from "lucide-react";
-import { useEffect, useRef, useState } from "react";
+import { useEffect, useState } from "react";
 import { useNavigate, useSearchParams } from "react-router";
 
-import { api, ApiError, ok } from "../api/client";
+import { api, ApiError, asBytes, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { endSessions } from "../areas";
+import { ChooseFiles } from "../ui/ChooseFiles";
 import { save } from "../ui/save";
 import { CopyDialog } from "./CopyDialog";
 import { withDefaults } from "./datasets";
@@ -20,14 +21,8 @@ const MOST_BYTES = 64 * 2 ** 20;
 async function readStudyFile(file: File) {
   // The server hangs up on more, which the browser would report as no server at all.
   if (file.size > MOST_BYTES) throw new ApiError(`${file.name} is over 64 MB.`, 413);
-  return ok(
-    api.POST("/api/v1/study-files", {
-      params: { query: { name: file.name } },
-      headers: { "Content-Type": "application/octet-stream" },
-      body: "",
-      bodySerializer: () => file,
-    }),
-  );
+  const params = { query: { name: file.name } };
+  return ok(api.POST("/api/v1/study-files", { params, ...asBytes(file) }));
 }
 
 /** Open, copy, save and reset. Each that replaces the draft can be undone. */
@@ -39,7 +34,6 @@ export function Actions({ form }: StepProps) {
   };
   const navigate = useNavigate();
   const [choosing, setChoosing] = useState(false);
-  const forgetFile = useRef<() => void>(null);
   // The client's types for replies lose the length of a pair.
   const taken = (study: unknown) => ({
     ...withDefaults(draftOf(study as Study), datasets),
@@ -49,7 +43,6 @@ export function Actions({ form }: StepProps) {
     mutationFn: readStudyFile,
     onSuccess: ({ study, warnings }, file) =>
       replace(taken(study), `Opened ${file.name}.`, warnings),
-    onSettled: () => forgetFile.current?.(),
   });
   const copy = useMutation({
     mutationFn: (id: number) =>
@@ -70,18 +63,14 @@ export function Actions({ form }: StepProps) {
   const look = { variant: "default", size: "xs" } as const;
   return (
     <>
-      <FileButton onChange={(file) => file && open.mutate(file)} resetRef={forgetFile}>
-        {(props) => (
-          <Button
-            {...props}
-            {...look}
-            loading={open.isPending}
-            leftSection={<FolderOpen size={14} />}
-          >
-            Open a file
-          </Button>
-        )}
-      </FileButton>
+      <ChooseFiles
+        {...look}
+        loading={open.isPending}
+        leftSection={<FolderOpen size={14} />}
+        onChoose={([file]) => open.mutate(file)}
+      >
+        Open a file
+      </ChooseFiles>
       <Button
         {...look}
         loading={copy.isPending}

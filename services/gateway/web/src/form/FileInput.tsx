@@ -1,9 +1,10 @@
-import { Button, CloseButton, FileButton, Group, Input, Text } from "@mantine/core";
+import { CloseButton, Group, Input, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
 import { Upload } from "lucide-react";
-import { useRef, useState, type ReactNode } from "react";
+import { useState, type ReactNode } from "react";
 
-import { upload } from "../api/upload";
+import { sendFiles } from "../areas";
+import { ChooseFiles } from "../ui/ChooseFiles";
 import { FILE_FIELDS, fileIn, withFile, withUpload, type FileField } from "./files";
 import type { StepProps } from "./form";
 
@@ -16,42 +17,26 @@ interface Props extends StepProps {
 /** Uploads a file, or a shapefile's parts, and names it in the field. */
 export function SupplyButton({ form, field, label, children }: Props) {
   const [share, setShare] = useState(0);
-  const forget = useRef<() => void>(null);
   const supply = useMutation({
-    mutationFn: async (files: File[]) => {
-      const ids = new Map<string, string>();
-      for (const file of files) ids.set(file.name, (await upload(file, setShare)).id);
-      return ids;
-    },
-    onSuccess: (ids) =>
+    mutationFn: (files: File[]) => sendFiles(files, setShare),
+    onSuccess: ({ file, uploads }) =>
       form.change((old) => {
-        const names = [...ids.keys()];
-        const main = names.find((name) => /\.shp$/i.test(name)) ?? names[0] ?? null;
         let next = old;
-        for (const [name, id] of ids) next = withUpload(next, field, name, id);
-        return withFile(next, field, main);
+        for (const [name, id] of Object.entries(uploads)) next = withUpload(next, field, name, id);
+        return withFile(next, field, file);
       }),
-    onSettled: () => forget.current?.(),
   });
-  const take = (chosen: File | File[] | null) => {
-    const files = [chosen ?? []].flat();
-    if (files.length) supply.mutate(files);
-  };
   return (
-    <FileButton onChange={take} multiple={field.endsWith("area")} resetRef={forget}>
-      {(props) => (
-        <Button
-          {...props}
-          variant="default"
-          size="xs"
-          aria-label={label}
-          leftSection={<Upload size={14} />}
-          disabled={supply.isPending}
-        >
-          {supply.isPending ? `Uploading, ${Math.round(100 * share)}%` : children}
-        </Button>
-      )}
-    </FileButton>
+    <ChooseFiles
+      takes={field.endsWith("area") ? "files" : "file"}
+      size="xs"
+      aria-label={label}
+      leftSection={<Upload size={14} />}
+      disabled={supply.isPending}
+      onChoose={(files) => supply.mutate(files)}
+    >
+      {supply.isPending ? `Uploading, ${Math.round(100 * share)}%` : children}
+    </ChooseFiles>
   );
 }
 

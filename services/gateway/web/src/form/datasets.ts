@@ -1,6 +1,5 @@
 import type { Schemas } from "../api/client";
-import { kindOf, sameName } from "../areas/choices";
-import { isEmptyChoice } from "../areas";
+import { isEmptyChoice, kindOf, sameName, usableLevels } from "../areas";
 import type { Draft, Study } from "./draft";
 
 export type Dataset = Schemas["Dataset"];
@@ -31,10 +30,8 @@ export const covariatesOf = (dataset: Dataset, table: Table) => [
 ];
 
 /** The finest level at which both the cases and their population are known. */
-function finestLevel(dataset: Dataset, table: Table): string {
-  const levels = [table.level, named(dataset.population, table.population)?.level];
-  return dataset.levels.find(({ name }) => levels.includes(name))?.name ?? table.level;
-}
+const finestLevel = (dataset: Dataset, table: Table) =>
+  usableLevels(dataset, table.name).at(-1)?.name ?? table.level;
 
 export function seesSmallCounts(me: Schemas["User"], dataset: Dataset, cases: string): boolean {
   const granted = (grant: Schemas["Grant"]) =>

@@ -19,7 +19,7 @@ export interface Draft extends Study {
   seen: string[];
 }
 
-export const EVERY_RECORD = "%";
+const EVERY_RECORD = "%";
 export const OLDEST = 255;
 
 export const BLANK: Draft = {

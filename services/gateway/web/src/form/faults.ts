@@ -5,7 +5,7 @@ import { readsFiles, seeksClusters, type Draft, type Study } from "./draft";
 import { FILE_FIELDS, filesOf, type NamedFile } from "./files";
 import { startsWith, type Path } from "./navigation";
 
-export interface Fault {
+interface Fault {
   path: Path;
   message: string;
   /** Something not yet filled in, as opposed to something wrong. */

@@ -1,5 +1,4 @@
-import { uploadsFor } from "../areas";
-import { stemOf } from "../areas/choices";
+import { stemOf, uploadsFor } from "../areas";
 import type { Draft, Study } from "./draft";
 
 /** The places where a study can name a file. */

@@ -1,12 +1,10 @@
-import { studyType, counted, whole } from "../ui/words";
+import { counted, listed, studyType, whole } from "../ui/words";
 import { named, type Dataset } from "./datasets";
 import { codesOf, seeksClusters, type Investigation, type Study } from "./draft";
 import { ageSpan, DEFAULTS, percent, SEXES, SMOOTHINGS, span, STANDARDS } from "./wording";
 
 /** A term and what it is. One with nothing to say is left out. */
 export type Facts = [term: string, value: string | false | null | undefined][];
-
-const MOST_CODES = 40;
 
 export function detailFacts(study: Study, project: string | null, dataset?: Dataset): Facts {
   return [
@@ -26,11 +24,9 @@ export function detailFacts(study: Study, project: string | null, dataset?: Data
 
 export function investigationFacts(one: Investigation, dataset?: Dataset): Facts {
   const table = named(dataset?.cases, one.cases);
-  const codes = codesOf(one);
-  const more = codes.length > MOST_CODES ? ` and ${whole(codes.length - MOST_CODES)} more` : "";
   const [first, last] = one.years ?? [table?.years[0], table?.years.at(-1)];
   return [
-    ["Codes", codes.slice(0, MOST_CODES).join(", ") + more || "Every record"],
+    ["Codes", listed(codesOf(one)) || "Every record"],
     ["Cases", table ? `${table.name}, among ${table.population}` : one.cases],
     ["Years", first && last ? span(first, last) : undefined],
     ["Sex", SEXES[one.sex ?? "both"]],

@@ -3,7 +3,7 @@ import { useSyncExternalStore } from "react";
 
 export const TONES = { success: "green", info: "sea", warning: "yellow", error: "red" } as const;
 
-export interface Message {
+interface Message {
   id: number;
   tone: keyof typeof TONES;
   text: string;

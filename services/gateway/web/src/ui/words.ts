@@ -7,6 +7,14 @@ export const whole = (value: number) => WHOLE.format(value);
 export const counted = (count: number, one: string, many = `${one}s`) =>
   `${whole(count)} ${count === 1 ? one : many}`;
 
+const MOST_LISTED = 40;
+
+/** The first of a list that may be long, and how many more there are. */
+export function listed(items: readonly string[]): string {
+  const more = items.length - MOST_LISTED;
+  return items.slice(0, MOST_LISTED).join(", ") + (more > 0 ? ` and ${whole(more)} more` : "");
+}
+
 export const moment = (at: string | Date) => MOMENT.format(new Date(at));
 
 export const STUDY_TYPES = {

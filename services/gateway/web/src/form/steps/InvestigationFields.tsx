@@ -11,7 +11,7 @@ import {
 } from "@mantine/core";
 import { useId } from "react";
 
-import { sameName } from "../../areas/choices";
+import { sameName } from "../../areas";
 import { covariatesOf, named, type Dataset } from "../datasets";
 import { codesOf, OLDEST, type Investigation } from "../draft";
 import { HELP_BELOW } from "../fields";
