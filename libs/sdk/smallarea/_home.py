@@ -2,7 +2,6 @@
 
 import html
 import json
-import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from smallarea._output import private
 from smallarea_common.errors import Kind, SmallAreaError
 
 
@@ -72,5 +72,5 @@ class Home:
 
 
 def _write_private(file: Path, text: str) -> None:
-    with open(file, "w", opener=lambda path, flags: os.open(path, flags, 0o600)) as opened:
+    with open(file, "w", opener=private) as opened:
         opened.write(text)

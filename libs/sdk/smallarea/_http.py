@@ -25,9 +25,9 @@ class Http:
             raise SmallAreaError("The gateway's URL must look like https://host:port.")
         if token is not None and not (token.isascii() and token.isprintable() and token.strip()):
             raise SmallAreaError("The token is empty, or holds a character that no token has.")
-        self._url = url.rstrip("/").removesuffix("/api/v1")
+        self.url = url.rstrip("/").removesuffix("/api/v1")
         self._client = httpx.Client(
-            base_url=f"{self._url}/api/v1",
+            base_url=f"{self.url}/api/v1",
             headers={"X-Requested-With": "smallarea"}
             | ({"Authorization": f"Bearer {token.strip()}"} if token else {}),
             timeout=httpx.Timeout(600, connect=10),
@@ -104,7 +104,7 @@ class Http:
             yield
         except httpx.TransportError as error:
             why = str(error) or type(error).__name__
-            message = f"Cannot reach the gateway at {self._url}: {why.rstrip('.')}."
+            message = f"Cannot reach the gateway at {self.url}: {why.rstrip('.')}."
             raise SmallAreaError(message, Kind.UNAVAILABLE) from None
 
 

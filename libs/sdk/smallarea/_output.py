@@ -34,6 +34,11 @@ def replacing(target: Path) -> Iterator[Path]:
         part.unlink(missing_ok=True)
 
 
+def private(path: str, flags: int) -> int:
+    """An opener, for a new file that only its owner may read."""
+    return os.open(path, flags, 0o600)
+
+
 def write_table(table: "pd.DataFrame", target: Path) -> None:
     from smallarea_common.csv_out import write_csv
 

@@ -1,18 +1,14 @@
 """Commands for accounts, grants, tokens and the audit log."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import quote
 
 import typer
 
+from smallarea._cli.gateway import routes
 from smallarea._cli.terminal import say
 from smallarea._describe import columns
-
-if TYPE_CHECKING:
-    from smallarea._http import Http
 
 app = typer.Typer()
 user = typer.Typer(no_args_is_help=True, help="Add, list and change accounts.")
@@ -33,14 +29,14 @@ Projects = Annotated[list[str] | None, typer.Option(metavar="PROJECT", help="May
 def add_user(name: User, role: Role = "analyst", join: Projects = None) -> None:
     """Add an account. Its password is asked for, or read from standard input."""
     new = {"name": name, "role": role, "projects": join or [], "password": _password(new=True)}
-    with _gateway() as http:
+    with routes() as http:
         print(_users([http.send("POST", "/users", json=new).json()]))
 
 
 @user.command("list")
 def list_users() -> None:
     """List the accounts."""
-    with _gateway() as http:
+    with routes() as http:
         print(_users(http.get("/users").json()))
 
 
@@ -56,7 +52,7 @@ def set_user(
     """Change an account. A new password, or disabling it, ends its sessions and tokens."""
     changes = {"role": role, "join": join or [], "leave": leave or [], "disabled": disable}
     secret = {"password": _password(new=True)} if password else {}
-    with _gateway() as http:
+    with routes() as http:
         print(_users([http.send("PATCH", _path(name), json=changes | secret).json()]))
 
 
@@ -64,7 +60,7 @@ def set_user(
 def change_password(name: User) -> None:
     """Change your own password. This revokes your tokens."""
     current, new = _password(new=False), _password(new=True)
-    with _gateway(signing_in=True) as http, http.signed_in(name, current):
+    with routes(signing_in=True) as http, http.signed_in(name, current):
         http.send("POST", "/me/password", json={"current_password": current, "password": new})
     print("The password was changed.")
 
@@ -78,7 +74,7 @@ def add_grant(
 ) -> None:
     """Let a user study a table of cases."""
     new = {"geography": geography, "cases": cases, "small_counts": small_counts}
-    with _gateway() as http:
+    with routes() as http:
         http.send("PUT", f"{_path(name)}/grants", json=new)
     print("Granted, with small counts " + ("shown." if small_counts else "masked."))
 
@@ -86,7 +82,7 @@ def add_grant(
 @grant.command("remove")
 def remove_grant(name: User, geography: Geography, cases: Cases) -> None:
     """Revoke a grant. The user's studies of that table close too."""
-    with _gateway() as http:
+    with routes() as http:
         table = {"geography": geography, "cases": cases}
         http.send("DELETE", f"{_path(name)}/grants", params=table)
     print("Revoked.")
@@ -95,7 +91,7 @@ def remove_grant(name: User, geography: Geography, cases: Cases) -> None:
 @grant.command("list")
 def list_grants() -> None:
     """List the grants, and the rules for small counts."""
-    with _gateway() as http:
+    with routes() as http:
         users, rules = http.get("/users").json(), http.get("/disclosure-rules").json()
     grants = [{"user": one["name"]} | each for one in users for each in one["grants"]]
     print(_table(grants, "user", "geography", "cases", "small_counts"))
@@ -112,7 +108,7 @@ def set_rule(
 ) -> None:
     """Set a table's rule for users without small counts. Until then: --below 10."""
     rule = {"geography": geography, "cases": cases, "threshold": below, "round_to": round_to}
-    with _gateway() as http:
+    with routes() as http:
         http.send("PUT", "/disclosure-rules", json=rule)
     print("The rule is set, for earlier studies as well.")
 
@@ -125,7 +121,7 @@ def create_token(
 ) -> None:
     """Sign in, and print a token to use as SMALLAREA_TOKEN."""
     password = _password(new=False)
-    with _gateway(signing_in=True) as http, http.signed_in(name, password):
+    with routes(signing_in=True) as http, http.signed_in(name, password):
         made = http.send("POST", "/tokens", json={"name": purpose, "days": days}).json()
     say(f"Token {made['id']} lasts until {made['expires_at'][:10]}. It is not shown again.")
     print(made["secret"])
@@ -134,14 +130,14 @@ def create_token(
 @token.command("list")
 def list_tokens() -> None:
     """List your tokens; as an admin, everyone's."""
-    with _gateway() as http:
+    with routes() as http:
         print(_table(http.get("/tokens").json(), "id", "user", "expires_at", "name"))
 
 
 @token.command("revoke")
 def revoke_token(token_id: Annotated[int, typer.Argument(metavar="ID")]) -> None:
     """Revoke a token, at once."""
-    with _gateway() as http:
+    with routes() as http:
         http.send("DELETE", f"/tokens/{token_id}")
     print("Revoked.")
 
@@ -153,21 +149,9 @@ def audit(
     before: Annotated[int | None, typer.Option(metavar="ID", help="Older entries.")] = None,
 ) -> None:
     """Show the audit log, newest first."""
-    with _gateway() as http:
+    with routes() as http:
         entries = http.get("/audit", user=user, limit=limit, before=before).json()
     print(_table(entries, "id", "at", "user", "address", "action", "subject"))
-
-
-@contextmanager
-def _gateway(*, signing_in: bool = False) -> Iterator["Http"]:
-    from smallarea._connect import open_gateway
-    from smallarea_common.settings import read_settings
-
-    http, close = open_gateway(read_settings(), dispatch=False, signing_in=signing_in)
-    try:
-        yield http
-    finally:
-        close()
 
 
 def _password(*, new: bool) -> str:

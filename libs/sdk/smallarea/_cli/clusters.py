@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import smallarea
+from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say, warn
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import counted
@@ -19,7 +20,6 @@ DiseasePop = Annotated[
     Path,
     typer.Argument(help="Columns: id, latitude, longitude, observed, expected, population, class."),
 ]
-Out = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
 GridFile = Annotated[
     Path | None,
     typer.Option(

@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from smallarea._cli.stored import StudyId, client
+from smallarea._cli.gateway import client
+from smallarea._cli.options import StudyId
 from smallarea._cli.terminal import progress_bar
 from smallarea._describe import printable
 from smallarea_common.errors import SmallAreaError, quote

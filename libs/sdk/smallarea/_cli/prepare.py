@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import smallarea
+from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted, quote
@@ -23,7 +24,6 @@ def _file(help_text: str) -> typer.models.OptionInfo:
     return option
 
 
-Out = Annotated[Path, _file("The CSV file to write.")]
 Edges = Annotated[
     tuple[float, float, float, float] | None,
     typer.Option(metavar="SOUTH WEST NORTH EAST", help="Stay in this box, in degrees."),

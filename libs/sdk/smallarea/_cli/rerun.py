@@ -6,16 +6,12 @@ from typing import Annotated, Literal
 import typer
 
 import smallarea
+from smallarea._cli.options import Adjacency, PoolSexes, Prior
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_folder, check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, quote
 
 app = typer.Typer()
-
-Prior = Annotated[
-    tuple[float, float] | None,
-    typer.Option(metavar="SHAPE RATE", help="Gamma prior on this precision. Default: 0.5 0.0005."),
-]
 
 
 @app.command()
@@ -27,9 +23,7 @@ def rerun(
         list[str] | None,
         typer.Option(metavar="COLUMN", help="Adjust for this column too. May be repeated."),
     ] = None,
-    pool_sexes: Annotated[
-        bool, typer.Option("--pool-sexes", help="Standardise both sexes as one, as the RIF does.")
-    ] = False,
+    pool_sexes: PoolSexes = False,
     study_type: Annotated[
         Literal["disease_mapping", "risk_analysis"] | None,
         typer.Option("--type", help="Default: told from the extract's bands."),
@@ -40,10 +34,7 @@ def rerun(
     smoothing: Annotated[
         Literal["het", "car", "bym"] | None, typer.Option(help="A full Bayes model for a map.")
     ] = None,
-    adjacency: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
-    ] = None,
+    adjacency: Adjacency = None,
     spatial_prior: Prior = None,
     independent_prior: Prior = None,
     standard: Annotated[

@@ -115,7 +115,7 @@ def _link(url: str, token: str) -> str:
 
     with closing(Http(url, token)) as http:
         key = http.send("POST", "/links").json()["key"]
-    return f"{url.rstrip('/').removesuffix('/api/v1')}/sign-in#key={key}"
+    return f"{http.url}/sign-in#key={key}"
 
 
 def _stop_signal() -> threading.Event:

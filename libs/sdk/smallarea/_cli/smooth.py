@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 import smallarea
-from smallarea._cli.rerun import Prior
+from smallarea._cli.options import Adjacency, Out, Prior
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted
@@ -21,11 +21,8 @@ def smooth(
         Literal["eb", "het", "car", "bym"],
         typer.Option(case_sensitive=False, help="Empirical Bayes, or a full Bayes model too."),
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file for the results.")],
-    adjacency: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
-    ] = None,
+    out: Out,
+    adjacency: Adjacency = None,
     models_out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="A CSV file for the precisions, DIC, WAIC, Moran's I."),

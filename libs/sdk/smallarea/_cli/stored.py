@@ -2,10 +2,12 @@
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
+from smallarea._cli.gateway import client
+from smallarea._cli.options import PoolSexes, StudyId
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._describe import (
     columns,
@@ -15,21 +17,7 @@ from smallarea._describe import (
     printable,
 )
 
-if TYPE_CHECKING:
-    from smallarea._client import Client
-
 app = typer.Typer()
-
-StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status` lists it.")]
-
-
-def client(*, dispatch: bool = True) -> "Client":
-    """A command that only looks passes dispatch=False, so that it takes up no waiting study."""
-    from smallarea._client import Client
-    from smallarea._connect import open_gateway
-    from smallarea_common.settings import read_settings
-
-    return Client(*open_gateway(read_settings(), dispatch=dispatch))
 
 
 @app.command()
@@ -47,9 +35,7 @@ def run(
     data: Annotated[
         Path | None, typer.Option(help="A dataset.toml to use. It is loaded unless it already is.")
     ] = None,
-    pool_sexes: Annotated[
-        bool, typer.Option("--pool-sexes", help="Standardise both sexes by age alone, as the RIF.")
-    ] = False,
+    pool_sexes: PoolSexes = False,
     project: Annotated[
         str | None, typer.Option(metavar="NAME", help="Share the study with this project.")
     ] = None,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smallarea._cli.terminal import progress_bar, say, warn
+from smallarea._output import private, replacing
 from smallarea_common.errors import SmallAreaError, counted
 
 if TYPE_CHECKING:
@@ -22,14 +23,13 @@ app = typer.Typer()
 @app.command()
 def backup(file: Annotated[Path, typer.Argument(metavar="FILE", help="To write.")]) -> None:
     """Write every dataset, study and account to one file. Studies may go on running."""
-    from smallarea._output import replacing
     from smallarea_gateway.upkeep.backup import back_up
 
     with (
         _install() as (database, store),
         progress_bar("Backing up") as progress,
         replacing(file) as part,
-        open(part, "wb", opener=lambda path, flags: os.open(path, flags, 0o600)) as out,
+        open(part, "wb", opener=private) as out,
     ):
         done = back_up(database, store, out, progress)
         out.flush()

@@ -1,0 +1,20 @@
+"""Arguments and options that commands of more than one module take."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status` lists it.")]
+Out = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
+Adjacency = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
+]
+Prior = Annotated[
+    tuple[float, float] | None,
+    typer.Option(metavar="SHAPE RATE", help="Gamma prior on this precision. Default: 0.5 0.0005."),
+]
+PoolSexes = Annotated[
+    bool, typer.Option("--pool-sexes", help="Standardise both sexes as one, as the RIF does.")
+]
