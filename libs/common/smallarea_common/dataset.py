@@ -129,6 +129,9 @@ class DatasetSpec(Model):
         tables = (*self.population, *self.cases, *self.covariates)
         return list(dict.fromkeys(table.file for table in tables))
 
+    def files(self) -> list[str]:
+        return self.boundary_files() + self.table_files()
+
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
         levels = [level.name for level in self.geography.levels]

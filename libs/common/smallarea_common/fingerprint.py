@@ -3,8 +3,14 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from pathlib import Path
 
 from pydantic import BaseModel
+
+
+def sha256_of(file: Path) -> str:
+    with file.open("rb") as opened:
+        return hashlib.file_digest(opened, "sha256").hexdigest()
 
 
 def fingerprint(description: BaseModel, sha256_by_file: Mapping[str, str]) -> str:

@@ -25,6 +25,8 @@ def _in_order(span: tuple[int, int]) -> tuple[int, int]:
 
 Year = Annotated[int, Field(ge=1000, le=9999)]
 Age = Annotated[int, Field(ge=0, le=OLDEST)]
+Simulations = Annotated[int, Field(ge=1, le=MOST_SIMULATIONS)]
+Seed = Annotated[int, Field(ge=0, lt=2**53)]
 Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 Ages = Annotated[tuple[Age, Age], AfterValidator(_in_order)]
 
@@ -117,8 +119,8 @@ class Study(Model):
     rates: Rates | None = None
     filter: FilterOptions | None = None
     scan: ScanOptions | None = None
-    simulations: int = Field(default=999, ge=1, le=MOST_SIMULATIONS)
-    seed: int = Field(default=1, ge=0, lt=2**53)
+    simulations: Simulations = 999
+    seed: Seed = 1
 
     @property
     def seeks_clusters(self) -> bool:

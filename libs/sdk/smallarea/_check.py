@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from smallarea._dataset_file import read_spec
+from smallarea._dataset_file import dataset_path, read_spec
 from smallarea._named_files import find_files
 from smallarea_common.codes import parse_code
 from smallarea_common.dataset import CaseSpec, CovariateSpec, DatasetSpec, PopulationSpec
@@ -40,14 +40,14 @@ class Report:
 
 def check_dataset(path: Path, progress: Progress) -> Report:
     """Raises only if the dataset's own file cannot be read."""
-    path = path / "dataset.toml" if path.is_dir() else path
+    path = dataset_path(path)
     spec, report, problems = read_spec(path), Report(), Problems(gather=True)
     files: Files = {}
-    for name in spec.boundary_files() + spec.table_files():
+    for name in spec.files():
         with problems.step():
             found = find_files([name], path.parent, path.name)
             files |= {name: UserFile(file, name) for name, file in found.items()}
-    absent = [name for name in spec.boundary_files() + spec.table_files() if name not in files]
+    absent = [name for name in spec.files() if name not in files]
 
     for group in spec.code_groups:
         for code in group.codes:

@@ -1,6 +1,5 @@
 """The typed client of the HTTP API."""
 
-import hashlib
 import io
 import secrets
 import time
@@ -14,7 +13,7 @@ from smallarea._paths import File, path_of
 from smallarea._types import Dataset, StudyStatus
 from smallarea._warn import warn
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.fingerprint import fingerprint
+from smallarea_common.fingerprint import fingerprint, sha256_of
 from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress, part_of
@@ -59,7 +58,7 @@ class Client:
 
         described = read_dataset(path_of(dataset))
         if reuse:
-            digests = {name: _sha256(path) for name, path in described.files.items()}
+            digests = {name: sha256_of(path) for name, path in described.files.items()}
             same = self._http.get("/datasets", fingerprint=fingerprint(described.spec, digests))
             if same.json():
                 return _concluded(Dataset.model_validate(same.json()[-1]))
@@ -114,6 +113,10 @@ class Client:
         """
         from smallarea._study_file import read_study
 
+        if dataset is not None and not isinstance(dataset, Dataset):
+            raise SmallAreaError(
+                f"dataset must be what client.load returns, not {type(dataset).__name__}."
+            )
         read = read_study(study)
         body = read.study.model_dump(mode="json", exclude_defaults=True)
         if dataset and read.study.geography:
@@ -271,11 +274,6 @@ def _table_path(study_id: int, table: str) -> str:
 
 def _safe(name: str) -> str:
     return quote(name, safe="")
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()
 
 
 def _unstamped(frame: Any) -> Any:

@@ -16,12 +16,16 @@ class DatasetFile:
     files: dict[str, Path]
 
 
+def dataset_path(path: Path) -> Path:
+    """A folder stands for the dataset.toml in it."""
+    return path / "dataset.toml" if path.is_dir() else path
+
+
 def read_spec(path: Path) -> DatasetSpec:
     return read_dataset_spec(UserFile.at(path), warn)
 
 
 def read_dataset(path: Path) -> DatasetFile:
-    path = path / "dataset.toml" if path.is_dir() else path
+    path = dataset_path(path)
     spec = read_spec(path)
-    names = spec.boundary_files() + spec.table_files()
-    return DatasetFile(spec, find_files(names, path.parent, path.name))
+    return DatasetFile(spec, find_files(spec.files(), path.parent, path.name))

@@ -1,5 +1,6 @@
 """What the public functions take as a file or a table, and the checks that they share."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TypeAlias
 
@@ -23,6 +24,11 @@ def opened(source: Source, argument: str) -> UserFile | pd.DataFrame:
         return UserFile.at(path_of(source))
     # Only its type: a list or a Series would put health records in the message.
     raise SmallAreaError(f"{argument} must be a path or a DataFrame, not {type(source).__name__}.")
+
+
+def column_names(given: str | Sequence[str]) -> Sequence[str]:
+    """One name needs no list around it."""
+    return [given] if isinstance(given, str) else given
 
 
 def no_rows(name: str) -> SmallAreaError:

@@ -31,9 +31,9 @@ def test_a_list_in_place_of_a_table_is_refused_without_quoting_it(call, argument
     assert raised.value.message == f"{argument} must be a path or a DataFrame, not list."
 
 
-def test_a_status_in_place_of_an_id_is_told_what_to_give(tmp_path):
-    with (
-        smallarea.connect(home=tmp_path) as client,
-        pytest.raises(smallarea.SmallAreaError, match=r"study\.id is 7"),
-    ):
-        client.results(smallarea.StudyStatus.model_construct(id=7))
+def test_an_object_in_place_of_its_id_or_the_reverse_is_told_what_to_give(tmp_path):
+    with smallarea.connect(home=tmp_path) as client:
+        with pytest.raises(smallarea.SmallAreaError, match=r"study\.id is 7"):
+            client.results(smallarea.StudyStatus.model_construct(id=7))
+        with pytest.raises(smallarea.SmallAreaError, match=r"what client\.load returns, not int"):
+            client.run("study.json5", dataset=7)

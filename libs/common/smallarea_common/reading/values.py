@@ -16,7 +16,8 @@ import numpy as np
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import counted, quote
 
-OLDEST = 125
+LONGEST_LIFE = 125
+"""An older age in a table is a mistake or a code."""
 
 
 class Special(Enum):
@@ -100,8 +101,10 @@ def parse_age(text: str) -> AgeRange | Special:
     age = _age_range(word) or _age_from_date(word)
     if age is None:
         raise ValueError("is not an age or an age group, such as 7, 5-9, <1 or 85+")
-    if age.low > OLDEST or (age.high is not None and age.high < age.low):
-        raise ValueError(f"is not an age from 0 to {OLDEST}, or a range from younger to older")
+    if age.low > LONGEST_LIFE or (age.high is not None and age.high < age.low):
+        raise ValueError(
+            f"is not an age from 0 to {LONGEST_LIFE}, or a range from younger to older"
+        )
     return age
 
 
@@ -193,7 +196,7 @@ def _age_range(word: str) -> AgeRange | None:
         return AgeRange(int(found[1]), int(found[1]))
     if found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|à|bis| ) ?(<|under )?(\d{1,3})", word):
         high = int(found[3]) - bool(found[2])
-        return AgeRange(int(found[1]), None if high >= OLDEST else high)
+        return AgeRange(int(found[1]), None if high >= LONGEST_LIFE else high)
     upwards = r"\+|-|plus|p|up|over|(?:and|or|&) ?(?:over|older|above|more|up)|y más|et plus"
     if found := re.fullmatch(rf"(\d{{1,3}}) ?(?:{upwards})|(?:>=|≥|ge) ?(\d{{1,3}})", word):
         return AgeRange(int(found[1] or found[2]), None)

@@ -3,9 +3,9 @@
 from smallarea_common.settings import Settings
 from smallarea_common.store.base import Store, StoredObject, is_key
 from smallarea_common.store.folder import FolderStore
-from smallarea_common.stored_format import FORMAT, check_format
+from smallarea_common.stored_format import FORMAT
 
-__all__ = ["FORMAT", "FolderStore", "Store", "StoredObject", "check_format", "is_key", "open_store"]
+__all__ = ["FORMAT", "FolderStore", "Store", "StoredObject", "is_key", "open_store"]
 
 
 def open_store(settings: Settings) -> Store:

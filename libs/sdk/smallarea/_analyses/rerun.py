@@ -11,14 +11,15 @@ from smallarea._analyses.adjacency import needs_neighbours, read_neighbours
 from smallarea._analyses.extract_file import Extract, read_extract
 from smallarea._analyses.extract_rows import whole_numbers_in
 from smallarea._analyses.priors import given_priors
-from smallarea._inputs import Source, all_rows, amounts_in, opened
+from smallarea._inputs import Source, all_rows, amounts_in, column_names, opened
 from smallarea._paths import path_of
 from smallarea._warn import warn
+from smallarea_common.areas import MOST_BANDS
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.reading import read_table
-from smallarea_common.study import MOST_SIMULATIONS, OLDEST, Age, Priors, Rates, Smoothing
+from smallarea_common.study import OLDEST, Age, Priors, Rates, Seed, Simulations, Smoothing
 from smallarea_statistics.disease_map import FullBayes, map_disease
 from smallarea_statistics.risk_analysis import analyse_risk
 from smallarea_statistics.standard_populations import STANDARDS, Standard, chosen_standard
@@ -28,8 +29,7 @@ __all__ = ["StudyTables", "rerun"]
 
 RerunType = Literal["disease_mapping", "risk_analysis"]
 
-MOST_BANDS = 100
-_BANDS_OF_A_STUDY = 6
+_LAST_BAND = 100
 
 
 class _Options(Model):
@@ -41,8 +41,8 @@ class _Options(Model):
     smoothing: Smoothing | None
     priors: Priors
     age_groups: tuple[Age, ...] | None = Field(min_length=1)
-    simulations: int = Field(ge=1, le=MOST_SIMULATIONS)
-    seed: int = Field(ge=0, lt=2**53)
+    simulations: Simulations
+    seed: Seed
 
 
 def rerun(
@@ -85,7 +85,7 @@ def rerun(
     """
     given = {
         "outcome": outcome,
-        "covariates": [covariates] if isinstance(covariates, str) else covariates,
+        "covariates": column_names(covariates),
         "type": type,
         "investigation": investigation,
         "pool_sexes": pool_sexes,
@@ -128,7 +128,7 @@ def _type_of(data: Extract, options: _Options) -> RerunType:
     measured = data.areas[["exposure", "distance_km"]].notna().any(axis=None)
     if 1 < bands < areas:
         return "risk_analysis"
-    if bands == 0 or bands > _BANDS_OF_A_STUDY or options.smoothing:
+    if bands == 0 or bands > MOST_BANDS or options.smoothing:
         return "disease_mapping"
     if bands == 1 and data.states_ages and not measured:
         return "disease_mapping"
@@ -175,10 +175,10 @@ def _disease_map(
 def _risk_analysis(
     data: Extract, options: _Options, standard: Standard | None, progress: Progress
 ) -> Analysis:
-    unbanded = data.areas[~data.areas["band_id"].between(1, MOST_BANDS)]
+    unbanded = data.areas[~data.areas["band_id"].between(1, _LAST_BAND)]
     if len(unbanded):
         raise SmallAreaError(
-            f"{data.name}: a risk analysis needs a band_id from 1 to {MOST_BANDS} for each area, "
+            f"{data.name}: a risk analysis needs a band_id from 1 to {_LAST_BAND} for each area, "
             f"and there is none for {listing(unbanded['area_id'])}."
         )
     analysis = analyse_risk(

@@ -1,12 +1,12 @@
 """Puts the demo's files in a user's folder without overwriting anything of the user's."""
 
-import hashlib
 import os
 import shutil
 from pathlib import Path
 
 from smallarea._output import check_folder, replacing
 from smallarea_common.errors import SmallAreaError
+from smallarea_common.fingerprint import sha256_of
 
 _RECORD = ".smallarea-demo"
 _TITLE = "The files that smallarea demo wrote here, each after its SHA-256:"
@@ -47,10 +47,7 @@ def _names(folder: Path) -> list[str]:
 
 
 def _digest(path: Path) -> str:
-    if path.is_symlink() or not path.is_file():
-        return ""
-    with path.open("rb") as opened:
-        return hashlib.file_digest(opened, "sha256").hexdigest()
+    return sha256_of(path) if path.is_file() and not path.is_symlink() else ""
 
 
 def _recorded(out: Path) -> set[tuple[str, str]]:

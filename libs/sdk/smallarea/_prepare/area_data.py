@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smallarea._inputs import Source, opened
+from smallarea._inputs import Source, column_names, opened
 from smallarea._prepare.inputs import CASES, PEOPLE, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table
 from smallarea._prepare.strata import expected_cases, match_strata, without_totals
@@ -44,7 +44,7 @@ def diseasepop_from_areas(
         layer: The layer of `places`, if it has several.
         crs: The coordinate system of x and y, or of boundaries that do not state theirs.
     """
-    covariates = [covariates] if isinstance(covariates, str) else covariates
+    covariates = column_names(covariates)
     reading = Reading()
 
     def read(source: Source, role: str) -> Input:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from smallarea._inputs import Source
+from smallarea._inputs import Source, column_names
 from smallarea._prepare.inputs import CASES, EITHER_COUNT, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import match_strata
@@ -37,7 +37,7 @@ def diseasepop_from_controls(
         covariates: Columns whose values make the strata, such as the matched set.
         crs: The coordinate system of columns called x and y.
     """
-    covariates = [covariates] if isinstance(covariates, str) else covariates
+    covariates = column_names(covariates)
     reading = Reading()
     first = reading.table(cases, "cases", expect=[*_STATUS, *covariates])
     if controls is None:

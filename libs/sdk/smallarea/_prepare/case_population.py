@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from smallarea._inputs import Source
+from smallarea._inputs import Source, column_names
 from smallarea._prepare.inputs import AREA, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import expected_cases, match_strata, without_totals
@@ -37,7 +37,7 @@ def diseasepop_from_population(
         covariates: More columns to adjust for.
         crs: The coordinate system of columns called x and y.
     """
-    covariates = [covariates] if isinstance(covariates, str) else covariates
+    covariates = column_names(covariates)
     reading = Reading()
     ill, points = (
         without_totals(reading.table(source, role, expect=covariates), covariates)

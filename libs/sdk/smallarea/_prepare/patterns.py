@@ -15,6 +15,7 @@ from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress
+from smallarea_common.study import Seed
 from smallarea_geography.prepare import following_grid
 from smallarea_geography.prepare.globe import MOST_POINTS
 from smallarea_geography.prepare.lattice import lattice_grid
@@ -37,7 +38,7 @@ class _GridOptions(_Ground):
 
 class _PointOptions(_Ground):
     count: int = Field(ge=1, le=MOST_POINTS)
-    seed: int = Field(ge=0, lt=2**53)
+    seed: Seed
 
 
 def regular_grid(

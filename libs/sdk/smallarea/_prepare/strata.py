@@ -12,7 +12,7 @@ from smallarea._prepare.inputs import AGE, SEX, Input
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading.header import key
-from smallarea_common.reading.values import OLDEST, AgeRange, Special, parse_age, parse_sex
+from smallarea_common.reading.values import LONGEST_LIFE, AgeRange, Special, parse_age, parse_sex
 from smallarea_statistics.limits import ratio
 from smallarea_statistics.standardise import sum_by
 
@@ -154,4 +154,4 @@ def _in_age_groups(cases: Input, people: Input, ages: list[object]) -> tuple[lis
 
 
 def _oldest(ages: AgeRange) -> int:
-    return OLDEST if ages.high is None else ages.high
+    return LONGEST_LIFE if ages.high is None else ages.high
