@@ -103,21 +103,41 @@ def test_a_python_example_runs(folder, example, capsys):
         assert (header.split(), len(rows)) == (["label", "observed", "expected"], 3)
 
 
-@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
-@pytest.mark.parametrize("page", sorted(SCRIPTS))
-def test_a_page_of_curl_runs_as_one_script_and_gets_the_results(prepared, folder, page):
-    script = "".join(one.text for one in runnable("sh") if one.page == page)
+@pytest.fixture
+def shell(prepared, folder):
+    """Runs a script in `folder`, with $API and $TOKEN those of a gateway."""
+    if not shutil.which("curl"):
+        pytest.skip("curl is not installed")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     with embedded(Settings(home=prepared / "home"), TOKEN) as url:
         env = {"API": f"{url}/api/v1", "TOKEN": TOKEN, "no_proxy": "127.0.0.1", "PATH": path}
-        printed = subprocess.check_output(["sh", "-ec", script], env=os.environ | env, text=True)
-    if page == "curl.md":
-        men = pd.read_csv("smallarea-demo/cancers.csv").query("year == 2024 and sex == 'M'")
-        lung = men["icd10"].str.startswith("C34").sum()
-        assert pd.read_csv("results.csv")["observed"].sum() == lung > 0
-        assert {"report.html", "data/results.csv"} <= set(zipfile.ZipFile("study.zip").namelist())
-    else:
-        assert printed.startswith("investigation,area_id,band_id")
+        yield lambda script: subprocess.run(
+            ["sh", "-ec", script], env=os.environ | env, capture_output=True, text=True
+        )
+
+
+def script_of(page):
+    return "".join(one.text for one in runnable("sh") if one.page == page)
+
+
+def test_the_page_of_curl_goes_from_upload_to_zip_and_shows_a_refusal(shell):
+    done = shell(script_of("curl.md"))
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
+    men = pd.read_csv("smallarea-demo/cancers.csv").query("year == 2024 and sex == 'M'")
+    lung = men["icd10"].str.startswith("C34").sum()
+    assert pd.read_csv("results.csv")["observed"].sum() == lung > 0
+    assert {"report.html", "data/results.csv"} <= set(zipfile.ZipFile("study.zip").namelist())
+
+    functions = examples("sh", page="curl.md")[0].text
+    refused = shell(functions + "echo '{nam: 1}' | send studies | field id")
+    assert refused.returncode and "Did you mean 'name'?" in refused.stderr
+
+
+@pytest.mark.parametrize("page", sorted(SCRIPTS - {"curl.md"}))
+def test_another_pages_curl_prints_results(shell, page):
+    done = shell(script_of(page))
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.startswith("investigation,area_id,band_id")
 
 
 def test_the_example_study_gives_smoothed_results_for_men(folder):
