@@ -23,7 +23,27 @@ OWN_BUSINESS = {
     "list_tokens": None,
     "find_codes": None,
     "upload_file": None,
+    "get_site": None,
+    "get_session": None,
+    "read_study_file": None,
+    "get_filter_size": None,
+    "check_study": None,
     "sign_out": None,
+}
+SIGNING_IN = {"sign_in", "sign_in_by_link"}
+
+# Valid requests, so that a refusal is of the caller and not of what was sent.
+LEVEL = {"level": "area"}
+QUERIES = {
+    **dict.fromkeys(["get_boundaries", "get_tileset", "get_tile", "get_areas"], LEVEL),
+    "find_places": {"query": "a"},
+    "get_people": LEVEL | {"cases": "cancers"},
+    "get_filter_size": {"relative_risk": 1.5},
+}
+BODIES = {
+    **dict.fromkeys(["submit_study", "check_study", "read_study_file"], mapping()),
+    "preview_selection": {"choice": LEVEL},
+    "preview_grid": {"geography": "Demoland", "study_area": {"level": "ward"}},
 }
 
 
@@ -37,6 +57,7 @@ def routes(accounts):
         "export_id": export(victim, study).split("/")[4],
         "dataset_id": 1,
         "token_id": victim.token["id"],
+        **dict.fromkeys("zxy", 0),
     }
     found = {}
     for path, methods in ok(accounts.owner.get("/openapi.json"))["paths"].items():
@@ -45,18 +66,22 @@ def routes(accounts):
             aimed = path.removeprefix("/api/v1").format(**values, name=name)
             found[operation["operationId"]] = method.upper(), aimed
     assert set(found) == set(RULES)
-    del found["sign_in"]
-    for method, path in found.values():
-        if method == "GET" and "/studies/" in path:
-            ok(victim.get(path))
+    assert {name for name, rule in RULES.items() if rule.rank is None} == {
+        "get_session",
+        *SIGNING_IN,
+    }
+    found = {name: route for name, route in found.items() if name not in SIGNING_IN}
+    for name, (method, path) in found.items():
+        theirs = method == "GET" and path.startswith(("/studies/", "/datasets/"))
+        if theirs or name in BODIES.keys() - {"submit_study"}:
+            ok(call(victim, name, method, path))
     yield found
     assert ok(victim.get(study))["state"] == "S"
 
 
 def call(http, name, method, path):
-    query = {"level": "area"} if name == "get_boundaries" else None
-    body = mapping() if name == "submit_study" else {"name": "x"}
-    return http.request(method, path, params=query, json=body, headers=XHR)
+    body = BODIES.get(name, {"name": "x"})
+    return http.request(method, path, params=QUERIES.get(name), json=body, headers=XHR)
 
 
 def strangers(accounts):
@@ -77,14 +102,22 @@ def strangers(accounts):
 def test_nobody_and_dead_credentials_get_nothing(accounts, routes):
     for number, http in enumerate(strangers(accounts)):
         for name, route in routes.items():
-            assert call(http, name, *route).status_code == 401, (number, name)
+            reply = call(http, name, *route)
+            if name == "get_session":
+                assert ok(reply) == {"user": None}, number
+            else:
+                assert reply.status_code == 401, (number, name)
 
 
 def test_the_wrong_user_gets_nothing(accounts, routes):
     wrong = accounts.add()
     for name, route in routes.items():
         reply = call(wrong, name, *route)
-        assert "secret" not in reply.text.lower() and "cancers" not in reply.text, name
+        assert "secret" not in reply.text.lower(), name
+        # That route hands back what it was sent, which names the table.
+        assert "cancers" not in reply.text or name == "read_study_file", name
+        if name == "check_study":
+            assert "You may need a grant" in reply.json()["faults"][0]["message"]
         if name not in OWN_BUSINESS:
             assert reply.status_code in (403, 404, 422), name
             assert list(reply.json()) == ["detail"]

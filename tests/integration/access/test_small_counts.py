@@ -116,11 +116,20 @@ def everything(http, path, dataset):
     described = ok(http.get(f"/datasets/{dataset.id}"))
     fetched |= {key: described[key] for key in ("cases", "quality", "trace")}
     for name in status["tables"]:
-        for form in ("csv", "json", "parquet"):
+        for form in ("csv", "json", "columns", "parquet"):
             fetched[name, form] = ok(http.get(f"{path}/tables/{name}", params={"format": form}))
             fetched[name, form] = getattr(fetched[name, form], "content", fetched[name, form])
     for field in table(http, path).columns:
         fetched["classes", field] = http.get(f"{path}/classes", params={"field": field}).text
+    for name in ("summary", "preview", "layers", "areas"):
+        fetched[name] = contents(name, http.get(f"{path}/{name}").raise_for_status().content)
+    for sex in ("male", "female"):
+        part = {"format": "parquet", "sex": sex, "columns": ["observed", "expected"]}
+        fetched["part", sex] = ok(http.get(f"{path}/results", params=part)).content
+    fetched["copy"] = ok(http.post(f"{path}/copy"))
+    assert fetched["copy"]["study"].pop("dataset_version") == dataset.version
+    people = {"cases": "cancers", "level": "area"}
+    fetched["people"] = ok(http.get(f"/datasets/{dataset.id}/people", params=people))
     fetched["map"] = ok(http.get(f"{path}/map", params={"width": 600})).content
     fetched["report"] = contents("report.html", ok(http.get(f"{path}/report")).content)
     return fetched | contents("study.zip", ok(http.get(f"{export(http, path)}/zip")).content)
