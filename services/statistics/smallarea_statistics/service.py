@@ -22,13 +22,10 @@ from smallarea_common.v1.statistics_pb2 import (
     MaskTablesResponse,
 )
 from smallarea_common.wire import from_wire
-from smallarea_statistics.disclosure.tables import (
-    Rule,
-    gives_comparison_away,
-    mask_scan,
-    mask_tables,
-    sites_cross_bands,
-)
+from smallarea_statistics.disclosure.margins import gives_comparison_away, sites_cross_bands
+from smallarea_statistics.disclosure.rule import Rule
+from smallarea_statistics.disclosure.scan import mask_records, mask_scan
+from smallarea_statistics.disclosure.tables import mask_tables
 from smallarea_statistics.disease_map import FullBayes, map_disease
 from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.records import PLACE_COLUMNS, as_records
@@ -110,7 +107,7 @@ class Service:
         records_key = ""
         if request.type == "cluster_scan":
             masked = mask_scan(tables, rule, bool(closed))
-            places = store.read_frame(request.records_key).assign(observed=np.nan, expected=np.nan)
+            places = mask_records(store.read_frame(request.records_key))
             records_key = store.write_frame(f"{out}/records.parquet", places)
         elif request.type in ("disease_mapping", "risk_analysis"):
             spatial = request.smoothing in ("car", "bym")
