@@ -1,5 +1,6 @@
 """The export service on the wire. Each call imports only what it draws or writes."""
 
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
+from smallarea_export.browsing.choices import list_layers
 from smallarea_export.browsing.one_field import with_one_field
 from smallarea_export.messages import read_finished, summary_message
 from smallarea_export.report.summary import summarise
@@ -41,9 +43,8 @@ class Service:
     def list_layers(
         self, request: pb.ListLayersRequest, progress: Progress
     ) -> pb.ListLayersResponse:
-        from smallarea_export.browsing.choices import list_layers
-
-        return list_layers(read_finished(self._store, request.study))
+        layers = list_layers(read_finished(self._store, request.study))
+        return pb.ListLayersResponse(**asdict(layers))
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
         from smallarea_export.maps.atlas import FILE_TYPES, Atlas

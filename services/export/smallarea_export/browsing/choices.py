@@ -4,8 +4,15 @@ from collections.abc import Iterator
 from typing import get_args
 
 from smallarea_common.map_options import MOST_CLASSES, MapOptions, Method
-from smallarea_common.v1.export_pb2 import ListLayersResponse as Layers
 from smallarea_export import scales
+from smallarea_export.browsing.layers import (
+    ClassMethod,
+    ColourScale,
+    Defaults,
+    Layers,
+    MappedField,
+    MappedInvestigation,
+)
 from smallarea_export.browsing.one_field import measures_of, with_one_field
 from smallarea_export.fields import field_named, limits_of
 from smallarea_export.finished import Finished
@@ -37,14 +44,14 @@ def list_layers(finished: Finished) -> Layers:
     layers = Layers(
         level=finished.levels[finished.level] if finished.levels else None,
         investigations=[
-            Layers.Investigation(
+            MappedInvestigation(
                 name=one.name, sexes=[SEXES[code] for code in sexes_of(narrowed, one)]
             )
             for one in study.investigations
         ],
-        fields=_fields(finished),
+        fields=list(_fields(finished)),
         scales=[
-            Layers.Scale(
+            ColourScale(
                 name=name,
                 kind=kind,
                 colours=scales.colours_for(name, _SAMPLE_BREAKS),
@@ -53,11 +60,8 @@ def list_layers(finished: Finished) -> Layers:
             for kind, names in _KINDS.items()
             for name in names
         ],
-        methods=[
-            Layers.Method(name=name, title=_METHODS[name][0], takes_classes=_METHODS[name][1])
-            for name in get_args(Method)
-        ],
-        defaults=Layers.Defaults(
+        methods=[ClassMethod(name, *_METHODS[name]) for name in get_args(Method)],
+        defaults=Defaults(
             investigation=usual.investigation.name if usual.investigation else None,
             sex=SEXES[usual.genders] if usual.investigation else None,
             field=usual.field.name,
@@ -65,14 +69,15 @@ def list_layers(finished: Finished) -> Layers:
         significance=LEVEL,
         testable=can_reach_level(study.simulations),
     )
-    if study.seeks_clusters:
-        from smallarea_export.browsing.searches import shapes_of_search
+    if not study.seeks_clusters:
+        return layers
+    # Only these studies need the libraries of geometry, which are slow to import.
+    from smallarea_export.browsing.searches import with_shapes
 
-        layers.MergeFrom(shapes_of_search(finished))
-    return layers
+    return with_shapes(layers, finished)
 
 
-def _fields(finished: Finished) -> Iterator[Layers.Field]:
+def _fields(finished: Finished) -> Iterator[MappedField]:
     left_out: set[str] = set()
     if finished.study.type == "risk_analysis":
         left_out.update(name for name in _NOT_OF_ALL_BANDS if finished.results[name].isna().all())
@@ -80,7 +85,7 @@ def _fields(finished: Finished) -> Iterator[Layers.Field]:
     for table in ("results", "rates"):
         measures = measures_of(finished, table)
         for name in (one for one in measures if one not in left_out):
-            yield Layers.Field(
+            yield MappedField(
                 name=name,
                 title=field_named(name).title,
                 table=table,

@@ -1,5 +1,7 @@
 """The shapes on the map of a filter or a scan, in degrees."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from geopandas import GeoSeries
@@ -7,12 +9,12 @@ from pyproj import CRS
 from scipy.spatial import KDTree
 
 from smallarea_common.arrays import Floats
-from smallarea_common.v1.export_pb2 import ListLayersResponse as Layers
+from smallarea_export.browsing.layers import Excess, Layers, Points, Surface
 from smallarea_export.circles import cluster_centres
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import crs_of
 from smallarea_export.maps.shapes import from_degrees
-from smallarea_export.maps.surface import Mesh
+from smallarea_export.maps.surface import around
 from smallarea_export.significance import LEVEL, corrected_p_column
 
 MOST_LOCATIONS = 50_000
@@ -20,20 +22,20 @@ _MOST_VERTICES = 40_000
 """Of one shape. With the locations, all must fit in one message of 4 MB."""
 
 
-def shapes_of_search(finished: Finished) -> Layers:
-    layers = Layers()
+def with_shapes(layers: Layers, finished: Finished) -> Layers:
     if finished.study.type == "spatial_filter":
-        layers.surface.CopyFrom(_surface(finished))
+        layers = replace(layers, surface=_surface(finished))
     else:
-        layers.centres.CopyFrom(_points(cluster_centres(finished.records, finished.results)))
-    if not finished.levels:
-        places = finished.records[["longitude", "latitude"]].round(5).drop_duplicates()
-        step = -(-len(places) // MOST_LOCATIONS)
-        layers.locations.CopyFrom(_points(places.to_numpy(float)[::step]))
-    return layers
+        centres = cluster_centres(finished.records, finished.results)
+        layers = replace(layers, centres=_points(centres))
+    if finished.levels:
+        return layers
+    places = finished.records[["longitude", "latitude"]].round(5).drop_duplicates()
+    step = -(-len(places) // MOST_LOCATIONS)
+    return replace(layers, locations=_points(places.to_numpy(float)[::step]))
 
 
-def _surface(finished: Finished) -> Layers.Surface:
+def _surface(finished: Finished) -> Surface:
     crs, grid = crs_of(finished), finished.results
     xy = np.column_stack(
         from_degrees(crs).transform(*grid[["Longitude", "Latitude"]].to_numpy(float).T)
@@ -41,28 +43,26 @@ def _surface(finished: Finished) -> Layers.Surface:
     land = _land(finished, crs) if finished.levels else None
     west, south, east, north = shapely.bounds(shapely.multipoints(xy) if land is None else land)
     width = max(east - west, north - south) or 1000
-    # Outlines need the grid points and the map's width, and none of the mesh's nodes.
-    across, nodes = np.array([west, west + width]), np.empty(0, int)
-    mesh = Mesh(across, across, nodes, np.empty(0), KDTree(xy))
+    points = KDTree(xy)
     own_grid = bool(finished.study.filter and finished.study.filter.grid)
     ground = land
     if land is None or own_grid:
         sample = xy[:: -(-len(xy) // 2000)]
-        spacing = np.median(mesh.grid.query(sample, [min(3, len(xy))])[0]) or width / 2
+        spacing = np.median(points.query(sample, [min(3, len(xy))])[0]) or width / 2
         hull = shapely.multipoints(xy).convex_hull.buffer(0.48 * spacing)
         ground = hull if land is None else shapely.intersection(land, hull)
     excesses = []
     for test in map(corrected_p_column, ("SMR", "WSMR")):
         flagged = grid[test].to_numpy(float, na_value=np.nan) <= LEVEL
-        region = mesh.around(flagged)[0] if flagged.any() else shapely.Polygon()
+        region = around(points, flagged, width)[0] if flagged.any() else shapely.Polygon()
         if land is not None and region.intersects(land):
             # A grid may run out to sea, where its filters reach back to the same cases.
             room = width / 200
             near = shapely.intersection(land, region.buffer(2 * room))
             region = shapely.intersection(region, near.simplify(room / 4).buffer(room))
         rings = _rings(region, crs, width)
-        excesses.append(Layers.Excess(test=test, grid_points=int(flagged.sum()), rings=rings))
-    return Layers.Surface(
+        excesses.append(Excess(test=test, grid_points=int(flagged.sum()), rings=rings))
+    return Surface(
         ground=_rings(ground, crs, width), has_gaps=land is None or own_grid, excesses=excesses
     )
 
@@ -83,7 +83,7 @@ def _land(finished: Finished, crs: CRS) -> shapely.Geometry:
     return GeoSeries([land], crs=areas.crs).to_crs(crs).make_valid().iloc[0]
 
 
-def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Layers.Points]:
+def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Points]:
     """`width` is the map's, in the units of `crs`."""
     rings = shapely.get_rings(shapely.get_parts(shapely.get_parts(shape)))
     tolerance = width / 20_000
@@ -99,5 +99,5 @@ def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Layers.Point
     ]
 
 
-def _points(degrees: Floats) -> Layers.Points:
-    return Layers.Points(longitudes=degrees[:, 0], latitudes=degrees[:, 1])
+def _points(degrees: Floats) -> Points:
+    return Points(longitudes=degrees[:, 0], latitudes=degrees[:, 1])
