@@ -1,11 +1,9 @@
 """Pools an investigation's years into the counts that statistics works on."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from smallarea_common.arrays import Flags, Floats, Ints
 from smallarea_common.counts import Counts
@@ -13,6 +11,7 @@ from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.progress import Progress
 from smallarea_extraction.counting.loss import Loss
 from smallarea_extraction.counting.plan import Plan, make_plan
+from smallarea_extraction.counting.pooling import number_rows, pool
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.counting.yearly import YearReader, check_size, covariate_values
 from smallarea_extraction.database import Database
@@ -28,32 +27,6 @@ class Counted:
     no_cases: str
     """Why nothing matched, or blank if something did."""
     warnings: tuple[str, ...]
-
-
-def number_rows(columns: Sequence[Ints | Floats], keep: Flags) -> tuple[Ints, Ints]:
-    """Number the distinct rows of `columns` in sorted order, with -1 where `keep` is false.
-
-    Also returns, for each number, the flat position of a row that has it.
-    """
-    kept = np.flatnonzero(keep)
-    numbers = np.zeros(len(kept), dtype=np.int64)
-    for column in columns:
-        values = np.broadcast_to(column, keep.shape).ravel()[kept]
-        codes, distinct = pd.factorize(values, sort=True, use_na_sentinel=False)
-        numbers = pd.factorize(numbers * len(distinct) + codes, sort=True)[0]
-    numbered = np.full(keep.size, -1)
-    numbered[kept] = numbers
-    examples = np.zeros(numbers.max(initial=-1) + 1, dtype=np.int64)
-    examples[numbers] = kept
-    return numbered.reshape(keep.shape), examples
-
-
-def pool(counts: Floats, into: Ints, size: int) -> Floats:
-    """Sum the first axis into `size` places, leaving out where `into` is -1."""
-    kept = np.flatnonzero(into >= 0)
-    adder = sparse.csr_array((np.ones(len(kept)), (into[kept], kept)), shape=(size, len(into)))
-    flat = counts.reshape(len(into), np.prod(counts.shape[1:]))
-    return np.asarray(adder @ flat).reshape(size, *counts.shape[1:])
 
 
 def count_cases(database: Database, question: Question, progress: Progress) -> Counted:

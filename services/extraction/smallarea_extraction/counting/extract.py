@@ -12,8 +12,8 @@ from smallarea_common.arrays import Floats, Ints
 from smallarea_common.csv_out import write_csv
 from smallarea_common.progress import Progress
 from smallarea_common.reading.header import key
-from smallarea_extraction.counting.cube import number_rows, pool
 from smallarea_extraction.counting.plan import make_plan
+from smallarea_extraction.counting.pooling import number_rows, pool
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.counting.yearly import YearCounts, YearReader, covariate_values
 from smallarea_extraction.database import Database

@@ -91,11 +91,11 @@ def _load_counts(
             notes.warn(f"its population has nobody whose {quote(name)} is {listing(sorted(own))}.")
     with open_database(file.parent) as database:
         work = Work(database, opened, staged, levels[-1], file, notes, part_of(progress, 0.6, 1))
-        if notes.faults:
-            pass
-        elif isinstance(spec, PopulationSpec):
+        if isinstance(spec, PopulationSpec) and not notes.faults:
             table = settle_population(spec, work)
-            load.population.extend([] if notes.faults else [table])
-        elif population:
+            # Settling may itself find duplicates.
+            if not notes.faults:
+                load.population.append(table)
+        elif isinstance(spec, CaseSpec) and population and not notes.faults:
             load.cases.append(settle_cases(spec, population, work))
     staging.unlink()
