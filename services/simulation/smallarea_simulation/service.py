@@ -11,6 +11,7 @@ from smallarea_common.reading import UserFile
 from smallarea_common.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study import FilterOptions
+from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_common.v1.simulation_pb2 import (
     ReadGridRequest,
     ReadGridResponse,
@@ -41,8 +42,7 @@ class Service:
 
     def read_records(self, request: ReadRecordsRequest, progress: Progress) -> ReadRecordsResponse:
         progress(0, "Reading records")
-        file = request.diseasepop
-        read = read_records(UserFile(self._store.path(file.key), file.name))
+        read = read_records(self._file(request.diseasepop))
         frame, write = read.content.to_frame(), self._store.write_frame
         return ReadRecordsResponse(
             warnings=read.warnings,
@@ -53,8 +53,7 @@ class Service:
         )
 
     def read_grid(self, request: ReadGridRequest, progress: Progress) -> ReadGridResponse:
-        file = UserFile(self._store.path(request.grid.key), request.grid.name)
-        read = read_grid(file, sizes=False, classes=False)
+        read = read_grid(self._file(request.grid), sizes=False, classes=False)
         places = {"latitude": read.content.latitude, "longitude": read.content.longitude}
         key = self._store.write_frame(f"{request.out}/locations.parquet", pd.DataFrame(places))
         return ReadGridResponse(warnings=read.warnings, locations_key=key)
@@ -93,8 +92,10 @@ class Service:
     def _grid(self, request: RunFilterRequest, options: FilterOptions) -> Read[Grid]:
         if request.grid_key:
             return Read(Grid.from_frame(self._store.read_frame(request.grid_key)), ())
-        file = UserFile(self._store.path(request.grid_file.key), request.grid_file.name)
-        return read_grid(file, options.existing, options.selective)
+        return read_grid(self._file(request.grid_file), options.existing, options.selective)
+
+    def _file(self, stored: StoredFile) -> UserFile:
+        return UserFile(self._store.path(stored.key), stored.name)
 
 
 @contextmanager
