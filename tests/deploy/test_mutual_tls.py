@@ -104,7 +104,7 @@ def nodes(tmp_path_factory):
     joining = {"port": ports["worker"], "dask_scheduler": f"tls://127.0.0.1:{ports['scheduler']}"}
     with (
         pytest.MonkeyPatch.context() as patch,
-        dask.config.set(dask_nodes._QUIET),
+        dask.config.set(dask_clients.QUIET),
     ):
         patch.setattr(dask_nodes, "_RENEW_SECONDS", 0.1)
         with (
