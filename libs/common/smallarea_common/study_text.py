@@ -59,9 +59,10 @@ def _unchecked(kind: Any) -> Any:
         generic: Any = tuple if origin is tuple else Union
         return generic[tuple(map(_unchecked, parts))]
     if isinstance(kind, type) and issubclass(kind, Model):
+        checked: Any = kind.model_fields
         fields: dict[str, Any] = {
             name: (_unchecked(field.annotation), ... if field.is_required() else None)
-            for name, field in kind.model_fields.items()
+            for name, field in checked.items()
         }
         return create_model(kind.__name__, __base__=Model, **fields)
     return kind
