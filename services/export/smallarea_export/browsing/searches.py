@@ -94,8 +94,8 @@ def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Points]:
         tolerance *= 2
     to_map = from_degrees(crs)
     return [
-        _points(np.column_stack(to_map.transform(*xy.T, direction="INVERSE")).round(6))
-        for xy in map(shapely.get_coordinates, rings)
+        _points(np.column_stack(to_map.transform(x, y, direction="INVERSE")).round(6))
+        for x, y in (shapely.get_coordinates(ring).T for ring in rings)
     ]
 
 

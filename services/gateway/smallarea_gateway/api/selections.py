@@ -84,7 +84,7 @@ def describe_area_file(
         raise SmallAreaError("The choice names no file.")
     request = geography.DescribeAreaFileRequest(
         files=stored_files(_files(gateway, caller, asked), [choice.file]),
-        crs=choice.crs,
+        crs=choice.crs or "",
         level=catalogue.level_name(catalogue.level(choice.select_at or choice.level)),
     )
     found = gateway.services.call(request, geography.DescribeAreaFileResponse)
@@ -116,7 +116,11 @@ def get_people(
     year = _year(year, table, population)
     with passing(gateway.store, dataset.prefix) as out:
         request = extraction.CountPeopleRequest(
-            out=out, geography=catalogue.geography, population=population, level=position, year=year
+            out=out,
+            geography=catalogue.geography,
+            population=population,
+            level=position,
+            year=year or 0,
         )
         counted = gateway.services.call(request, extraction.CountPeopleResponse)
         people = gateway.store.read_frame(counted.people_key)["people"]
