@@ -125,3 +125,20 @@ def test_the_size_of_a_filter_is_the_one_in_the_docs(analyst):
     assert ok(analyst.get(size)) == {"expected": 22, "warnings": []}
     assert ok(analyst.get(f"{size}&weighted=true"))["expected"] == 66
     assert "must be above 1" in analyst.get("/filter-size?relative_risk=1").text
+
+
+def test_a_dataset_file_lists_the_files_to_upload_with_a_shapefile_s_parts(accounts):
+    text = """
+        [geography]
+        name = "Valley"
+        levels = [{ name = "ward", file = "wards.shp", id = "code" }]
+        [[population]]
+        name = "people"
+        file = "people.csv"
+        level = "ward"
+    """
+    files = ok(accounts.owner.post("/dataset-files", content=text))["files"]
+    assert {file["name"]: file["required"] for file in files} == {
+        **dict.fromkeys(["wards.shp", "wards.shx", "wards.dbf", "people.csv"], True),
+        **dict.fromkeys(["wards.prj", "wards.cpg"], False),
+    }
