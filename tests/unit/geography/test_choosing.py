@@ -57,6 +57,14 @@ def written(tmp_path):
     return write
 
 
+def test_bands_under_another_heading_are_pointed_out(atlas, written):
+    file = written("ID,NAME,Zone\n00,x,1\n01,y,2\n")
+    [warning] = atlas.select(level="ward", file=file).warnings
+    assert "every area is in band 1. If 'Zone' holds the bands" in warning
+    named = atlas.select(level="ward", file=file, band_attribute="zone")
+    assert (named.bands, list(named.warnings)) == ({"00": 1, "01": 2}, [])
+
+
 def test_a_level_alone_is_all_its_areas(atlas):
     chosen = atlas.select(level="WARD")
     assert chosen.bands == {f"{row}{column}": 1 for row in range(3) for column in range(3)}

@@ -43,6 +43,10 @@ class AreaColumns(Reply):
     labels: list[str]
     longitudes: list[float] = Field(description="Of the centroids, to five decimal places.")
     latitudes: list[float]
+    reaches: list[float] = Field(
+        description="How far north, south, east or west of its centroid an area goes at most, in "
+        "degrees of latitude."
+    )
     ancestors: dict[str, list[int]] = Field(description="For each coarser level, rows in it.")
 
 
@@ -104,11 +108,13 @@ def get_areas(dataset: TheDataset, level: str, request: Request, gateway: TheGat
     catalogue = Catalogue.loaded(dataset)
     position = catalogue.level(level)
     areas = gateway.store.read_frame(catalogue.geography.levels[position].areas_key)
+    index = gateway.store.read_frame(atlas_of(gateway, dataset).gazetteer_key, ["level", "reach"])
     columns = AreaColumns.model_construct(
         ids=areas["area_id"].to_numpy().tolist(),
         labels=areas["label"].to_numpy().tolist(),
         longitudes=areas["longitude"].round(5).tolist(),
         latitudes=areas["latitude"].round(5).tolist(),
+        reaches=index["reach"][index["level"] == catalogue.level_name(position)].tolist(),
         ancestors={
             catalogue.level_name(above): areas[f"ancestor_{above}"].tolist()
             for above in range(position)

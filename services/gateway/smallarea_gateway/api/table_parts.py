@@ -10,6 +10,7 @@ from starlette.responses import Response
 from smallarea_common.errors import unknown
 from smallarea_common.replies import Reply
 from smallarea_gateway.api.compression import compressed_json
+from smallarea_gateway.catalogue import position
 from smallarea_gateway.readings import Reading
 from smallarea_gateway.stored_study import open_study
 
@@ -61,10 +62,8 @@ def read_part(reading: Reading, key: str, part: TablePart) -> "pd.DataFrame":
 
 def investigation_named(reading: Reading, name: str) -> str:
     study = open_study(reading.gateway, reading.row).study
-    spelt = {one.name.casefold(): one.name for one in study.investigations}
-    if name.casefold() not in spelt:
-        raise unknown("investigation", name, spelt.values())
-    return spelt[name.casefold()]
+    names = [one.name for one in study.investigations]
+    return names[position("investigation", name, names)]
 
 
 def columns_reply(frame: "pd.DataFrame", accept_encoding: str) -> Response:

@@ -40,7 +40,25 @@ def index_level(
         longitude=areas["longitude"],
         latitude=areas["latitude"],
     )
-    return index.assign(id_key=index["id"].map(_plain), name_key=index["name"].map(_plain))
+    return index.assign(
+        reach=_reach(boxes, areas["longitude"].to_numpy(), areas["latitude"].to_numpy()),
+        id_key=index["id"].map(_plain),
+        name_key=index["name"].map(_plain),
+    )
+
+
+def _reach(boxes: Floats, longitude: Floats, latitude: Floats) -> Floats:
+    """From each centroid to its box's furthest side, in degrees of latitude.
+
+    Rounded up to two figures, so that a nation's compress well.
+    """
+    west, south, east, north = boxes.T
+    middle = longitude + 360 * (longitude < west)
+    across = np.maximum(middle - west, east - middle) * np.cos(np.radians(latitude))
+    reach = np.max([across, latitude - south, north - latitude], axis=0, initial=1e-6)
+    steps = 10 ** (1 - np.floor(np.log10(reach)))
+    rounded: Floats = np.ceil(reach * steps) / steps
+    return rounded
 
 
 def find_places(

@@ -33,8 +33,8 @@ _THREADS = 2
 
 def write_tiles(outlines: Outlines, file: BinaryIO, progress: Progress) -> int:
     """Returns the deepest zoom."""
-    zooms = np.round(-np.log2(np.maximum(outlines.widths * _PIXELS, 2.0**-MOST_ZOOM)))
-    zooms = np.maximum(zooms, 0).astype(np.int64)
+    pixels = np.clip(outlines.widths * _PIXELS, 2.0**-MOST_ZOOM, 1)
+    zooms = np.round(-np.log2(pixels)).astype(np.int64)
     wanted, writer = _deepest_needed(outlines), Writer(file)
     tiles = {(0, 0, 0): _in_one_world(outlines.rings)}
     with ThreadPoolExecutor(_THREADS) as pool:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from smallarea_common.areas import AreaChoice
+from smallarea_common.areas import MOST_BANDS, AreaChoice
 from smallarea_common.errors import SmallAreaError, listing, quote
-from smallarea_common.reading import Table
+from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.values import match_ids
 from smallarea_geography.choosing.chosen import (
     FACTS,
@@ -63,17 +63,33 @@ def from_table(table: Table, choice: AreaChoice, candidates: Candidates) -> Chos
     listed["site_group"] = texts_in(rows, attribute(table, choice, "group", "site_group"))
     if (exposure := attribute(table, choice, "exposure", "exposure")) is not None:
         listed["exposure"] = rows.numbers(exposure, blank_ok=not choice.cutoffs)
+    doubts = []
     if choice.cutoffs:
         listed["band"] = bands_by_cutoff(listed["exposure"].to_numpy(), choice.cutoffs)
     elif (band := attribute(table, choice, "band", "band", "band_id")) is not None:
         listed["band"] = bands_in(rows, band)
+    else:
+        doubts = _unread_bands(table, rows, (column, exposure))
     chosen = from_list(listed, candidates, table.name)
     return replace(
         chosen,
         areas=chosen.areas[chosen.areas["band_id"] > 0],
-        warnings=(*table.warnings, *chosen.warnings),
+        warnings=(*table.warnings, *doubts, *chosen.warnings),
         bands_asked=len(choice.cutoffs),
     )
+
+
+def _unread_bands(table: Table, rows: Rows, used: tuple[int | None, ...]) -> list[str]:
+    """A warning for the first column that could be the bands under another name."""
+    bands = {str(band) for band in range(1, MOST_BANDS + 1)}
+    for column, name in enumerate(table.names):
+        values = set(rows.distinct(column)[0])
+        if column not in used and len(values) > 1 and values <= bands:
+            return [
+                f"{table.name} has no column called 'band', so every area is in band 1. If "
+                f"{quote(name)} holds the bands, rename it or give it as band_attribute."
+            ]
+    return []
 
 
 def _advice(candidates: Candidates) -> str:
