@@ -29,8 +29,9 @@ createRoot(document.getElementById("root") as HTMLElement).render(
       getStyleNonce={() => styleNonce}
     >
       <QueryClientProvider client={queries}>
-        <Notifications position="bottom-right" role="region" aria-label="Latest messages" />
-        <RouterProvider router={router} />
+        <Notifications position="bottom-right" />
+        {/* In a transition, typing could land in a field of the view that is being left. */}
+        <RouterProvider router={router} useTransitions={false} />
       </QueryClientProvider>
     </MantineProvider>
   </StrictMode>,

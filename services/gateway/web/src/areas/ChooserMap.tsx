@@ -1,5 +1,5 @@
 import { Popover, Slider, Text } from "@mantine/core";
-import { Blend, Focus, Globe, Grip, Shapes as ShapesIcon } from "lucide-react";
+import { Blend, Earth, Focus, Grip, Shapes as ShapesIcon } from "lucide-react";
 import type { MapMouseEvent } from "maplibre-gl";
 import { useEffect, useEffectEvent, useMemo, useState } from "react";
 
@@ -133,7 +133,7 @@ export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits 
         <MapButton label="Zoom to the chosen areas" icon={Focus} onClick={showSelection} />
         <MapButton
           label="Zoom to the whole geography"
-          icon={Globe}
+          icon={Earth}
           onClick={() => fit(map, whole)}
         />
         <MapButton

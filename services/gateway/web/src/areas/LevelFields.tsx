@@ -19,6 +19,10 @@ export function LevelFields({ cases }: { cases: string }) {
     label: `${name} (${counted(areas, "area")})`,
     disabled: i >= usable.length,
   }));
+  const width = Math.min(
+    300,
+    Math.max(190, ...options.map(({ label }) => 44 + 6.6 * label.length)),
+  );
 
   const change = useMutation({
     async mutationFn({ level, selectAt }: { level: string; selectAt: string }) {
@@ -43,7 +47,7 @@ export function LevelFields({ cases }: { cases: string }) {
     <>
       <Select
         size="xs"
-        w={215}
+        w={width}
         label={role === "study" ? "Level of the results" : "Level of the comparison"}
         data={options}
         value={spelt(recipe.level)}
@@ -52,7 +56,7 @@ export function LevelFields({ cases }: { cases: string }) {
       />
       <Select
         size="xs"
-        w={215}
+        w={width}
         label="Choose whole areas of"
         data={options.slice(0, place(recipe.level) + 1)}
         value={spelt(recipe.selectAt)}

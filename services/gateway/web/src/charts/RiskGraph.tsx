@@ -4,7 +4,7 @@ import { useCallback, useMemo, useState } from "react";
 
 import type { Table } from "../results/tables";
 import { formatValue } from "../table/results";
-import { across, MARGINS, noDifference, up } from "./axes";
+import { across, MARGINS, noDifference, plain, up, wholeOnly } from "./axes";
 import { SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "./Frame";
@@ -74,6 +74,7 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
         x: {
           ...across(factor.title, width),
           type: "linear",
+          tickFormat: factor.value === "band_id" ? wholeOnly : plain,
           inset: Math.max(30, width / (2 * places.length + 2)),
           ...(factor.value === "band_id" && places.length <= width / 25 && { ticks: places }),
         },

@@ -174,7 +174,7 @@ function Column({ half, other, finished, onSelect }: ColumnProps) {
         searchable
         aria-label={`Study on the ${name}`}
         placeholder="Choose a study"
-        nothingFoundMessage="No finished study has that name"
+        nothingFoundMessage="No recent study has that name. For an older one, choose Compare in its menu under Studies."
         data={listed.map((one) => ({
           value: String(one.id),
           label: `${one.name} · ${studyType(one.type)} · Study ${one.id}`,

@@ -6,7 +6,7 @@ import type { Areas } from "./areas";
 export type Bounds = [west: number, south: number, east: number, north: number];
 
 const CLOSEST_FIT = 16;
-const NEIGHBOURS = 3;
+const UNDER_TOOLS = 52;
 
 /** The narrowest box round the points, or round those at `rows`. Undefined if there are none. */
 export function boundsOfPoints(
@@ -34,25 +34,15 @@ export function boundsOfPoints(
 
 /** A box that shows the areas at `rows`. Undefined if there are none. */
 export function boundsOf(areas: Areas, rows: Iterable<number>): Bounds | undefined {
-  const centroids = boundsOfPoints(areas.longitudes, areas.latitudes, rows);
-  if (!centroids) return undefined;
-  const [west, south, east, north] = centroids;
-  const squeeze = Math.cos(((south + north) / 2) * (Math.PI / 180));
-  // An area reaches about as far from its centroid as the next few centroids are.
-  const nearest = new Array<number>(NEIGHBOURS).fill(Infinity);
-  areas.longitudes.forEach((longitude, row) => {
-    const latitude = areas.latitudes[row] ?? NaN;
-    const turn = Math.abs(((longitude - (west + east) / 2 + 900) % 360) - 180);
-    const across = Math.max(0, turn - (east - west) / 2) * squeeze;
-    const gap = Math.max(across, south - latitude, latitude - north);
-    if (gap > 1e-7 && gap < (nearest[NEIGHBOURS - 1] ?? 0)) {
-      nearest[NEIGHBOURS - 1] = gap;
-      nearest.sort((one, other) => one - other);
-    }
-  });
-  const least = Math.max((east - west) * squeeze, north - south) * 0.06;
-  const reach = Math.max(nearest.findLast(Number.isFinite) ?? 0, least) || 0.5;
-  return [west - reach / squeeze, south - reach, east + reach / squeeze, north + reach];
+  const [longitudes, latitudes]: [number[], number[]] = [[], []];
+  for (const row of rows) {
+    const [x = NaN, y = NaN] = [areas.longitudes[row], areas.latitudes[row]];
+    const reach = areas.reaches[row] ?? 0;
+    const across = Math.min(reach / Math.cos(y * (Math.PI / 180)), 180);
+    longitudes.push(x - across, x + across);
+    latitudes.push(y - reach, y + reach);
+  }
+  return boundsOfPoints(longitudes, latitudes);
 }
 
 /** Moves the map to show `bounds`, if there are any. */
@@ -61,8 +51,14 @@ export function fit(map: Map, bounds: readonly number[] | null | undefined, anim
   const [west = 0, south = 0, east = 0, north = 0] = bounds;
   const { clientWidth, clientHeight } = map.getContainer();
   if (!clientWidth || !clientHeight) return;
+  const edge = Math.min(20, clientWidth / 10, clientHeight / 10);
   map.fitBounds([west, Math.max(south, -85), east, Math.min(north, 85)], {
-    padding: Math.min(32, clientWidth / 10, clientHeight / 10),
+    padding: {
+      top: Math.min(UNDER_TOOLS, clientHeight / 5),
+      right: edge,
+      bottom: edge,
+      left: edge,
+    },
     maxZoom: CLOSEST_FIT,
     // A flight would load the tiles of every zoom on the way.
     linear: true,

@@ -6,7 +6,7 @@ export { useMap } from "./context";
 export { useLayers, type Layer } from "./layers";
 export { MapButton, MapPanel, MapTools } from "./MapTools";
 export { MapView } from "./MapView";
-export { CentroidLayer, GeoJsonLayer, OutlineLayer, ShapesLayer } from "./overlays";
+export { CentroidLayer, GeoJsonLayer, OutlineLayer, outlineLevel, ShapesLayer } from "./overlays";
 export { mapPicture } from "./picture";
 export type { Place } from "./places";
 export { PlaceSearch } from "./PlaceSearch";

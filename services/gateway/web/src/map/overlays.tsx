@@ -2,6 +2,7 @@ import type { GeoJSON, MultiPoint } from "geojson";
 import type { ExpressionSpecification, MapGeoJSONFeature } from "maplibre-gl";
 import { useMemo, type ReactNode } from "react";
 
+import type { Schemas } from "../api/client";
 import type { Areas } from "./areas";
 import { BAND_COLOURS, BORDER, SELECTED_COLOUR } from "./colours";
 import { useLayers, useSource, type Depth, type Layer } from "./layers";
@@ -15,6 +16,10 @@ const OUTLINE: Layer = {
   layout: { "line-join": "round" },
   paint: { "line-color": BORDER, "line-width": 1, "line-opacity": fadingIn(0.6) },
 };
+
+/** As in the exported map: the coarsest level that divides the geography. */
+export const outlineLevel = (dataset?: Schemas["Dataset"]) =>
+  dataset?.levels.find(({ areas }) => areas > 1)?.name;
 
 /** A level's borders alone, over the coloured areas. */
 export function OutlineLayer({ datasetId, level }: { datasetId: number; level: string }) {

@@ -2,13 +2,22 @@ import "./viewer.css";
 
 import { Button, Loader, Menu, Paper, Stack, Text } from "@mantine/core";
 import { useMutation } from "@tanstack/react-query";
-import { CircleDashed, Crosshair, Earth, ImageDown, Scan, Shapes, SquareX } from "lucide-react";
+import { CircleDashed, Earth, Focus, ImageDown, LocateFixed, Shapes, SquareX } from "lucide-react";
 import type { Map } from "maplibre-gl";
 import { useMemo, type Ref } from "react";
 
 import { api, ApiError, ok } from "../api/client";
 import { ofStudy, useDataset } from "../api/queries";
-import { fit, MapButton, MapTools, MapView, OutlineLayer, PlaceSearch, useMap } from "../map";
+import {
+  fit,
+  MapButton,
+  MapTools,
+  MapView,
+  OutlineLayer,
+  outlineLevel,
+  PlaceSearch,
+  useMap,
+} from "../map";
 import {
   mapOptions,
   USUAL_OPACITY,
@@ -72,8 +81,7 @@ function Drawn(props: DrawnProps) {
   const key = useMemo(() => keyOf(scene, { all, bare }), [scene, all, bare]);
   const opacity = (settings.opacity ?? USUAL_OPACITY) / 100;
   const layer = { scene, opacity, selected, onSelect };
-  // As in the exported map: the coarsest level that divides the geography.
-  const outline = useDataset(study.dataset_id).data?.levels.find(({ areas }) => areas > 1)?.name;
+  const outline = outlineLevel(useDataset(study.dataset_id).data);
   return (
     <>
       <MapView label={`Map of ${study.name}: ${field.title}`} bounds={scene.bounds} mapRef={mapRef}>
@@ -112,11 +120,11 @@ function Tools(props: ToolsProps) {
     <MapTools>
       <MapButton
         label="Zoom to the selection"
-        icon={Crosshair}
+        icon={LocateFixed}
         disabled={!selected.size}
         onClick={() => fit(map, boundsOfRows(scene, selected))}
       />
-      <MapButton label="Zoom to the study" icon={Scan} onClick={() => fit(map, scene.bounds)} />
+      <MapButton label="Zoom to the study" icon={Focus} onClick={() => fit(map, scene.bounds)} />
       {ground && (
         <MapButton
           label="Zoom to the whole geography"

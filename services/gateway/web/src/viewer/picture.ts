@@ -5,9 +5,8 @@ import { api, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { mapPicture, SELECTED_COLOUR } from "../map";
 import { save } from "../ui/save";
-import { near } from "./geometry";
 import type { Entry, Key } from "./key";
-import { numbersOn } from "./layers/Circles";
+import { numbersOn } from "./layers/ClusterNumbers";
 import { LOCATION } from "./layers/Marks";
 import type { Scene } from "./scene";
 
@@ -49,8 +48,8 @@ export async function savePicture(map: Map, scene: Scene, key: Key, opacity: num
     let top = paragraph(pen, scene.study.name, MARGIN, MARGIN, across, TITLE);
     top = paragraph(pen, subtitle, MARGIN, top, across, SMALL) + 10;
     pen.drawImage(shown, MARGIN, top, width, height);
-    for (const { text, longitude, latitude } of numbersOn(scene)) {
-      const { x, y } = map.project([near(longitude, map.getCenter().lng), latitude]);
+    for (const { text, at } of numbersOn(map, scene)) {
+      const { x, y } = at;
       if (x > 0 && x < width && y > 20 && y < height) tag(pen, text, MARGIN + x, top + y - 20);
     }
     const end = Math.max(top + height, legend(pen, key, opacity, 2 * MARGIN + width, top));

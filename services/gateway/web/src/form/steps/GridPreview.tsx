@@ -6,7 +6,14 @@ import { useMemo } from "react";
 
 import { api, ok, type Schemas } from "../../api/client";
 import { fingerprint } from "../../areas/choices";
-import { boundsOfPoints, MapPanel, MapView, useLayers } from "../../map";
+import {
+  boundsOfPoints,
+  MapPanel,
+  MapView,
+  OutlineLayer,
+  outlineLevel,
+  useLayers,
+} from "../../map";
 import { Empty, Loaded, Warnings } from "../../ui/states";
 import { counted } from "../../ui/words";
 import { studyOf } from "../draft";
@@ -52,7 +59,7 @@ export function GridPreview({ form }: StepProps) {
       <Box flex={1} mih={300} pos="relative">
         {ready ? (
           <Loaded query={preview} what="Laying out the grid">
-            {(found) => <GridMap {...found} record={diseasepop ? "record" : "area"} />}
+            {(found) => <GridMap {...found} dataset={diseasepop ? undefined : form.dataset} />}
           </Loaded>
         ) : (
           <Empty icon={Grid3x3} title="No grid to show yet">
@@ -64,7 +71,12 @@ export function GridPreview({ form }: StepProps) {
   );
 }
 
-function GridMap({ grid, records, record }: Schemas["GridPreview"] & { record: string }) {
+function GridMap({
+  grid,
+  records,
+  dataset,
+}: Schemas["GridPreview"] & { dataset?: Schemas["Dataset"] }) {
+  const outline = outlineLevel(dataset);
   const bounds = useMemo(
     () =>
       boundsOfPoints(
@@ -82,11 +94,12 @@ function GridMap({ grid, records, record }: Schemas["GridPreview"] & { record: s
   return (
     <Box pos="absolute" inset={0} bdrs="md" style={{ overflow: "hidden" }}>
       <MapView label="Map of the grid" bounds={bounds}>
+        {dataset && outline && <OutlineLayer datasetId={dataset.id} level={outline} />}
         <Dots points={records} colour={RECORD_COLOUR} radius={2} />
         <Dots points={grid} colour={GRID_COLOUR} radius={1.1} />
         <MapPanel position="top-left">
           {key(GRID_COLOUR, counted(grid.count, "grid point"))}
-          {key(RECORD_COLOUR, counted(records.count, record))}
+          {key(RECORD_COLOUR, counted(records.count, dataset ? "area" : "record"))}
         </MapPanel>
       </MapView>
     </Box>

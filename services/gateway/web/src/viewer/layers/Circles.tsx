@@ -1,17 +1,15 @@
 import type { Feature, FeatureCollection } from "geojson";
-import { Marker } from "maplibre-gl";
-import { useEffect, useMemo, useState } from "react";
-import { createPortal } from "react-dom";
+import { useMemo } from "react";
 
-import { GeoJsonLayer, useLayers, useMap, type Layer } from "../../map";
+import { GeoJsonLayer, useLayers, type Layer } from "../../map";
 import { paletteOf } from "../../results/classes";
 import { isCluster, type Mapped } from "../../results/mapped";
 import { Details } from "../Details";
 import { circleOf, ringOf } from "../geometry";
 import { toggled } from "../scene";
+import { ClusterNumbers } from "./ClusterNumbers";
 import { cased, dots, type LayerProps } from "./props";
 
-const MOST_NUMBERED = 50;
 const MOST_CIRCLES = 2000;
 
 /** A scan's significant circles, and the others that are drawn: its likeliest, if none is. */
@@ -22,17 +20,6 @@ export function circlesShown(mapped: Mapped, all: boolean) {
   // For a restricted user, the likeliest may have been withheld.
   const likeliest = clusters.length || mapped.study.masked ? [] : others.slice(0, 1);
   return { clusters, others: all ? others : likeliest };
-}
-
-/** Where each cluster's number stands. */
-export function numbersOn(mapped: Mapped) {
-  if (!mapped.choices.centres) return [];
-  return circlesShown(mapped, false)
-    .clusters.slice(0, MOST_NUMBERED)
-    .map((row) => {
-      const [longitude = 0, latitude = 0] = ringOf(circleOf(mapped, row), 4).coordinates[0] ?? [];
-      return { row, text: String(mapped.places.columns.cluster?.[row]), longitude, latitude };
-    });
 }
 
 function asShapes(mapped: Mapped, rows: readonly number[]): FeatureCollection {
@@ -84,51 +71,7 @@ export function Circles({
           tooltip={({ properties }) => <Details scene={scene} row={Number(properties.row)} />}
         />
       )}
-      {numbersOn(scene).map(({ row, ...tag }) => (
-        <Tag
-          key={row}
-          {...tag}
-          pressed={selected.has(row)}
-          onClick={() => onSelect(toggled(selected, row))}
-        />
-      ))}
+      <ClusterNumbers {...{ scene, selected, onSelect }} />
     </>
-  );
-}
-
-interface TagProps {
-  text: string;
-  longitude: number;
-  latitude: number;
-  pressed: boolean;
-  onClick: () => void;
-}
-
-function Tag({ text, longitude, latitude, pressed, onClick }: TagProps) {
-  const map = useMap();
-  const [element] = useState(() => document.createElement("div"));
-  useEffect(() => {
-    const marker = new Marker({ element, anchor: "bottom", offset: [0, -4] });
-    marker.setLngLat([longitude, latitude]).addTo(map);
-    // The button inside is what is named and pressed.
-    for (const name of ["role", "aria-label"]) element.removeAttribute(name);
-    return () => void marker.remove();
-  }, [map, element, longitude, latitude]);
-  return createPortal(
-    <button
-      type="button"
-      className="cluster-number"
-      data-cluster={text}
-      aria-label={`Cluster ${text}`}
-      aria-pressed={pressed}
-      // The map would otherwise take it for a click on the area beneath.
-      onClickCapture={(event) => {
-        event.stopPropagation();
-        onClick();
-      }}
-    >
-      {text}
-    </button>,
-    element,
   );
 }
