@@ -9,7 +9,7 @@ import pytest
 from smallarea._demo.country import write_country
 from support.accounts import PASSWORD, XHR
 from support.browser import CHROMIUM, chromium, watched_page
-from support.site import OWNER, serving
+from support.site import serving
 
 REQUIRED = bool(os.environ.get("SMALLAREA_REQUIRE_BROWSER"))
 
@@ -74,4 +74,4 @@ def visit(browser):
 @pytest.fixture
 def page(visit, site):
     """A watched page of the owner's, ready for `page.goto("/studies")`."""
-    return visit(site, extra_http_headers={"Authorization": f"Bearer {OWNER}"})
+    return site.sign_owner_in(visit(site))

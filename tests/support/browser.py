@@ -51,9 +51,9 @@ def watched_page(browser, url, **options):
         f"Failed to load resource: the server responded with a status of {status}"
         for status in page.refusals
     )
-    assert [error for error in errors if not error.startswith(provoked)] == []
+    assert not (unprovoked := [one for one in errors if not one.startswith(provoked)]), unprovoked
     ours = ("data:", "blob:", *(f"{origin}/" for origin in page.origins))
-    assert [address for address in requests if not address.startswith(ours)] == []
+    assert not (foreign := [one for one in requests if not one.startswith(ours)]), foreign
 
 
 def settled(page):

@@ -3,7 +3,7 @@
 from contextlib import contextmanager
 
 import smallarea
-from support.accounts import Accounts
+from support.accounts import XHR, Accounts, ok
 from support.processes import free_port, smallarea_process, until
 
 OWNER = "the-owner-token-of-these-tests"
@@ -16,6 +16,12 @@ class Site:
         self.process, self.url, self.client = process, url, client
         self.accounts = Accounts(url, OWNER)
         self.http = self.accounts.owner
+
+    def sign_owner_in(self, page):
+        """As the printed link does."""
+        key = {"key": ok(self.http.post("/links"))["key"]}
+        assert page.request.post("/api/v1/session/link", data=key, headers=XHR).ok
+        return page
 
 
 @contextmanager
