@@ -8,7 +8,7 @@ from PIL import Image
 
 from smallarea._demo.demoland import write_demoland
 from support.browser import chromium, settled, watched_page
-from support.site import OWNER, serving
+from support.site import serving
 from support.study_form import StudyForm
 
 IMAGES = Path(__file__).parent / "images"
@@ -55,9 +55,8 @@ def main():
         ids = {kind: site.client.run(study).id for kind, study in country.studies.items()}
         drawn = site.client.map(ids["disease_mapping"], Path(name, "map.png"), width=1400)
         save("demo-map", drawn.read_bytes())
-        owner = {"extra_http_headers": {"Authorization": f"Bearer {OWNER}"}}
-        with chromium() as browser, watched_page(browser, site.url, **owner) as page:
-            take_screenshots(page, ids)
+        with chromium() as browser, watched_page(browser, site.url) as page:
+            take_screenshots(site.sign_owner_in(page), ids)
 
 
 if __name__ == "__main__":
