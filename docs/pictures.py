@@ -17,8 +17,7 @@ IMAGES = Path(__file__).parent / "images"
 def save(name, png):
     target = IMAGES / f"{name}.png"
     with Image.open(io.BytesIO(png)) as drawn:
-        # A palette makes the file a third of the size.
-        drawn.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(target, optimize=True)
+        drawn.convert("RGB").save(target, optimize=True)
     print(f"{target.name}: {target.stat().st_size // 1000} kB")
 
 

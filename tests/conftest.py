@@ -10,7 +10,10 @@ settings.load_profile("seeded")
 REFERENCE_DATA = Path(
     os.environ.get("SMALLAREA_REFERENCE_DATA") or Path(__file__).parents[2] / "shared" / "data"
 ).resolve()
-SHARING_SERVERS = [f"tests/integration/{name}" for name in ("access", "faults", "upkeep")]
+SHARING_SERVERS = [
+    "tests/browser",
+    *(f"tests/integration/{name}" for name in ("access", "faults", "upkeep")),
+]
 
 
 @pytest.fixture(scope="session")

@@ -19,6 +19,8 @@ def test_an_admin_adds_a_user_grants_a_table_and_finds_it_in_the_audit_log(site,
     choose(dialog, "Role", "Viewer")
     dialog.get_by_role("combobox", name="Projects").fill("asthma")
     assert_accessible(page)
+    # Which closes the list of other users' projects, if there is one.
+    page.keyboard.press("Tab")
     dialog.get_by_role("button", name="Add", exact=True).click()
 
     page.get_by_role("button", name="Grants: newcomer").click()

@@ -66,6 +66,8 @@ def follow_to_zip(page, site, study_id, column):
     assert share_in_legend_colours(settled(page)) > 0.002
 
     page.get_by_role("link", name="Export").or_(page.get_by_role("tab", name="Export")).click()
+    page.get_by_role("button", name="Map options").click()
+    choose(page, "Resolution", "150 dpi")
     page.get_by_role("button", name="Build the ZIP").click()
     with zipfile.ZipFile(
         downloaded(page, page.get_by_role("link", name="Download the ZIP"))

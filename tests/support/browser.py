@@ -12,7 +12,13 @@ from playwright.sync_api import expect, sync_playwright
 
 _AXE = Path(__file__).parents[2] / "services/gateway/web/node_modules/axe-core/axe.min.js"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-_FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
+_FLAGS = [
+    "--enable-unsafe-swiftshader",
+    # With no graphics card, only the maps need to go through the emulated one.
+    "--disable-gpu-compositing",
+    "--disable-background-networking",
+    "--disable-quic",
+]
 _PATIENCE_MS = 60_000
 
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, _NAMES)), None)

@@ -47,8 +47,9 @@ def test_a_levels_areas_come_in_order_of_id_with_their_ancestors(accounts, wards
     middles = wards.to_crs(wards.estimate_utm_crs()).centroid.to_crs(4326)
     assert areas["longitudes"] == pytest.approx(list(middles.x), abs=1e-4)
     assert areas["latitudes"] == pytest.approx(list(middles.y), abs=1e-4)
-    north_or_south = np.maximum(wards.bounds.maxy - middles.y, middles.y - wards.bounds.miny)
-    assert (north_or_south / areas["reaches"]).between(0.3, 1.001).all()
+    sides = (wards.bounds - np.column_stack([middles.x, middles.y] * 2)).abs()
+    sides[["minx", "maxx"]] *= np.cos(np.radians(middles.y.to_numpy()))[:, None]
+    assert (sides.max(axis=1) / areas["reaches"]).between(0.9, 1.001).all()
 
 
 def test_an_area_and_a_postcode_are_found(accounts, country, wards):

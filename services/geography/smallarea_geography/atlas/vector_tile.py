@@ -4,6 +4,8 @@ Outlines are thinned only by rounding them to the tile's grid. Neighbours round 
 points alike, so no gaps open between them, and an area too small to see gives its place to them.
 """
 
+from functools import cache
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -30,11 +32,16 @@ def vector_tile(rings: Rings, zooms: Ints, tile: tuple[int, int, int], extent: i
         _number(15, 2),
         _text(1, LAYER.encode()),
         features.tobytes(),
-        _text(3, PROPERTY.encode()),
-        *(_text(4, _number(5, zoom)) for zoom in range(MOST_ZOOM + 1)),
+        _keys_and_values(),
         _number(5, extent),
     ]
     return _text(3, b"".join(layer))
+
+
+@cache
+def _keys_and_values() -> bytes:
+    zooms = (_text(4, _number(5, zoom)) for zoom in range(MOST_ZOOM + 1))
+    return b"".join([_text(3, PROPERTY.encode()), *zooms])
 
 
 def _number(field: int, value: int, kind: int = 0) -> bytes:

@@ -7,7 +7,8 @@ import type { Schemas } from "../api/client";
 import { MapPanel, SELECTED_COLOUR, useLayers, useMap, type Layer } from "../map";
 import { MOST_CORNERS } from "./choices";
 import { CornersButton } from "./CornersButton";
-import { placeAt, type Point } from "./shapes";
+import type { Point } from "../map/sphere";
+import { placeAt } from "./shapes";
 
 /** In pixels: how far a hand moves between corners, and how near a click closes the polygon. */
 const STRIDE = 8;

@@ -3,9 +3,9 @@ import { Marker } from "maplibre-gl";
 import { useEffect, useEffectEvent, useState } from "react";
 
 import { SELECTED_COLOUR, useLayers, useMap, type Layer } from "../map";
+import { circle, kmBetween, travel, type Point } from "../map/sphere";
 import { MOST_RADIUS_KM } from "./choices";
 import { colourOf, useChooser } from "./context";
-import { circle, kmBetween, travel, type Point } from "./shapes";
 
 const RING: Layer = {
   type: "line",
@@ -54,7 +54,24 @@ export function RadiusHandles({ centre: [x, y], radii, onChange }: Props) {
       });
       return marker;
     });
-    return () => markers.forEach((marker) => marker.remove());
+    // From the outside in, a handle that would cover another or the site waits for a closer view.
+    const thin = () => {
+      const taken = [map.project([x, y])];
+      for (const marker of markers.toReversed()) {
+        const at = map.project(marker.getLngLat());
+        const covers = taken.some(
+          (one) => Math.abs(one.x - at.x) < 40 && Math.abs(one.y - at.y) < 20,
+        );
+        marker.getElement().hidden = covers;
+        if (!covers) taken.push(at);
+      }
+    };
+    thin();
+    const zooming = map.on("zoomend", thin);
+    return () => {
+      zooming.unsubscribe();
+      markers.forEach((marker) => marker.remove());
+    };
   }, [map, x, y, radii, banded]);
   return null;
 }

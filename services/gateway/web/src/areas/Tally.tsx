@@ -19,8 +19,8 @@ export function Tally({ summary, busy }: { summary?: ChoiceSummary; busy: boolea
         <Loader size={12} aria-hidden style={{ visibility: busy ? "visible" : "hidden" }} />
       </Group>
       <Text size="xs" c="dimmed">
-        Areas of {recipe.level}
-        {areas > 0 && year && `; people of all ages in ${year}`}
+        Level: {recipe.level}
+        {areas > 0 && year && `. People of all ages in ${year}`}
       </Text>
       {banded && bands.length > 0 && (
         <table className="chooser-tally" aria-label="Areas and people by band">

@@ -3,7 +3,8 @@ import type { Schemas } from "../api/client";
 import { kindOf, trimmed, type AreaChoice, type Source, type Uploads, type Way } from "./choices";
 import type { Preview } from "./queries";
 import { choiceOf, isWay, loneStep, type Recipe, type WayStep } from "./recipe";
-import { asGeoJson, pointOf, wrapped } from "./shapes";
+import { near } from "../map/sphere";
+import { asGeoJson, pointOf } from "./shapes";
 
 export interface Answer {
   step: WayStep;
@@ -92,7 +93,7 @@ function sitesOf(answers: readonly Answer[], rename: ReturnType<typeof siteNamer
       const [longitude, latitude] = pointOf(shape) ?? [0, 0];
       const name = rename(shape.properties.name, answers.indexOf(one));
       const group = groups.get(shape.properties.name) ?? undefined;
-      return { name, group, latitude, longitude: wrapped(longitude) };
+      return { name, group, latitude, longitude: near(longitude) };
     });
   });
   return { sources: placed, radii_km: alike ? radii_km : undefined };

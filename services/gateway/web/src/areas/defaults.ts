@@ -2,7 +2,7 @@
 import type { Schemas } from "../api/client";
 import { boundsOfPoints, type Areas } from "../map";
 import { MOST_BANDS, type Way } from "./choices";
-import { kmBetween } from "./shapes";
+import { kmBetween } from "../map/sphere";
 
 const ROUND_KM = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500];
 

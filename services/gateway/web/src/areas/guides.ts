@@ -1,6 +1,7 @@
 // What the map draws of the steps themselves.
 import type { Answer } from "./combine";
-import { asGeoJson, circle, pointOf, type Point, type Shape } from "./shapes";
+import { circle, type Point } from "../map/sphere";
+import { asGeoJson, pointOf, type Shape } from "./shapes";
 
 const shape = (
   kind: "source" | "band",

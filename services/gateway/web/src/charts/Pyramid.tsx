@@ -4,7 +4,7 @@ import { useCallback, useMemo, useState } from "react";
 
 import { useTable, type Table } from "../results/tables";
 import { Loaded } from "../ui/states";
-import { whole } from "../ui/words";
+import { OLDEST, whole } from "../ui/words";
 import { across, MARGINS, plain, up } from "./axes";
 import { PLAIN } from "./colours";
 import { Figure, type Items } from "./Figure";
@@ -13,7 +13,6 @@ import { numbers } from "./measure";
 import type { ChartProps } from "./props";
 import { SEXES } from "./sexes";
 
-const NO_UPPER_AGE = 255;
 const SIDES = [
   { value: "S", label: "Study area" },
   { value: "C", label: "Comparison area" },
@@ -34,8 +33,8 @@ function barsOf(people: Table, side: string, year: number | null) {
     .flatMap((count, row) => {
       const sex = KINDS.find(({ code }) => code === sexes?.[row]);
       if (!sex || sides?.[row] !== side || years?.[row] !== year) return [];
-      const [from, oldest] = [lowers[row] as number, Number(uppers?.[row] ?? NO_UPPER_AGE)];
-      const open = oldest >= NO_UPPER_AGE;
+      const [from, oldest] = [lowers[row] as number, Number(uppers?.[row] ?? OLDEST)];
+      const open = oldest >= OLDEST;
       const to = open ? Math.max(from + 10, 90) : oldest + 1;
       const length = (count / (to - from)) * (backToBack && sex.code === 1 ? -1 : 1);
       const ages = open ? `${from} and over` : from === oldest ? `${from}` : `${from} to ${oldest}`;

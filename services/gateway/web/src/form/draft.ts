@@ -20,7 +20,6 @@ export interface Draft extends Study {
 }
 
 const EVERY_RECORD = "%";
-export const OLDEST = 255;
 
 export const BLANK: Draft = {
   name: "",

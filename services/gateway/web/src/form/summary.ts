@@ -1,7 +1,7 @@
-import { counted, listed, studyType, whole } from "../ui/words";
+import { ageSpan, counted, listed, SEXES, span, studyType, whole } from "../ui/words";
 import { named, type Dataset } from "./datasets";
 import { codesOf, seeksClusters, type Investigation, type Study } from "./draft";
-import { ageSpan, DEFAULTS, percent, SEXES, SMOOTHINGS, span, STANDARDS } from "./wording";
+import { DEFAULTS, percent, SMOOTHINGS, STANDARDS } from "./wording";
 
 /** A term and what it is. One with nothing to say is left out. */
 export type Facts = [term: string, value: string | false | null | undefined][];

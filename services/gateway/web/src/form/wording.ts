@@ -1,8 +1,3 @@
-import { OLDEST } from "./draft";
-
-/** In the order of the tables' codes: 1 is male and 2 female. */
-export const SEXES = { both: "Both", male: "Male", female: "Female" } as const;
-
 export const SMOOTHINGS = {
   none: ["Empirical Bayes alone", "Draws each risk towards the overall level. It is always given."],
   het: ["HET", "Full Bayes, towards the overall level. For risks with no spatial pattern."],
@@ -20,14 +15,6 @@ export const STANDARDS = {
 
 /** What the server takes for a field that is left blank. */
 export const DEFAULTS = { shape: 0.5, rate: 0.0005, max_share: 0.5, simulations: 999, seed: 1 };
-
-export const span = (first: number, last: number) =>
-  first === last ? `${first}` : `${first}–${last}`;
-
-export function ageSpan([youngest, oldest]: readonly [number, number]) {
-  if (oldest < OLDEST) return span(youngest, oldest);
-  return youngest ? `${youngest} and over` : "All";
-}
 
 /** 0.07 is 7, and not 7.000000000000001. */
 export const percent = (share: number) => Number((100 * share).toPrecision(12));

@@ -52,12 +52,14 @@ export function fit(map: Map, bounds: readonly number[] | null | undefined, anim
   const { clientWidth, clientHeight } = map.getContainer();
   if (!clientWidth || !clientHeight) return;
   const edge = Math.min(20, clientWidth / 10, clientHeight / 10);
+  const aside = parseFloat(getComputedStyle(map.getContainer()).getPropertyValue("--map-aside"));
+  const left = Math.min(aside || edge, clientWidth / 4);
   map.fitBounds([west, Math.max(south, -85), east, Math.min(north, 85)], {
     padding: {
       top: Math.min(UNDER_TOOLS, clientHeight / 5),
       right: edge,
       bottom: edge,
-      left: edge,
+      left,
     },
     maxZoom: CLOSEST_FIT,
     // A flight would load the tiles of every zoom on the way.

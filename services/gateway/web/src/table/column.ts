@@ -1,6 +1,5 @@
+import type { Cell } from "../results/tables";
 import { formatValue } from "./results";
-
-export type Cell = string | number | boolean | null;
 
 export interface Column {
   /** Its name in CSV files. */

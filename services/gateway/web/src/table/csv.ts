@@ -1,5 +1,6 @@
 // The same rules as the server's CSV files, in smallarea_common/csv_out.py.
-import { isBlank, type Cell, type Column } from "./column";
+import type { Cell } from "../results/tables";
+import { isBlank, type Column } from "./column";
 
 const FORMULA = /^[=+\-@\t\r]/;
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$/;

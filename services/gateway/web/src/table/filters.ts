@@ -1,4 +1,5 @@
-import { isBlank, isNumeric, shown, type Cell, type Column } from "./column";
+import type { Cell } from "../results/tables";
+import { isBlank, isNumeric, shown, type Column } from "./column";
 
 /** What is typed under each heading, by the column's key. */
 export type Filters = ReadonlyMap<string, string>;

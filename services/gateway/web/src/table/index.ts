@@ -1,3 +1,3 @@
-export type { Cell, Column } from "./column";
+export type { Column } from "./column";
 export { DataTable } from "./DataTable";
 export { formatValue, titleOf } from "./results";

@@ -1,4 +1,5 @@
-import { isBlank, isNumeric, type Cell, type Column } from "./column";
+import type { Cell } from "../results/tables";
+import { isBlank, isNumeric, type Column } from "./column";
 
 export interface Sort {
   key: string;

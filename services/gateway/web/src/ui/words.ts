@@ -25,3 +25,18 @@ export const STUDY_TYPES = {
 } as const;
 
 export const studyType = (type: string) => (STUDY_TYPES as Record<string, string>)[type] ?? type;
+
+/** In the order of the tables' codes: 1 is male and 2 female. */
+export const SEXES = { both: "Both", male: "Male", female: "Female" } as const;
+
+/** The upper age that means no limit. */
+export const OLDEST = 255;
+
+export const span = (first: number, last: number) =>
+  first === last ? `${first}` : `${first}–${last}`;
+
+export function ageSpan(ages: readonly number[] | null | undefined) {
+  const [youngest = 0, oldest = OLDEST] = ages ?? [];
+  if (oldest < OLDEST) return span(youngest, oldest);
+  return youngest ? `${youngest} and over` : "All";
+}

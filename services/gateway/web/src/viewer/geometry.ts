@@ -1,23 +1,17 @@
-// Points and circles as GeoJSON, on the sphere that filters and scans measure.
+// Points and circles as GeoJSON.
 import type { LineString, MultiLineString, MultiPoint, Position } from "geojson";
 
 import type { Schemas } from "../api/client";
+import { circle, near } from "../map/sphere";
 import type { Mapped } from "../results/mapped";
 
-const EARTH_KM = 6371.0088;
 const KM_PER_MILE = 1.609344;
-const RADIANS = Math.PI / 180;
-const SIDES = 72;
 
 export interface Circle {
   longitude: number;
   latitude: number;
   km: number;
 }
-
-/** The same longitude, written within 180 degrees of `meridian`. */
-export const near = (longitude: number, meridian: number) =>
-  longitude - 360 * Math.round((longitude - meridian) / 360);
 
 /** The circle of a row of a filter or a scan. */
 export function circleOf(
@@ -32,24 +26,14 @@ export function circleOf(
 }
 
 /** It starts at the north. */
-export function ringOf({ longitude, latitude, km }: Circle, sides = SIDES): LineString {
-  const [angle, from] = [km / EARTH_KM, latitude * RADIANS];
-  const { sin, cos } = Math;
-  const coordinates = Array.from({ length: sides + 1 }, (_, i) => {
-    const bearing = (2 * Math.PI * (i % sides)) / sides;
-    const north = Math.asin(sin(from) * cos(angle) + cos(from) * sin(angle) * cos(bearing));
-    const east = Math.atan2(
-      sin(bearing) * sin(angle) * cos(from),
-      cos(angle) - sin(from) * sin(north),
-    );
-    return [longitude + east / RADIANS, north / RADIANS];
-  });
-  return { type: "LineString", coordinates };
-}
+export const ringOf = ({ longitude, latitude, km }: Circle, sides?: number): LineString => ({
+  type: "LineString",
+  coordinates: circle([longitude, latitude], km, sides),
+});
 
 /** The northern, eastern, southern and western points of each circle. */
 export function reachOf(circles: Iterable<Circle>): Schemas["Points"] {
-  const points = [...circles].flatMap((circle) => ringOf(circle, 4).coordinates);
+  const points = [...circles].flatMap((one) => ringOf(one, 4).coordinates);
   return { longitudes: points.map(([x = 0]) => x), latitudes: points.map(([, y = 0]) => y) };
 }
 

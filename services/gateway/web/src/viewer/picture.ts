@@ -5,6 +5,7 @@ import { api, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { mapPicture, SELECTED_COLOUR } from "../map";
 import { save } from "../ui/save";
+import { ageSpan } from "../ui/words";
 import type { Entry, Key } from "./key";
 import { numbersOn } from "./layers/ClusterNumbers";
 import { LOCATION } from "./layers/Marks";
@@ -16,7 +17,6 @@ const MARGIN = 20;
 const LEGEND = 250;
 const ROW = 19;
 const MUTED = "#59646c";
-const OLDEST = 255;
 const SEXES = { male: "Males", female: "Females", both: "Both sexes" };
 const TITLE = { size: 18, weight: 600 };
 const HEADING = { size: 13, weight: 600 };
@@ -28,9 +28,7 @@ async function subtitleOf({ study, investigation, sex }: Scene): Promise<string>
   const definition = await ok(api.GET("/api/v1/studies/{study_id}/definition", { params }));
   const { ages, years } =
     definition.investigations?.find((one) => one.name === investigation) ?? {};
-  const [youngest, oldest] = ages ?? [0, OLDEST];
-  const open = youngest ? `Ages ${youngest} and over` : "All ages";
-  const who = oldest === OLDEST ? open : `Ages ${youngest}–${oldest}`;
+  const who = ageSpan(ages) === "All" ? "All ages" : `Ages ${ageSpan(ages)}`;
   const when = [...new Set(years)].join("–");
   return [investigation, sex && SEXES[sex], who, when].filter(Boolean).join(" · ");
 }

@@ -3,11 +3,10 @@ import { useQuery } from "@tanstack/react-query";
 
 import { api, ok, type Schemas } from "../../api/client";
 import { ofStudy, useDefinition } from "../../api/queries";
+import { ageSpan } from "../../ui/words";
 import { Loaded, Warnings } from "../../ui/states";
 import { Section, type ReportProps } from "./Section";
 import { SmallTable, type Heading } from "./SmallTable";
-
-const ANY_AGE = 255;
 
 const useSummary = (id: number) =>
   useQuery({
@@ -126,7 +125,7 @@ function AsRun({ study, facts }: ReportProps & { facts: Schemas["Note"][] }) {
                 cases,
                 codes: !codes || codes.includes("%") ? "Any" : codes.join(", "),
                 sex: { male: 1, female: 2, both: 3 }[sex ?? "both"],
-                ages: agesOf(ages),
+                ages: ageSpan(ages),
                 years: years ? [...new Set(years)].join("–") : "All",
                 covariates: covariates?.join(", ") || "None",
               }))}
@@ -136,12 +135,6 @@ function AsRun({ study, facts }: ReportProps & { facts: Schemas["Note"][] }) {
       )}
     </Loaded>
   );
-}
-
-function agesOf(ages: readonly number[] | null | undefined): string {
-  const [youngest = 0, oldest = ANY_AGE] = ages ?? [];
-  if (oldest < ANY_AGE) return `${youngest}–${oldest}`;
-  return youngest ? `${youngest} and over` : "All";
 }
 
 function Copy({ text }: { text: string }) {

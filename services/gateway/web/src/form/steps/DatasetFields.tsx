@@ -3,11 +3,10 @@ import { Database } from "lucide-react";
 import { Link } from "react-router";
 
 import { Empty } from "../../ui/states";
-import { moment } from "../../ui/words";
+import { moment, span } from "../../ui/words";
 import { hasOwnAreas, loadsOf, named, withDataset, withTable, type Table } from "../datasets";
 import { HELP_BELOW } from "../fields";
 import type { StepProps } from "../form";
-import { span } from "../wording";
 
 const NEWEST = "newest";
 

@@ -12,10 +12,10 @@ import {
 import { useId } from "react";
 
 import { sameName } from "../../areas";
+import { OLDEST, SEXES } from "../../ui/words";
 import { covariatesOf, named, type Dataset } from "../datasets";
-import { codesOf, OLDEST, type Investigation } from "../draft";
+import { codesOf, type Investigation } from "../draft";
 import { HELP_BELOW } from "../fields";
-import { SEXES } from "../wording";
 import { CodeTitles } from "./CodeTitles";
 
 interface Props {

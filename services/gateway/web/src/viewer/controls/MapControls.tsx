@@ -4,6 +4,7 @@ import type { ReactNode } from "react";
 import { whoIn, type Choices, type Mapped } from "../../results/mapped";
 import { USUAL_CLASSES, type Change, type Settings } from "../../results/settings";
 import type { Sex } from "../../results/tables";
+import { SEXES } from "../../ui/words";
 import { Symbology } from "./Symbology";
 
 interface Props {
@@ -15,8 +16,6 @@ interface Props {
   change: Change;
   children?: ReactNode;
 }
-
-const SEXES: Record<Sex, string> = { both: "Both", male: "Male", female: "Female" };
 
 /** A row of the choices about what a map shows. */
 export function MapControls({ choices, mapped, busy, settings, change, children }: Props) {

@@ -3,8 +3,9 @@ import { useEffect, useState } from "react";
 import { createPortal } from "react-dom";
 
 import { useMap } from "../../map";
+import { near } from "../../map/sphere";
 import { isCluster, type Mapped } from "../../results/mapped";
-import { circleOf, near, ringOf } from "../geometry";
+import { circleOf, ringOf } from "../geometry";
 import { toggled } from "../scene";
 import type { LayerProps } from "./props";
 

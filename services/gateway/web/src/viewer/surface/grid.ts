@@ -1,7 +1,7 @@
 // A filter's grid points on the web map's square, whose side is 1.
 import type { Schemas } from "../../api/client";
+import { near } from "../../map/sphere";
 import type { Cell } from "../../results/tables";
-import { near } from "../geometry";
 import { Nearest } from "./nearest";
 
 /** As in the exported map: this many points count at each place, with weights of 1/distance². */
