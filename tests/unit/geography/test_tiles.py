@@ -21,7 +21,8 @@ BRITISH = CRS("EPSG:27700")
 
 
 def tiled(shapes, crs):
-    outlines, file = outlines_of(np.array(shapes), CRS(crs)), io.BytesIO()
+    batches = np.array_split(np.array(shapes), min(len(shapes), 3))
+    outlines, file = outlines_of(batches, CRS(crs), shapely.total_bounds(shapes)), io.BytesIO()
     deepest = pyramid.write_tiles(outlines, file, no_progress)
     tiles = {tile: gzip.decompress(body) for tile, body in all_tiles(MemorySource(file.getvalue()))}
     return outlines, deepest, tiles

@@ -1,7 +1,12 @@
 """An atlas as it lies in the object store. geography.proto describes it."""
 
+import json
+
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
+import shapely
+from pyproj import CRS
 
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.store import Store
@@ -10,6 +15,8 @@ from smallarea_common.v1.common_pb2 import Geography
 from smallarea_geography.atlas.gazetteer import index_level
 from smallarea_geography.atlas.pyramid import write_tiles
 from smallarea_geography.atlas.rings import Outlines, outlines_of
+
+_AREAS_AT_ONCE = 10_000
 
 
 def write_atlas(store: Store, prefix: str, geography: Geography, progress: Progress) -> pb.Atlas:
@@ -34,5 +41,8 @@ def write_atlas(store: Store, prefix: str, geography: Geography, progress: Progr
 
 
 def _outlines(store: Store, key: str) -> Outlines:
-    boundaries = store.read_frame(key, ["geometry"])
-    return outlines_of(boundaries.geometry.to_numpy(), boundaries.crs)
+    with pq.ParquetFile(store.path(key), pre_buffer=False, buffer_size=1 << 20) as file:
+        about = json.loads(file.schema_arrow.metadata[b"geo"])["columns"]["geometry"]
+        batches = file.iter_batches(_AREAS_AT_ONCE, columns=["geometry"])
+        shapes = (shapely.from_wkb(one[0].to_numpy(zero_copy_only=False)) for one in batches)
+        return outlines_of(shapes, CRS.from_json_dict(about["crs"]), about["bbox"])

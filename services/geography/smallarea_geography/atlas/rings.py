@@ -1,6 +1,6 @@
 """A level's outlines as flat arrays on the Web Mercator square, where y runs down from 0 to 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,9 @@ import shapely
 from pyproj import CRS
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_geography.ground import WGS84, Shapes, middle_of, near, transformer
+from smallarea_geography.ground import WGS84, Shapes, near, transformer
 
 _POLE_DEGREES = 85.0511287798
-_AREAS_AT_ONCE = 10_000
 
 
 class Rings(NamedTuple):
@@ -40,9 +39,10 @@ class Outlines(NamedTuple):
         return [*self.boxes[:, :2].min(axis=0).tolist(), *self.boxes[:, 2:].max(axis=0).tolist()]
 
 
-def outlines_of(shapes: Shapes, crs: CRS) -> Outlines:
+def outlines_of(batches: Iterable[Shapes], crs: CRS, box: Sequence[float]) -> Outlines:
+    """`box` holds all the shapes, which come in batches because a nation's take gigabytes."""
     to_degrees = transformer(crs, WGS84)
-    middle = to_degrees.transform(*middle_of(shapes))[0]
+    middle = to_degrees.transform((box[0] + box[2]) / 2, (box[1] + box[3]) / 2)[0]
 
     def on_square(x: Floats, y: Floats) -> tuple[Floats, Floats]:
         longitude, latitude = to_degrees.transform(x, y)
@@ -52,10 +52,11 @@ def outlines_of(shapes: Shapes, crs: CRS) -> Outlines:
         down = 0.5 - np.arcsinh(np.tan(np.radians(latitude))) / (2 * np.pi)
         return near(longitude, middle) / 360 + 0.5, down
 
-    parts, sizes, boxes = [], [], []
-    for first in range(0, len(shapes), _AREAS_AT_ONCE):
-        moved = shapely.transform(shapes[first:][:_AREAS_AT_ONCE], on_square, interleaved=False)
+    parts, sizes, boxes, first = [], [], [], 0
+    for shapes in batches:
+        moved = shapely.transform(shapes, on_square, interleaved=False)
         parts.append(_rings(shapely.orient_polygons(moved), first))
+        first += len(shapes)
         sizes.append(shapely.area(moved))
         boxes.append(shapely.bounds(moved))
     rings, (left, top, right, bottom) = joined(parts), np.concatenate(boxes).T
