@@ -35,12 +35,9 @@ class View:
 
 def fetch_first_view(server: RunningServer, study: StudyStatus, level: str) -> View:
     """In three rounds, each of which needs something from the one before."""
-    view, headers = View({}), {"Authorization": f"Bearer {server.token}"}
+    view = View({})
     of_study, of_dataset = f"/api/v1/studies/{study.id}", f"/api/v1/datasets/{study.dataset_id}"
-    with (
-        httpx.Client(base_url=server.url, headers=headers, timeout=600, trust_env=False) as http,
-        ThreadPoolExecutor(_CONNECTIONS) as pool,
-    ):
+    with _connected(server) as http, ThreadPoolExecutor(_CONNECTIONS) as pool:
 
         def fetch(kind: str, path: str, query: dict[str, str] | None = None) -> httpx.Response:
             reply = http.get(path, params=query).raise_for_status()
@@ -63,6 +60,19 @@ def fetch_first_view(server: RunningServer, study: StudyStatus, level: str) -> V
         for each in others:
             each.result()
     return view
+
+
+def fetch_whole_table(server: RunningServer, study: StudyStatus) -> float:
+    """What the table and the charts ask for once the map is coloured, in megabytes."""
+    query = {"sex": "both", "format": "columns"}
+    with _connected(server) as http:
+        reply = http.get(f"/api/v1/studies/{study.id}/tables/results", params=query)
+    return reply.raise_for_status().num_bytes_downloaded / 1e6
+
+
+def _connected(server: RunningServer) -> httpx.Client:
+    headers = {"Authorization": f"Bearer {server.token}"}
+    return httpx.Client(base_url=server.url, headers=headers, timeout=600, trust_env=False)
 
 
 def _tiles(tileset: dict) -> Iterator[str]:

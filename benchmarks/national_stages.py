@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from first_view import fetch_first_view
+from first_view import fetch_first_view, fetch_whole_table
 from measure import report
 from projection import Simulation
 from serving import Served
@@ -20,6 +20,7 @@ from smallarea_common.replies import JobStatus, StudyStatus
 from smallarea_common.study import Study
 
 FULL_SIZE = 230_000
+_GRID_POINTS = 100_000
 _SCAN_SHARE = 0.005
 _MOST_VIEW_MEGABYTES = 10
 
@@ -58,7 +59,9 @@ class Finished:
             return pd.read_parquet(max(files, key=lambda file: file.stat().st_mtime))
 
         study, simulating = Study(**self.study), list(steps(self.status).values())[-1]
-        grid = newest("grid") if study.filter else None
+        grid = None
+        if study.filter:
+            grid = pd.read_csv(study.filter.grid, names=["grid_id", "latitude", "longitude"])
         return Simulation(study, newest("records"), grid, self.seconds - simulating)
 
 
@@ -99,6 +102,9 @@ def run_stages(server: Served, country: Country, areas: int, folder: Path) -> Ru
     view = fetch_first_view(server.address, plain.status, mapping["study_area"]["level"])
     ended("Data for the first view", start, 3, sent_megabytes=view.megabytes)
     _say([f"{view.megabytes:.1f} MB in all", *view.parts()])
+    start = time.perf_counter()
+    megabytes = fetch_whole_table(server.address, plain.status)
+    _say([f"then the whole table: {megabytes:.1f} MB in {time.perf_counter() - start:.1f} s"])
 
     start = time.perf_counter()
     client.map(plain.status.id, folder / "map.png")
@@ -110,7 +116,10 @@ def run_stages(server: Served, country: Country, areas: int, folder: Path) -> Ru
 
     # One year's lung cancers are 40,000 cases at full size.
     one_year = {"investigations": [lung | {"years": [country.years[1]] * 2}], "simulations": 9999}
-    filtered = run("Adaptive filter, 9,999 simulations", studies["spatial_filter"] | one_year, 45)
+    filtering = studies["spatial_filter"] | one_year
+    grid = _write_grid(server, plain.status, mapping["study_area"]["level"], folder / "grid.txt")
+    filtering["filter"] = filtering["filter"] | {"grid": str(grid)}
+    filtered = run("Adaptive filter, 9,999 simulations", filtering, 45)
     inputs = filtered.simulation(server)
     _say([f"{inputs.records['observed'].sum():,.0f} cases", f"{len(inputs.grid):,} grid points"])
 
@@ -120,6 +129,15 @@ def run_stages(server: Served, country: Country, areas: int, folder: Path) -> Ru
     scan = run("Cluster scan, 999 simulations", studies["cluster_scan"] | windows, 120)
     _say([f"windows up to {share:.1%}", f"about {share * areas:,.0f} areas in the largest"])
     return Run(stages, plain, scan, [inputs, scan.simulation(server)])
+
+
+def _write_grid(server: Served, study: StudyStatus, level: str, file: Path) -> Path:
+    """Points that follow the people, 100,000 of them at full size."""
+    areas = server.client.boundaries(study.dataset_id, level)
+    count = round(_GRID_POINTS * len(areas) / FULL_SIZE)
+    points = areas.sample(count, random_state=1).representative_point().to_crs(4326)
+    pd.DataFrame({"latitude": points.y, "longitude": points.x}).to_csv(file, header=False)
+    return file
 
 
 def _load(server: Served, country: Country) -> list[Stage]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from distributed import Client, wait
+from distributed import Client
 from measure import seconds_of
 from worker_scaling import dask_workers
 
@@ -123,7 +123,10 @@ def _costs(of: Round, client: Client) -> Costs:
 
     def on(worker: str, work: Callable, *arguments: Any) -> tuple[Any, float]:
         start = time.perf_counter()
-        wait(future := client.submit(work, *arguments, workers=[worker], pure=False))
+        future = client.submit(work, *arguments, workers=[worker], pure=False)
+        # This waits for the answer without fetching it.
+        if error := future.exception():
+            raise error
         return future, time.perf_counter() - start
 
     job, send = on(first, _first, of.job, None)
