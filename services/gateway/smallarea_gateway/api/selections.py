@@ -2,8 +2,9 @@
 
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
+from pydantic_core import to_json
 
 from smallarea_common.areas import AreaChoice
 from smallarea_common.errors import Kind, SmallAreaError, quote
@@ -21,6 +22,7 @@ from smallarea_gateway.api.chosen_areas import (
     describe_preview,
     describe_selection,
 )
+from smallarea_gateway.api.compression import compressed_json
 from smallarea_gateway.api.parameters import TheCaller, TheDataset, TheGateway, TheStudy, UploadIds
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.choosing import selection_request
@@ -127,8 +129,10 @@ def get_people(
     return People(year=year, people=people.tolist())
 
 
-@router.get("/studies/{study_id}/areas")
-def get_study_areas(study: TheStudy, gateway: TheGateway, of: Role = "study") -> ChosenAreas:
+@router.get("/studies/{study_id}/areas", response_model=ChosenAreas)
+def get_study_areas(
+    study: TheStudy, request: Request, gateway: TheGateway, of: Role = "study"
+) -> Response:
     """A study's own areas or its comparison areas, with their bands and what chose them."""
     if study.dataset_id is None:
         raise SmallAreaError(f"Study {study.id} is of points in a file, not areas.", Kind.CONFLICT)
@@ -136,7 +140,8 @@ def get_study_areas(study: TheStudy, gateway: TheGateway, of: Role = "study") ->
         raise SmallAreaError(f"Study {study.id} has not had its areas chosen.", Kind.CONFLICT)
     places = Catalogue.of(find_dataset(gateway, study.dataset_id)).geography
     selection = from_dict(study.outputs[f"{of}_area"], Selection)
-    return describe_selection(gateway.store, places, selection)
+    chosen = describe_selection(gateway.store, places, selection)
+    return compressed_json(to_json(chosen), request.headers.get("accept-encoding", ""))
 
 
 def _files(gateway: Gateway, caller: Caller, asked: ChoiceWithUploads) -> Json:

@@ -53,7 +53,7 @@ export function fit(map: Map, bounds: readonly number[] | null | undefined, anim
   if (!clientWidth || !clientHeight) return;
   const edge = Math.min(20, clientWidth / 10, clientHeight / 10);
   const aside = parseFloat(getComputedStyle(map.getContainer()).getPropertyValue("--map-aside"));
-  const left = Math.min(aside || edge, clientWidth / 4);
+  const left = Math.min(aside || edge, clientWidth / 3);
   map.fitBounds([west, Math.max(south, -85), east, Math.min(north, 85)], {
     padding: {
       top: Math.min(UNDER_TOOLS, clientHeight / 5),

@@ -5,9 +5,11 @@ import { scaleOf } from "./scale";
 
 const MARGIN = 10;
 
-/** The map as it is shown, in the screen's own pixels, with its scale and the base map's credit. */
+/** The map as it is shown, at twice its size or more, with its scale and the base map's credit. */
 export async function mapPicture(map: Map): Promise<HTMLCanvasElement> {
   if (!map.loaded() || map.isMoving()) await map.once("idle");
+  const usual = map.getPixelRatio();
+  map.setPixelRatio(Math.max(usual, 2));
   const shown = map.getCanvas();
   const picture = document.createElement("canvas");
   picture.width = shown.width;
@@ -16,8 +18,9 @@ export async function mapPicture(map: Map): Promise<HTMLCanvasElement> {
   // WebGL keeps a frame only until the browser has shown it.
   map.redraw();
   pen.drawImage(shown, 0, 0);
+  map.setPixelRatio(usual);
 
-  const ratio = shown.width / shown.clientWidth;
+  const ratio = picture.width / shown.clientWidth;
   pen.scale(ratio, ratio);
   pen.translate(shown.clientWidth - MARGIN, shown.clientHeight - MARGIN);
   pen.font = `11px ${getComputedStyle(shown).fontFamily}`;

@@ -37,7 +37,7 @@ export async function savePicture(map: Map, scene: Scene, key: Key, opacity: num
   const subtitle = await subtitleOf(scene);
   const shown = await mapPicture(map);
   const { clientWidth: width, clientHeight: height } = map.getCanvas();
-  const ratio = Math.max(2, shown.width / width);
+  const ratio = shown.width / width;
   const canvas = document.createElement("canvas");
   const pen = canvas.getContext("2d") as Pen;
 
