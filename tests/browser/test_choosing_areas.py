@@ -109,7 +109,9 @@ def test_bands_are_drawn_typed_dragged_and_then_changed_by_hand(chooser, country
     chooser.press("Zoom to the chosen areas")
     box = settled(page).get_by_text("45 km", exact=True).bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    chooser.drag((x, y), (x, y + 30))
+    # It is let go below the map.
+    chooser.drag((x, y), (x, y + 15), (x, y + 40))
+    expect(page.get_by_role("textbox", name="Radius of band 3")).not_to_have_value("45")
     radii = chooser.choice()["radii_km"]
     assert radii[:2] == [15, 30]
     assert radii[2] > 45

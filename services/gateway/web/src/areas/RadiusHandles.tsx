@@ -48,10 +48,12 @@ export function RadiusHandles({ centre: [x, y], radii, onChange }: Props) {
         element.textContent = `${reach()} km`;
         setRing({ type: "LineString", coordinates: circle([x, y], reach()) });
       });
-      marker.on("dragend", () => {
+      const drop = () => {
         setRing(undefined);
         changed([...new Set(radii.with(i, reach()))].sort((one, other) => one - other));
-      });
+      };
+      // MapLibre's own "dragend" never comes if the handle is let go outside the map.
+      marker.on("dragstart", () => addEventListener("pointerup", drop, { once: true }));
       return marker;
     });
     // From the outside in, a handle that would cover another or the site waits for a closer view.
