@@ -3,7 +3,7 @@
 import secrets
 import threading
 
-from smallarea_common.v1.geography_pb2 import Atlas, MakeAtlasRequest, MakeAtlasResponse
+from smallarea_common.v1.geography_pb2 import Atlas, MakeAtlasRequest, MakeAtlasResponse, Tileset
 from smallarea_common.wire import as_dict, from_dict
 from smallarea_gateway.catalogue import Catalogue
 from smallarea_gateway.datasets import find_dataset, no_dataset
@@ -22,6 +22,11 @@ def atlas_of(gateway: Gateway, dataset: DatasetRow) -> Atlas:
             if "atlas" not in dataset.outputs:
                 dataset = _add_atlas(gateway, dataset)
     return from_dict(dataset.outputs["atlas"], Atlas)
+
+
+def tileset_of(gateway: Gateway, dataset: DatasetRow, level: str) -> Tileset:
+    position = Catalogue.loaded(dataset).level(level)
+    return atlas_of(gateway, dataset).tilesets[position]
 
 
 def _add_atlas(gateway: Gateway, dataset: DatasetRow) -> DatasetRow:

@@ -32,8 +32,7 @@ def add_dataset(
                 raise SmallAreaError(f"Code group {quote(group.name)}: {error.message}") from None
     with gateway.database.writing() as session:
         check_room(session, gateway.settings, caller)
-        needed = spec.boundary_files() + spec.table_files()
-        uploads = find_uploads(session, caller.id, upload_ids, needed)
+        uploads = find_uploads(session, caller.id, upload_ids, spec.files())
         use_up(session, uploads)
         row = DatasetRow(
             user_id=caller.id,

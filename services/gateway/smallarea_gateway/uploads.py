@@ -1,6 +1,5 @@
 """Users' files, from their upload until a dataset or a study takes them over."""
 
-import hashlib
 import secrets
 import shutil
 from collections.abc import Mapping, Sequence
@@ -11,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.faults import Faults
+from smallarea_common.fingerprint import sha256_of
 from smallarea_common.shapefiles import COMPANIONS
 from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_gateway.db.tables import Json, UploadRow
@@ -22,8 +22,7 @@ KEPT_SECONDS = 24 * 3600
 def add_upload(gateway: Gateway, user_id: int, file: Path, sha256: str | None = None) -> UploadRow:
     """Give the file's `sha256` if it is known, to spare reading it."""
     if sha256 is None:
-        with file.open("rb") as opened:
-            sha256 = hashlib.file_digest(opened, "sha256").hexdigest()
+        sha256 = sha256_of(file)
     size = file.stat().st_size
     upload = UploadRow(id=secrets.token_hex(16), user_id=user_id, bytes=size, sha256=sha256)
     # The row comes first: whatever happens next, the sweep knows of the file.

@@ -47,7 +47,7 @@ def reprojected(shapes: Shapes, source: CRS | str, target: CRS | str) -> Shapes:
     return moved
 
 
-def near(longitude: Floats, middle: float) -> Floats:
+def near(longitude: Floats, middle: float | Floats) -> Floats:
     """The same meridians, numbered within 180° of `middle`."""
     return longitude - 360 * np.round((longitude - middle) / 360)
 

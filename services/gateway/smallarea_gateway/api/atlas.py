@@ -19,7 +19,7 @@ from smallarea_gateway.api.compression import accepted_codings, compressed_json
 from smallarea_gateway.api.downloads import served_as
 from smallarea_gateway.api.identity import PREFIX
 from smallarea_gateway.api.parameters import TheDataset, TheGateway
-from smallarea_gateway.atlas import atlas_of
+from smallarea_gateway.atlas import atlas_of, tileset_of
 from smallarea_gateway.catalogue import Catalogue
 
 router = APIRouter(tags=["maps"])
@@ -64,8 +64,7 @@ class FoundPlace(Reply):
 @router.get("/datasets/{dataset_id}/tileset")
 def get_tileset(dataset: TheDataset, level: str, gateway: TheGateway) -> Tileset:
     """Where a level's vector tiles are, and what they cover."""
-    position = Catalogue.loaded(dataset).level(level)
-    tileset = atlas_of(gateway, dataset).tilesets[position]
+    tileset = tileset_of(gateway, dataset, level)
     # Another server's dataset of the same id must not be met in a browser's cache.
     query = urlencode({"level": level, "v": hashlib.sha256(tileset.key.encode()).hexdigest()[:12]})
     return Tileset(
@@ -91,8 +90,7 @@ def get_tile(
     """
     if max(x, y) >= 2**z:
         raise SmallAreaError(f"At zoom {z}, x and y are at most {2**z - 1}.", Kind.NOT_FOUND)
-    position = Catalogue.loaded(dataset).level(level)
-    key = atlas_of(gateway, dataset).tilesets[position].key
+    key = tileset_of(gateway, dataset, level).key
     tile = Reader(partial(gateway.store.read_range, key)).get(z, x, y) or b""
     headers = {"Vary": "Accept-Encoding"}
     if "v" in request.query_params:

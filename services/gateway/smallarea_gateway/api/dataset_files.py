@@ -37,7 +37,7 @@ def read_dataset_file(content: Body, gateway: TheGateway) -> DatasetFile:
         file.path.write_bytes(content)
         spec = read_dataset_spec(file, warnings.append)
     required = {}
-    for name in spec.boundary_files() + spec.table_files():
+    for name in spec.files():
         required[name] = True
         for companion in companions(name):
             required.setdefault(companion, companion.endswith(ESSENTIAL))

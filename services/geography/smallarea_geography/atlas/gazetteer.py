@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats
+from smallarea_geography.ground import near
 from smallarea_geography.places import postcode_key
 
 _SHOWN = ["name", "longitude", "latitude", "level", "id", "within"]
@@ -53,7 +54,7 @@ def _reach(boxes: Floats, longitude: Floats, latitude: Floats) -> Floats:
     Rounded up to two figures, so that a nation's compress well.
     """
     west, south, east, north = boxes.T
-    middle = longitude + 360 * (longitude < west)
+    middle = near(longitude, (west + east) / 2)
     across = np.maximum(middle - west, east - middle) * np.cos(np.radians(latitude))
     reach = np.max([across, latitude - south, north - latitude], axis=0, initial=1e-6)
     steps = 10 ** (1 - np.floor(np.log10(reach)))

@@ -1,6 +1,7 @@
 import { queryOptions, skipToken, useQuery } from "@tanstack/react-query";
 
 import { api, ok, type Schemas } from "../api/client";
+import { ofDataset } from "../api/queries";
 import type { Bounds } from "./bounds";
 
 /** One level's areas. An area's row is its place in each column, and its feature's id in tiles. */
@@ -16,9 +17,7 @@ export const MAP_DATA = ["map"];
 // A loaded dataset never changes, and comparing national columns would hold up the page.
 const LASTING = { staleTime: Infinity, structuralSharing: false };
 
-const ofLevel = (dataset_id: number, level: string) => ({
-  params: { path: { dataset_id }, query: { level } },
-});
+const ofLevel = (id: number, level: string) => ({ params: { ...ofDataset(id), query: { level } } });
 
 async function fetchAreas(datasetId: number, level: string): Promise<Areas> {
   const path = "/api/v1/datasets/{dataset_id}/areas";

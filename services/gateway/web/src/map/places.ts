@@ -1,6 +1,7 @@
 import type { FeatureCollection } from "geojson";
 
 import { api, ok, type Schemas } from "../api/client";
+import { ofDataset } from "../api/queries";
 
 /** An area or a postcode of the dataset, or an address from the geocoder. */
 export type Place = Omit<Schemas["FoundPlace"], "kind"> & {
@@ -12,7 +13,7 @@ const ADDRESS_DEGREES = 0.01;
 const PATIENCE_MS = 15_000;
 
 export function findPlaces(datasetId: number, query: string, signal: AbortSignal) {
-  const params = { path: { dataset_id: datasetId }, query: { query } };
+  const params = { ...ofDataset(datasetId), query: { query } };
   return ok(api.GET("/api/v1/datasets/{dataset_id}/places", { params, signal }));
 }
 

@@ -3,6 +3,7 @@ import type { Map } from "maplibre-gl";
 
 import { api, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
+import { SEXES } from "../charts/sexes";
 import { mapPicture, SELECTED_COLOUR } from "../map";
 import { save } from "../ui/save";
 import { ageSpan } from "../ui/words";
@@ -17,7 +18,6 @@ const MARGIN = 20;
 const LEGEND = 250;
 const ROW = 19;
 const MUTED = "#59646c";
-const SEXES = { male: "Males", female: "Females", both: "Both sexes" };
 const TITLE = { size: 18, weight: 600 };
 const HEADING = { size: 13, weight: 600 };
 const SMALL = { size: 12, colour: MUTED };
@@ -30,7 +30,8 @@ async function subtitleOf({ study, investigation, sex }: Scene): Promise<string>
     definition.investigations?.find((one) => one.name === investigation) ?? {};
   const who = ageSpan(ages) === "All" ? "All ages" : `Ages ${ageSpan(ages)}`;
   const when = [...new Set(years)].join("–");
-  return [investigation, sex && SEXES[sex], who, when].filter(Boolean).join(" · ");
+  const people = SEXES.find(({ value }) => value === sex)?.name;
+  return [investigation, people, who, when].filter(Boolean).join(" · ");
 }
 
 export async function savePicture(map: Map, scene: Scene, key: Key, opacity: number) {
