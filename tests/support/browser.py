@@ -107,4 +107,7 @@ def choose(within, label, option):
     """Picks an option of a drop-down list."""
     field = within.get_by_role("combobox", name=label, exact=True)
     field.click()
-    field.page.get_by_role("option", name=option, exact=True).click()
+    expect(field).to_have_attribute("aria-expanded", "true")
+    # Another list on the page may have an option of the same name.
+    its_list = field.page.locator(f"#{field.get_attribute('aria-controls')}")
+    its_list.get_by_role("option", name=option, exact=True).click()
