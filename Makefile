@@ -71,7 +71,7 @@ pictures: .venv/.dev
 
 lock: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		pyproject.toml --group dev --output-file constraints.txt
+		pyproject.toml --group dev --group servers --output-file constraints.txt
 
 clean:
 	rm -rf .venv libs/common/smallarea_common/v1 smallarea-demo $(WEB)/node_modules \
@@ -89,7 +89,7 @@ $(BIN)/uv:
 	@touch $@
 
 .venv/.dev: .venv/.runtime
-	$(INSTALL) --group dev
+	$(INSTALL) --group dev $$($(BIN)/python -P tests/support/programs.py)
 	@touch $@
 
 $(WEB)/node_modules/.installed: $(WEB)/package-lock.json | .venv/.dev

@@ -12,6 +12,7 @@ from pathlib import Path
 import httpx
 
 from support.processes import Process, free_port, until
+from support.programs import weed_command
 
 
 class Pod:
@@ -46,6 +47,8 @@ class Pod:
         (program,) = self.container["command"]
         arguments = [self._local(argument, addresses) for argument in self.container["args"]]
         command = [Path(sys.executable).with_name(program), *arguments, *more]
+        if program == "weed":
+            command = weed_command(command[1:])
         env = self.env | {"TMPDIR": self.mounts["/tmp"]}
         self.process = Process(command, self.folder / "log", env=env).start()
         return self
