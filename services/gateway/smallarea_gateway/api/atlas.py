@@ -2,12 +2,10 @@
 
 import gzip
 import hashlib
-from functools import partial
 from typing import Annotated, Literal
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Path, Query, Request, Response
-from pmtiles.reader import Reader
 from pydantic import Field
 from pydantic_core import to_json
 
@@ -21,6 +19,7 @@ from smallarea_gateway.api.identity import PREFIX
 from smallarea_gateway.api.parameters import TheDataset, TheGateway
 from smallarea_gateway.atlas import atlas_of, tileset_of
 from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.tiles import read_tile
 
 router = APIRouter(tags=["maps"])
 
@@ -90,8 +89,7 @@ def get_tile(
     """
     if max(x, y) >= 2**z:
         raise SmallAreaError(f"At zoom {z}, x and y are at most {2**z - 1}.", Kind.NOT_FOUND)
-    key = tileset_of(gateway, dataset, level).key
-    tile = Reader(partial(gateway.store.read_range, key)).get(z, x, y) or b""
+    tile = read_tile(gateway.store, tileset_of(gateway, dataset, level).key, z, x, y)
     headers = {"Vary": "Accept-Encoding"}
     if "v" in request.query_params:
         headers["Cache-Control"] = "private, max-age=86400, immutable"
