@@ -62,7 +62,7 @@ def test_the_page_may_call_only_the_hosts_that_are_set(accounts, stranger):
 def test_the_pages_files_are_compressed_and_kept(stranger):
     (script,) = re.findall(r'<script[^>]* src="([^"]+)"', stranger.get("/").text)
     packed = stranger.get(script)
-    plain = stranger.get(script, headers={"Accept-Encoding": "identity"})
+    plain = stranger.get(script, headers={"Accept-Encoding": "identity, gzip;q=0"})
     assert packed.content == plain.content == (served.BUNDLE / script[1:]).read_bytes()
     assert packed.num_bytes_downloaded < plain.num_bytes_downloaded / 2
     assert packed.headers["content-type"].startswith("text/javascript")

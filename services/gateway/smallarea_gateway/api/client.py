@@ -11,6 +11,7 @@ from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route, Router
 
 from smallarea_common.settings import Settings
+from smallarea_gateway.api.compression import accepted_codings
 
 BUNDLE = Path(__file__).parents[1] / "client"
 
@@ -92,7 +93,8 @@ def _file(request: Request, folder: Path, name: str, headers: dict[str, str]) ->
     if path is None or path.suffix not in _TYPES:
         return PlainTextResponse("There is no such file.", 404)
     media_type, headers = _TYPES[path.suffix], headers | {"Vary": "Accept-Encoding"}
-    if media_type.startswith("text/") and "gzip" in request.headers.get("accept-encoding", ""):
+    accepted = accepted_codings(request.headers.get("accept-encoding", ""))
+    if media_type.startswith("text/") and "gzip" in accepted:
         body = _compressed(path, path.stat().st_mtime_ns)
         return Response(body, headers=headers | {"Content-Encoding": "gzip"}, media_type=media_type)
     return Response(path.read_bytes(), headers=headers, media_type=media_type)
