@@ -1,5 +1,6 @@
 """A geography and a selection as they lie in the object store. common.proto lists the columns."""
 
+import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ import pandas as pd
 from smallarea_common.store import Store
 from smallarea_common.v1 import common_pb2
 from smallarea_geography.choosing.chosen import Candidates, Chosen
+from smallarea_geography.places import postcode_key
 
 if TYPE_CHECKING:
     from smallarea_geography.geography import Level
@@ -41,6 +43,12 @@ def candidates_in(areas: pd.DataFrame, level: str) -> Candidates:
 def postcodes_among(store: Store, key: str, postcodes: Sequence[str]) -> pd.DataFrame:
     lookup = store.read_frame(key)
     return lookup[lookup["postcode"].isin(postcodes)]
+
+
+def postcodes_starting(store: Store, key: str, text: str) -> pd.DataFrame:
+    start = postcode_key(text)
+    after = start + chr(sys.maxunicode)
+    return store.read_frame(key, where=[("postcode", ">=", start), ("postcode", "<", after)])
 
 
 def write_selection(

@@ -74,11 +74,13 @@ class Service:
     def find_places(
         self, request: pb.FindPlacesRequest, progress: Progress
     ) -> pb.FindPlacesResponse:
+        from smallarea_geography.artifacts import postcodes_starting
         from smallarea_geography.atlas.gazetteer import find_places
 
-        read, key = self._store.read_frame, request.postcodes_key
+        store, key, query = self._store, request.postcodes_key, request.query
+        postcodes = postcodes_starting(store, key, query) if key else None
         found = find_places(
-            read(request.gazetteer_key), read(key) if key else None, request.query, request.limit
+            store.read_frame(request.gazetteer_key), postcodes, query, request.limit
         )
         return pb.FindPlacesResponse(places=[pb.FoundPlace(**vars(place)) for place in found])
 

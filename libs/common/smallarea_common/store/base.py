@@ -102,8 +102,16 @@ class Store(ABC):
             stamped.to_parquet(file, index=False, compression="zstd")
         return key
 
-    def read_frame(self, key: str, columns: Sequence[str] | None = None) -> "pd.DataFrame":
-        """A Parquet artifact; a GeoDataFrame if it has a geometry column."""
+    def read_frame(
+        self,
+        key: str,
+        columns: Sequence[str] | None = None,
+        where: list[tuple[str, str, object]] | None = None,
+    ) -> "pd.DataFrame":
+        """A Parquet artifact; a GeoDataFrame if it has a geometry column.
+
+        `where` lists conditions that a row must meet, such as `("year", ">=", 2020)`.
+        """
         import pandas as pd
         import pyarrow.parquet as pq
 
@@ -115,7 +123,7 @@ class Store(ABC):
             import geopandas
 
             reader = geopandas.read_parquet
-        frame = reader(file, columns=None if columns is None else list(columns))
+        frame = reader(file, columns=None if columns is None else list(columns), filters=where)
         check_format(frame.attrs.pop("smallarea_format", FORMAT))
         return frame
 
