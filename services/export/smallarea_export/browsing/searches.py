@@ -14,7 +14,7 @@ from smallarea_export.circles import cluster_centres
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import crs_of
 from smallarea_export.maps.shapes import from_degrees
-from smallarea_export.maps.surface import around
+from smallarea_export.maps.surface import around, spacing_of
 from smallarea_export.significance import LEVEL, corrected_p_column
 
 MOST_LOCATIONS = 50_000
@@ -43,18 +43,18 @@ def _surface(finished: Finished) -> Surface:
     land = _land(finished, crs) if finished.levels else None
     west, south, east, north = shapely.bounds(shapely.multipoints(xy) if land is None else land)
     width = max(east - west, north - south) or 1000
-    points = KDTree(xy)
+    spacing = spacing_of(KDTree(xy), width)
     own_grid = bool(finished.study.filter and finished.study.filter.grid)
     ground = land
     if land is None or own_grid:
-        sample = xy[:: -(-len(xy) // 2000)]
-        spacing = np.median(points.query(sample, [min(3, len(xy))])[0]) or width / 2
-        hull = shapely.multipoints(xy).convex_hull.buffer(0.48 * spacing)
+        hull = shapely.multipoints(xy).convex_hull.buffer(0.48 * (np.median(spacing) or width / 2))
         ground = hull if land is None else shapely.intersection(land, hull)
     excesses = []
     for test in map(corrected_p_column, ("SMR", "WSMR")):
         flagged = grid[test].to_numpy(float, na_value=np.nan) <= LEVEL
-        region = around(points, flagged, width)[0] if flagged.any() else shapely.Polygon()
+        region = shapely.Polygon()
+        if flagged.any():
+            region = around(xy[flagged], spacing[flagged], width)[0]
         if land is not None and region.intersects(land):
             # A grid may run out to sea, where its filters reach back to the same cases.
             room = width / 200

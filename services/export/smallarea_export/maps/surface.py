@@ -1,6 +1,7 @@
 """A continuous surface from values at grid points, by inverse distance weighting."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -70,11 +71,11 @@ class Mesh:
         return self._outline(chosen[self.nearest[..., 0]])
 
     def around(self, chosen: Flags) -> Geometries:
-        return around(self.grid, chosen, np.ptp(self.x))
+        return around(self.grid.data[chosen], self._spacing[chosen], np.ptp(self.x))
 
     def footprint(self) -> Geometries:
         """The ground that the grid covers, as one shape: its hull, less any wide gaps in it."""
-        reach = np.maximum(1.2 * _spacing(self.grid, np.ptp(self.x)), 2 * (self.x[1] - self.x[0]))
+        reach = np.maximum(1.2 * self._spacing, 2 * (self.x[1] - self.x[0]))
         near = self._outline((self.distance <= reach[self.nearest]).any(-1))
         usual = float(np.median(reach))
         smoothed = shapely.buffer(shapely.buffer(shapely.make_valid(near), usual), -usual)
@@ -82,21 +83,25 @@ class Mesh:
         covered: Geometries = shapely.intersection(smoothed, hull)
         return covered
 
+    @cached_property
+    def _spacing(self) -> Floats:
+        return spacing_of(self.grid, np.ptp(self.x))
+
     def _outline(self, inside: Flags) -> Geometries:
         # Blurring takes the mesh's steps out of the line; the floor keeps the smallest patches.
         share = np.maximum(gaussian_filter(inside.astype(float), 0.7), 0.51 * inside)
         return self.contours(share, (0.5,))[1:]
 
 
-def around(grid: KDTree, chosen: Flags, width: float) -> Geometries:
-    """One shape that takes in the chosen grid points, and can be seen on a map `width` across."""
-    reach = np.maximum(0.75 * _spacing(grid, width)[chosen], width / 200)
-    discs = shapely.buffer(shapely.points(grid.data[chosen]), reach, quad_segs=6)
+def around(points: Floats, spacing: Floats, width: float) -> Geometries:
+    """One shape that takes in these grid points, and can be seen on a map `width` across."""
+    reach = np.maximum(0.75 * spacing, width / 200)
+    discs = shapely.buffer(shapely.points(points), reach, quad_segs=6)
     smoothing = float(np.median(reach))
     return np.array([shapely.union_all(discs).buffer(smoothing).buffer(-smoothing)])
 
 
-def _spacing(grid: KDTree, width: float) -> Floats:
+def spacing_of(grid: KDTree, width: float) -> Floats:
     """Round each grid point, since a grid may be finer in towns."""
     spacing: Floats = grid.query(grid.data, [min(3, grid.n)])[0][:, 0]
     return spacing if spacing.any() else np.full(grid.n, width / 2)
