@@ -43,6 +43,7 @@ class GeographySpec(Model):
 
 class CountSpec(FileSpec):
     name: Name
+    description: str = Field(default="", max_length=2000)
     level: Name
     age_groups: tuple[Age, ...] = ()
     years: Years | None = None

@@ -64,6 +64,7 @@ class TableSummary(Reply):
     unmatched_rows: int | None = Field(description="Rows left out: their id matches no area.")
     population: str | None = Field(description="For cases: the table of people at risk.")
     theme: str | None
+    description: str | None = None
 
 
 class CovariateSummary(Reply):

@@ -54,6 +54,7 @@ class CountTable:
     theme: str = ""
     coding: tuple[Coding, ...] = ()
     pooled: bool = False
+    description: str = ""
 
     def system_in(self, year: int) -> str | None:
         """None where the year holds codes of both systems, or the table has no codes."""

@@ -111,6 +111,7 @@ def write_kept(
         write_table(work.file, schema, coming, Labels(strata, staged.codes, staged.code_columns))
     return CountTable(
         name=spec.name,
+        description=spec.description,
         file=work.file,
         level=work.level.position,
         rows=staged.rows,

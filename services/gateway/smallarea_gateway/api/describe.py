@@ -87,6 +87,7 @@ def _table(table: CountTable, catalogue: Catalogue, with_counts: bool) -> TableS
         strata=list(table.strata),
         population=table.population or None,
         theme=table.theme or None,
+        description=table.description or None,
     )
 
 

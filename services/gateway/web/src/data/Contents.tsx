@@ -61,7 +61,7 @@ function tableRow(table: Schemas["TableSummary"]) {
   const kind = population ? `Cases in ${population}${theme ? ` · ${theme}` : ""}` : "Population";
   const unit = population ? "cases" : table.years.length > 1 ? "person-years" : "people";
   return [
-    noted(name, kind),
+    noted(name, [kind, table.description].filter(Boolean).join(" · ")),
     level,
     yearsOf(table),
     strataOf(table),

@@ -13,9 +13,9 @@ const NEWEST = "newest";
 const themeOf = (table: Table) => table.theme ?? "No theme";
 const distinct = (names: string[]) => [...new Set(names)];
 
-function coverage({ level, years }: Table) {
+function about({ level, years, description }: Table) {
   const [first, last] = [years[0], years.at(-1)];
-  return `By ${level}${first && last ? `, ${span(first, last)}` : ""}`;
+  return `By ${level}${first && last ? `, ${span(first, last)}` : ""}. ${description ?? ""}`.trim();
 }
 
 export function DatasetFields({ form }: StepProps) {
@@ -81,7 +81,7 @@ export function DatasetFields({ form }: StepProps) {
       />
       <Select
         label="Table of cases"
-        description={table && coverage(table)}
+        description={table && about(table)}
         inputWrapperOrder={HELP_BELOW}
         placeholder={asked.length > 1 ? "Differs by investigation" : undefined}
         data={tables.filter((one) => !table || one.theme === table.theme).map(({ name }) => name)}
@@ -92,7 +92,7 @@ export function DatasetFields({ form }: StepProps) {
       />
       <TextInput
         label="Denominator"
-        description={population && `${coverage(population)}. The dataset pairs it with the cases.`}
+        description={population && `The dataset pairs it with the cases. ${about(population)}`}
         inputWrapperOrder={HELP_BELOW}
         variant="filled"
         value={population?.name ?? ""}
