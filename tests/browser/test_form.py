@@ -29,12 +29,12 @@ EVERY_KEY = [
         dataset_version=1,
         study_area={"level": "area", "sources": SITES, "radii_km": [1.5], "crs": "EPSG:27700"},
         comparison_area={"level": "ward", "select_at": "region", "ids": ["01"]},
-        smoothing="car",
         rates={"weights": [{"from_age": 0, "weight": 0.25}, {"from_age": 65, "weight": 0}]},
     ),
     mapping(
         {"codes": ["%", "icd9:V10"], "covariates": ["deprivation"]},
         geography="Elsewhere",
+        smoothing="car",
         study_area={"level": "a", "file": "a.zip", "exposure_attribute": "db", "cutoffs": [2, 1]},
     ),
     POINTS | OPTIONS | {"type": "cluster_scan", "scan": {"max_share": 0.07}},
@@ -93,6 +93,12 @@ def test_faults_show_beside_their_fields_and_the_review_leads_to_them(page):
     form.field("Name").fill("Mended")
     form.go("Methods")
     form.pick("CAR")
+    form.go("Details")
+    expect(page.get_by_text("Invented cancer registrations")).to_be_visible()
+    form.pick("Risk analysis")
+    assert "smoothing" not in form.saved()
+    form.pick("Disease map")
+    form.go("Methods")
     form.field("Spatial prior: shape").fill("0")
     expect(form.fault("Spatial prior: shape")).to_contain_text("It should be greater than 0")
     form.field("Spatial prior: shape").fill("")

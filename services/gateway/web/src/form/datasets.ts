@@ -56,7 +56,6 @@ export function withType(draft: Draft, type: Study["type"]): Draft {
     ...draft,
     type,
     study_area: area && untouched(area) ? firstArea(type, area.level) : area,
-    smoothing: type === "risk_analysis" ? null : draft.smoothing,
   };
 }
 
