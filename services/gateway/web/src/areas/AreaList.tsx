@@ -1,15 +1,14 @@
 import { Button, Checkbox, Group, Stack, Text, TextInput } from "@mantine/core";
-import { useVirtualizer } from "@tanstack/react-virtual";
 import { Search } from "lucide-react";
-import { useDeferredValue, useId, useMemo, useRef, useState, type KeyboardEvent } from "react";
+import { useDeferredValue, useId, useMemo, useState, type KeyboardEvent } from "react";
 
 import type { Areas } from "../map";
+import { ROW_HEIGHT, useWindow } from "../ui/useWindow";
 import { whole } from "../ui/words";
 import { useChooser } from "./context";
 import { withEverything, withRows } from "./recipe";
 import { Swatch } from "./Swatch";
 
-const ROW_HEIGHT = 30;
 const MOVES: Record<string, number> = {
   ArrowDown: 1,
   ArrowUp: -1,
@@ -98,18 +97,10 @@ export function AreaList({ areas }: { areas: Areas }) {
 
 function Rows({ areas, rows }: { areas: Areas; rows: readonly number[] }) {
   const { session, bands, band, banded } = useChooser();
-  const scroller = useRef<HTMLDivElement>(null);
+  const { scroller, height, first, end, offset, reveal } = useWindow(rows.length);
   const id = useId();
   const [wanted, setActive] = useState(0);
   const active = Math.min(wanted, rows.length - 1);
-  // eslint-disable-next-line react-hooks/incompatible-library -- nothing of it is memoised
-  const list = useVirtualizer({
-    count: rows.length,
-    getScrollElement: () => scroller.current,
-    estimateSize: () => ROW_HEIGHT,
-    overscan: 8,
-  });
-  const items = list.getVirtualItems();
 
   function toggle(index: number, range: boolean) {
     const from = range ? active : index;
@@ -124,7 +115,7 @@ function Rows({ areas, rows }: { areas: Areas; rows: readonly number[] }) {
     if (move) {
       const next = Math.max(0, Math.min(active + move, rows.length - 1));
       setActive(next);
-      list.scrollToIndex(next);
+      reveal(next);
     } else if (event.key === " " || event.key === "Enter") toggle(active, false);
     else return;
     event.preventDefault();
@@ -137,13 +128,13 @@ function Rows({ areas, rows }: { areas: Areas; rows: readonly number[] }) {
       role="listbox"
       aria-label="Areas"
       aria-multiselectable
-      aria-activedescendant={items.some(({ index }) => index === active) ? id + active : undefined}
+      aria-activedescendant={active >= first && active < end ? id + active : undefined}
       tabIndex={0}
       onKeyDown={onKeyDown}
     >
-      <div style={{ height: list.getTotalSize() }}>
-        {items.map(({ index, start }) => {
-          const row = rows[index] ?? 0;
+      <div style={{ height }}>
+        {rows.slice(first, end).map((row, i) => {
+          const index = first + i;
           const own = bands[row] ?? 0;
           const [areaId, label] = [areas.ids[row], areas.labels[row]];
           return (
@@ -156,7 +147,7 @@ function Rows({ areas, rows }: { areas: Areas; rows: readonly number[] }) {
               aria-posinset={index + 1}
               aria-setsize={rows.length}
               data-active={index === active || undefined}
-              style={{ top: start }}
+              style={{ top: offset + i * ROW_HEIGHT, height: ROW_HEIGHT }}
               onClick={(event) => toggle(index, event.shiftKey)}
             >
               <Swatch band={own} ticked={own > 0} />

@@ -1,9 +1,9 @@
 import { useEffect, useEffectEvent, useId, useMemo, useRef, useState } from "react";
 import type { ComponentProps, CSSProperties, KeyboardEvent } from "react";
 
+import { ROW_HEIGHT, useWindow } from "../ui/useWindow";
 import { isBlank, isNumeric, shown, widthOf } from "./column";
-import { Head } from "./Head";
-import { ROW_HEIGHT, useWindow } from "./useWindow";
+import { Head, HEAD_HEIGHT } from "./Head";
 
 interface Props extends Omit<ComponentProps<typeof Head>, "numeric"> {
   label: string;
@@ -17,7 +17,10 @@ interface Props extends Omit<ComponentProps<typeof Head>, "numeric"> {
 export function Grid({ label, rows, masked, selected, onSelect, ...head }: Props) {
   const { columns, sort, filters } = head;
   const id = useId();
-  const { scroller, height, first, end, offset, page, measured, reveal } = useWindow(rows.length);
+  const { scroller, height, first, end, offset, page, measured, reveal } = useWindow(
+    rows.length,
+    HEAD_HEIGHT,
+  );
   const numeric = useMemo(() => columns.map(isNumeric), [columns]);
   const widths = useMemo(() => columns.map(widthOf), [columns]);
   const [cursor, setCursor] = useState({ place: 0, column: 0 });

@@ -3,7 +3,8 @@ import { ArrowDown, ArrowUp } from "lucide-react";
 import type { Column } from "./column";
 import { isUnreadable, type Filters } from "./filters";
 import type { Sort } from "./order";
-import { HEAD_HEIGHT } from "./useWindow";
+
+export const HEAD_HEIGHT = 72;
 
 interface Props {
   columns: readonly Column[];

@@ -1,14 +1,16 @@
 import { useEffect, useRef, useState } from "react";
 
 export const ROW_HEIGHT = 30;
-export const HEAD_HEIGHT = 72;
 
 /** Browsers cut elements off from about 11 million pixels on the densest screens. */
 const TALLEST = 8_000_000;
 const SPARE_ROWS = 8;
 
-/** Which of `count` rows are in view, and where. Past TALLEST, a pixel scrolls more than a pixel. */
-export function useWindow(count: number) {
+/**
+ * Which of `count` rows are in view, and where, under a heading that is `head` pixels tall.
+ * Past TALLEST, a pixel scrolls more than a pixel, which the usual libraries cannot do.
+ */
+export function useWindow(count: number, head = 0) {
   const scroller = useRef<HTMLDivElement>(null);
   const [{ scrollTop, room }, setView] = useState({ scrollTop: 0, room: 0 });
 
@@ -16,7 +18,7 @@ export function useWindow(count: number) {
     const element = scroller.current;
     if (!element) return;
     const measure = () =>
-      setView({ scrollTop: element.scrollTop, room: element.clientHeight - HEAD_HEIGHT });
+      setView({ scrollTop: element.scrollTop, room: element.clientHeight - head });
     const sizes = new ResizeObserver(measure);
     sizes.observe(element);
     element.addEventListener("scroll", measure, { passive: true });
@@ -24,7 +26,7 @@ export function useWindow(count: number) {
       sizes.disconnect();
       element.removeEventListener("scroll", measure);
     };
-  }, []);
+  }, [head]);
 
   const full = count * ROW_HEIGHT;
   const height = Math.min(full, TALLEST);
