@@ -8,7 +8,15 @@ import pytest
 import shapely
 from playwright.sync_api import expect
 
-from support.browser import assert_accessible, choose, pixels, settled, share_coloured
+from support.browser import (
+    assert_accessible,
+    choose,
+    downloaded,
+    pixels,
+    pixels_in,
+    settled,
+    share_coloured,
+)
 from support.choosing import areas_of, bands_round, plume
 from support.studies import mapping
 
@@ -129,6 +137,8 @@ def test_bands_are_drawn_typed_dragged_and_then_changed_by_hand(chooser, country
     assert_accessible(page)
 
     page.get_by_role("tab", name="Areas").click()
+    page.get_by_role("listbox", name="Areas").press("End")
+    expect(page.get_by_role("option", name=max(areas.index))).to_be_in_viewport()
     page.get_by_role("searchbox", name="Search the list of areas").fill(bands.index[0])
     expect(page.get_by_role("listbox", name="Areas").get_by_role("option")).to_have_count(1)
     page.get_by_role("listbox", name="Areas").press("Space")
@@ -151,6 +161,8 @@ def test_polygons_and_clicks_add_up_at_any_level(chooser, areas):
     inner = inside(areas, chooser.choice()["polygon"])
     chooser.shows(areas, inner)
     assert share_coloured(pixels(chooser.map), "#9c5f94", tolerance=12) > 0.01
+    saved = downloaded(page, page.get_by_role("button", name="Save the map as PNG"))
+    assert share_coloured(pixels_in(saved), "#9c5f94", tolerance=12) > 0.01
 
     choose(page, "Put areas in", "Band 2")
     chooser.tool("Polygon")

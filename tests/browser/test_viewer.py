@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pandas as pd
 from pandas.testing import assert_frame_equal
-from PIL import Image
 from playwright.sync_api import expect
 
 from support.accounts import ok, run
@@ -14,6 +13,7 @@ from support.browser import (
     assert_accessible,
     choose,
     downloaded,
+    pixels_in,
     settled,
     share_coloured,
 )
@@ -101,9 +101,8 @@ def test_the_symbology_lives_in_the_address_and_in_the_saved_picture(page, site,
     drawn.counts_are(counts)
     drawn.press("Save the map")
     saved = downloaded(page, page.get_by_role("menuitem", name="This view, as PNG"))
-    with Image.open(saved) as picture:
-        # The middle one of ColorBrewer's three greens.
-        assert share_coloured(np.asarray(picture.convert("RGB"), dtype=int), "#a1d99b") > 0.03
+    # The middle one of ColorBrewer's three greens.
+    assert share_coloured(pixels_in(saved), "#a1d99b") > 0.03
 
 
 def test_the_pyramid_holds_the_people_of_the_chosen_year(page, country, demo_study):

@@ -87,7 +87,11 @@ def assert_accessible(page):
 
 def pixels(locator):
     """What the user sees of an element, as (height, width, RGB)."""
-    with Image.open(io.BytesIO(locator.screenshot())) as picture:
+    return pixels_in(io.BytesIO(locator.screenshot()))
+
+
+def pixels_in(file):
+    with Image.open(file) as picture:
         return np.asarray(picture.convert("RGB"), dtype=int)
 
 

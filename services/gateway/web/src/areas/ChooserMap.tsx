@@ -1,10 +1,12 @@
 import { Popover, Slider, Text } from "@mantine/core";
-import { Blend, Earth, Focus, Grip, Shapes as ShapesIcon } from "lucide-react";
+import { useMutation } from "@tanstack/react-query";
+import { Blend, Earth, Focus, Grip, ImageDown, Shapes as ShapesIcon } from "lucide-react";
 import type { MapMouseEvent } from "maplibre-gl";
 import { useEffect, useEffectEvent, useMemo, useState } from "react";
 
 import { AreaLayer, boundsOf, CentroidLayer, fit, MapButton, MapPanel, MapTools } from "../map";
-import { PlaceSearch, ShapesLayer, useMap, type Areas } from "../map";
+import { mapPicture, PlaceSearch, ShapesLayer, useMap, type Areas } from "../map";
+import { savePng } from "../ui/save";
 import { counted } from "../ui/words";
 import { kindOf } from "./choices";
 import { BANDS, colourOf, useChooser } from "./context";
@@ -74,6 +76,10 @@ export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits 
       clicking?.unsubscribe();
     };
   }, [map, tool]);
+
+  const picture = useMutation({
+    mutationFn: async () => savePng(await mapPicture(map), `${dataset.name} chosen areas`),
+  });
 
   const toggle = (row: number) =>
     session.change((old) => withRows(old, [row], bands[row] ? 0 : band));
@@ -164,6 +170,7 @@ export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits 
             />
           </Popover.Dropdown>
         </Popover>
+        <MapButton label="Save the map as PNG" icon={ImageDown} onClick={() => picture.mutate()} />
       </MapTools>
     </>
   );

@@ -7,3 +7,9 @@ export function save(contents: Blob, name: string, extension: string) {
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
+
+export async function savePng(picture: HTMLCanvasElement, name: string) {
+  const file = await new Promise<Blob | null>((done) => picture.toBlob(done));
+  if (!file) throw new Error("The browser could not make the picture.");
+  save(file, name, "png");
+}

@@ -5,7 +5,7 @@ import { api, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { SEXES } from "../charts/sexes";
 import { mapPicture, SELECTED_COLOUR } from "../map";
-import { save } from "../ui/save";
+import { savePng } from "../ui/save";
 import { ageSpan } from "../ui/words";
 import type { Entry, Key } from "./key";
 import { numbersOn } from "./layers/ClusterNumbers";
@@ -62,9 +62,7 @@ export async function savePicture(map: Map, scene: Scene, key: Key, opacity: num
   pen.fillRect(0, 0, canvas.width, canvas.height);
   pen.scale(ratio, ratio);
   draw();
-  const file = await new Promise<Blob | null>((done) => canvas.toBlob(done));
-  if (!file) throw new Error("The browser could not make the picture.");
-  save(file, `${scene.study.name} ${scene.field.name}`, "png");
+  await savePng(canvas, `${scene.study.name} ${scene.field.name}`);
 }
 
 function style(pen: Pen, { size = 12, weight = 400, colour = SELECTED_COLOUR }) {
