@@ -12,7 +12,8 @@ def test_a_failed_study_says_why_and_shows_its_trace(site, page):
 
     page.goto("/studies")
     page.get_by_label("Search the studies").fill("no CASES")
-    [_, row] = page.get_by_role("row").all()
+    expect(page.get_by_role("row")).to_have_count(2)
+    row = page.get_by_role("row").last
     expect(row).to_contain_text("F · Failed")
     row.get_by_role("link", name="See why").click()
     expect(page.get_by_role("heading", level=1)).to_have_text(name)
