@@ -2,8 +2,9 @@
 
 import pytest
 
-from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Problems
+from support.cancelling import cancel_from
 from support.extraction import CASES, PEOPLE, load, said, text
 
 HEAD = "ward,year,sex,age,icd,cases"
@@ -231,9 +232,6 @@ def test_gathering_reports_the_problems_of_every_column_and_table(shire):
 
 
 def test_a_load_can_be_cancelled(shire):
-    def cancel(fraction, message):
-        raise SmallAreaError("Cancelled.", Kind.CANCELLED)
-
     spec = {"name": "a", "file": "a.csv", "level": "ward"}
     with pytest.raises(SmallAreaError, match="Cancelled"):
-        shire.load({"a.csv": text(PEOPLE)}, cancel, Problems(gather=True), population=[spec])
+        shire.load({"a.csv": text(PEOPLE)}, cancel_from(), Problems(gather=True), population=[spec])

@@ -4,10 +4,11 @@ import shapely
 from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS, Geod, Transformer
 
-from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Problems
 from smallarea_geography.adjacency import neighbour_pairs
 from support.boundaries import BRITISH_GRID, EAST, NORTH, Atlas, squares
+from support.cancelling import cancel_from
 
 GEOD = Geod(ellps="WGS84")
 
@@ -190,7 +191,7 @@ def test_every_levels_problem_is_gathered(atlas):
     problems = Problems(gather=True)
     levels = [{"file": squares(2, 2), "id": name} for name in ("one", "two", "code")]
     atlas.load(*levels, problems=problems)
-    assert ["'one'" in problems.messages[0], "'two'" in problems.messages[1]] == [True, True]
+    assert "'one'" in problems.messages[0] and "'two'" in problems.messages[1]
     assert [level.name for level in atlas.geography.levels] == ["level2"]
 
 
@@ -200,8 +201,5 @@ def test_progress_only_rises_and_can_cancel(atlas):
     atlas.load(*levels, progress=lambda fraction, _: seen.append(round(fraction, 9)))
     assert seen == sorted(seen) and 0.9 < seen[-1] <= 1
 
-    def cancel(fraction, message):
-        raise SmallAreaError("Cancelled.", Kind.CANCELLED)
-
     with pytest.raises(SmallAreaError, match="Cancelled"):
-        atlas.load(*levels, progress=cancel, problems=Problems(gather=True))
+        atlas.load(*levels, progress=cancel_from(), problems=Problems(gather=True))

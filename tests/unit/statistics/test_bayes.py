@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.study import GammaPrior, Priors
 from smallarea_statistics.bayes import COLUMNS, fit, propagation
 from smallarea_statistics.neighbours import Neighbours
+from support.cancelling import cancel_from
 from support.plain_bayes import Draws, car_covariance, laplacian, patchy_map, square_root
 
 MODELS = ["het", "car", "bym"]
@@ -173,9 +174,5 @@ def test_progress_rises_and_can_cancel():
     assert shares == sorted(shares)
     assert shares[-1] <= 1
 
-    def cancel(share, _):
-        if share > 0.1:
-            raise SmallAreaError("Cancelled.", Kind.CANCELLED)
-
     with pytest.raises(SmallAreaError, match="Cancelled"):
-        fit(*simulated(5, 0.5), MAP, "car", Priors(), cancel)
+        fit(*simulated(5, 0.5), MAP, "car", Priors(), cancel_from(0.1))

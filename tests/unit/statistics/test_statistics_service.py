@@ -12,6 +12,7 @@ from smallarea_common.v1 import statistics_pb2 as messages
 from smallarea_statistics.bayes import COLUMNS, fit
 from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.service import Service
+from support.cancelling import cancel_from
 from support.cubes import cube
 
 CASES = np.array([[30, 9], [12, 25], [55, 14], [20, 41], [8, 16]])
@@ -118,12 +119,8 @@ def test_records_hold_both_sexes_at_the_centroids(service, store):
 
 
 def test_a_cancelled_call_writes_nothing(service, store):
-    def cancel_late(fraction, message):
-        if fraction > 0.5:
-            raise SmallAreaError("Cancelled.", Kind.CANCELLED)
-
     request = messages.AnalyseRiskRequest(**STUDY, investigations=[LUNG, RARE], simulations=9)
     with pytest.raises(SmallAreaError) as raised:
-        service.analyse_risk(request, cancel_late)
+        service.analyse_risk(request, cancel_from(0.51))
     assert raised.value.kind == Kind.CANCELLED
     assert store.keys("out") == []
