@@ -1,6 +1,7 @@
 """A real gRPC server, with a service whose behaviour each test chooses."""
 
 import threading
+import time
 from types import SimpleNamespace
 
 import grpc
@@ -67,6 +68,25 @@ def test_a_caller_who_gives_up_stops_the_work(served):
     with pytest.raises(KeyboardInterrupt):
         served.call(raising(KeyboardInterrupt()))
     assert stopped.wait(30)
+
+
+def test_a_cancelled_call_ends_before_its_service_closes_and_logs_no_fault(served, caplog):
+    events, stopping = [], threading.Event()
+
+    def winding_up(request, progress):
+        progress(0.1, "Working")
+        stopping.wait(30)
+        time.sleep(0.3)
+        events.append("cut off at exit" if threading.current_thread().daemon else "ended")
+        raise FileNotFoundError
+
+    served.service.make_grid, served.service.close = winding_up, lambda: events.append("closed")
+    with pytest.raises(KeyboardInterrupt):
+        served.call(raising(KeyboardInterrupt()))
+    stopping.set()
+    served.server.stop()
+    assert events == ["ended", "closed"]
+    assert "Call failed" not in caplog.messages
 
 
 @pytest.mark.parametrize("kind", [Kind.INVALID, Kind.NOT_FOUND, Kind.TOO_LARGE, Kind.UNAVAILABLE])

@@ -26,6 +26,7 @@ _SECONDS = Histogram(
     buckets=(0.01, 0.1, 0.5, 1, 5, 15, 60, 300, 1800),
 )
 _PROGRESS_SECONDS = 0.1
+_CANCELLED = "The call was cancelled."
 
 
 def start_counting(method: str) -> None:
@@ -44,12 +45,20 @@ class Call:
         self._cancelled = threading.Event()
         self._latest: tuple[float, str] | None = None
 
-    def replies(self, request: Any, response: type[Any]) -> Iterator[Any]:
+    def replies(
+        self, request: Any, response: type[Any], running: set[Future[Any]]
+    ) -> Iterator[Any]:
+        """Its outcome is in `running` while the work goes on, which may be after a cancellation."""
         if not self._context.add_callback(self._cancelled.set):
             return
         self._context.send_initial_metadata(((ACCEPTED, "1"),))
         outcome: Future[Any] = Future()
-        threading.Thread(target=self._work, args=(request, outcome), name=self._name).start()
+        running.add(outcome)
+        outcome.add_done_callback(running.discard)
+        # Not a daemon, as gRPC's threads are: cut off inside HDF5, it would hang Python's exit.
+        threading.Thread(
+            target=self._work, args=(request, outcome), name=self._name, daemon=False
+        ).start()
         sent = None
         while not wait([outcome], _PROGRESS_SECONDS).done:
             if (latest := self._latest) and latest != sent:
@@ -64,7 +73,7 @@ class Call:
 
     def _progress(self, fraction: float, message: str) -> None:
         if self._cancelled.is_set():
-            raise SmallAreaError("The call was cancelled.", Kind.CANCELLED)
+            raise SmallAreaError(_CANCELLED, Kind.CANCELLED)
         self._latest = (fraction, message)
 
     def _work(self, request: Any, outcome: Future[Any]) -> None:
@@ -85,6 +94,9 @@ class Call:
     def _shown(self, error: BaseException) -> SmallAreaError:
         if isinstance(error, SmallAreaError):
             return SmallAreaError(error.message, error.kind, logs.stack(error))
+        if isinstance(error, FileNotFoundError) and self._cancelled.is_set():
+            # The gateway clears away the files of a call that it has given up.
+            return SmallAreaError(_CANCELLED, Kind.CANCELLED)
         _log.error("Call failed", exc_info=error, extra={"fields": {"method": self._name}})
         return unexpected(error, self._name)
 

@@ -4,7 +4,7 @@ import hmac
 import re
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import grpc
@@ -22,6 +22,7 @@ from smallarea_common.tls import Tls
 
 _THREADS = 32
 _ANSWER_SECONDS = 3
+_WINDING_UP_SECONDS = 10
 _OPTIONS = [
     *BOTH_ENDS,
     ("grpc.http2.min_ping_interval_without_data_ms", KEEPALIVE_MS // 2),
@@ -45,6 +46,7 @@ class Server:
         self._address = ""
         self._made: Any = None
         self._making = threading.Lock()
+        self._running: set[Future[Any]] = set()
         service = descriptor(name)
         self._server = grpc.server(
             ThreadPoolExecutor(_THREADS, name), interceptors=[_Guard(credential)], options=_OPTIONS
@@ -91,6 +93,8 @@ class Server:
         """Refuse new calls, and cancel those still running after the grace period."""
         self._health.enter_graceful_shutdown()
         self._server.stop(grace_seconds).wait()
+        # A cancelled call goes on until it next reports progress, and needs its service till then.
+        wait(self._running.copy(), _WINDING_UP_SECONDS)
         if hasattr(self._made, "close"):
             self._made.close()
 
@@ -109,7 +113,7 @@ class Server:
             return getattr(self._service(), attribute)(request, progress)
 
         def handle(request: Any, context: grpc.ServicerContext) -> Iterator[Any]:
-            return Call(method.name, work, context).replies(request, response)
+            return Call(method.name, work, context).replies(request, response, self._running)
 
         return grpc.unary_stream_rpc_method_handler(
             handle, GetMessageClass(method.input_type).FromString, response.SerializeToString
