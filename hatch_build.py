@@ -7,11 +7,16 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # Hatch takes one hook of our own for a wheel, so this one runs the others.
-_HOOKS = ("protos/build_hook.py", "services/gateway/web/build_hook.py")
+_STUBS, _CLIENT = "protos/build_hook.py", "services/gateway/web/build_hook.py"
 
 
 class Hook(BuildHookInterface):
+    def dependencies(self) -> list[str]:
+        return self._load(_CLIENT)["requirements"]()
+
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
-        root = Path(self.root)
-        for hook in _HOOKS:
-            runpy.run_path(str(root / hook))["build"](root)
+        for hook in (_STUBS, _CLIENT):
+            self._load(hook)["build"](Path(self.root))
+
+    def _load(self, hook: str) -> dict[str, Any]:
+        return runpy.run_path(str(Path(self.root, hook)))

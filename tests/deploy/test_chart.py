@@ -4,12 +4,12 @@ import json
 import tomllib
 from functools import cache
 
-import helm_python as helm
 import kubernetes_validate
 import pytest
 import yaml
 
 from smallarea_common.settings import SERVICES, Settings
+from support import helm
 from support.chart import CHART, PROFILES, ROOT, Release, values_of
 from support.pods import secret_of
 
@@ -27,10 +27,11 @@ def environment(release, part):
 
 @each_profile
 def test_helm_lint_has_no_warning(profile):
-    report = helm.lint(CHART, values_of(profile), strict=True)
-    assert report["total_charts_linted"] == 1
-    assert not report["errors"]
-    assert not [message for message in report["messages"] if message["severity"] > 1]
+    assert helm.lint_problems(CHART, values_of(profile)) == []
+
+
+def test_helm_lint_would_find_a_fault():
+    assert "misspelt" in str(helm.lint_problems(CHART, {"misspelt": 1}))
 
 
 @each_profile
@@ -70,13 +71,12 @@ def _mappings(values, path=()):
 def test_an_unknown_key_is_refused_at_every_depth():
     paths = list(_mappings(yaml.safe_load((CHART / "values.yaml").read_text())))
     assert ("services", "export", "resources", "limits") in paths
-    with helm.Chart.load(CHART) as chart:
-        for path in paths:
-            values = {"misspelt": 1}
-            for key in reversed(path):
-                values = {key: values}
-            with pytest.raises(helm.HelmError, match="misspelt"):
-                chart.validate_schema(values)
+    for path in paths:
+        values = {"misspelt": 1}
+        for key in reversed(path):
+            values = {key: values}
+        with pytest.raises(helm.HelmError, match="misspelt"):
+            Release(**values)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,10 @@
-"""The Helm chart, rendered by Helm's own engine."""
+"""The Helm chart's manifests, and ways to look into them."""
 
 from pathlib import Path
 
-import helm_python as helm
 import yaml
+
+from support import helm
 
 ROOT = Path(__file__).parents[2]
 CHART = ROOT / "deploy/helm/smallarea"
@@ -21,17 +22,8 @@ class Release:
     """The manifests of one install. `changes` replace whole top-level keys of the profile."""
 
     def __init__(self, profile="default", name="smallarea", **changes):
-        values = values_of(profile) | changes
-        with helm.Chart.load(CHART) as chart:
-            chart.validate_schema(values)
-            files = chart.render(values, name=name, namespace="health")
-        self.manifests = [
-            manifest
-            for path, text in files.items()
-            if path.endswith(".yaml")
-            for manifest in yaml.safe_load_all(text)
-            if manifest
-        ]
+        text = helm.template(CHART, values_of(profile) | changes, name, namespace="health")
+        self.manifests = [manifest for manifest in yaml.safe_load_all(text) if manifest]
 
     def named(self, kind):
         return {m["metadata"]["name"]: m for m in self.manifests if m["kind"] == kind}
