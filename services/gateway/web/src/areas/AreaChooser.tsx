@@ -234,6 +234,7 @@ export function AreaChooser(props: AreaChooserProps) {
                 {areas && (
                   <ChooserMap
                     {...{ areas, cases, whole, tool, visits }}
+                    summary={busy ? undefined : tally.data}
                     onTool={setTool}
                     onDrawn={() => setTab("steps")}
                   />

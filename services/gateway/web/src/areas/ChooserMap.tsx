@@ -5,18 +5,19 @@ import type { MapMouseEvent } from "maplibre-gl";
 import { useEffect, useEffectEvent, useMemo, useState } from "react";
 
 import { AreaLayer, boundsOf, CentroidLayer, fit, MapButton, MapPanel, MapTools } from "../map";
-import { mapPicture, PlaceSearch, ShapesLayer, useMap, type Areas } from "../map";
-import { savePng } from "../ui/save";
+import { PlaceSearch, ShapesLayer, useMap, type Areas } from "../map";
 import { counted } from "../ui/words";
 import { kindOf } from "./choices";
 import { BANDS, colourOf, useChooser } from "./context";
 import { firstRadii } from "./defaults";
 import { DrawPolygon } from "./DrawPolygon";
 import { anchorOf, shapesOf } from "./guides";
+import { savePicture } from "./picture";
 import { usePeople } from "./queries";
 import { RadiusHandles } from "./RadiusHandles";
 import { wayStep, withChanged, withRows, withSite, withStep } from "./recipe";
 import { asGeoJson, boundsOfShapes, placeAt } from "./shapes";
+import type { ChoiceSummary } from "./summary";
 
 export type Tool = "click" | "polygon" | "bands";
 
@@ -24,6 +25,8 @@ interface Props {
   areas: Areas;
   cases: string;
   whole: readonly number[] | undefined;
+  /** Undefined while the areas are being counted. */
+  summary: ChoiceSummary | undefined;
   tool: Tool;
   onTool: (tool: Tool) => void;
   onDrawn: () => void;
@@ -32,8 +35,10 @@ interface Props {
 }
 
 /** What lies on the chooser's map. */
-export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits }: Props) {
-  const { dataset, session, recipe, outcome, bands, band, banded } = useChooser();
+export function ChooserMap(props: Props) {
+  const { areas, cases, whole, summary, tool, onTool, onDrawn, visits } = props;
+  const chooser = useChooser();
+  const { dataset, session, recipe, outcome, bands, band, banded } = chooser;
   const map = useMap();
   const [centroids, setCentroids] = useState(false);
   const [guides, setGuides] = useState(true);
@@ -78,7 +83,7 @@ export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits 
   }, [map, tool]);
 
   const picture = useMutation({
-    mutationFn: async () => savePng(await mapPicture(map), `${dataset.name} chosen areas`),
+    mutationFn: (counts: ChoiceSummary) => savePicture(map, chooser, counts, opacity),
   });
 
   const toggle = (row: number) =>
@@ -170,7 +175,12 @@ export function ChooserMap({ areas, cases, whole, tool, onTool, onDrawn, visits 
             />
           </Popover.Dropdown>
         </Popover>
-        <MapButton label="Save the map as PNG" icon={ImageDown} onClick={() => picture.mutate()} />
+        <MapButton
+          label="Save the map as PNG"
+          icon={ImageDown}
+          disabled={!summary}
+          onClick={() => summary && picture.mutate(summary)}
+        />
       </MapTools>
     </>
   );

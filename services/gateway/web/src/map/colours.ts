@@ -11,6 +11,7 @@ export const BAND_COLOURS = [
 /** It is drawn on a white casing, so that one of the two shows on any colour. */
 export const SELECTED_COLOUR = "#11181c";
 
+export const LOCATION_COLOUR = "#59646c";
 export const BACKGROUND = "#eef2f4";
 export const BORDER = "#3c4a52";
 export const NONE = "rgba(0, 0, 0, 0)";

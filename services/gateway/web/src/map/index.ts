@@ -1,12 +1,12 @@
 export { AreaLayer } from "./AreaLayer";
 export { useAreas, useTileset, type Areas } from "./areas";
 export { boundsOf, boundsOfPoints, fit, type Bounds } from "./bounds";
-export { BAND_COLOURS, SELECTED_COLOUR } from "./colours";
+export { BAND_COLOURS, LOCATION_COLOUR, SELECTED_COLOUR } from "./colours";
 export { useMap } from "./context";
+export { mapFigure, type Entry, type Key } from "./figure";
 export { useLayers, type Layer } from "./layers";
 export { MapButton, MapPanel, MapTools } from "./MapTools";
 export { MapView } from "./MapView";
 export { CentroidLayer, GeoJsonLayer, OutlineLayer, outlineLevel, ShapesLayer } from "./overlays";
-export { mapPicture } from "./picture";
 export type { Place } from "./places";
 export { PlaceSearch } from "./PlaceSearch";

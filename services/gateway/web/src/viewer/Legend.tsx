@@ -1,5 +1,4 @@
-import { MapPanel } from "../map";
-import type { Key } from "./key";
+import { MapPanel, type Key } from "../map";
 
 export function Legend({ title, figures, entries, opacity }: Key & { opacity: number }) {
   if (!entries.length) return null;

@@ -17,6 +17,7 @@ import {
   outlineLevel,
   PlaceSearch,
   useMap,
+  type Key,
 } from "../map";
 import {
   mapOptions,
@@ -27,7 +28,7 @@ import {
 } from "../results/settings";
 import { save } from "../ui/save";
 import { Failure, Loading } from "../ui/states";
-import { keyOf, type Key } from "./key";
+import { keyOf } from "./key";
 import { Choropleth } from "./layers/Choropleth";
 import { Circles } from "./layers/Circles";
 import { Locations, SelectedCircles, SelectionShapes } from "./layers/Marks";

@@ -1,4 +1,5 @@
 // What a map's legend and its note say, on the page and in the saved picture alike.
+import type { Entry, Key } from "../map";
 import { maskedClass, paletteOf } from "../results/classes";
 import { excessIn } from "../results/mapped";
 import type { Settings } from "../results/settings";
@@ -7,23 +8,6 @@ import { estimateOf } from "./Details";
 import { circlesShown } from "./layers/Circles";
 import { UNSTUDIED } from "./layers/props";
 import type { Scene } from "./scene";
-
-export interface Entry {
-  sign: "swatch" | "line" | "dashes" | "source" | "location";
-  label: string;
-  colour?: string;
-  /** Its place in the palette. */
-  index?: number;
-  figure?: string;
-}
-
-export interface Key {
-  title: string;
-  /** The heading of the entries' figures. */
-  figures?: string;
-  entries: Entry[];
-  note: string;
-}
 
 export function keyOf(scene: Scene, settings: Settings): Key {
   const { field, study, ground } = scene;

@@ -1,26 +1,13 @@
-// The view as a picture that stands alone: title, map, legend and note.
 import type { Map } from "maplibre-gl";
 
 import { api, ok } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { SEXES } from "../charts/sexes";
-import { mapPicture, SELECTED_COLOUR } from "../map";
+import { mapFigure, type Key } from "../map";
 import { savePng } from "../ui/save";
 import { ageSpan } from "../ui/words";
-import type { Entry, Key } from "./key";
 import { numbersOn } from "./layers/ClusterNumbers";
-import { LOCATION } from "./layers/Marks";
 import type { Scene } from "./scene";
-
-type Pen = CanvasRenderingContext2D;
-
-const MARGIN = 20;
-const LEGEND = 250;
-const ROW = 19;
-const MUTED = "#59646c";
-const TITLE = { size: 18, weight: 600 };
-const HEADING = { size: 13, weight: 600 };
-const SMALL = { size: 12, colour: MUTED };
 
 async function subtitleOf({ study, investigation, sex }: Scene): Promise<string> {
   if (!investigation) return "";
@@ -35,102 +22,8 @@ async function subtitleOf({ study, investigation, sex }: Scene): Promise<string>
 }
 
 export async function savePicture(map: Map, scene: Scene, key: Key, opacity: number) {
-  const subtitle = await subtitleOf(scene);
-  const shown = await mapPicture(map);
-  const { clientWidth: width, clientHeight: height } = map.getCanvas();
-  const ratio = shown.width / width;
-  const canvas = document.createElement("canvas");
-  const pen = canvas.getContext("2d") as Pen;
-
-  function draw(): number {
-    const across = width + MARGIN + LEGEND;
-    let top = paragraph(pen, scene.study.name, MARGIN, MARGIN, across, TITLE);
-    top = paragraph(pen, subtitle, MARGIN, top, across, SMALL) + 10;
-    pen.drawImage(shown, MARGIN, top, width, height);
-    for (const { text, at } of numbersOn(map, scene)) {
-      const { x, y } = at;
-      if (x > 0 && x < width && y > 20 && y < height) tag(pen, text, MARGIN + x, top + y - 20);
-    }
-    const end = Math.max(top + height, legend(pen, key, opacity, 2 * MARGIN + width, top));
-    return paragraph(pen, key.note, MARGIN, end + 10, across, SMALL) + MARGIN - 10;
-  }
-
-  // The first drawing only finds how tall the picture is.
-  canvas.height = Math.ceil(draw() * ratio);
-  canvas.width = Math.ceil((width + LEGEND + 3 * MARGIN) * ratio);
-  pen.fillStyle = "white";
-  pen.fillRect(0, 0, canvas.width, canvas.height);
-  pen.scale(ratio, ratio);
-  draw();
-  await savePng(canvas, `${scene.study.name} ${scene.field.name}`);
-}
-
-function style(pen: Pen, { size = 12, weight = 400, colour = SELECTED_COLOUR }) {
-  pen.font = `${weight} ${size}px ${getComputedStyle(document.body).fontFamily}`;
-  pen.fillStyle = colour;
-  pen.textBaseline = "top";
-  pen.textAlign = "left";
-}
-
-/** Returns where it ends. */
-function paragraph(
-  pen: Pen,
-  text: string,
-  x: number,
-  y: number,
-  width: number,
-  as: { size: number },
-) {
-  style(pen, as);
-  const lines: string[] = [];
-  for (const word of text.split(" ").filter(Boolean)) {
-    const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length && pen.measureText(longer).width <= width) lines[lines.length - 1] = longer;
-    else lines.push(word);
-  }
-  const leading = Math.round(1.4 * as.size);
-  lines.forEach((line, i) => pen.fillText(line, x, y + i * leading, width));
-  return y + lines.length * leading;
-}
-
-function tag(pen: Pen, text: string, x: number, y: number) {
-  style(pen, HEADING);
-  pen.textAlign = "center";
-  pen.strokeStyle = "white";
-  pen.lineWidth = 4;
-  pen.strokeText(text, x, y);
-  pen.fillText(text, x, y);
-}
-
-function legend(pen: Pen, key: Key, opacity: number, x: number, top: number): number {
-  let y = paragraph(pen, key.title, x, top, LEGEND, HEADING) + 4;
-  const figure = (text = "") => {
-    style(pen, SMALL);
-    pen.textAlign = "right";
-    pen.fillText(text, x + LEGEND, y + 3);
-  };
-  figure(key.figures);
-  if (key.figures) y += ROW;
-  for (const entry of key.entries) {
-    pen.save();
-    sign(pen, entry, opacity, x, y);
-    pen.restore();
-    style(pen, {});
-    pen.fillText(entry.label, x + 30, y + 3, LEGEND - 30);
-    figure(entry.figure);
-    y += ROW;
-  }
-  return y;
-}
-
-function sign(pen: Pen, { sign, colour }: Entry, opacity: number, x: number, y: number) {
-  pen.beginPath();
-  pen.fillStyle = colour ?? (sign === "location" ? LOCATION : SELECTED_COLOUR);
-  if (sign === "swatch") {
-    pen.globalAlpha = opacity;
-    pen.rect(x, y, 22, ROW - 2);
-  } else if (sign === "line") pen.rect(x, y + 8, 22, 2);
-  else if (sign === "dashes") for (const from of [0, 8, 16]) pen.rect(x + from, y + 8, 5, 1);
-  else pen.arc(x + 11, y + 9, sign === "source" ? 5 : 2, 0, 2 * Math.PI);
-  pen.fill();
+  const [title, subtitle] = [scene.study.name, await subtitleOf(scene)];
+  const tags = () => numbersOn(map, scene);
+  const figure = await mapFigure(map, { title, subtitle, key, opacity, tags });
+  await savePng(figure, `${title} ${scene.field.name}`);
 }

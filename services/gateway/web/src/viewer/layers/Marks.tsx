@@ -4,12 +4,11 @@ import { useMemo } from "react";
 
 import type { Schemas } from "../../api/client";
 import type { StudyAreas } from "../../areas";
-import { GeoJsonLayer, useLayers } from "../../map";
+import { GeoJsonLayer, LOCATION_COLOUR, useLayers } from "../../map";
 import { asPoints, circleOf, ringOf } from "../geometry";
 import { cased, dots, type LayerProps } from "./props";
 
 const MOST_RINGS = 100;
-export const LOCATION = "#59646c";
 
 /** The sources, rings and polygons that chose the study area. */
 export function SelectionShapes({ shapes }: Pick<StudyAreas, "shapes">) {
@@ -28,7 +27,7 @@ export function SelectionShapes({ shapes }: Pick<StudyAreas, "shapes">) {
 export function Locations({ points }: { points: Schemas["Points"] }) {
   const data = useMemo(() => asPoints(points), [points]);
   const radius = Math.min(2, Math.max(0.6, 50 / Math.sqrt(points.longitudes.length)));
-  useLayers(data, [dots(radius, 0, LOCATION)], "outlines");
+  useLayers(data, [dots(radius, 0, LOCATION_COLOUR)], "outlines");
   return null;
 }
 
