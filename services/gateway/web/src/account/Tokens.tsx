@@ -45,7 +45,9 @@ export function Tokens({ mayAdd }: { mayAdd: boolean }) {
             </Listing>
           ) : (
             <Paper>
-              <Empty icon={KeyRound} title="No tokens" />
+              <Empty icon={KeyRound} title="No tokens">
+                {!mayAdd && "Those that users make are listed here. The owner's own is not."}
+              </Empty>
             </Paper>
           )
         }

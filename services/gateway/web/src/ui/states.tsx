@@ -32,9 +32,10 @@ export function Failure(props: { error: Error | string; title?: string; retry?: 
 
 export function Warnings({ warnings }: { warnings: readonly string[] }) {
   if (!warnings.length) return null;
+  const several = warnings.length > 1;
   return (
     <Alert color="yellow" role="note" icon={<TriangleAlert size={18} />}>
-      <List size="sm" spacing={4} listStyleType={warnings.length > 1 ? "disc" : "none"} p={0}>
+      <List size="sm" spacing={4} listStyleType={several ? "disc" : "none"} ps={several ? "md" : 0}>
         {warnings.map((warning, i) => (
           <List.Item key={i} style={{ overflowWrap: "anywhere" }}>
             {warning}
