@@ -41,8 +41,8 @@ def candidates_in(areas: pd.DataFrame, level: str) -> Candidates:
 
 
 def postcodes_among(store: Store, key: str, postcodes: Sequence[str]) -> pd.DataFrame:
-    lookup = store.read_frame(key)
-    return lookup[lookup["postcode"].isin(postcodes)]
+    """`postcodes` must hold at least one."""
+    return store.read_frame(key, where=[("postcode", "in", postcodes)])
 
 
 def postcodes_starting(store: Store, key: str, text: str) -> pd.DataFrame:
