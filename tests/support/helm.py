@@ -16,9 +16,10 @@ def lint_problems(chart, values):
         import helm_python
 
         report = helm_python.lint(chart, values, strict=True)
+        assert report["errors"] or report["total_charts_linted"] == 1
         return report["errors"] or [one for one in report["messages"] if one["severity"] > 1]
     try:
-        _run(values, "lint", "--strict", chart)
+        assert "1 chart(s) linted" in _run(values, "lint", "--strict", chart)
     except HelmError as error:
         return [str(error)]
     return []
