@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from smallarea_common.basis import Doubt
 from smallarea_common.dataset import Coding
 from smallarea_common.errors import unknown
 from smallarea_common.store import Store
@@ -28,6 +29,10 @@ def read_levels(store: Store, geography: common_pb2.Geography) -> list[Level]:
 def stored_table(store: Store, out: str, table: CountTable) -> wire.CountTable:
     fields = _stored(store, out, table)
     fields["coding"] = [to_wire(coding, wire.Coding) for coding in table.coding]
+    fields["doubts"] = [to_wire(doubt, common_pb2.Doubt) for doubt in table.doubts]
+    if left_out := fields.pop("left_out"):
+        fields["left_out_key"] = f"{out}/{left_out.name}"
+        store.put(fields["left_out_key"], left_out)
     return wire.CountTable(**fields)
 
 
@@ -90,4 +95,6 @@ def _table(store: Store, what: str, name: str, tables: list[wire.CountTable]) ->
         theme=table.theme,
         coding=tuple(from_wire(coding, Coding) for coding in table.coding),
         pooled=table.pooled,
+        left_out=store.path(table.left_out_key) if table.left_out_key else None,
+        doubts=tuple(from_wire(doubt, Doubt) for doubt in table.doubts),
     )

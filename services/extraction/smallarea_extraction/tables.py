@@ -4,6 +4,10 @@ A table of counts has `area` (a row of its level), `year`, `sex`, `age` (a posit
 groups), `stratum_k`, `code_k` and `count`, in order of year. A covariate has `area`, `year`,
 `category` and, if it is continuous, `value`. Strata, codes and categories are positions in the
 lists of `Labels`, which travel in the file's metadata.
+
+Beside a table of counts is a file of the rows that its load left out: `fate`, `area` (-1 if the id
+matched none), `area_id` (that id), `year` and `count`; and for cases `sex`, `age_lower`,
+`age_upper` and `code_k`. Of rows that add up others, only `fate` and `count` are known.
 """
 
 import json
@@ -14,6 +18,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from smallarea_common.basis import Doubt
 from smallarea_common.dataset import Coding
 from smallarea_common.stored_format import FORMAT, check_format
 
@@ -55,6 +60,8 @@ class CountTable:
     coding: tuple[Coding, ...] = ()
     pooled: bool = False
     description: str = ""
+    left_out: Path | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     def system_in(self, year: int) -> str | None:
         """None where the year holds codes of both systems, or the table has no codes."""

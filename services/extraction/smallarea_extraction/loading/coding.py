@@ -19,10 +19,13 @@ from smallarea_extraction.loading.tally import Tally, subtotals
 from smallarea_extraction.tables import UNDATED
 
 
-def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> None:
-    """Take out of the view `kept` a range such as C00-C97 in each year that has codes within it."""
+def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> list[tuple[int, int]]:
+    """Take out of the view `kept` a range such as C00-C97 in each year that has codes within it.
+
+    Returns the year and the staged code of what was taken out.
+    """
     if not any("-" in code and is_code(code) for code in staged.codes):
-        return
+        return []
     found = codes_by_year(database, "kept", 1, staged.codes)
     found = found[found["code"].map(is_code)]
 
@@ -41,6 +44,7 @@ def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> Non
         database.execute("ALTER VIEW kept RENAME TO with_sums")
         database.execute("CREATE VIEW kept AS FROM with_sums ANTI JOIN sums USING (year, code_0)")
         tally.notes.warn(f"left out the rows of {listing(sorted(set(codes)))}, which sum others.")
+    return [(year, staged.codes.index(code)) for year, code in dropped]
 
 
 def settle_coding(

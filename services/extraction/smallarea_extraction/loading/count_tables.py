@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from smallarea_common.case_flow import Fate
 from smallarea_common.counts import BOTH, FEMALE, MALE
 from smallarea_common.dataset import CaseSpec, CountSpec, PopulationSpec
 from smallarea_common.errors import quote
@@ -16,6 +17,7 @@ from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.cells import place_ids, unmatched
 from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
 from smallarea_extraction.loading.kept_rows import Work, keep, refuse_duplicates, write_kept
+from smallarea_extraction.loading.left_out import with_left_out
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
@@ -24,8 +26,8 @@ from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
 def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
     tally, strays = _tally(spec, work, ("person", "people"))
     spans = _spans(spec, work, tally)
-    tally.leave_out(tally.kinds["sex"] == UNKNOWN, "of unknown sex")
-    tally.leave_out(tally.kinds["age"] == UNKNOWN, "of unknown age")
+    tally.leave_out(tally.kinds["sex"] == UNKNOWN, Fate.UNKNOWN_SEX, "of unknown sex")
+    tally.leave_out(tally.kinds["age"] == UNKNOWN, Fate.UNKNOWN_AGE, "of unknown age")
     present = {spans[age] for age in tally.kinds["age"]}
     groups = ages.own_groups(present)
     if spec.age_groups:
@@ -42,7 +44,8 @@ def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
         years = list(range(spec.years[0], spec.years[1] + 1))
     keep(work, tally.kinds.assign(new_sex=tally.kinds["sex"], new_year=tally.kinds["year"]))
     refuse_duplicates(work, sorted(set(tally.kinds["year"])), spans)
-    return write_kept(spec, work, groups, years, sorted(set(tally.kinds["sex"])), strays)
+    table = write_kept(spec, work, groups, years, sorted(set(tally.kinds["sex"])), strays)
+    return with_left_out(table, work, tally, spans)
 
 
 def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTable:
@@ -56,7 +59,8 @@ def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTab
         sexes = [BOTH]
     for sex, name in ((MALE, "males"), (FEMALE, "females")):
         if sexes != [BOTH] and sex not in sexes:
-            tally.leave_out(tally.kinds["sex"] == sex, f"of {name}, since {whose} has none")
+            why = f"of {name}, since {whose} has none"
+            tally.leave_out(tally.kinds["sex"] == sex, Fate.SEX_WITHOUT_PEOPLE, why)
     tally.kinds = tally.kinds.assign(new_sex=BOTH if sexes == [BOTH] else tally.kinds["sex"])
 
     people = AgeGroups(population.age_groups, population.oldest)
@@ -80,15 +84,17 @@ def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTab
     )
     first = years[0] if years else UNDATED
     keep(work, tally.kinds.assign(new_year=first if undated else tally.kinds["year"]))
-    drop_code_subtotals(work.database, work.staged, tally)
+    sums = drop_code_subtotals(work.database, work.staged, tally)
     coding = settle_coding(work.database, work.staged, spec.coding, years, notes)
-    return replace(
+    table = replace(
         write_kept(spec, work, groups, years, sexes, strays),
         population=population.name,
         theme=spec.theme or "",
         coding=coding,
         pooled=undated and len(years) > 1,
     )
+    sums = [(UNDATED if undated else year, code) for year, code in sums]
+    return with_left_out(table, work, tally, spans, sums)
 
 
 def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, int]:
@@ -105,14 +111,16 @@ def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, i
     wide = len(work.opened.columns.wide)
     strays = int(kinds["rows"][~kinds["matched"]].sum()) // max(1, wide)
     tally = Tally(kinds, "cell" if wide else "row", noun, work.notes)
-    tally.leave_out(~kinds["matched"], f"with {unmatched(staged.ids, places, work.level)}")
+    tally.leave_out(
+        ~kinds["matched"], Fate.UNKNOWN_AREA, f"with {unmatched(staged.ids, places, work.level)}"
+    )
     if bits := drop_totals(tally, staged):
         _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999))
-    tally.leave_out(tally.kinds["year"] == UNKNOWN, "of unknown year")
+    tally.leave_out(tally.kinds["year"] == UNKNOWN, Fate.UNKNOWN_YEAR, "of unknown year")
     if spec.years:
         year = tally.kinds["year"]
         outside = (year != UNDATED) & ~year.between(*spec.years)
-        tally.leave_out(outside, f"outside years = {list(spec.years)}")
+        tally.leave_out(outside, Fate.OTHER_YEARS, f"outside years = {list(spec.years)}")
     return tally, strays
 
 
@@ -150,7 +158,7 @@ def _spans(spec: CountSpec, work: Work, tally: Tally) -> list[Span]:
 
 def _place_ages(tally: Tally, spans: Sequence[Span], groups: AgeGroups, outside: str) -> None:
     places = {age: groups.position(span) for age, span in enumerate(spans)} | {UNKNOWN: UNKNOWN}
-    tally.leave_out(tally.kinds["age"].map(places).isna(), outside)
+    tally.leave_out(tally.kinds["age"].map(places).isna(), Fate.AGE_WITHOUT_PEOPLE, outside)
     tally.kinds = tally.kinds.assign(new_age=tally.kinds["age"].map(places).astype(int))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from smallarea_common.basis import Doubt
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Problems
 
@@ -19,9 +20,19 @@ class Notes:
     problems: Problems
     faults: int = 0
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def warn(self, what: str) -> None:
         self.warnings.append(f"{self.file}: {what}")
+
+    def doubt(self, topic: str, what: str, *, open_to_all: bool = False) -> None:
+        """A warning that stays with the table, and stands beside the conclusion of its studies.
+
+        It is `open_to_all` only if it quotes no count of cases and no cell of the file.
+        """
+        self.warn(what)
+        text = self.warnings[-1]
+        self.doubts.append(Doubt(topic=topic, text=text, open_text=text if open_to_all else ""))
 
     def refusal(self, why: str) -> SmallAreaError:
         return SmallAreaError(f"{self.file}: {why}")

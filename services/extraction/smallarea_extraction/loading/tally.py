@@ -1,12 +1,13 @@
 """A table's rows summed by year, sex, age label and kind of total, and what is to be kept."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted, quote
 from smallarea_extraction.loading.ages import Span, refuse_crossing
 from smallarea_extraction.loading.notes import Notes
@@ -28,6 +29,8 @@ class Tally:
     """What a row here is in the file: a row, or in wide form a cell."""
     noun: tuple[str, str]
     notes: Notes
+    left_out: list[pd.DataFrame] = field(default_factory=list)
+    """The kinds that have been taken out, each with its `fate`."""
 
     def amount(self, count: float) -> str:
         return counted(count, *self.noun)
@@ -40,13 +43,14 @@ class Tally:
             f"first at row {part['line'].min():,})"
         )
 
-    def leave_out(self, which: pd.Series, why: str) -> None:
+    def leave_out(self, which: pd.Series, fate: Fate, why: str) -> None:
         """`why` follows the description of the rows."""
         if not which.any():
             return
         if which.all():
             raise self.notes.refusal(f"nothing is left without {self.describe(which)} {why}.")
         self.notes.warn(f"left out {self.describe(which)} {why}.")
+        self.left_out.append(self.kinds[which].assign(fate=fate.key))
         self.kinds = self.kinds[~which]
 
 
@@ -60,7 +64,7 @@ def drop_totals(tally: Tally, staged: Staged) -> int:
     pattern = totals & sum(split.values())
     sums = tally.kinds["count"].groupby(pattern).sum()
     over = " or ".join(name for name, bit in split.items() if (pattern & bit).any())
-    tally.leave_out(pattern != 0, f"of totals over {over}")
+    tally.leave_out(pattern != 0, Fate.TOTAL, f"of totals over {over}")
     if sums.max() > sums[0] and not adds_up(sums.max(), sums[0]):
         tally.notes.warn(
             f"its totals come to {tally.amount(sums.max())} but the other rows to only "
@@ -71,7 +75,7 @@ def drop_totals(tally: Tally, staged: Staged) -> int:
         if marked.all() or not marked.any():
             continue
         if adds_up(count[marked].sum(), count[~marked].sum()):
-            tally.leave_out(marked, f"of totals over {quote(name)}")
+            tally.leave_out(marked, Fate.TOTAL, f"of totals over {quote(name)}")
         else:
             raise tally.notes.refusal(
                 f"column {quote(name)} marks {tally.describe(marked)} as totals, but they are not "
@@ -94,7 +98,9 @@ def drop_age_subtotals(tally: Tally, spans: Sequence[Span]) -> None:
             dropped.index, fill_value=False
         )
         names |= wide
-    tally.leave_out(dropped, f"of totals for ages {', '.join(map(str, sorted(names)[:8]))}")
+    tally.leave_out(
+        dropped, Fate.TOTAL, f"of totals for ages {', '.join(map(str, sorted(names)[:8]))}"
+    )
 
 
 def subtotals(

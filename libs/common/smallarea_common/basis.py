@@ -1,0 +1,34 @@
+"""The basis of a result: what an investigation really did, as against what it asked for.
+
+Extraction records it while it counts. Every sentence and caption that makes a claim about a study
+is written from it.
+"""
+
+from pydantic import BaseModel, ConfigDict
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Doubt(_Record):
+    """A reason to distrust a conclusion, which is shown beside it."""
+
+    topic: str
+    text: str
+    open_text: str = ""
+    """For a reader without the right to small counts. It quotes no count and no record."""
+    bars_verdict: bool = False
+
+
+class Basis(_Record):
+    """The wire message of the same name explains the fields."""
+
+    investigation: str
+    years: tuple[int, ...] = ()
+    sexes: tuple[int, ...] = ()
+    ages: tuple[int, int]
+    age_groups: int = 0
+    covariates: tuple[str, ...] = ()
+    overlap: float = 0
+    doubts: tuple[Doubt, ...] = ()
