@@ -153,8 +153,12 @@ def test_the_reports_hold_the_studys_own_figures(page, site, demo_study):
     expect(page.get_by_text(summary["outcomes"][0]["headline"])).to_be_visible()
     page.get_by_role("link", name="Tests of the bands").click()
     tests = site.client.results(study.id, "homogeneity").set_index("genders")
-    both = page.get_by_role("row", name=re.compile("^Both")).first
-    for column in ("chi2_homogeneity", "chi2_trend"):
+    for table, column in (
+        ("χ² tests", "chi2_homogeneity"),
+        ("χ² tests", "chi2_trend"),
+        ("Adjusted tests", "dispersion"),
+    ):
+        both = page.get_by_role("table", name=table).get_by_role("row", name=re.compile("^Both"))
         expect(both).to_contain_text(f"{tests[column][3]:.2f}")
 
 

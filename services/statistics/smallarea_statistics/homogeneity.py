@@ -4,17 +4,23 @@ With E′ = E · ΣO/ΣE over the K bands that have expected cases, and x each b
 
     homogeneity   Σ(O − E′)²/E′                              on K − 1 degrees of freedom
     trend         (Σx(O − E′))² / (Σx²E′ − (ΣxE′)²/ΣO)       on 1 degree of freedom
+
+Where areas vary more than Poisson counts would, each adjusted test sets χ²/(its degrees of
+freedom · φ) against F, as a quasi-Poisson model does. φ is the dispersion of the areas.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtrc
 
 from smallarea_common.arrays import Floats
+from smallarea_statistics.dispersion import Dispersion
 
 FEW_EXPECTED = 5
 """Below this many expected cases, large-sample approximations are poor."""
+
+_UNKNOWN = Dispersion()
 
 
 @dataclass(frozen=True)
@@ -27,16 +33,24 @@ class Homogeneity:
     chi2_trend: float
     p_trend: float
     bands_expected_below_5: int
+    dispersion: float
+    dispersion_df: int
+    p_homogeneity_adjusted: float
+    p_trend_adjusted: float
 
 
-def homogeneity(observed: Floats, expected: Floats, exposure: Floats) -> Homogeneity:
+def homogeneity(
+    observed: Floats, expected: Floats, exposure: Floats, spread: Dispersion = _UNKNOWN
+) -> Homogeneity:
     """All arrays have shape (bands,)."""
     used = expected > 0
     observed, expected, exposure = observed[used], expected[used], exposure[used]
     df, cases = max(observed.size - 1, 0), observed.sum()
     few = int((expected < FEW_EXPECTED).sum())
     if df == 0 or cases == 0:
-        return Homogeneity(df, np.nan, np.nan, np.nan, np.nan, few)
+        return Homogeneity(
+            df, np.nan, np.nan, np.nan, np.nan, few, spread.value, spread.df, np.nan, np.nan
+        )
 
     scaled = expected * cases / expected.sum()
     chi2 = ((observed - scaled) ** 2 / scaled).sum()
@@ -45,7 +59,26 @@ def homogeneity(observed: Floats, expected: Floats, exposure: Floats) -> Homogen
     trend = np.nan
     if varies(exposure):
         trend = (x * (observed - scaled)).sum() ** 2 / (x**2 * scaled).sum()
-    return Homogeneity(df, chi2, chdtrc(df, chi2), trend, chdtrc(1, trend), few)
+    return Homogeneity(
+        df=df,
+        chi2_homogeneity=chi2,
+        p_homogeneity=chdtrc(df, chi2),
+        chi2_trend=trend,
+        p_trend=chdtrc(1, trend),
+        bands_expected_below_5=few,
+        dispersion=spread.value,
+        dispersion_df=spread.df,
+        p_homogeneity_adjusted=_adjusted(chi2, df, spread),
+        p_trend_adjusted=_adjusted(trend, 1, spread),
+    )
+
+
+def _adjusted(chi2: float, df: int, spread: Dispersion) -> float:
+    """Never below the plain p-value."""
+    plain = chdtrc(df, chi2)
+    if not spread.beyond_poisson:
+        return float(plain)
+    return float(np.maximum(plain, fdtrc(df, spread.df, chi2 / df / spread.value)))
 
 
 def varies(exposure: Floats) -> bool:

@@ -1,22 +1,24 @@
-"""Random-effects meta-analysis of k sites, by DerSimonian and Laird's moment method.
+"""Random-effects meta-analysis of k sites, by a Poisson model with a normal random effect.
 
-y = ln(O/E), with variance 1/O and so weight w = O
-Q = Σw(y − Σwy/Σw)²
-τ² = max(0, (Q − (k − 1))/(Σw − Σw²/Σw))
-I² = max(0, 1 − (k − 1)/Q)
-pooled = exp(Σw*y/Σw* ∓ 1.96/√Σw*),   with w* = 1/(1/O + τ²)
+Each site's log relative risk is N(μ, τ²), and exp(μ) is the pooled risk (Stijnen, Hamza and
+Özdemir, 2010). Weighting by 1/variance instead would favour the sites that are high by chance.
+
+    limits   where twice the fall in μ's profile log-likelihood is k · ln(1 + t²/(k − 1))
+    Q        Σ(O − E′)²/E′,   with E′ = E · ΣO/ΣE
+    I²       τ²/(τ² + v),     with v = (k − 1)·ΣE′/((ΣE′)² − ΣE′²)
+
+t is the 97.5% point on k − 1 degrees of freedom. With large counts these are the limits of a
+t test on the sites' log risks. The usual fall of 3.84 would forget that few sites say little of τ.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.optimize import brentq
+from scipy.special import chdtrc, stdtrit
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.limits import Z95
-
-_NO_CASES = 0.5
-"""Stands in for O = 0, which has no logarithm. Dropping such sites would inflate the risk."""
+from smallarea_statistics.poisson_normal import Maximum, maximise
 
 
 @dataclass(frozen=True)
@@ -37,29 +39,46 @@ class MetaAnalysis:
 def meta_analysis(observed: Floats, expected: Floats) -> MetaAnalysis:
     """Both arrays have shape (sites,)."""
     observed, expected = observed[expected > 0], expected[expected > 0]
-    sites = observed.size
-    if sites < 2 or not observed.any():
+    sites, cases = observed.size, observed.sum()
+    if sites < 2 or cases == 0:
         return MetaAnalysis(sites)
 
-    weight = np.where(observed > 0, observed, _NO_CASES)
-    log_risk = np.log(weight / expected)
-    q = (weight * (log_risk - np.average(log_risk, weights=weight)) ** 2).sum()
-    excess = max(q - (sites - 1), 0.0)
-    tau2 = excess / (weight.sum() - (weight**2).sum() / weight.sum())
-
-    random_weight = 1 / (1 / weight + tau2)
-    pooled = np.average(log_risk, weights=random_weight)
-    margin = Z95 / np.sqrt(random_weight.sum())
-    risk, lower, upper = np.exp([pooled, pooled - margin, pooled + margin])
-    i2 = excess / q if excess else 0.0
-    return MetaAnalysis(sites, risk, lower, upper, tau2, i2, q, chdtrc(sites - 1, q))
+    best = maximise(observed, expected)
+    step = 2 * np.sqrt(1 / cases + best.sd**2 / sites)
+    lower, upper = (_limit(observed, expected, best, side * step) for side in (-1, 1))
+    scaled = expected * cases / expected.sum()
+    tau2, within = best.sd**2, (sites - 1) * cases / (scaled * (cases - scaled)).sum()
+    q, p = heterogeneity(observed, expected)
+    return MetaAnalysis(sites, np.exp(best.mean), lower, upper, tau2, tau2 / (tau2 + within), q, p)
 
 
-def overstates(expected: Floats) -> bool:
-    """Whether the method's bias is over half its standard error.
+def beyond_limits(observed: Floats, expected: Floats, best: Maximum, mean: float) -> float:
+    """Above 0 if this μ is outside the 95% limits, and below 0 if it is inside."""
+    sites = observed.size
+    allowed = sites * np.log1p(stdtrit(sites - 1, 0.975) ** 2 / (sites - 1))
+    fall = best.log_likelihood - maximise(observed, expected, mean).log_likelihood
+    return float(2 * fall - allowed)
 
-    A site that is high by chance also weighs more. That adds about k/(2·ΣE) to the pooled
-    logarithm, whose standard error is about 1/√ΣE.
+
+def heterogeneity(observed: Floats, expected: Floats) -> tuple[float, float]:
+    """Q and its p-value.
+
+    Small counts make Q vary more than χ² does, so χ² is stretched to Q's exact variance
+    (Haldane, 1937).
     """
-    sites = np.count_nonzero(expected)
-    return bool(sites > 1 and expected.sum() < sites**2)
+    sites, cases = observed.size, observed.sum()
+    scaled = expected * cases / expected.sum()
+    q = ((observed - scaled) ** 2 / scaled).sum()
+    extra = (1 / scaled).sum() - (sites**2 + 2 * sites - 2) / cases
+    stretch = 1 + max(extra, 0) / (2 * (sites - 1))
+    return q, chdtrc((sites - 1) / stretch, q / stretch)
+
+
+def _limit(observed: Floats, expected: Floats, best: Maximum, step: float) -> float:
+    def beyond(distance: float) -> float:
+        return beyond_limits(observed, expected, best, best.mean + distance)
+
+    inside = 0.0
+    while beyond(step) < 0:
+        inside, step = step, 2 * step
+    return float(np.exp(best.mean + brentq(beyond, inside, step, xtol=1e-8)))

@@ -9,6 +9,7 @@ from smallarea_common.arrays import Floats
 from smallarea_common.counts import Counts
 from smallarea_common.errors import counted
 from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_statistics.dispersion import Dispersion, dispersion
 from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity, varies
 from smallarea_statistics.sites import compare_sites
 from smallarea_statistics.standard_populations import Standard
@@ -53,13 +54,15 @@ def analyse_risk(
         exposure = bands.index.to_numpy(float)
     for column, gender in enumerate(totals.genders.tolist()):
         observed, expected = totals.observed[:, column], totals.expected[:, column]
-        tests.append({"genders": gender} | asdict(homogeneity(observed, expected, exposure)))
+        spread = dispersion(by_area.observed[:, column], by_area.expected[:, column], band)
+        across = homogeneity(observed, expected, exposure, spread)
+        tests.append({"genders": gender} | asdict(across))
         # Seeded by sex alone, so that an investigation gives the same p in any study.
         random = np.random.default_rng([seed, gender])
         share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
         test = stone(observed, expected, simulations, random, share)
         stones.append({"genders": gender} | asdict(test))
-        notes.append(_test_warnings(observed[occupied], expected[occupied]))
+        notes.append(_test_warnings(observed[occupied], expected[occupied], spread))
 
     tables = StudyTables(
         results.join(bands, on="band_id"),
@@ -105,7 +108,7 @@ def _band_warnings(bands: pd.DataFrame, areas: pd.DataFrame) -> list[str]:
     return warnings
 
 
-def _test_warnings(observed: Floats, expected: Floats) -> list[str]:
+def _test_warnings(observed: Floats, expected: Floats, spread: Dispersion) -> list[str]:
     used = expected > 0
     if not used.any():
         return [NOTHING_EXPECTED]
@@ -121,6 +124,17 @@ def _test_warnings(observed: Floats, expected: Floats) -> list[str]:
     elif few := (expected[used] < FEW_EXPECTED).sum():
         warnings.append(
             f"Fewer than {FEW_EXPECTED} cases are expected in {counted(few, 'band')}, so the χ² "
-            "p-values are rough. Stone's test is not affected."
+            "p-values are rough. Stone's test allows for few cases."
         )
+    if spread.serious:
+        warning = (
+            "Areas of the same band differ in risk more than chance would make them "
+            "(overdispersion), so the limits of a band's risk are too narrow."
+        )
+        if used.sum() > 1:
+            warning += (
+                " Stone's test and the plain χ² tests overstate the evidence: rely on the "
+                "adjusted p-values."
+            )
+        warnings.append(f"{warning} A covariate, such as deprivation, may explain the variation.")
     return warnings

@@ -6,11 +6,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Floats
 from smallarea_common.errors import counted
-from smallarea_statistics.meta_analysis import meta_analysis, overstates
+from smallarea_statistics.meta_analysis import meta_analysis
 from smallarea_statistics.standardise import Standardised
-from smallarea_statistics.tables import gender_warnings, risks_table
+from smallarea_statistics.tables import risks_table
 
 _SITE_COLUMNS = [
     *("genders", "grouping", "site", "areas", "observed", "expected"),
@@ -47,8 +46,6 @@ def compare_sites(by_area: Standardised, areas: pd.DataFrame) -> SiteComparison 
             warnings.append(
                 f"The results by {grouping} leave out {counted(outside, 'area')} with none."
             )
-        notes = [_few_cases(grouping, expected) for expected in totals.expected.T]
-        warnings += gender_warnings(totals.genders, notes)
     if not risks:
         return None
     sites = pd.concat(risks, ignore_index=True)
@@ -58,11 +55,3 @@ def compare_sites(by_area: Standardised, areas: pd.DataFrame) -> SiteComparison 
 def _as_people_sort(name: str) -> tuple[str, str]:
     """Site 2 comes before site 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name
-
-
-def _few_cases(grouping: str, expected: Floats) -> list[str]:
-    warning = (
-        f"There are too few cases for a meta-analysis of this many {grouping}s, which then "
-        "overstates the risk. Rely on the results by band, or use fewer groups of sites."
-    )
-    return [warning] if overstates(expected) else []

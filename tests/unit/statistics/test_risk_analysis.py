@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from smallarea_statistics.dispersion import dispersion
 from smallarea_statistics.homogeneity import homogeneity
 from smallarea_statistics.meta_analysis import meta_analysis
 from smallarea_statistics.risk_analysis import analyse_risk
@@ -58,33 +59,6 @@ def test_stones_p_value_is_one_for_rising_risk_and_never_zero():
     expected, random = np.array([50.0, 50]), np.random.default_rng(1)
     assert stone(np.array([10.0, 90]), expected, 99, random).p_value == 1
     assert stone(np.array([90.0, 10]), expected, 99, random).p_value == 0.01
-
-
-@pytest.mark.parametrize(
-    ("observed", "expected", "by_statsmodels"),
-    [
-        (
-            [12, 45, 30, 8, 61],
-            [10.2, 28.5, 33.1, 3.9, 40.7],
-            [1.357957, 1.064374, 1.732519, 0.0365559, 0.505966, 8.096607, 0.0881028],
-        ),
-        (
-            [0, 14, 25],
-            [2.5, 9, 12],
-            [1.723239, 1.073609, 2.765953, 0.0662635, 0.382662, 3.239715, 0.1979269],
-        ),
-    ],
-)
-def test_the_meta_analysis_is_dersimonian_and_lairds(observed, expected, by_statsmodels):
-    """Expected values: combine_effects(method_re="dl"), with half a case where there is none."""
-    m = meta_analysis(np.array(observed, float), np.array(expected, float))
-    found = [m.relative_risk, m.lower95, m.upper95, m.tau2, m.i2, m.q, m.p_heterogeneity]
-    assert_allclose(found, by_statsmodels, rtol=1e-5)
-
-
-def test_sites_that_agree_pool_to_their_common_risk():
-    m = meta_analysis(np.array([40.0, 60]), np.array([20.0, 30]))
-    assert_allclose([m.relative_risk, m.upper95, m.tau2, m.i2], [2, 2 * np.exp(0.196), 0, 0])
 
 
 def test_bands_sum_their_areas_and_the_trend_follows_their_mean_exposure():
@@ -147,16 +121,83 @@ def test_sites_and_their_groups_are_reported_and_pooled():
     ]
     assert_allclose(tables.sites["relative_risk"], [14 / 9, 0, np.nan, 25 / 12, 14 / 11.5, 25 / 12])
     assert tables.meta_analysis["sites"].tolist() == [3, 2]
-    assert tables.meta_analysis["relative_risk"][0] == pytest.approx(1.723239)
+    pooled = meta_analysis(np.array([14.0, 0, 25]), np.array([9, 2.5, 12]))
+    assert tables.meta_analysis["relative_risk"][0] == pytest.approx(pooled.relative_risk)
     assert "by group leave out 1 area" in warnings
-    assert "overstates" not in warnings
 
 
-def test_many_small_sites_bring_a_warning_that_their_pooled_risk_is_too_high():
+def test_many_small_sites_with_no_effect_pool_to_no_effect():
     observed = np.random.default_rng(1).poisson(2, 200)
     tables, warnings = analysed(observed, np.full(200, 2), site=np.arange(200).astype(str))
-    assert tables.results["lower95"].item() < 1 < tables.meta_analysis["lower95"].item()
-    assert "overstates the risk" in warnings
+    assert tables.meta_analysis["lower95"].item() < 1 < tables.meta_analysis["upper95"].item()
+    assert "sites" not in warnings
+
+
+def test_areas_that_vary_within_their_bands_give_f_tests_and_a_warning():
+    observed, bands = [30, 90, 60, 20, 60, 40], [1, 1, 1, 2, 2, 2]
+    tables, warnings = analysed(observed, [50] * 6, band_id=bands)
+    test = tables.homogeneity.iloc[0]
+    # About means of 60 and 40, the squares sum to 1800/60 + 800/40. The bands give χ² = 12.
+    assert (test["dispersion"], test["dispersion_df"]) == (pytest.approx(12.5), 4)
+    assert test["p_homogeneity"] == pytest.approx(stats.chi2.sf(12, 1))
+    assert test["p_homogeneity_adjusted"] == pytest.approx(stats.f.sf(12 / 12.5, 1, 4))
+    assert test["p_trend_adjusted"] == pytest.approx(2 * stats.t.sf((12 / 12.5) ** 0.5, 4))
+    assert "overdispersion" in warnings
+
+
+@pytest.mark.parametrize(
+    ("observed", "expected", "bands", "pearson"),
+    [
+        ([59, 61, 41, 39], [50] * 4, [1, 1, 2, 2], (2 / 60 + 2 / 40) / 2),
+        ([90, 30], [50, 50], [1, 2], np.nan),
+        ([90, 0, 0, 3], [50, 5, 5, 0], [1, 2, 2, 1], np.nan),
+        (
+            [1, 1, 1, 1, 1],
+            [0.004, 0.996, 1, 5, 5],
+            [1, 1, 1, 2, 2],
+            (1 / 0.006 + 1 / 1.494 + 1 / 1.5 - 3) / 3,
+        ),
+    ],
+    ids=["less than Poisson", "an area to a band", "areas that say nothing", "a lone case"],
+)
+def test_the_plain_tests_stand_where_areas_are_not_seen_to_vary(observed, expected, bands, pearson):
+    tables, warnings = analysed(observed, expected, band_id=bands)
+    test = tables.homogeneity.iloc[0]
+    assert test["dispersion"] == pytest.approx(pearson, nan_ok=True, rel=1e-4)
+    assert test["p_homogeneity_adjusted"] == test["p_homogeneity"]
+    assert test["p_trend_adjusted"] == test["p_trend"]
+    assert "overdispersion" not in warnings
+
+
+def test_slight_overdispersion_adjusts_the_tests_without_a_warning():
+    observed = np.tile([89, 111], 500) + np.repeat([1, 0], 500)
+    tables, warnings = analysed(observed, [100] * 1000, band_id=np.repeat([1, 2], 500))
+    test = tables.homogeneity.iloc[0]
+    assert test["p_trend_adjusted"] > test["p_trend"]
+    assert warnings == ""
+
+
+@pytest.mark.parametrize(("each", "variance"), [(0.2, 1), (20, 1), (20, 4)])
+def test_the_adjusted_tests_keep_their_level_and_are_never_below_the_plain(each, variance):
+    random, band, p, warned = np.random.default_rng(1), np.arange(90) % 3, [], 0
+    for _ in range(2000):
+        mean = expected = each * random.uniform(0.5, 1.5, 90)
+        if variance > 1:
+            mean = random.gamma(expected / (variance - 1), variance - 1)
+        observed = random.poisson(mean).astype(float)
+        spread = dispersion(observed, expected, band)
+        totals = np.bincount(band, observed), np.bincount(band, expected)
+        test = homogeneity(*totals, np.arange(3.0), spread)
+        p += [
+            [test.p_homogeneity, test.p_trend, test.p_homogeneity_adjusted, test.p_trend_adjusted]
+        ]
+        warned += spread.serious
+    plain, adjusted = np.hsplit(np.array(p), 2)
+    assert (adjusted >= plain).all()
+    # 5%, and two standard errors of the simulation.
+    assert ((adjusted <= 0.05).mean(axis=0) < 0.06).all()
+    assert ((plain <= 0.05).mean(axis=0) > 0.25).all() == (variance > 1)
+    assert warned / 2000 == pytest.approx(float(variance > 1), abs=0.01)
 
 
 def test_sites_with_no_cases_at_all_have_no_pooled_risk():

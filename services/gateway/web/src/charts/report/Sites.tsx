@@ -13,7 +13,7 @@ const POOLED: Heading[] = [
   ["Pooled risk (95% limits)", RISK],
   ["τ²", "tau2"],
   ["I²", ({ i2 }) => (i2 === null ? "" : `${Math.round(100 * Number(i2))}%`)],
-  ["Cochran's Q", "q"],
+  ["Heterogeneity Q", "q"],
   ["Heterogeneity p", "p_heterogeneity"],
 ];
 const GROUPINGS = { site: "Risk round each site", group: "Risk round each group of sites" };
@@ -55,7 +55,7 @@ function Report({ study, sites, pooled }: ReportProps & { sites: Table; pooled: 
         ))}
       <Section
         title="Meta-analysis"
-        help="Random effects. I² is the share of the variation between sites that is beyond chance. With few cases at each site, the pooled risk is too high."
+        help="The pooled risk is that of a typical site, allowing for sites to differ. Its limits are wide when there are few sites. I² is the share of the variation between sites that is beyond chance."
       >
         <SmallTable
           label="Pooled risks"
