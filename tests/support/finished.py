@@ -16,6 +16,7 @@ from smallarea_export.service import Service
 
 AWKWARD = ["=1+1", "<b>x</b>", "$x_1$", "../x", "Río Grande"]
 CRS = "EPSG:27700"
+BASIS = {"years": [2000], "sexes": [1, 2], "ages": [0, 255], "age_groups": 18, "overlap": 1}
 WEST, SOUTH = 400_000, 300_000
 
 
@@ -61,7 +62,7 @@ def results():
 class Exporter:
     """The export service, with one finished study to ask it about."""
 
-    def __init__(self, folder, *, name="A study", table=None, disclosure=None):
+    def __init__(self, folder, *, name="A study", table=None, disclosure=None, basis=BASIS):
         self.store = store = FolderStore(folder)
         self.service = Service(store, None)
         study = Study(
@@ -101,6 +102,7 @@ class Exporter:
             study_area=selection,
             comparison_area=selection,
             disclosure=disclosure,
+            bases=[basis | {"investigation": "$x_1$"}],
         )
 
     def classify(self, **options):

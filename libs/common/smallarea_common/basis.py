@@ -4,7 +4,15 @@ Extraction records it while it counts. Every sentence and caption that makes a c
 is written from it.
 """
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict
+
+Conclusion = Literal["map", "bands", "search"]
+"""What a study concludes about: its areas together, its bands, or its most unusual place."""
+
+MOST, ALL = 0.5, 0.999
+"""Values of `overlap` past which a study area is most, and all, of its comparison area."""
 
 
 class _Record(BaseModel):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from smallarea_common.areas import AreaChoice
+from smallarea_common.basis import Conclusion
 from smallarea_common.errors import quote
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
@@ -125,6 +126,12 @@ class Study(Model):
     @property
     def seeks_clusters(self) -> bool:
         return self.type in ("spatial_filter", "cluster_scan")
+
+    @property
+    def conclusion(self) -> Conclusion:
+        return (
+            "search" if self.seeks_clusters else "bands" if self.type == "risk_analysis" else "map"
+        )
 
     def files(self) -> list[str]:
         """The files that the study refers to."""

@@ -213,6 +213,15 @@ class Client:
         progress(0.5, "Writing the report")
         return self._http.download(f"{_study(study_id)}/report", folder / "report.html")
 
+    def _findings(self, study_id: int) -> list[str]:
+        """The report's headlines, each under a line that says what was counted."""
+        lines = []
+        for outcome in self._http.get(f"{_study(study_id)}/summary").json()["outcomes"]:
+            if name := outcome["investigation"]:
+                lines.append(f"{name} · {outcome['about']}")
+            lines.append(f"  {outcome['headline']}")
+        return lines
+
     def export(
         self,
         study_id: int,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from smallarea_common.basis import Basis
 from smallarea_common.study import Study
 
 if TYPE_CHECKING:
@@ -62,6 +63,8 @@ class Finished:
     compared: Selection
     disclosure: Disclosure | None
     """Set if the tables are masked copies."""
+    bases: tuple[Basis, ...]
+    """Read through `basis.basis_of`, since a study of an earlier release has none."""
 
     @property
     def table_names(self) -> list[str]:

@@ -1,13 +1,16 @@
 """Between gRPC messages and the types that drawing and wording take."""
 
+from dataclasses import asdict
 from functools import cache, partial
 
 import pandas as pd
 import pyarrow.parquet as pq
 
+from smallarea_common.basis import Basis
 from smallarea_common.store import Store
 from smallarea_common.study import Study
 from smallarea_common.v1 import export_pb2 as pb
+from smallarea_common.wire import from_wire
 from smallarea_export.finished import Disclosure, Finished, Frame, Level, Selection, Table
 from smallarea_export.report.summary import Summary
 
@@ -42,11 +45,12 @@ def read_finished(store: Store, stored: pb.FinishedStudy) -> Finished:
         studied=studied,
         compared=compared,
         disclosure=rule if stored.HasField("disclosure") else None,
+        bases=tuple(from_wire(basis, Basis) for basis in stored.bases),
     )
 
 
 def summary_message(summary: Summary) -> pb.SummariseResponse:
-    message = pb.SummariseResponse(methods=summary.methods)
+    message = pb.SummariseResponse(methods=summary.methods, warnings=summary.warnings)
     for topic, text in summary.facts:
         message.facts.add(topic=topic, text=text)
     for caution in summary.cautions:
@@ -60,5 +64,11 @@ def summary_message(summary: Summary) -> pb.SummariseResponse:
             sentences=finding.sentences,
             beyond_chance=finding.beyond_chance,
             totals=outcome.totals.to_dict("records"),
+            doubts=[{"topic": doubt.topic, "text": doubt.text} for doubt in outcome.doubts],
+            no_verdict=finding.no_verdict,
+            case_flow=[
+                asdict(table) | {"rows": [{"cells": row} for row in table.rows]}
+                for table in outcome.case_flow
+            ],
         )
     return message

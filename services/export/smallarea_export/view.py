@@ -10,6 +10,7 @@ from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, listing, unknown
 from smallarea_common.map_options import MapOptions
 from smallarea_common.study import Investigation
+from smallarea_export.basis import basis_of
 from smallarea_export.classes import Classes, classify
 from smallarea_export.fields import Field, field_named
 from smallarea_export.finished import Finished
@@ -86,21 +87,9 @@ def sexes_of(finished: Finished, investigation: Investigation | None) -> list[in
     if investigation is None:
         return [3]
     if finished.study.seeks_clusters:
-        counted = _sexes_counted(finished, investigation)
+        counted = list(basis_of(finished, investigation).sexes)
         return counted if len(counted) == 1 else [3]
     return sorted(rows_for(finished.results, investigation.name)["genders"].unique().tolist())
-
-
-def has_both_sexes(finished: Finished, investigation: Investigation) -> bool:
-    """Whether the counts were stratified by sex: a dataset may have one sex, or not say."""
-    return len(_sexes_counted(finished, investigation)) > 1
-
-
-def _sexes_counted(finished: Finished, investigation: Investigation) -> list[int]:
-    people = rows_for(finished.table("population"), investigation.name)
-    if people.empty:
-        return {"male": [1], "female": [2], "both": [1, 2]}[investigation.sex]
-    return sorted(people["sex"].unique().tolist())
 
 
 def match_name(what: str, name: str, known: Iterable[str]) -> str:

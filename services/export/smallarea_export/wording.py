@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from smallarea_common.study import OLDEST, FilterOptions, Investigation, Study
+from smallarea_common.basis import Basis
+from smallarea_common.spans import year_spans
+from smallarea_common.study import OLDEST, FilterOptions, Study
 
 SEX_NAMES = {1: "males", 2: "females", 3: "both sexes"}
 
@@ -17,8 +19,8 @@ def count(value: float) -> str:
     return number(value, 1 if _defined(value) and abs(value - round(value)) > 1e-6 else 0)
 
 
-def limits(lower: float, upper: float) -> str:
-    return f"{number(lower, 2)} to {number(upper, 2)}" if _defined(lower + upper) else ""
+def limits(lower: float, upper: float, places: int = 2) -> str:
+    return f"{number(lower, places)} to {number(upper, places)}" if _defined(lower + upper) else ""
 
 
 def estimate(risk: float, lower: float, upper: float) -> str:
@@ -49,27 +51,24 @@ def joined(items: Sequence[str], most: int = 12) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def years(investigation: Investigation) -> str:
-    if investigation.years is None:
-        return "all years"
-    first, last = investigation.years
-    return str(first) if first == last else f"{first}–{last}"
+def years(counted: Sequence[int]) -> str:
+    return year_spans(counted).replace("-", "–") or "undated"
 
 
-def ages(span: tuple[int, int] | None) -> str:
-    youngest, oldest = span or (0, OLDEST)
+def ages(span: tuple[int, int]) -> str:
+    youngest, oldest = span
     if oldest == OLDEST:
         return f"ages {youngest} and over" if youngest else "all ages"
     return f"ages {youngest}–{oldest}"
 
 
-def who_and_when(investigation: Investigation, genders: int) -> str:
+def who_and_when(basis: Basis, genders: int) -> str:
     """'Both sexes, all ages, 1995–1996'."""
-    return f"{SEX_NAMES[genders].capitalize()}, {ages(investigation.ages)}, {years(investigation)}"
+    return f"{SEX_NAMES[genders].capitalize()}, {ages(basis.ages)}, {years(basis.years)}"
 
 
-def adjusted_for(investigation: Investigation, by_sex: bool) -> str:
-    return joined(["age", *["sex"] * by_sex, *investigation.covariates])
+def sentence_case(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def band_reach(study: Study, band: int, pattern: str) -> str:

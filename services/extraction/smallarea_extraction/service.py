@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
+from smallarea_common.basis import Conclusion, Doubt
 from smallarea_common.counts import Counts
 from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
@@ -15,8 +17,9 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems
 from smallarea_common.settings import Settings
 from smallarea_common.store import Store
+from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
-from smallarea_common.wire import from_wire
+from smallarea_common.wire import from_wire, to_wire
 from smallarea_extraction import messages
 from smallarea_extraction.counting.cube import count_cases
 from smallarea_extraction.counting.extract import extract_rows, write_extract
@@ -25,6 +28,7 @@ from smallarea_extraction.database import Database, open_database
 from smallarea_extraction.people import count_people
 from smallarea_extraction.taxonomy import find_taxonomy
 
+_TABLES = ("population", "covariate_loss", "case_flow")
 _MOST_NOTES = 300
 _USUAL_CODES = 100
 _MOST_CODES = 1000
@@ -77,20 +81,25 @@ class Service:
     ) -> wire.CountCasesResponse:
         questions = messages.read_questions(self._store, request.question)
         response = wire.CountCasesResponse()
-        frames: dict[str, list[pd.DataFrame]] = {"population": [], "covariate_loss": []}
+        frames: dict[str, list[pd.DataFrame]] = {name: [] for name in _TABLES}
+        conclusion = cast(Conclusion, request.conclusion or "map")
         warnings, empty = [], []
+        doubted: dict[Doubt, list[Question]] = {}
         for number, question in enumerate(questions):
             share = part_of(progress, number / len(questions), (number + 1) / len(questions))
             with self._answering(question) as database:
-                found = count_cases(database, question, share)
+                found = count_cases(database, question, conclusion, share)
             response.counts_keys.append(key := f"{request.out}/counts-{number}.nc")
             with self._store.writing(key) as file:
                 found.counts.save(file)
-            frames["population"].append(found.population)
-            if len(found.covariate_loss):
-                frames["covariate_loss"].append(found.covariate_loss)
+            for name, parts in frames.items():
+                if len(frame := getattr(found, name)):
+                    parts.append(frame)
+            response.bases.append(to_wire(found.basis, common_pb2.Basis))
             said = [_about(question, note) for note in (found.no_cases, *found.warnings) if note]
             warnings += said
+            for doubt in found.basis.doubts:
+                doubted.setdefault(doubt, []).append(question)
             if found.no_cases:
                 empty.append(" ".join(said[:2]))
         if empty and len(empty) == len(questions):
@@ -101,6 +110,14 @@ class Service:
                 response.tables[name] = self._store.write_frame(
                     f"{request.out}/{name}.parquet", frame
                 )
+        for doubt, of in reversed(doubted.items()):
+            said = (
+                [_about(one, doubt.text) for one in of]
+                if len(of) < len(questions)
+                else [doubt.text]
+            )
+            warnings[:0] = said
+            response.open_warnings.extend(said * (doubt.open_text == doubt.text))
         response.warnings.extend(_capped(warnings))
         return response
 

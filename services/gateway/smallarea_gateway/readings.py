@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from smallarea_common.errors import counted
-from smallarea_common.v1.common_pb2 import Disclosure
+from smallarea_common.v1.common_pb2 import Basis, Disclosure
 from smallarea_common.v1.export_pb2 import FinishedStudy
 from smallarea_common.v1.statistics_pb2 import MaskTablesRequest, MaskTablesResponse
+from smallarea_common.wire import from_dict
 from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.stored_study import StoredStudy, open_study
@@ -15,6 +16,8 @@ from smallarea_gateway.uploads import stored_files
 
 _MASKING = 1
 """Raise it with any change to how tables are masked: copies made earlier are then made again."""
+
+_ASK = "Before you rely on the results, ask someone with the right to small counts to look."
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,16 @@ class Reading:
             comparison_area=stored.comparison_area if stored.dataset else None,
             files=stored_files(self.row.files, stored.study.files()),
             disclosure=self.disclosure,
+            bases=[self._basis(stored) for stored in self.row.outputs.get("bases", ())],
         )
+
+    def _basis(self, stored: Json) -> Basis:
+        basis = from_dict(stored, Basis)
+        if self.disclosure is not None:
+            for doubt in basis.doubts:
+                if doubt.text != doubt.open_text:
+                    doubt.text = f"{doubt.open_text or 'The details are withheld.'} {_ASK}"
+        return basis
 
     def _outputs(self) -> Json:
         if self.disclosure is None:
@@ -78,6 +90,6 @@ def shown_warnings(row: StudyRow, *, masked: bool) -> list[str]:
     if withheld := len(row.warnings) - len(shown):
         shown.append(
             f"Withheld, for fear of giving a small count away: {counted(withheld, 'warning')}. "
-            "Before you rely on the results, ask someone with the right to small counts to look."
+            + _ASK
         )
     return shown

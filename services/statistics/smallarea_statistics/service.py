@@ -22,6 +22,7 @@ from smallarea_common.v1.statistics_pb2 import (
     MaskTablesResponse,
 )
 from smallarea_common.wire import from_wire
+from smallarea_statistics.disclosure.case_flow import mask_case_flow
 from smallarea_statistics.disclosure.margins import gives_comparison_away, sites_cross_bands
 from smallarea_statistics.disclosure.rule import Rule
 from smallarea_statistics.disclosure.scan import mask_records, mask_scan
@@ -32,7 +33,7 @@ from smallarea_statistics.records import PLACE_COLUMNS, as_records
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
 from smallarea_statistics.standard_populations import Standard, chosen_standard
 from smallarea_statistics.standardise import standardise
-from smallarea_statistics.tables import Analysis, in_context, stacked
+from smallarea_statistics.tables import Analysis, StudyTables, in_context, stacked
 
 _MODELS: dict[str, Smoothing] = {"het": "het", "car": "car", "bym": "bym"}
 
@@ -115,6 +116,8 @@ class Service:
             masked = mask_tables(tables, rule, closed, neighbours, crossing)
         else:
             raise SmallAreaError(f"The results of a {request.type} cannot be masked.")
+        if "case_flow" in tables:
+            masked["case_flow"] = mask_case_flow(tables["case_flow"], rule)
         keys = {name: store.write_frame(f"{out}/{name}.parquet", masked[name]) for name in masked}
         return MaskTablesResponse(tables=keys, records_key=records_key)
 
@@ -131,7 +134,8 @@ class Service:
         progress: Progress,
     ) -> tuple[dict[str, str], list[str]]:
         """Analyse each investigation. Returns the keys of the tables, and the warnings."""
-        tables, warnings = {}, []
+        tables: dict[str, StudyTables] = {}
+        concerned: dict[str, list[str]] = {}
         share = 0.95 / len(investigations)
         for done, investigation in enumerate(investigations):
             which = f"In {quote(investigation.name)}: " if len(investigations) > 1 else ""
@@ -141,7 +145,14 @@ class Service:
             except SmallAreaError as error:
                 raise in_context(which, error) from error
             tables[investigation.name] = analysis.tables
-            warnings += [which + warning for warning in analysis.warnings]
+            for warning in dict.fromkeys(analysis.warnings):
+                concerned.setdefault(warning, []).append(which)
+        # What holds for every investigation is said once.
+        warnings = [
+            which + warning
+            for warning, of in concerned.items()
+            for which in (of if len(of) < len(investigations) else [""])
+        ]
         progress(0.95, "Writing results")
         keys = {
             name: self._store.write_frame(f"{out}/{name}.parquet", table)

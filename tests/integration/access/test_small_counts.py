@@ -17,6 +17,7 @@ import pytest
 import shapely
 
 import smallarea
+from support import county
 from support.accounts import export, ok, run
 from support.intruder import pinned_cells
 from support.studies import mapping
@@ -178,6 +179,34 @@ def test_rounding_holds_for_earlier_studies_and_closes_their_exports(accounts, t
 def test_a_small_comparison_area_cannot_be_read_from_the_expected_counts(twins):
     path = run(twins.reader, study("bands", comparison_area={"level": "area", "ids": ["A00"]}))
     assert table(twins.reader, path).expected.isna().all()
+
+
+def test_losses_are_masked_like_any_count_but_still_bar_a_verdict(accounts, tmp_path):
+    people, cases = county.tables()
+    cases = county.renumbered(cases)
+    kidney = cases["icd"] == "C64"
+    cases.loc[cases.index[kidney & (cases["tract"] == county.TOWN)][:2], "age"] = None
+    token = accounts.owner.headers["Authorization"].split()[1]
+    with smallarea.connect(accounts.url, token=token) as client:
+        client.load(county.write(tmp_path, people, cases))
+    reader = accounts.add()
+    grant = {"geography": "County", "cases": "cancers"}
+    ok(accounts.owner.put(f"/users/{reader.name}/grants", json=grant))
+    path = run(reader, county.study())
+
+    shown, true = (table(http, path, "case_flow") for http in (reader, accounts.owner))
+    assert list(shown) == [*true, "masked"] and shown[["year", "area_id"]].isna().all(axis=None)
+    unplaced = (kidney & (cases["tract"] == "T9914")).sum()
+    assert shown.dropna(subset="cases").set_index("reason").cases.to_dict() == {
+        "unknown_area": unplaced
+    }
+    assert true.query("reason == 'unknown_age' and study_or_comparison == 'S'").cases.sum() == 2
+    assert {"unknown_age", "unknown_sex"} < set(shown.reason[shown.masked])
+    (outcome,) = ok(reader.get(f"{path}/summary"))["outcomes"]
+    assert outcome["no_verdict"] and len(outcome["doubts"]) == 2
+    assert not re.search(r"\d", str(outcome["doubts"]) + str(outcome["sentences"]))
+    for route in ("", "/summary", "/report", "/layers"):
+        assert "T9914" not in reader.get(path + route).text
 
 
 def test_a_spatial_filter_is_neither_run_nor_shown(accounts, twins):

@@ -23,7 +23,7 @@ def bands(observed, expected):
 def of_bands(p_stone, p_chi2, expected=(20, 40, 80), observed=(30, 40, 70), **more):
     tests = pd.DataFrame({"p_homogeneity": [p_chi2], "p_trend": 0.9})
     stones = pd.DataFrame({"p_value": [p_stone], "band_id": 2, "simulations": 999})
-    return findings.of_bands(bands(observed, expected), tests, stones, **more)
+    return findings.of_bands(bands(observed, expected), tests, stones, findings.Setting(**more))
 
 
 def of_filter(weighted, plain, simulations=999):
@@ -63,7 +63,7 @@ def test_too_few_simulations_are_not_reported_as_no_cluster():
 def test_bands_allow_for_three_tests_of_each_investigation():
     assert of_bands(0.016, 0.5).beyond_chance
     assert "weak" in of_bands(0.02, 0.5).headline
-    assert not of_bands(0.016, 0.5, investigations=2).beyond_chance
+    assert not of_bands(0.016, 0.5, tests=6).beyond_chance
 
 
 def test_bands_of_distance_are_told_in_kilometres():

@@ -57,9 +57,9 @@ def run(
             )
         with progress_bar("Saving") as progress:
             report = gateway.save(done.id, out, progress=progress)
-    print(
-        printable(f"Study {done.id} succeeded.\nResults: {out / 'results.csv'}\nReport: {report}")
-    )
+        findings = gateway._findings(done.id)
+    files = [f"Results: {out / 'results.csv'}", f"Report: {report}"]
+    print(printable("\n".join([f"Study {done.id} succeeded.", *findings, *files])))
 
 
 @app.command()

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import get_args
 
 from smallarea_common.map_options import MOST_CLASSES, MapOptions, Method
-from smallarea_export import scales
+from smallarea_common.study import Investigation
+from smallarea_export import scales, wording
+from smallarea_export.basis import bars_verdict, basis_of, doubts_of, in_brief
 from smallarea_export.browsing.layers import (
     ClassMethod,
     ColourScale,
@@ -43,12 +45,7 @@ def list_layers(finished: Finished) -> Layers:
     study, usual = finished.study, choose_view(narrowed, MapOptions())
     layers = Layers(
         level=finished.levels[finished.level] if finished.levels else None,
-        investigations=[
-            MappedInvestigation(
-                name=one.name, sexes=[SEXES[code] for code in sexes_of(narrowed, one)]
-            )
-            for one in study.investigations
-        ],
+        investigations=[_investigation(narrowed, one) for one in study.investigations],
         fields=list(_fields(finished)),
         scales=[
             ColourScale(
@@ -75,6 +72,18 @@ def list_layers(finished: Finished) -> Layers:
     from smallarea_export.browsing.searches import with_shapes
 
     return with_shapes(layers, finished)
+
+
+def _investigation(finished: Finished, investigation: Investigation) -> MappedInvestigation:
+    sexes, basis = sexes_of(finished, investigation), basis_of(finished, investigation)
+    doubts = doubts_of(finished, investigation)
+    return MappedInvestigation(
+        name=investigation.name,
+        sexes=[SEXES[code] for code in sexes],
+        subtitles=[wording.who_and_when(basis, code) for code in sexes],
+        caution=in_brief(doubts),
+        no_verdict=bars_verdict(doubts),
+    )
 
 
 def _fields(finished: Finished) -> Iterator[MappedField]:

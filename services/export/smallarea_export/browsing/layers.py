@@ -9,6 +9,9 @@ from smallarea_common.arrays import Floats
 class MappedInvestigation:
     name: str
     sexes: list[str]
+    subtitles: list[str]
+    caution: str
+    no_verdict: bool
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from smallarea_export import wording
+from smallarea_export.basis import basis_of, doubts_of, in_brief
 from smallarea_export.charts.areas import histogram, ranked_risks
 from smallarea_export.charts.bands import RISK_FACTORS, forest_plot, risk_by
 from smallarea_export.charts.funnel import funnel_plot
@@ -32,13 +33,15 @@ def result_charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
     item = view.investigation
     if not item or finished.study.seeks_clusters or view.rows["relative_risk"].isna().all():
         return
-    left_out = ["Masked results are left out"] * bool(finished.disclosure)
-    about = " · ".join([item.name, wording.who_and_when(item, view.genders), *left_out])
+    cautions = ["Masked results are left out"] * bool(finished.disclosure)
+    basis = basis_of(finished, item)
+    cautions += filter(None, [in_brief(doubts_of(finished, item))])
+    about = " · ".join([item.name, wording.who_and_when(basis, view.genders), *cautions])
     if finished.study.type == "disease_mapping":
         yield from _of_areas(view, about)
     else:
-        when = f"{wording.ages(item.ages).capitalize()}, {wording.years(item)}"
-        yield from _of_bands(finished, item.name, " · ".join([item.name, when, *left_out]))
+        when = f"{wording.ages(basis.ages).capitalize()}, {wording.years(basis.years)}"
+        yield from _of_bands(finished, item.name, " · ".join([item.name, when, *cautions]))
         yield from _of_sites(finished, view, about)
 
 

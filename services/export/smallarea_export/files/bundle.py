@@ -7,6 +7,7 @@ from pathlib import Path
 
 from smallarea_common.map_options import MapOptions
 from smallarea_common.progress import Progress, part_of
+from smallarea_export.basis import doubts_of, in_brief
 from smallarea_export.files import gis, pictures
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.layers import context_layers, result_layer
@@ -99,6 +100,9 @@ def _add_tables(archive: Archive, finished: Finished) -> None:
     for name, table in tables.items():
         archive.add_table(f"data/{name}.csv", table)
     about = {"Study": finished.study.name, "Methods": methods_of(finished)}
+    for item in finished.study.investigations:
+        if caution := in_brief(doubts_of(finished, item)):
+            about[f"Caution on “{item.name}”"] = caution
     about |= {f"Warning {place}": text for place, text in enumerate(finished.warnings, 1)}
     with archive.writing("data/results.xlsx") as file:
         write_workbook(file, about, tables, archive.still_at)

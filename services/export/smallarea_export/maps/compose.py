@@ -9,6 +9,7 @@ import shapely
 
 from smallarea_common.map_options import MapOptions
 from smallarea_export import wording
+from smallarea_export.basis import adjustment, basis_of, doubts_of, in_brief
 from smallarea_export.classes import UNCLASSED
 from smallarea_export.fields import Measure
 from smallarea_export.figures import INK
@@ -18,7 +19,7 @@ from smallarea_export.maps.of_filter import add_surface
 from smallarea_export.maps.of_scan import add_clusters
 from smallarea_export.maps.scene import MASKED, Caption, Fill, Marks, Outline, Scene
 from smallarea_export.maps.shapes import flatten
-from smallarea_export.view import View, has_both_sexes
+from smallarea_export.view import View
 
 _MOST_NAMED_SOURCES = 12
 
@@ -27,16 +28,17 @@ def compose(finished: Finished, view: View, basemap: Basemap, options: MapOption
     study = finished.study
     about = []
     if item := view.investigation:
-        by_sex = view.genders == 3 and has_both_sexes(finished, item)
-        about += [item.name, wording.who_and_when(item, view.genders)]
+        basis = basis_of(finished, item)
+        about += [item.name, wording.who_and_when(basis, view.genders)]
         if view.field.is_adjusted:
-            about.append(f"Adjusted for {wording.adjusted_for(item, by_sex)}")
+            about += map(wording.sentence_case, adjustment(finished, basis, view.genders))
     if study.filter:
         about.append(f"Filters of {wording.filter_size(study.filter)}")
+    caution = in_brief(doubts_of(finished, view.investigation))
     scene = Scene(
         basemap.crs,
         basemap.extent,
-        Caption(options.title or study.name, " · ".join(about), view.field.title),
+        Caption(options.title or study.name, " · ".join(about), view.field.title, caution),
         Fill(basemap.areas or flatten(np.empty(0, object)), np.empty(0, int), view.classes),
         ground=basemap.others,
         outlines=basemap.outlines,

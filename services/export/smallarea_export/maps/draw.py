@@ -10,6 +10,7 @@ from matplotlib.patheffects import withStroke
 
 from smallarea_export.figures import (
     BORDER,
+    HIGH,
     INK,
     MARGIN,
     MUTED,
@@ -75,6 +76,8 @@ def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
     legend_bottom = draw_legend(page, scene, legend_left, page.top)
     bottom = max(bottom, legend_bottom + 0.5)
     draw_scale_bar(page, scene, scale, legend_left, bottom - 0.04)
+    if caption.caution:
+        bottom = page.paragraph(caption.caution, MARGIN, bottom + 0.12, 8, bold=True, color=HIGH)
     if caption.note:
         bottom = page.paragraph(caption.note, MARGIN, bottom + 0.12, 7, color=MUTED)
     return page.finish(bottom)

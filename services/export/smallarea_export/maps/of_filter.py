@@ -7,6 +7,7 @@ import shapely
 from geopandas import GeoSeries
 
 from smallarea_common.errors import counted
+from smallarea_export.basis import bars_verdict, doubts_of
 from smallarea_export.classes import UNCLASSED
 from smallarea_export.figures import INK
 from smallarea_export.finished import Finished
@@ -41,15 +42,17 @@ def add_surface(scene: Scene, finished: Finished, view: View, basemap: Basemap) 
 
     p_values = view.rows[corrected_p_column(view.field.name)].to_numpy(float, na_value=np.nan)
     note = f"No excess is beyond chance, {ALLOWING}"
+    barred = bars_verdict(doubts_of(finished, view.investigation))
     if (flagged := p_values <= LEVEL).any():
         region = _on_land(mesh.around(flagged), finished, basemap)
-        label = "Excess beyond chance (corrected p ≤ 0.05)"
+        label = "Corrected p ≤ 0.05" if barred else "Excess beyond chance (corrected p ≤ 0.05)"
         outlines = (*scene.outlines, Outline(flatten(region), label, 1.4, INK, halo=True))
         scene = replace(scene, outlines=outlines, extent=taking_in(scene.extent, region, 0.01))
         note = f"Only the outlined excess is beyond chance, {ALLOWING}"
     elif not can_reach_level(finished.study.simulations):
         note = TOO_FEW_SIMULATIONS
-    note += f" The surface is interpolated from {counted(len(view.rows), 'grid point')}."
+    surface = f"The surface is interpolated from {counted(len(view.rows), 'grid point')}."
+    note = surface if barred else f"{note} {surface}"
     return replace(scene, fill=fill, caption=replace(scene.caption, note=note))
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from smallarea_export import wording
+from smallarea_export.basis import bars_verdict, doubts_of
 from smallarea_export.circles import cluster_circles
 from smallarea_export.figures import INK, MUTED
 from smallarea_export.finished import Finished
@@ -28,6 +29,7 @@ _MOST_NUMBERED_CLUSTERS = 50
 def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
     """The significant clusters or, where there is none, the likeliest circle, dashed."""
     found = significant_clusters(view.rows)
+    barred = bars_verdict(doubts_of(finished, view.investigation))
     shown = found if len(found) or finished.disclosure else view.rows.head(1)
     circles = shapely.transform(
         cluster_circles(finished.records, shown), lambda degrees: basemap.project(*degrees.T)
@@ -48,15 +50,19 @@ def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap)
         marks.append(Marks(xy, "Location in the data", "o", size, MUTED, beneath=True))
     if len(shown):
         label = "Cluster (p ≤ 0.05)" if len(found) else "Most unusual circle: not a cluster"
+        if barred:
+            label = "Circle with p ≤ 0.05" if len(found) else "Most unusual circle"
         outlines.append(Outline(flatten(circles), label, 0.9, INK, found.empty, halo=True))
     if len(numbered := found["cluster"][:_MOST_NUMBERED_CLUSTERS]):
         named = circles[: len(numbered)]
         xy = shapely.get_coordinates(shapely.centroid(named))
         radii = shapely.minimum_bounding_radius(named)
         marks.append(Marks(xy, "", "", 0, INK, tuple(map(str, numbered)), radii=radii))
+    noun = "Circle" if barred else "Cluster"
+    note = _scan_note(finished, len(found), barred)
     details = tuple(
         (
-            (f"Cluster {row.cluster}: " if len(found) else "") + wording.p_equals(row.p_value),
+            (f"{noun} {row.cluster}: " if len(found) else "") + wording.p_equals(row.p_value),
             f"{wording.count(row.observed)} cases, {wording.number(row.expected, 1)} expected",
         )
         for row in shown.head(_MOST_DETAILED_CLUSTERS).itertuples()
@@ -67,7 +73,7 @@ def add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap)
         fill=fill,
         outlines=tuple(outlines),
         marks=tuple(marks),
-        caption=replace(scene.caption, note=_scan_note(finished, len(found)), details=details),
+        caption=replace(scene.caption, note=note, details=details),
     )
 
 
@@ -76,10 +82,10 @@ def _of_areas(finished: Finished, class_of_cluster: pd.Series) -> pd.Series:
     return cluster.map(class_of_cluster).fillna(UNCOLOURED)
 
 
-def _scan_note(finished: Finished, clusters: int) -> str:
+def _scan_note(finished: Finished, clusters: int, barred: bool) -> str:
     rough = "A circle shows roughly where an excess is, not where it ends. " * bool(clusters)
     if rule := finished.disclosure:
         return f"{rough}Any cluster of fewer than {rule.threshold} cases is withheld."
     if not can_reach_level(finished.study.simulations):
         return TOO_FEW_SIMULATIONS
-    return rough or f"No cluster is beyond chance, {ALLOWING}"
+    return rough if rough or barred else f"No cluster is beyond chance, {ALLOWING}"

@@ -62,6 +62,8 @@ class Caption:
     title: str
     subtitle: str
     legend_title: str
+    caution: str = ""
+    """What could change the conclusion that a reader would draw."""
     note: str = ""
     details: tuple[tuple[str, str], ...] = ()
     """Headings, each with a line of figures, for under the legend."""

@@ -7,8 +7,11 @@ import pandas as pd
 
 from smallarea_common.errors import counted
 from smallarea_export import wording
+from smallarea_export.basis import adjusted_for, basis_of
 from smallarea_export.finished import Finished
+from smallarea_export.report.band_tests import tests_run
 from smallarea_export.significance import significant_clusters
+from smallarea_export.view import sexes_of
 
 _FEW = 5
 
@@ -30,21 +33,19 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
         )
     else:
         yield from _small_counts(finished)
-    yield Caution("Many comparisons", _MULTIPLICITY[study.type])
+    if comparisons := " ".join(_comparisons(finished)):
+        yield Caution("Many comparisons", comparisons)
     yield Caution(
         "Choices made after the fact",
         "If the area, years, ages, disease or settings were chosen because the cases had already "
         "been noticed, an excess is to be expected, and the limits and p-values overstate the "
         "evidence. Confirm it in other years or other places.",
     )
-    covariates = [name for item in study.investigations for name in item.covariates]
-    allowed = wording.joined(["age", "sex", *dict.fromkeys(covariates)])
-    basis = f"allow at most for {allowed}" if study.investigations else "are those of the file"
     yield Caution(
         "Other explanations",
-        f"The expected counts {basis}. Other risk factors, migration, and errors in registration "
-        "or population can all make an excess, and the tests take each case to be independent. "
-        "What holds for a place need not hold for a person who lives there.",
+        f"The expected counts {_allowance(finished)}. Other risk factors, migration, and errors "
+        "in registration or population can all make an excess, and cases are taken to be "
+        "independent. What holds for a place need not hold for a person who lives there.",
     )
     loss = finished.table("covariate_loss")
     if len(loss) and (lost := loss["population_lost"] / loss["population"]).max() > 0:
@@ -61,11 +62,55 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
         )
 
 
-_MULTIPLICITY = {
-    "disease_mapping": "Among many areas some will look high or low by chance. The limits and "
-    "probabilities are for one area at a time, and do not show that there is a cluster.",
-    "risk_analysis": "The summary allows for all three tests of each investigation. Results for "
-    "single bands, sites and sexes do not, and some of them will stand out by chance.",
+def _allowance(finished: Finished) -> str:
+    if not finished.study.investigations:
+        return "are those of the file"
+    each = [
+        adjusted_for(finished, basis_of(finished, item), sexes_of(finished, item)[-1])
+        for item in finished.study.investigations
+    ]
+    if not (allowed := dict.fromkeys(name for names in each for name in names)):
+        return "allow only for the number of people"
+    extent = "only" if all(len(names) == len(allowed) for names in each) else "at most"
+    return f"allow {extent} for {wording.joined(list(allowed))}"
+
+
+def _comparisons(finished: Finished) -> Iterator[str]:
+    """Only of the comparisons that this study made."""
+    study, rows = finished.study, finished.results
+    if study.seeks_clusters:
+        yield _SEARCHES[study.type]
+        return
+    outcomes, tests = len(study.investigations), tests_run(finished)
+    places = rows["band_id"][rows["population"] > 0].nunique()
+    if study.type == "disease_mapping" and places > 1:
+        yield (
+            f"Among {places:,} areas some may look high or low by chance. The limits are for one "
+            "area at a time, and do not show that there is a cluster."
+        )
+    if tests:
+        of_all = f" of its {outcomes} outcomes" * (outcomes > 1)
+        yield f"The summary allows for all {tests} tests across the bands{of_all}."
+    elif outcomes > 1:
+        yield f"The study looks at {outcomes} outcomes, and nothing here allows for that."
+        if places == 1:
+            yield (
+                "Were none of them truly different, the limits of at least one could still "
+                f"exclude 1 in up to {1 - 0.95**outcomes:.0%} of such studies."
+            )
+    parts = {
+        "bands": study.type == "risk_analysis" and places > 1,
+        "sites": "sites" in finished.tables,
+        "sexes": rows["genders"].nunique() > 1,
+    }
+    if study.type == "risk_analysis" and (single := [name for name in parts if parts[name]]):
+        yield (
+            f"The results for single {wording.joined(single)} do not allow for there being "
+            "several, and some may stand out by chance."
+        )
+
+
+_SEARCHES = {
     "spatial_filter": "Only the columns Pvalue_fwer and WPvalue_fwer allow for searching the whole "
     "map, and this report uses no others. DMAP's own p-values and flags often mark a place where "
     "there is nothing. Trying several filter sizes is a further search.",

@@ -11,14 +11,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea_common.basis import ALL, MOST
 from smallarea_common.errors import counted
+from smallarea_export.basis import NO_CONCLUSION
+from smallarea_export.report.band_tests import BandTests
 from smallarea_export.significance import (
     LEVEL,
     TOO_FEW_SIMULATIONS,
     can_reach_level,
     significant_clusters,
 )
-from smallarea_export.wording import count, limits, number, p_equals
+from smallarea_export.wording import count, joined, limits, number, p_equals
 
 _NOTHING_EXPECTED = "No cases are expected in the study area, so risk cannot be estimated."
 _ABSENCE = "This does not show that there is no excess: a small one could be missed."
@@ -29,9 +32,33 @@ class Finding:
     headline: str
     sentences: tuple[str, ...] = ()
     beyond_chance: bool = False
+    no_verdict: bool = False
 
 
-def of_map(rows: pd.DataFrame) -> Finding:
+@dataclass(frozen=True)
+class Setting:
+    """What a finding must allow for, beyond its own rows."""
+
+    outcomes: int = 1
+    tests: int = 3
+    """Across bands, in the whole study."""
+    overlap: float = 0
+    radii_km: Sequence[float] = ()
+
+
+_ALONE = Setting()
+
+
+def barred(topic: str, totals: pd.DataFrame) -> Finding:
+    """In place of a verdict that a doubt on `topic` bars. `totals` is empty under masking."""
+    sentences = ["The figures and tables below show what was calculated, but are not findings."]
+    if len(totals):
+        sentences.insert(0, f"The study counted {counted(totals['observed'].sum(), 'case')}.")
+    headline = f"{NO_CONCLUSION}, because {topic[0].lower()}{topic[1:]}."
+    return Finding(headline, tuple(sentences), no_verdict=True)
+
+
+def of_map(rows: pd.DataFrame, setting: Setting = _ALONE) -> Finding:
     """`rows` are the results of one investigation and sex."""
     tested = rows[rows["expected"] > 0]
     if tested.empty:
@@ -39,43 +66,47 @@ def of_map(rows: pd.DataFrame) -> Finding:
     if not rows["observed"].any():
         return Finding("There were no cases in the study area.", (_totals(rows),))
     if len(tested) == 1:
-        return _one_ratio(tested.iloc[0], _totals(rows))
+        return _one_ratio(tested.iloc[0], _totals(rows), setting)
     bayes = "smoothed_smr" in rows and tested["smoothed_smr"].notna().any()
     low, high = tested["smoothed_smr" if bayes else "smoothed_relative_risk"].quantile([0.05, 0.95])
+    # Its own rates give the study area as many expected cases as it has.
+    is_own = setting.overlap >= ALL and np.isclose(rows["observed"].sum(), rows["expected"].sum())
     share = "nine in ten" if len(tested) >= 20 else "most"
     headline = (
         f"In {share} areas, smoothed risk is between {number(low, 2)} and {number(high, 2)} times "
-        "that of the comparison area."
+        f"that of the {'study area as a whole' if is_own else 'comparison area'}."
     )
     if not high - low > 1e-9:
         headline = "The areas differ little, if at all, beyond what chance would produce."
     above, below = (tested["lower95"] > 1).sum(), (tested["upper95"] < 1).sum()
+    lower = f"{below:,}" if below else "none"
     by_chance = 0.025 * len(tested)
     chance = f"up to about {by_chance:,.0f}" if by_chance >= 1 else "one now and then"
     sentences = [
         _totals(rows),
-        f"Taken one at a time and unsmoothed, {counted(above, 'area')} had 95% limits wholly above "
-        f"1, and {below:,} wholly below. Among {len(tested):,} areas, chance alone would put "
+        f"Taken one at a time and unsmoothed, {_areas(above)} had 95% limits wholly above "
+        f"1, and {lower} wholly below. Among {len(tested):,} areas, chance alone would put "
         f"{chance} on each side.",
     ]
     if bayes:
         likely = (tested["exceedance_probability"] >= 0.95).sum()
         sentences.append(
-            f"Under the smoothing model, {counted(likely, 'area')} had a probability of 95% or "
+            f"Under the smoothing model, {_areas(likely)} had a probability of 95% or "
             "more of a risk above the comparison area's."
+        )
+    if is_own:
+        sentences.append(
+            "The study area is its own comparison area, so the map cannot say whether risk there "
+            "is high overall."
         )
     sentences.append("A map describes how risk varies. It is not a test for clusters.")
     return Finding(headline, tuple(sentences))
 
 
 def of_bands(
-    rows: pd.DataFrame,
-    tests: pd.DataFrame,
-    stone: pd.DataFrame,
-    investigations: int = 1,
-    radii_km: Sequence[float] = (),
+    rows: pd.DataFrame, tests: pd.DataFrame, stone: pd.DataFrame, setting: Setting = _ALONE
 ) -> Finding:
-    """The tables hold the rows of one investigation and sex, out of `investigations`."""
+    """The tables hold the rows of one investigation and sex."""
     bands = rows[rows["expected"] > 0]
     if bands.empty:
         return Finding(_NOTHING_EXPECTED)
@@ -83,20 +114,29 @@ def of_bands(
         return Finding("There were no cases in any band.", (_totals(rows), _ABSENCE))
     first = bands.iloc[0]
     if len(bands) == 1:
-        return _one_ratio(first, _totals(rows))
-    p_stone, reach, simulations = stone[["p_value", "band_id", "simulations"]].iloc[0]
-    p_bands, p_trend = tests[["p_homogeneity", "p_trend"]].iloc[0]
-    tried = 3 * investigations
+        return _one_ratio(first, _totals(rows), setting)
+    reach, simulations = stone[["band_id", "simulations"]].iloc[0]
+    run, tried, radii_km = BandTests.of(tests, stone), setting.tests, setting.radii_km
+    p_stone, p_bands, p_trend = run.p_stone, run.p_bands, run.p_trend
+    asked = {
+        f"for a higher risk in the first bands (Stone's test, {p_equals(p_stone)})": p_stone,
+        f"for any difference ({p_equals(p_bands)})": p_bands,
+        f"for a trend ({p_equals(p_trend)})": p_trend,
+    }
+    each = joined([words for words, p in asked.items() if np.isfinite(p)])
     sentences = [
         _totals(rows),
         f"Band {first.band_id:.0f} had {counted(first.observed, 'case')} where "
         f"{number(first.expected, 1)} were expected: a relative risk of "
         f"{number(first.relative_risk, 2)} (95% limits {limits(first.lower95, first.upper95)}).",
-        f"Three tests compare the bands with each other: for a higher risk in the first bands "
-        f"(Stone's test, {p_equals(p_stone)}), for any difference ({p_equals(p_bands)}) and for a "
-        f"trend ({p_equals(p_trend)}). With {tried} tests in the study, p must be at most "
-        f"{LEVEL}/{tried} to count as beyond chance.",
+        f"The bands were tested against each other: {each}. With {tried} tests in the study, p "
+        f"must be at most {LEVEL}/{tried} to count as beyond chance.",
     ]
+    if np.isfinite(run.dispersion):
+        sentences.append(
+            "These p-values allow for areas of one band differing among themselves: their counts "
+            f"vary {number(run.dispersion, 2)} times as much as chance alone would make them."
+        )
     # The χ² tests are not calibrated on few cases. Stone's is simulated, and holds.
     scaled = bands["expected"] * bands["observed"].sum() / bands["expected"].sum()
     if rough := scaled.min() < 5:
@@ -176,6 +216,10 @@ def of_scan(clusters: pd.DataFrame, records: pd.DataFrame, simulations: int) -> 
     )
 
 
+def _areas(number: int) -> str:
+    return counted(number, "area") if number else "no area"
+
+
 def _totals(rows: pd.DataFrame) -> str:
     observed, expected = rows["observed"].sum(), rows["expected"].sum()
     cases = "was 1 case" if observed == 1 else f"were {count(observed)} cases"
@@ -184,14 +228,21 @@ def _totals(rows: pd.DataFrame) -> str:
     return f"There {cases} in all, where {number(expected, 1)} were expected."
 
 
-def _one_ratio(row: pd.Series, totals: str) -> Finding:
+def _one_ratio(row: pd.Series, totals: str, setting: Setting) -> Finding:
     headline = (
         f"Risk in the study area is {number(row.relative_risk, 2)} times that of the comparison "
         f"area (95% limits {limits(row.lower95, row.upper95)})."
     )
-    reading = (
-        "The limits include 1, so chance can explain the difference."
-        if row.lower95 <= 1 <= row.upper95
-        else "Unrounded, the limits exclude 1, but they do not allow for how the area was chosen."
-    )
+    if not row.lower95 <= 1 <= row.upper95:
+        also = f", or for looking at {setting.outcomes} outcomes" * (setting.outcomes > 1)
+        reading = f"The limits exclude 1, but do not allow for how the area was chosen{also}."
+        if "1.00" in (number(row.lower95, 2), number(row.upper95, 2)):
+            reading = f"Unrounded, t{reading[1:]}"
+    elif setting.overlap > MOST:
+        reading = (
+            "The limits include 1, but that says little, because the study area is most of its "
+            "own comparison area."
+        )
+    else:
+        reading = f"The limits include 1, so chance can explain the difference. {_ABSENCE}"
     return Finding(headline, (totals, reading))

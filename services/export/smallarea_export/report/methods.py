@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from importlib.metadata import version
 
+from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted
 from smallarea_common.study import GammaPrior, Investigation, ScanOptions, Study
 from smallarea_export import wording
+from smallarea_export.basis import adjustment, basis_of
 from smallarea_export.finished import Finished
-from smallarea_export.view import has_both_sexes, sexes_of
+from smallarea_export.report.band_tests import allows_for_dispersion, is_dispersed, tests_run
+from smallarea_export.view import rows_for, sexes_of
 
 _MODELS = {
     "het": "independent normal random effects",
@@ -46,14 +49,16 @@ def _data(finished: Finished) -> Iterator[str]:
     )
     yield f"We studied {studied} of {study.geography}."
     yield from (_outcome(finished, item) for item in study.investigations)
-    yield (
-        "Expected counts were calculated by indirect standardisation, with years pooled, from the "
-        f"stratum-specific rates of a comparison area made up of {compared}."
-    )
-    if study.pool_sexes:
+    bases = [basis_of(finished, item) for item in study.investigations]
+    pooled = ", with years pooled," * any(len(basis.years) > 1 for basis in bases)
+    how = f"{pooled} from the overall rate"
+    if any(one.age_groups > 1 or len(one.sexes) > 1 or one.covariates for one in bases):
+        how = f" by indirect standardisation{pooled} from the stratum-specific rates"
+    yield f"Expected counts were calculated{how} of a comparison area made up of {compared}."
+    if study.pool_sexes and any(len(basis.sexes) > 1 for basis in bases):
         yield "For both sexes together, the rates were those of all persons, not of each sex."
-    if any(item.covariates for item in study.investigations):
-        yield "Area-years with no value of a covariate were left out of both cases and population."
+    if len(loss := finished.table("covariate_loss")) and loss["areas_missing"].any():
+        yield "People with no value of a covariate were left out, with their cases."
     if study.seeks_clusters:
         yield "Each area's counts were placed at its centroid."
         return
@@ -63,32 +68,52 @@ def _data(finished: Finished) -> Iterator[str]:
     )
     if study.rates:
         standard = _STANDARDS.get(study.rates.standard or "", "a standard population of our own")
-        yield (
-            f"Rates were directly standardised to {standard}, with Dobson's limits, where there "
-            "were at least 10 cases."
-        )
+        if all(basis.age_groups == 1 for basis in bases):
+            yield "With one age group, the directly standardised rates equal the crude rates."
+        elif finished.disclosure or finished.table("rates")["direct_rate"].notna().any():
+            yield (
+                f"Rates were directly standardised for age to {standard}, with Dobson's limits, "
+                "where there were at least 10 cases."
+            )
+        else:
+            yield "No directly standardised rate is given, since none would rest on 10 cases."
 
 
 def _outcome(finished: Finished, item: Investigation) -> str:
     codes = f"the code{'s' * (len(item.codes) > 1)} {wording.joined(item.codes, 30)}"
-    who = wording.who_and_when(item, sexes_of(finished, item)[-1]).lower()
-    return (
-        f"The outcome “{item.name}” counted the records in “{item.cases}” with "
-        f"{'any code' if '%' in item.codes else codes} ({who}), and was adjusted for "
-        f"{wording.adjusted_for(item, has_both_sexes(finished, item))}."
-    )
+    basis, genders = basis_of(finished, item), sexes_of(finished, item)[-1]
+    which = f"the records in “{item.cases}”" + f" with {codes}" * ("%" not in item.codes)
+    adjusted = " but ".join(adjustment(finished, basis, genders))
+    counting = f"counted {which} ({wording.who_and_when(basis, genders).lower()})"
+    counting += f", and was {adjusted}" * bool(adjusted)
+    return f"The outcome “{item.name}” {counting}.{_losses(finished, item)}"
+
+
+def _losses(finished: Finished, item: Investigation) -> str:
+    flow = rows_for(finished.table("case_flow"), item.name)
+    if flow.empty:
+        return ""
+    lost = flow[(flow["outcome"] == "lost") & (flow["study_or_comparison"] == "S")]
+    reasons = [
+        f"{Fate.of(reason).title.lower()} ({wording.count(cases)})"
+        for reason, cases in lost.groupby("reason", sort=False)["cases"].sum().items()
+        if cases
+    ]
+    lead = " Cases that may have belonged to it were left out for these reasons"
+    return f"{lead}: {'; '.join(reasons)}." if reasons else ""
 
 
 def _mapping(finished: Finished) -> Iterator[str]:
     study = finished.study
-    yield (
-        "Risks were smoothed by the Poisson–gamma empirical Bayes method of Clayton and Kaldor "
-        "(1987)."
-    )
+    if len(finished.study_areas) > 1:
+        yield (
+            "Risks were smoothed by the Poisson–gamma empirical Bayes method of Clayton and Kaldor "
+            "(1987)."
+        )
     if not study.smoothing:
         return
-    model = _MODELS[study.smoothing]
-    yield f"We also fitted, for each sex separately, a Bayesian Poisson model with {model}."
+    apart = ", for each sex and for both together," * (finished.results["genders"].nunique() > 1)
+    yield f"We also fitted{apart} a Bayesian Poisson model with {_MODELS[study.smoothing]}."
     priors = []
     if study.smoothing != "het":
         yield (
@@ -107,26 +132,40 @@ def _mapping(finished: Finished) -> Iterator[str]:
 
 
 def _risk(finished: Finished) -> Iterator[str]:
-    study = finished.study
-    assert study.study_area
-    bands = counted(finished.study_areas["band_id"].max(), "band")
-    if radii := [f"{radius:g}" for radius in study.study_area.radii_km]:
+    choice = finished.study.study_area
+    assert choice
+    bands = finished.study_areas["band_id"].nunique()
+    if (radii := [f"{radius:g}" for radius in choice.radii_km]) and not choice.areas:
+        whose = f"the centroids of their “{choice.select_at}”" if choice.select_at else ""
         yield (
-            "Areas were assigned by their centroids to bands that reached "
-            f"{wording.joined(radii)} km from the nearest source."
+            f"Areas were assigned by {whose or 'their centroids'} to "
+            f"{'bands' if len(radii) > 1 else 'a band'} that reached {wording.joined(radii)} km "
+            "from the nearest source."
         )
-    else:
-        yield f"Areas were grouped into {bands}."
-    yield (
-        "With expected counts scaled to the observed total, we tested the bands for homogeneity "
-        "and for linear trend in mean exposure (or band number, where exposure was not given) by "
-        "χ² tests, and for risk falling away from the first band by Stone's test, with "
-        f"{_monte_carlo(study)}. A Bonferroni correction allowed for all these tests."
-    )
-    if len(finished.table("meta_analysis")):
+    elif len(finished.study_areas) > 1:
+        yield f"Areas were grouped into {counted(bands, 'band')}."
+    is_current = allows_for_dispersion(finished)
+    if tests := tests_run(finished):
+        exposure = finished.results[finished.results["areas"] > 0]["exposure"]
+        scale = "mean exposure" if exposure.notna().all() and exposure.nunique() > 1 else ""
         yield (
-            "Each area counted once, for its nearest site, and the sites' log relative risks were "
-            "pooled by DerSimonian and Laird's random-effects method."
+            "With expected counts scaled to the observed total, we tested the bands for "
+            f"homogeneity and for linear trend in {scale or 'band number'} by χ² tests, and for "
+            "risk falling away from the first band by Stone's test, with "
+            f"{_monte_carlo(finished.study)}."
+        )
+        if is_current and (finished.disclosure or is_dispersed(finished.table("homogeneity"))):
+            yield (
+                "Where the areas of a band varied more than Poisson counts would, the χ² "
+                "statistics were divided by the areas' Pearson dispersion and referred to the F "
+                "distribution, and the normal deviate of Stone's p-value by its square root."
+            )
+        yield f"A Bonferroni correction allowed for the {tests} tests."
+    if len(finished.table("meta_analysis")):
+        pooling = "a Poisson model with a normal random effect, with profile likelihood limits"
+        yield (
+            "Each area counted once, for its nearest site, and the sites' relative risks were "
+            f"pooled by {pooling if is_current else 'the method of DerSimonian and Laird'}."
         )
 
 
@@ -136,7 +175,7 @@ def _filter(finished: Finished) -> Iterator[str]:
     yield (
         "Ratios of observed to expected cases were estimated by spatial filtering at "
         f"{counted(len(finished.results), 'grid point')}, in circles of "
-        f"{wording.filter_size(options)}, with weights of 4, 2 and 1 falling from the centre. "
+        f"{'at least ' * bool(options.adaptive)}{wording.filter_size(options)}, with weights of 4, 2 and 1 falling from the centre. "
         "Unweighted ratios were a second analysis."
     )
     if options.selective:

@@ -18,7 +18,8 @@ from smallarea_export.formats import save
 from smallarea_export.maps.atlas import Atlas
 from smallarea_export.maps.draw import draw_map
 from smallarea_export.report.summary import Outcome, summarise
-from smallarea_export.report.tables import Table, tables_for
+from smallarea_export.report.table import Table
+from smallarea_export.report.tables import tables_for
 from smallarea_export.significance import LEVEL
 from smallarea_export.view import View, choose_view
 
@@ -71,7 +72,7 @@ def write_report(finished: Finished, progress: Progress) -> str:
             share = (done + len(pictures) / 8) / len(summary.outcomes)
             progress(0.2 + 0.8 * share, "Drawing the report")
             pictures.append(picture)
-        tables = tuple(tables_for(finished, view))
+        tables = (*tables_for(finished, view), *outcome.case_flow)
         sections.append(Section(outcome, tuple(pictures), tables))
     return _template().render(
         study=study,
@@ -79,7 +80,7 @@ def write_report(finished: Finished, progress: Progress) -> str:
         facts=dict(summary.facts),
         sections=sections,
         cautions=summary.cautions,
-        warnings=finished.warnings,
+        warnings=summary.warnings,
         methods=summary.methods,
         version=version("smallarea"),
     )

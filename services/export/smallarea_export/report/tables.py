@@ -6,7 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from smallarea_common.basis import MOST
+from smallarea_export.basis import basis_of
 from smallarea_export.finished import Finished
+from smallarea_export.report.band_tests import is_dispersed
+from smallarea_export.report.table import Table
 from smallarea_export.report.totals import totals_by_sex
 from smallarea_export.significance import significant_clusters
 from smallarea_export.view import View, rows_for
@@ -27,16 +31,6 @@ _COUNTS: Cells = {
 _RISK: Cells = {**_COUNTS, "95% limits": lambda row: limits(row.lower95, row.upper95)}
 
 
-@dataclass(frozen=True)
-class Table:
-    caption: str
-    headings: tuple[str, ...]
-    rows: tuple[tuple[str, ...], ...]
-    text_columns: int
-    """How many columns, from the left, hold words and not numbers."""
-    note: str = ""
-
-
 def tables_for(finished: Finished, view: View) -> Iterator[Table]:
     of_results = {
         "disease_mapping": _of_areas,
@@ -44,7 +38,11 @@ def tables_for(finished: Finished, view: View) -> Iterator[Table]:
         "spatial_filter": _of_grid,
         "cluster_scan": _of_clusters,
     }[finished.study.type]
-    for draft in (*of_results(finished, view), *_of_loss(finished, view.name)):
+    for draft in (
+        *of_results(finished, view),
+        *_of_rates(finished, view),
+        *_of_loss(finished, view.name),
+    ):
         if len(draft.rows):
             yield _written(draft, bool(finished.disclosure))
 
@@ -76,6 +74,38 @@ def _written(draft: _Draft, masking: bool) -> Table:
     return Table(draft.caption, tuple(kept), cells, words, draft.note)
 
 
+def _of_rates(finished: Finished, view: View) -> Iterator[_Draft]:
+    if not view.investigation or basis_of(finished, view.investigation).age_groups == 1:
+        return
+    if "direct_rate" not in view.rows or view.rows["direct_rate"].isna().all():
+        return
+    cells: Cells = {
+        "Observed": lambda row: count(row.observed),
+        "Crude rate": lambda row: number(row.crude_rate, 1),
+        "Directly standardised rate": lambda row: number(row.direct_rate, 1),
+        "95% limits": lambda row: limits(row.direct_lower95, row.direct_upper95, 1),
+    }
+    note = "Per 100,000 person-years. A direct rate allows for age alone, and needs 10 cases."
+    if finished.study.type == "risk_analysis":
+        band: Cells = {"Band": lambda row: number(row.band_id)}
+        yield _Draft("Rates in each band", view.rows, {**band, **cells}, 1, note)
+        return
+    rows = view.rows.dropna(subset="direct_rate").sort_values("direct_rate", ascending=False)
+    caption = "Directly standardised rates, highest first"
+    if len(rows) > _MOST_AREAS:
+        caption, rows = "The highest directly standardised rates", rows.head(_AT_EACH_END)
+        note += " rates.csv has every area, by sex."
+    yield _Draft(caption, rows, {**_naming(finished), **cells}, 2, note)
+
+
+def _naming(finished: Finished) -> Cells:
+    labels = finished.study_areas.set_index("area_id")["label"].fillna("")
+    return {
+        "Area": lambda row: row.area_id,
+        "Name": lambda row: "" if labels[row.area_id] == row.area_id else labels[row.area_id],
+    }
+
+
 def _of_loss(finished: Finished, name: str) -> Iterator[_Draft]:
     cells: Cells = {
         "Covariate": lambda row: row.covariate,
@@ -96,15 +126,14 @@ def _share(part: float, whole: float) -> str:
 def _of_areas(finished: Finished, view: View) -> Iterator[_Draft]:
     totals = totals_by_sex(finished, view)
     totals["relative_risk"] = totals["observed"] / totals["expected"]
-    yield _Draft("The study area as a whole", totals, {**_SEX, **_PERSON_YEARS, **_COUNTS})
+    note = ""
+    if view.investigation and basis_of(finished, view.investigation).overlap > MOST:
+        note = "The rates that give the expected counts come largely or wholly from the study area."
+    whole = {**_SEX, **_PERSON_YEARS, **_COUNTS}
+    yield _Draft("The study area as a whole", totals, whole, 1, note)
     mapped = view.field.name
     rows = view.rows.dropna(subset=mapped).sort_values([mapped, "observed"], ascending=False)
-    labels = finished.study_areas.set_index("area_id")["label"].fillna("")
-    cells = {
-        "Area": lambda row: row.area_id,
-        "Name": lambda row: "" if labels[row.area_id] == row.area_id else labels[row.area_id],
-        **_RISK,
-    }
+    cells = {**_naming(finished), **_RISK}
     risks = "risks" if mapped == "relative_risk" else "smoothed risks"
     if mapped != "relative_risk":
         cells["Smoothed"] = lambda row: number(getattr(row, mapped), 2)
@@ -143,7 +172,7 @@ def _of_bands(finished: Finished, view: View) -> Iterator[_Draft]:
     tests, stone = (rows_for(finished.table(table), name) for table in ("homogeneity", "stone"))
     if tests.empty or stone.empty or not (finished.disclosure or tests["df"].any()):
         return
-    tests = tests.merge(stone[["genders", "statistic", "p_value"]], on="genders")
+    tests = _both_sexes_first(tests.merge(stone, on=["investigation", "genders"]))
     cells: Cells = {
         **_SEX,
         "Homogeneity χ²": lambda row: number(row.chi2_homogeneity, 2),
@@ -155,8 +184,24 @@ def _of_bands(finished: Finished, view: View) -> Iterator[_Draft]:
         "Stone's p": lambda row: p_value(row.p_value),
         "Bands expecting <5": lambda row: number(row.bands_expected_below_5),
     }
-    note = "The p-values are not corrected. The trend has 1 degree of freedom."
-    yield _Draft("Homogeneity and trend tests", _both_sexes_first(tests), cells, 1, note)
+    note = (
+        "These take the areas of a band to have one risk, and do not allow for making several "
+        "tests. The trend has 1 degree of freedom."
+    )
+    yield _Draft("Homogeneity and trend tests", tests, cells, 1, note)
+    if is_dispersed(tests):
+        cells = {
+            **_SEX,
+            "Dispersion": lambda row: number(row.dispersion, 2),
+            "Homogeneity p": lambda row: p_value(row.p_homogeneity_adjusted),
+            "Trend p": lambda row: p_value(row.p_trend_adjusted),
+            "Stone's p": lambda row: p_value(getattr(row, "p_value_adjusted", row.p_value)),
+        }
+        note = (
+            "The summary rests on these. A dispersion of 1 is the variation between the areas of a "
+            "band that chance alone would give."
+        )
+        yield _Draft("The same tests, allowing for areas that differ", tests, cells, 1, note)
 
 
 def _both_sexes_first(rows: pd.DataFrame) -> pd.DataFrame:

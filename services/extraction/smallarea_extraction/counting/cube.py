@@ -6,10 +6,15 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_common.basis import Basis, Conclusion
+from smallarea_common.case_flow import Fate
 from smallarea_common.counts import Counts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.progress import Progress
+from smallarea_extraction.counting.basis import basis_of
+from smallarea_extraction.counting.flow import follow_cases
 from smallarea_extraction.counting.loss import Loss
+from smallarea_extraction.counting.overlap import Overlap
 from smallarea_extraction.counting.plan import Plan, make_plan
 from smallarea_extraction.counting.pooling import number_rows, pool
 from smallarea_extraction.counting.question import Question
@@ -24,12 +29,16 @@ class Counted:
     population: pd.DataFrame
     """The people counted, by side, year, sex and age group."""
     covariate_loss: pd.DataFrame
+    case_flow: pd.DataFrame
+    basis: Basis
     no_cases: str
     """Why nothing matched, or blank if something did."""
     warnings: tuple[str, ...]
 
 
-def count_cases(database: Database, question: Question, progress: Progress) -> Counted:
+def count_cases(
+    database: Database, question: Question, conclusion: Conclusion, progress: Progress
+) -> Counted:
     investigation = question.investigation
     if investigation.additionals:
         # The extract is written much later, which is no time to learn that it cannot be.
@@ -48,11 +57,17 @@ def count_cases(database: Database, question: Question, progress: Progress) -> C
     comparison = np.zeros((2, len(profiles), *plan.shape[1:]))
     pyramids = np.zeros((2, len(plan.years), *plan.shape[2:]))
     strata = loss.complete_strata
-    unplaced = 0.0
+    residents = np.zeros((len(plan.years), len(plan.units)))
+    also_compared = np.where(plan.comparison_rows >= 0, cell, -1)
+    # The study area usually lies within the comparison area, and then needs no second sum.
+    within = bool((also_compared == cell).all())
+    shared = study[1] if within else np.zeros_like(study[1])
     with read_ahead(reader.years(progress)) as years:
         for index, year in enumerate(years):
             loss.add(index, year)
-            unplaced += year.unplaced
+            residents[index] = np.einsum("ijkl->i", year.population)
+            if not within:
+                shared += pool(year.population, also_compared[index], len(cells))
             study[0] += pool(year.cases, cell[index], len(cells))
             comparison[0] += pool(year.cases, compared[index], len(profiles))
             for side, (sums, into) in enumerate(((study, cell), (comparison, compared))):
@@ -63,12 +78,32 @@ def count_cases(database: Database, question: Question, progress: Progress) -> C
 
     counts = _counts(plan, study, comparison, cells, profile, strata)
     warnings = [*plan.warnings, *reader.match.warnings, *loss.warnings()]
-    if unplaced:
+    flow = follow_cases(plan, reader.match, loss.complete_areas, residents)
+    lost = flow.lost_in("S")
+    if unknown := lost["count"][lost["fate"].isin((Fate.UNKNOWN_SEX, Fate.UNKNOWN_AGE))].sum():
         warnings.append(
-            f"left out {counted(unplaced, 'case')} of unknown age or sex in the study area."
+            f"left out {counted(unknown, 'case')} of unknown age or sex in the study area."
         )
     no_cases = "" if loss.any_cases else _no_cases(plan)
-    return Counted(counts, _pyramids(plan, pyramids), loss.report(), no_cases, tuple(warnings))
+
+    people, shared, others = (
+        (sums if strata.all() else sums[:, strata]).reshape(len(sums), -1)
+        for sums in (study[1], shared, comparison[1])
+    )
+    cell_area = plan.study_rows[cells % len(plan.units)]
+    overlap = Overlap(people, shared, others, cell_area, profile.ravel()[cells])
+    covariates = _splitting(plan, values, loss.complete_areas)
+    basis = basis_of(flow, residents, overlap, covariates, conclusion)
+    tables = (_pyramids(plan, pyramids), loss.report(), flow.table())
+    return Counted(counts, *tables, basis, no_cases, tuple(warnings))
+
+
+def _splitting(plan: Plan, values: list[Floats], complete: Flags) -> tuple[str, ...]:
+    """A covariate that is the same for everyone adjusts for nothing."""
+    pairs = zip(plan.covariates, values, strict=True)
+    varying = {one.name.casefold() for one, value in pairs if np.ptp(value[complete]) > 0}
+    varying |= {one.name.casefold() for one in plan.strata if sum(map(bool, one.labels)) > 1}
+    return tuple(one for one in plan.question.investigation.covariates if one.casefold() in varying)
 
 
 def _counts(

@@ -2,18 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Flags
+from smallarea_common.case_flow import Fate
 from smallarea_common.codes import SYSTEM_NAMES, CodeRange, parse_code, system_of
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import Database
 from smallarea_extraction.diagnoses import codes_by_year, is_code
-from smallarea_extraction.tables import CountTable, Labels
+from smallarea_extraction.tables import UNKNOWN, CountTable, Labels
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Match:
     places: dict[int, list[int] | None]
     """For each year, the matching positions among the table's codes; None for every record."""
     warnings: tuple[str, ...] = ()
+    fates: dict[int, list[Fate]] = field(default_factory=dict)
+    """For each year and UNKNOWN, what becomes of each of the codes. Empty for every record."""
 
 
 def match_codes(
@@ -45,17 +48,19 @@ def match_codes(
         systems[year] or system_of(code) or "icd10"
         for year, code in zip(found["year"].tolist(), found["code"].tolist(), strict=True)
     ]
-    matched = np.zeros(len(found), dtype=bool)
     idle = set(ranges)
     split: set[str] = set()
     for system in SYSTEM_NAMES:
         own = {text: code for text, code in ranges.items() if code.system == system}
         rows = (found["system"] == system).to_numpy(bool)
-        matched[rows], used, partly = _match(found[rows], own)
+        _, used, partly = _match(found[rows], own)
         idle, split = idle - used, split | partly
 
+    by_system = {one: _fates(labels.codes, one, ranges) for one in {*systems.values(), None}}
+    fates = {year: by_system[systems.get(year)] for year in (*years, UNKNOWN)}
     places: dict[int, list[int] | None] = {year: [] for year in years}
-    places |= {year: rows.tolist() for year, rows in found[matched].groupby("year")["place"]}
+    for year, present in found.groupby("year")["place"]:
+        places[year] = [place for place in present if fates[year][place] is Fate.COUNTED]
     years_in = {system: set(rows) for system, rows in found.groupby("system")["year"]}
     warnings = _system_warnings(asked, ranges, years_in, usual)
     if split:
@@ -65,7 +70,26 @@ def match_codes(
         )
     if idle and len(idle) < len(ranges):
         warnings.append(f"no case has {listing(text for text in ranges if text in idle)}.")
-    return Match(places, tuple(warnings))
+    return Match(places, tuple(warnings), fates)
+
+
+def _fates(labels: Sequence[str], system: str | None, ranges: dict[str, CodeRange]) -> list[Fate]:
+    """Of each label, in a year of `system`: None if the year holds both, or is not known."""
+    fates = np.full(len(labels), Fate.UNKNOWN_CODE)
+    codes = pd.DataFrame({"code": labels, "count": 1})
+    codes = codes[codes["code"].map(is_code).astype(bool)]
+    shown = codes["code"].map(system_of)
+    fates[codes.index] = Fate.OTHER_SYSTEM
+    for name in {code.system for code in ranges.values()} & {
+        *([system] if system else SYSTEM_NAMES)
+    }:
+        own = {text: code for text, code in ranges.items() if code.system == name}
+        among = codes[shown.fillna(system or "icd10") == name] if not system else codes
+        matched, _, partly = _match(among, own)
+        fates[among.index[shown[among.index].fillna(name) == name]] = Fate.OTHER_CODES
+        fates[among.index[among["code"].isin(partly)]] = Fate.WIDER_CODE
+        fates[among.index[matched]] = Fate.COUNTED
+    return list(fates)
 
 
 def _match(found: pd.DataFrame, ranges: dict[str, CodeRange]) -> tuple[Flags, set[str], set[str]]:

@@ -15,7 +15,7 @@ from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.matching import match_codes
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.database import Database, attach
-from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable, Covariate, read_labels
+from smallarea_extraction.tables import UNDATED, CountTable, Covariate, read_labels
 
 MOST_COUNTS = 120_000_000
 """Areas × covariate values × sexes × age groups."""
@@ -28,8 +28,6 @@ class YearCounts:
     year: int
     cases: Floats
     population: Floats
-    unplaced: float
-    """Matching cases in the study area whose age or sex is unknown."""
 
 
 def check_size(*sizes: int) -> None:
@@ -73,21 +71,18 @@ class YearReader:
             progress(done / len(plan.years), f"Counting {year or 'cases'}")
             if population is None or self._population_is_dated:
                 of = year if self._population_is_dated else UNDATED
-                population, _ = self._add_up("population", question.population, of, None)
+                population = self._add_up("population", question.population, of, None)
             places = self.match.places.get(year, [])
-            cases, unplaced = self._add_up("cases", question.cases, year, places)
-            yield YearCounts(year, cases, population, unplaced)
+            yield YearCounts(year, self._add_up("cases", question.cases, year, places), population)
 
-    def _add_up(
-        self, view: str, table: CountTable, year: int, places: list[int] | None
-    ) -> tuple[Floats, float]:
+    def _add_up(self, view: str, table: CountTable, year: int, places: list[int] | None) -> Floats:
         plan = self._plan
         units, combinations, sexes, ages = plan.shape
         width = combinations * sexes * ages
         # One more unit gathers the rows of areas that were not chosen.
         sums = np.zeros((units + 1) * width)
         if places == []:
-            return sums[:-width].reshape(plan.shape), 0.0
+            return sums[:-width].reshape(plan.shape)
         unit_of = np.full(len(plan.grain.ids), units)
         unit_of[plan.units] = np.arange(units)
         unit_of = unit_of[plan.question.levels[table.level].rows_in(plan.grain.position)]
@@ -116,16 +111,7 @@ class YearReader:
         for batch in self._database.sql(query).to_arrow_reader(1 << 17):
             area, offset, group, count = (column.to_numpy() for column in batch.columns)
             np.add.at(sums, start_of.take(area) + offset + age_of.take(group), count)
-
-        unplaced = 0.0
-        if view == "cases":
-            found = self._database.execute(
-                f"""SELECT area, count {rows} AND {UNKNOWN} IN (sex, age)
-                    AND (sex = {UNKNOWN} OR {sex}) AND (age = {UNKNOWN} OR {age})"""
-            ).fetchnumpy()
-            in_study = np.append(plan.study_rows >= 0, False)
-            unplaced = float(np.sum(found["count"], where=in_study[unit_of[found["area"]]]))
-        return sums[:-width].reshape(plan.shape), unplaced
+        return sums[:-width].reshape(plan.shape)
 
 
 def covariate_values(plan: Plan, covariate: Covariate, column: str = "category") -> Floats:

@@ -12,6 +12,9 @@ from smallarea_gateway.api.table_parts import Sex
 class MappedInvestigation(Reply):
     name: str
     sexes: list[Sex]
+    subtitles: list[str] = Field(description="For each sex: who was counted, and when.")
+    caution: str = Field(description="What any map of it must say. Blank if nothing.")
+    no_verdict: bool = Field(description="Whether a doubt bars any conclusion.")
 
 
 class MappedField(Reply):

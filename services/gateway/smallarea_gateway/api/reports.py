@@ -37,15 +37,30 @@ class Total(Reply):
     expected: float = 0
 
 
+class PrintedRow(Reply):
+    cells: list[str]
+
+
+class PrintedTable(Reply):
+    caption: str
+    headings: list[str]
+    rows: list[PrintedRow]
+    text_columns: int = Field(description="How many columns, from the left, hold words.")
+    note: str = ""
+
+
 class Outcome(Reply):
     """What was found for one investigation, or in a study of DMAP files."""
 
     investigation: str | None = None
-    about: str = Field(default="", description="Its sexes, ages and years.")
+    about: str = Field(default="", description="Its sexes, ages, years and adjustment.")
     headline: str
     sentences: tuple[str, ...] = ()
     beyond_chance: bool = False
     totals: list[Total] = Field(default=[], description="Empty if your counts are masked.")
+    doubts: list[Note] = Field(default=[], description="What could change the conclusion.")
+    no_verdict: bool = Field(default=False, description="Whether a doubt bars any conclusion.")
+    case_flow: list[PrintedTable] = Field(default=[], description="What became of the cases.")
 
 
 class Summary(Reply):
@@ -53,6 +68,7 @@ class Summary(Reply):
     outcomes: list[Outcome]
     cautions: list[Note]
     methods: str
+    warnings: list[str] = Field(default=[], description="Those that are not among the doubts.")
 
 
 @router.get("/summary")

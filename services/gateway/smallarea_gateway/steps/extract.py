@@ -52,7 +52,9 @@ def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
     study_area = _select(attempt, stored, study.study_area, "study", 0)
     comparison_area = _select(attempt, stored, comparison, "comparison", 0.03)
     request = extraction.CountCasesRequest(
-        out=f"{attempt.out}/counts", question=stored.question(study_area, comparison_area)
+        out=f"{attempt.out}/counts",
+        question=stored.question(study_area, comparison_area),
+        conclusion=study.conclusion,
     )
     counts = attempt.call("Counting cases", request, extraction.CountCasesResponse, 0.06, 0.28)
     return {
@@ -60,6 +62,7 @@ def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
         "comparison_area": as_dict(comparison_area),
         "counts_keys": list(counts.counts_keys),
         "tables": dict(counts.tables),
+        "bases": [as_dict(basis) for basis in counts.bases],
     }
 
 

@@ -18,6 +18,8 @@ export interface Key {
   /** The heading of the entries' figures. */
   figures?: string;
   entries: Entry[];
+  /** What could change the conclusion that a reader would draw. */
+  caution?: string;
   note: string;
 }
 
@@ -38,6 +40,7 @@ const ROW = 19;
 const MUTED = "#59646c";
 const TITLE = { size: 18, weight: 600 };
 const HEADING = { size: 13, weight: 600 };
+const CAUTION = { ...HEADING, colour: "#b35806" };
 const SMALL = { size: 12, colour: MUTED };
 
 export async function mapFigure(map: Map, { title, subtitle, key, opacity, tags }: Figure) {
@@ -57,7 +60,8 @@ export async function mapFigure(map: Map, { title, subtitle, key, opacity, tags 
       if (x > 0 && x < width && y > 20 && y < height) tag(pen, text, MARGIN + x, top + y - 20);
     }
     const end = Math.max(top + height, legend(pen, key, opacity, 2 * MARGIN + width, top));
-    return paragraph(pen, key.note, MARGIN, end + 10, across, SMALL) + MARGIN - 10;
+    const below = paragraph(pen, key.caution ?? "", MARGIN, end + 10, across, CAUTION);
+    return paragraph(pen, key.note, MARGIN, below, across, SMALL) + MARGIN - 10;
   }
 
   // The first drawing only finds how tall the picture is.

@@ -102,6 +102,11 @@ function Drawn(props: DrawnProps) {
         <Tools {...props} opacity={opacity} legend={key} />
         <Legend {...key} opacity={opacity} />
       </MapView>
+      {key.caution && (
+        <Text size="sm" fw={600} px="sm" py={6} className="map-caution" data-testid="map-caution">
+          {key.caution}
+        </Text>
+      )}
       {key.note && (
         <Text size="xs" c="dimmed" px="sm" py={6} data-testid="map-note">
           {key.note}

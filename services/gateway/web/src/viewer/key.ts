@@ -48,7 +48,8 @@ export function keyOf(scene: Scene, settings: Settings): Key {
     title: field.title,
     figures: byBand ? "Relative risk" : isCounted ? "Areas" : undefined,
     entries,
-    note: [caution(scene), masking(scene, !!counts[maskedClass(scene.classes)])].join(" ").trim(),
+    caution: mappedInvestigation(scene)?.caution,
+    note: [reading(scene), masking(scene, !!counts[maskedClass(scene.classes)])].join(" ").trim(),
   };
 }
 
@@ -64,19 +65,24 @@ function countsOf({ ofRow, classes }: Scene, rows: Iterable<number>) {
 const ALLOWING = "once the search of the whole map is allowed for.";
 const UNTESTABLE = "Too few simulations were run to tell an excess from chance.";
 
-function caution(scene: Scene): string {
+export const mappedInvestigation = ({ choices, investigation }: Scene) =>
+  choices.investigations.find(({ name }) => name === investigation);
+
+function reading(scene: Scene): string {
   const { study, field, choices, places } = scene;
+  const barred = mappedInvestigation(scene)?.no_verdict;
   if (choices.surface) {
     const found = excessIn(scene)?.grid_points ? "Only the outlined excess is" : "No excess is";
     const verdict = choices.testable ? `${found} beyond chance, ${ALLOWING}` : UNTESTABLE;
-    return `${verdict} The surface is interpolated from ${counted(places.length, "grid point")}.`;
+    const surface = `The surface is interpolated from ${counted(places.length, "grid point")}.`;
+    return barred ? surface : `${verdict} ${surface}`;
   }
   if (choices.centres) {
     if (circlesShown(scene, false).clusters.length) {
       return "A circle shows roughly where an excess is, not where it ends.";
     }
     if (!choices.testable) return UNTESTABLE;
-    return study.masked ? "" : `No cluster is beyond chance, ${ALLOWING}`;
+    return study.masked || barred ? "" : `No cluster is beyond chance, ${ALLOWING}`;
   }
   if (field.name === "band_id") {
     return "Colours show the bands, not the level of risk. Brackets hold 95% limits.";

@@ -18,7 +18,7 @@ const useSummary = (id: number) =>
 export function Summary({ study }: ReportProps) {
   return (
     <Loaded query={useSummary(study.id)} what="Summing up">
-      {({ facts, outcomes, cautions, methods }) => (
+      {({ facts, outcomes, cautions, methods, warnings = [] }) => (
         <>
           <Section title="What was found">
             <Stack>
@@ -29,11 +29,20 @@ export function Summary({ study }: ReportProps) {
           </Section>
           <Section title="Read it with care">
             <Stack gap="sm">
+              <Warnings warnings={warnings} />
               <Notes notes={cautions} />
-              <Warnings warnings={study.warnings} />
             </Stack>
           </Section>
-          <Section title="The study as it was run">
+          {outcomes.map(({ investigation, case_flow = [] }) =>
+            case_flow.map((table) => (
+              <PrintedTable
+                key={`${investigation} ${table.caption}`}
+                of={outcomes.length > 1 ? investigation : null}
+                {...table}
+              />
+            )),
+          )}
+          <Section title="The study as it was asked for">
             <AsRun study={study} facts={facts} />
           </Section>
           <Section title="Methods" help="Worded for a paper." actions={<Copy text={methods} />}>
@@ -63,7 +72,7 @@ function Outcome(outcome: Schemas["Outcome"]) {
   }));
   return (
     <Stack gap="sm">
-      <Box className="finding" data-beyond-chance={beyond_chance || undefined}>
+      <Box className="finding" data-beyond-chance={beyond_chance || undefined} data-no-verdict={outcome.no_verdict || undefined}>
         {investigation && (
           <Text size="sm" c="dimmed">
             <b>{investigation}</b> · {about}
@@ -73,6 +82,11 @@ function Outcome(outcome: Schemas["Outcome"]) {
           {headline}
         </Text>
         <Text size="sm">{sentences.join(" ")}</Text>
+        {outcome.doubts?.map(({ topic, text }) => (
+          <Text key={text} size="sm" mt="xs" className="doubt">
+            <b>{topic}.</b> {text}
+          </Text>
+        ))}
       </Box>
       {rows.length > 0 && (
         <SmallTable
@@ -81,6 +95,20 @@ function Outcome(outcome: Schemas["Outcome"]) {
         />
       )}
     </Stack>
+  );
+}
+
+function PrintedTable(props: Schemas["PrintedTable"] & { of?: string | null }) {
+  const title = [props.caption, props.of].filter(Boolean).join(": ");
+  return (
+    <Section title={title} help={props.note}>
+      <SmallTable
+        label={title}
+        naming={props.text_columns}
+        headings={props.headings.map((heading, at) => [heading, (row) => String(row[at])])}
+        rows={props.rows.map(({ cells }) => Object.fromEntries(cells.entries()))}
+      />
+    </Section>
   );
 }
 

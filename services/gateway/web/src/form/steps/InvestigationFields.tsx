@@ -104,7 +104,7 @@ export function InvestigationFields({ dataset, investigation, suggestedName, edi
         />
         <MultiSelect
           label="Covariates"
-          description="Adjusted for, beside age and sex."
+          description="Adjusted for, beside any ages and sexes in the data."
           maxValues={8}
           {...covariates("covariates")}
         />
