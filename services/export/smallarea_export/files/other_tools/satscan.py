@@ -6,6 +6,13 @@ import pandas as pd
 from smallarea_common.study import ScanOptions, Study
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.decimals import decimals
+from smallarea_export.files.other_tools.whole_counts import (
+    SEE_CHANGES,
+    add_changes,
+    made_whole,
+    moved_to_people,
+    own_cases,
+)
 
 _SATSCAN_PARAMETERS = """\
 [Input]
@@ -32,6 +39,7 @@ MaxSpatialSizeInPopulationAtRisk={percent:g}
 
 [Inference]
 PValueReportType=1
+; SaTScan takes a number that ends in 999, so the study's is rounded up to one.
 MonteCarloReps={simulations}
 
 [Spatial Output]
@@ -46,7 +54,9 @@ Version=10.1.0
 
 def add_satscan(archive: Archive, folder: str, records: pd.DataFrame, study: Study) -> None:
     """Expected counts stand in for the population, which carries the adjustment over."""
-    records = records[records["expected"] > 0]
+    cases = made_whole(moved_to_people(own_cases(records), records), records)
+    add_changes(archive, folder, cases, records)
+    records = records.assign(observed=cases.counts)[records["expected"] > 0]
     ids = records["record_id"].astype(str)
     if not (ids.is_unique and ids.str.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]*").all()):
         # SaTScan splits its lines at spaces and commas.
@@ -61,8 +71,9 @@ def add_satscan(archive: Archive, folder: str, records: pd.DataFrame, study: Stu
     ):
         lines = (" ".join(row) + "\n" for row in zip(ids, *columns, strict=True))
         archive.add_text(f"{folder}/{name}", "".join(lines))
-    # SaTScan takes 9, or a number that ends in 999.
     simulations = study.simulations // 1000 * 1000 + 999
     percent = 100 * (study.scan or ScanOptions()).max_share
     parameters = _SATSCAN_PARAMETERS.format(percent=percent, simulations=simulations)
+    if cases.changes:
+        parameters = parameters.replace("CaseFile=", f"; {SEE_CHANGES}\nCaseFile=")
     archive.add_text(f"{folder}/scan.prm", parameters)

@@ -10,6 +10,13 @@ from smallarea_common.arrays import Ints
 from smallarea_common.study import Study
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.decimals import decimals
+from smallarea_export.files.other_tools.whole_counts import (
+    SEE_CHANGES,
+    add_changes,
+    left_out_unexpected,
+    made_whole,
+    own_cases,
+)
 
 _BUGS_MODEL = """\
 # The Besag-York-Mollie model. areas.csv says which area each i is.
@@ -41,7 +48,9 @@ def add_winbugs(
     """`records` and `neighbours` are both in the order of the study's areas."""
     used = (records["expected"] > 0).to_numpy()
     adjacent = np.concatenate(neighbours) + 1
-    observed = np.where(used, decimals(records["observed"]), "NA")
+    cases = made_whole(left_out_unexpected(own_cases(records), records), records)
+    add_changes(archive, folder, cases, records)
+    observed = np.where(used, decimals(cases.counts), "NA")
     data = {
         "N": str(len(records)),
         "O": _vector(observed),
@@ -56,7 +65,8 @@ def add_winbugs(
         "v": _vector(["0"] * len(records)),
     }
     priors = {name: ", ".join(decimals([prior.shape, prior.rate])) for name, prior in study.priors}
-    archive.add_text(f"{folder}/model.txt", _BUGS_MODEL.format(**priors))
+    caution = f"# {SEE_CHANGES}\n" if cases.changes else ""
+    archive.add_text(f"{folder}/model.txt", caution + _BUGS_MODEL.format(**priors))
     for name, values in (("data.txt", data), ("inits.txt", start)):
         items = ",\n".join(f"{key} = {value}" for key, value in values.items())
         archive.add_text(f"{folder}/{name}", f"list(\n{items}\n)\n")
