@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from smallarea_common.errors import quote
 from smallarea_common.model import Model, Name
 
 MOST_BANDS = 6
@@ -94,11 +95,24 @@ class AreaChoice(Model):
             )
         if any(inner <= outer for inner, outer in pairwise(self.cutoffs)):
             raise ValueError(f"the bands are out of order: cutoffs {self.cutoffs} must decrease")
-        if self.cutoffs and not self.exposure_attribute:
-            raise ValueError("cutoffs need an exposure_attribute")
+        if self.cutoffs and not (self.file or self.areas):
+            raise ValueError("cutoffs need a file, or areas, with an exposure")
         if sum(map(bool, (self.radii_km, self.band_attribute, self.cutoffs))) > 1:
             raise ValueError("make bands in one way: radii_km, band_attribute or cutoffs")
         for name in ("band_attribute", "exposure_attribute", "name_attribute", "group_attribute"):
             if getattr(self, name) and not self.file:
                 raise ValueError(f"{name} needs a file")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_cut(self) -> Self:
+        for area in (self.areas or ()) if self.cutoffs else ():
+            if area.exposure is None:
+                raise ValueError(
+                    f"cutoffs need every area's exposure, and {quote(area.id)} has none"
+                )
+            if area.band != 1:
+                raise ValueError(
+                    f"make bands in one way: {quote(area.id)} has a band, beside cutoffs"
+                )
         return self

@@ -9,6 +9,7 @@ import pandas as pd
 
 from smallarea_common.areas import Place
 from smallarea_common.arrays import Floats
+from smallarea_common.column_names import Holds, held
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import Rows, Table
 from smallarea_geography.crs import EXAMPLE, parse_crs
@@ -22,6 +23,12 @@ COLUMNS = {
     "y": ("y", "northing", "northings", "y_coordinate"),
 }
 COLUMN_NAMES = [name for names in COLUMNS.values() for name in names]
+_HOLDS = {
+    "latitude": (Holds.LATITUDE,),
+    "longitude": (Holds.LONGITUDE,),
+    "x": (Holds.X, Holds.EASTING),
+    "y": (Holds.Y, Holds.NORTHING),
+}
 
 
 def postcode_key(postcode: str) -> str:
@@ -89,19 +96,48 @@ class Locator:
         self, table: Table, rows: Rows, columns: Mapping[str, str]
     ) -> tuple[Floats, Floats] | None:
         """From a table's coordinates, with NaN for no place. None if it has no such columns."""
-        pairs = [("latitude", "longitude"), ("x", "y")]
-        if "x" in columns:
-            pairs.reverse()
+        found = coordinate_columns(table, columns)
+        if found is None:
+            return None
+        north, east = (rows.numbers(column, blank_ok=True) for column in (found.north, found.east))
+        # Tables write 0, 0 for a place that is not known.
+        north = np.where((north == 0) & (east == 0), np.nan, north)
+        return self.on_grid(east, north, table.name) if found.on_grid else _on_earth(north, east)
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """Where a table has its places."""
+
+    north: int
+    east: int
+    on_grid: bool
+    """Whether they are y and x, not latitude and longitude."""
+
+
+def coordinate_columns(table: Table, columns: Mapping[str, str]) -> Coordinates | None:
+    """By the usual names or, failing those, by any that say which axis they are."""
+    pairs = [("latitude", "longitude"), ("y", "x")]
+    if "x" in columns:
+        pairs.reverse()
+    for find in (find_column, _column_holding):
         for pair in pairs:
-            first, second = (find_column(table, role, columns) for role in pair)
-            if first is not None and second is not None:
-                one, other = (rows.numbers(column, blank_ok=True) for column in (first, second))
-                # Tables write 0, 0 for a place that is not known.
-                one = np.where((one == 0) & (other == 0), np.nan, one)
-                if pair[0] == "x":
-                    return self.on_grid(one, other, table.name)
-                return _on_earth(one, other)
-        return None
+            north, east = (find(table, role, columns) for role in pair)
+            if north is not None and east is not None:
+                return Coordinates(north, east, on_grid=pair[1] == "x")
+    return None
+
+
+def _column_holding(table: Table, role: str, columns: Mapping[str, str]) -> int | None:
+    if (usual := find_column(table, role, columns)) is not None or not table.has_header:
+        return usual
+    places = [at for at, name in enumerate(table.names) if held(name) in _HOLDS[role]]
+    if len(places) > 1:
+        raise SmallAreaError(
+            f"{table.name} has more than one column that could be the {role}: "
+            f"{listing(table.names[at] for at in places)}. Call the right one {role}."
+        )
+    return places[0] if places else None
 
 
 def find_column(table: Table, role: str, columns: Mapping[str, str]) -> int | None:

@@ -95,7 +95,7 @@ class Service:
         origin = f"The {request.role or 'selection'}"
         progress(0, f"Choosing {origin.lower()}")
         # The list travels apart from the rest of the choice, which is valid only beside one.
-        stand_in = {"areas": [{"id": "listed"}]} if request.listed_key else {}
+        stand_in = {"areas": [{"id": "listed", "exposure": 0}]} if request.listed_key else {}
         choice = validated(AreaChoice, as_dict(request.choice) | stand_in, origin)
         level = _position(choice.level, levels)
         coarse = _position(choice.select_at or choice.level, levels)

@@ -1,6 +1,5 @@
-"""DMAP IV's grid and disease-population files, read by column position."""
+"""DMAP IV's grid and disease-population files."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -8,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats, Texts
-from smallarea_common.errors import Kind, SmallAreaError, counted, quote
+from smallarea_common.errors import Kind, SmallAreaError, counted
 from smallarea_common.reading import Rows, Table, UserFile, read_table
-from smallarea_common.reading.header import key
+from smallarea_simulation.dmap_layout import USUAL_NAMES, find_columns
 from smallarea_simulation.records import Grid, Records
 
 MOST_RECORDS = 10_000_000
@@ -24,18 +23,6 @@ RECORD_COLUMNS = (
 )
 GRID_COLUMNS = ("GridID", "Latitude", "Longitude", "Area_Class", "Filter_size")
 
-_OTHER_NAMES = {
-    "RecordID": ("id",),
-    "GridID": ("id",),
-    "Latitude": ("lat", "y"),
-    "Longitude": ("lon", "long", "lng", "x"),
-    "Disease_Obs": ("Disease_ExpH1", "observed", "obs", "cases"),
-    "Disease_ExpH0": ("expected", "exp"),
-    "Population": ("pop",),
-    "Area_Class": ("Area_Code", "class"),
-    "Filter_size": ("Filter_miles", "Fliter_miles", "radius"),
-}
-
 Content = TypeVar("Content")
 
 
@@ -46,9 +33,9 @@ class Read(Generic[Content]):
 
 
 def read_records(source: UserFile | pd.DataFrame) -> Read[Records]:
-    table = read_table(source, header="optional", expect=RECORD_COLUMNS)
-    layout = _layout(table, RECORD_COLUMNS, RECORD_COLUMNS[:6], "a disease-population file")
-    rows, at = _rows(table, MOST_RECORDS), layout.content
+    table = read_table(source, header="optional", expect=USUAL_NAMES)
+    layout = find_columns(table, RECORD_COLUMNS, RECORD_COLUMNS[:6], "a disease-population file")
+    rows, at = _rows(table, MOST_RECORDS), layout.at
     records = Records(
         rows.text(at["RecordID"]),
         *_position(rows, at),
@@ -62,14 +49,14 @@ def read_records(source: UserFile | pd.DataFrame) -> Read[Records]:
 
 def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Read[Grid]:
     """`sizes` and `classes` say whether the run needs those columns."""
-    table = read_table(source, header="optional", expect=(*GRID_COLUMNS, "Filter_miles"))
+    table = read_table(source, header="optional", expect=USUAL_NAMES)
     needed, kind = list(GRID_COLUMNS[:3]), "a grid file"
     if classes:
         needed, kind = [*needed, "Area_Class"], "a grid file for selective filters"
     if sizes:
         needed, kind = [*needed, "Filter_size"], "a grid file for existing filters"
-    layout = _layout(table, GRID_COLUMNS[: 5 if sizes else 4], needed, kind)
-    rows, at = _rows(table, MOST_GRID_POINTS), layout.content
+    layout = find_columns(table, GRID_COLUMNS[: 5 if sizes else 4], needed, kind)
+    rows, at = _rows(table, MOST_GRID_POINTS), layout.at
     miles = _amounts(rows, at["Filter_size"], blank_ok=True) if sizes else None
     if miles is not None and np.isnan(miles).all():
         raise rows.errors(np.isnan(miles), at["Filter_size"], "must be a radius in miles")
@@ -80,49 +67,6 @@ def read_grid(source: UserFile | pd.DataFrame, sizes: bool, classes: bool) -> Re
         miles=miles,
     )
     return Read(grid, (*table.warnings, *layout.warnings))
-
-
-def _layout(
-    table: Table, columns: Sequence[str], needed: Sequence[str], kind: str
-) -> Read[dict[str, int]]:
-    """Where each column is: in DMAP's position, unless the header shows that to be wrong.
-
-    Such a header must then name every needed column.
-    """
-    names = [key(name) for name in table.names]
-    claims = {
-        column: [place for place, name in enumerate(names) if name in _spellings(column)]
-        for column in columns
-    }
-    positions = dict(zip(columns, range(len(names)), strict=False))
-    # The id only labels the result, so its name alone never shows an order to be wrong.
-    doubted = {
-        column: (claims[column] or [place])[0]
-        for column, place in list(positions.items())[1:]
-        if place not in claims[column] and (claims[column] or _is_dmap_name(names[place]))
-    }
-    named = {column: places[0] for column, places in claims.items() if len(places) == 1}
-    if all(column in positions and column not in doubted for column in needed):
-        placed = {column: at for column, at in positions.items() if column not in doubted}
-        return Read(placed | {column: named[column] for column in doubted if column in named}, ())
-    if all(column in named for column in needed):
-        note = f"{table.name} is read by the names in its header, as they are not in DMAP's order."
-        return Read(named, (note,))
-    order = f"The columns of {kind} are, in this order: {', '.join(columns)}."
-    for column in needed:
-        if (at := doubted.get(column)) is not None:
-            raise SmallAreaError(
-                f"{table.name}: column {at + 1} is called {quote(table.names[at])}. {order}"
-            )
-    raise SmallAreaError(f"{table.name} has {counted(len(names), 'column')}. {order}")
-
-
-def _spellings(column: str) -> set[str]:
-    return {key(name) for name in (column, *_OTHER_NAMES[column])}
-
-
-def _is_dmap_name(name: str) -> bool:
-    return any(name in _spellings(column) for column in _OTHER_NAMES)
 
 
 def _rows(table: Table, most: int) -> Rows:

@@ -5,6 +5,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import Geod, Transformer
 
+from smallarea_common.areas import AreaChoice
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import no_progress
 from smallarea_common.v1.geography_pb2 import MakeGridRequest
@@ -114,6 +115,7 @@ def test_the_rifs_list_of_areas_is_read_after_a_spreadsheet_has_had_it(atlas, wr
         ("ID,NAME,Band\n00,a,1\n77,b,1\n", "row 3, column 'ID': '77' is not an area of level"),
         ("ID,NAME,Band\n00,a,7\n", "row 2, column 'Band': '7' is not a band"),
         ("ID,NAME,Band\n", "lists no areas"),
+        ("id,COORD_X,COORD_Y\n10,-2,52.6\n", "points, which need radii_km"),
         ("id,latitude,longitude\n1,52.6,-2\n", "points, which need radii_km"),
     ],
 )
@@ -127,6 +129,33 @@ def test_a_list_can_be_banded_by_exposure(atlas, written):
     chosen = atlas.select(file=file, exposure_attribute="NO2", cutoffs=[40, 20])
     assert chosen.bands == {"00": 1, "01": 2}
     assert list(chosen.areas["exposure"]) == [40, 39.9]
+    with pytest.raises(SmallAreaError, match=r"no column for the cutoffs .* 'id', 'no2'"):
+        atlas.select(file=file, cutoffs=[40, 20])
+
+
+def test_cut_offs_take_an_exposure_that_is_called_so(atlas, written):
+    file = written("id,Exposure,lat,lon\n00,40,1,1\n01,39.9,1,1\n02,5,1,1\n")
+    shapes = written([box(0, 0, 1, 1), box(1, 0, 2, 1), box(2, 0, 3, 1)], exposure=[40, 39.9, 5])
+    listed = {"id": ["00", "01", "02"], "exposure": [40, 39.9, 5]}
+    for way in ({"file": file}, {"file": shapes}, {"listed": listed}):
+        chosen = atlas.select(cutoffs=[40, 20, 10], **way)
+        assert chosen.bands == {"00": 1, "01": 2}
+        assert chosen.warnings == ["The study area has no area in band 3."]
+        with pytest.raises(SmallAreaError, match="cut-off"):
+            atlas.select(cutoffs=[90], **way)
+
+
+@pytest.mark.parametrize(
+    ("way", "message"),
+    [
+        ({"ids": ["a"]}, "need a file, or areas"),
+        ({"areas": [{"id": "a"}]}, "'a' has none"),
+        ({"areas": [{"id": "a", "exposure": 3, "band": 2}]}, "'a' has a band"),
+    ],
+)
+def test_cut_offs_need_exposures_and_no_other_bands(way, message):
+    with pytest.raises(ValueError, match=message):
+        AreaChoice(level="ward", cutoffs=[2], **way)
 
 
 @pytest.mark.parametrize(
@@ -167,6 +196,9 @@ def test_a_map_in_degrees_has_no_grid_or_postcodes_to_assume(tmp_path):
     [
         "name,x,y\nWorks,400500,300500\n",
         "Site,Lat,Long\nWorks,{latitude},{longitude}\n".format(**in_degrees(0.5, 0.5)),
+        "POINT_X,POINT_Y,name\n400500,300500,Works\n",
+        "name,INTPTLON,INTPTLAT\nWorks,{longitude},{latitude}\n".format(**in_degrees(0.5, 0.5)),
+        "name,postcode,cases_x,cases_y\nWorks,AB1 2CD,3,4\n",
         "name,postcode\nWorks,AB1 2CD\n",
         None,
     ],

@@ -178,3 +178,19 @@ def test_given_expected_counts_and_classes_are_kept_and_centroids_may_be_a_table
 def test_faulty_area_data_is_explained(cases, population, message):
     with pytest.raises(SmallAreaError, match=message):
         diseasepop_from_areas(table(cases), population=population and table(population))
+
+
+def test_centroids_are_found_under_the_names_that_censuses_give_them():
+    areas = table("GEOID,INTPTLON,INTPTLAT,cases,pop a,-73,41,1,10 b,-74,42,3,10")
+    records = diseasepop_from_areas(areas)
+    assert records[["Latitude", "Longitude"]].to_numpy().tolist() == [[41, -73], [42, -74]]
+    with pytest.raises(SmallAreaError, match="no column for the area"):
+        diseasepop_from_areas(areas.drop(columns="GEOID"))
+    with pytest.raises(SmallAreaError, match="could be the latitude: 'INTPTLAT', 'home_lat'"):
+        diseasepop_from_areas(areas.assign(home_lat="40"))
+
+
+def test_a_count_under_another_name_is_not_passed_over_in_silence():
+    cases, people = table("lat,lon,num_cases 1,2,5"), table("lat,lon,pop 1,2,50 2,3,50")
+    with pytest.warns(SmallAreaWarning, match="'num_cases' is not read"):
+        diseasepop_from_population(cases, people)

@@ -124,3 +124,59 @@ def test_too_many_rows_are_refused(saved, monkeypatch):
     monkeypatch.setattr(dmap_files, "MOST_RECORDS", 1)
     with pytest.raises(SmallAreaError, match="has 2 rows, and the most is 1"):
         read_records(saved(ROWS))
+
+
+PLAIN = {"id": "7", "lat": "41.5", "lon": "-73.25", "obs": "3", "exp": "1.25", "pop": "2500"}
+
+
+@pytest.mark.parametrize(
+    ("header", "order"),
+    [
+        ("tract,POINT_X,POINT_Y,Deaths,Expected,TOTPOP", "id lon lat obs exp pop"),
+        ("GEOID,INTPTLON,INTPTLAT,n_cases,exp_cases,Residents", "id lon lat obs exp pop"),
+        ("area_code,ward_x,ward_y,O,E,pop2020", "id lon lat obs exp pop"),
+        ("nr,Lat,Lng,Expected deaths,Observed deaths,People", "id lat lon exp obs pop"),
+        ("key,y_coord,x_coord,pop_at_risk,case_count,E", "id lat lon pop obs exp"),
+        ("Lng,Lat,POLY_ID,Cases,Expected,Persons", "lon lat id obs exp pop"),
+        ("deaths,E,people,tract,Lng,Lat", "obs exp pop id lon lat"),
+        ("# id,xcoord,ycoord,deaths,E,people", "id lon lat obs exp pop"),
+        ("Ward counts\n\nward,xcoord,ycoord,deaths,E,people", "id lon lat obs exp pop"),
+        ("case,y_coord,x_coord,status,a,b", "id lat lon obs exp pop"),
+        ("X,lat,long,colon,fitted,n", "id lat lon obs exp pop"),
+    ],
+)
+def test_the_order_that_a_header_shows_is_followed(saved, header, order):
+    row = ",".join(PLAIN[name] for name in order.split())
+    frame = read_records(saved(f"{header}\n{row}\n{row}\n")).content.to_frame()
+    assert frame.iloc[0].tolist() == ["7", "0", 41.5, -73.25, 3, 1.25, 2500]
+
+
+@pytest.mark.parametrize(
+    ("header", "named"),
+    [
+        ("id,gkx,gky,a,b,c", "gky"),
+        ("id,easting,northing,cases,expected,pop", "northing"),
+        ("id,lat,lon,a,num_cases,c", "num_cases"),
+        ("id,lat,lon,case_rate,expected,pop", "case_rate"),
+        ("id,lat,lon,cases,controls,pop", "controls"),
+        ("id,lat,lon,male_cases,female_cases,pop", "female_cases"),
+        ("id,lat,lon,year,a,b", "year"),
+    ],
+)
+def test_a_header_that_cannot_be_followed_is_refused_by_name(saved, header, named):
+    with pytest.raises(SmallAreaError, match=f"is called '{named}'"):
+        read_records(saved(f"{header}\n7,41.5,73.25,3,1,2500\n"))
+
+
+@pytest.mark.parametrize("header", ["x_coord y_coord a b c", "# id lon lat"])
+def test_a_header_shorter_than_its_rows_is_not_passed_over(saved, header):
+    rows = "7 -73.25 41.5 3 1 2500\n8 -73.5 41.75 3 1 2500\n"
+    with pytest.raises(SmallAreaError):
+        read_records(saved(f"{header}\n{rows}".replace(" ", ",")))
+
+
+def test_a_grid_follows_its_header_too(saved):
+    grid = read_grid(saved("FID,POINT_X,POINT_Y,zone_id\n1,-73,41.5,4\n"), False, True).content
+    assert (grid.latitude[0], grid.longitude[0], grid.area_class[0]) == (41.5, -73, "4")
+    with pytest.raises(SmallAreaError, match="is called 'radius_km'"):
+        read_grid(saved("id,lat,lon,class,radius_km\n1,41.5,-73,0,2\n"), True, False)

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
+from smallarea_common.column_names import names_a_place
 from smallarea_common.reading.cells import Line
 
 _NUMBER = re.compile(r"[-+−]?(\d+([ ,.'’]\d{3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
@@ -32,7 +33,11 @@ def is_number(cell: str) -> bool:
 
 
 def hits(line: Line, expect: set[str]) -> int:
-    return len(expect.intersection(map(key, line.filled))) if expect else 0
+    """The expected names in a row. Where a latitude is expected, any pair of coordinates counts."""
+    found = len(expect.intersection(map(key, line.filled))) if expect else 0
+    if found < 2 and "latitude" in expect and not any(map(is_number, line.cells)):
+        return 2 if names_a_place(line.filled) else found
+    return found
 
 
 def find_layout(head: list[Line], expect: set[str], required: bool) -> Layout:

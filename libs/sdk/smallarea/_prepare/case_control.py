@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from smallarea._inputs import Source, column_names
-from smallarea._prepare.inputs import CASES, EITHER_COUNT, Input, Reading
+from smallarea._prepare.inputs import CASES, EITHER_COUNT, STATUS, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
 from smallarea._prepare.strata import match_strata
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, counted
 
-_STATUS = ("case", "status", "case_control", "is_case", "Disease_Obs")
 _IS_CASE = dict.fromkeys(("1", "1.0", "1,0", "case", "yes", "y", "true"), True) | dict.fromkeys(
     ("0", "0.0", "0,0", "control", "no", "n", "false"), False
 )
@@ -39,7 +38,7 @@ def diseasepop_from_controls(
     """
     covariates = column_names(covariates)
     reading = Reading()
-    first = reading.table(cases, "cases", expect=[*_STATUS, *covariates])
+    first = reading.table(cases, "cases", expect=[*STATUS, *covariates])
     if controls is None:
         parts, is_case = [first], _statuses(first)
         groups = [replace(first, rows=first.rows.take(flags)) for flags in (is_case, ~is_case)]
@@ -79,7 +78,7 @@ def _statuses(data: Input) -> Flags:
     if not data.table.has_header and len(data.table.names) > 3:
         column = 3
     else:
-        column = data.table.require("whether each row is a case or a control", *_STATUS)
+        column = data.table.require("whether each row is a case or a control", *STATUS)
     values, codes = data.rows.parsed(column, is_case)
     return np.array(values)[codes]
 

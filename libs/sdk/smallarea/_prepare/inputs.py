@@ -10,17 +10,19 @@ import pandas as pd
 from smallarea._inputs import Source, amounts_in, no_rows, opened
 from smallarea._warn import warn
 from smallarea_common.arrays import Floats, Texts
+from smallarea_common.column_names import Holds, held
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Rows, Table, read_table
 from smallarea_common.reading.header import key
 from smallarea_geography.crs import EXAMPLE
 from smallarea_geography.ground import near
-from smallarea_geography.places import COLUMN_NAMES, COLUMNS, Locator
+from smallarea_geography.places import COLUMN_NAMES, Locator, coordinate_columns
 
 CASES = ("cases", "Disease_Obs", "observed", "obs", "deaths", "events")
 PEOPLE = ("population", "pop", "total_pop", "persons", "people", "person_years")
 EXPECTED = ("expected", "Disease_ExpH0")
 EITHER_COUNT = ("count", "total", "n")
+STATUS = ("case", "status", "case_control", "is_case", "Disease_Obs")
 AREA = ("Poly_ID", "area_id", "area_code", "geoid", "fips", "area")
 AGE = ("age", "age_group", "age_band", "age_years")
 SEX = ("sex", "gender")
@@ -43,6 +45,8 @@ class Input:
                 f"{self.name} has no header, so only its first three columns are read, and each "
                 "row is one case."
             )
+        if column is None:
+            self._note_unread(Holds.OBSERVED, "counts of cases", CASES[0])
         return None if column is None else amounts_in(self.rows, column)
 
     def people(self) -> Floats:
@@ -52,7 +56,16 @@ class Input:
 
     def expected(self) -> Floats | None:
         column = self.table.find(*EXPECTED)
+        if column is None:
+            self._note_unread(Holds.EXPECTED, "expected counts", EXPECTED[0])
         return None if column is None else amounts_in(self.rows, column, counts=False)
+
+    def _note_unread(self, holds: Holds, what: str, usual: str) -> None:
+        self.notes.extend(
+            f"{self.name}: column {quote(name)} is not read. If it holds {what}, call it {usual}."
+            for name in self.table.names
+            if held(name) is holds and key(name) not in map(key, STATUS)
+        )
 
     def classes(self) -> Texts | None:
         column = self.table.find("Area_Class")
@@ -63,7 +76,8 @@ class Input:
         column = self.table.find(*filter(None, preferred), *AREA)
         if column is None:
             column, first = 0, self.table.names[0]
-            if key(first) in map(key, (*_USUAL, "year")):
+            other = held(first) not in (None, Holds.ID, Holds.LABEL)
+            if other or key(first) in map(key, (*_USUAL, "year")):
                 self.table.require("the area", "area_id")
             if key(first) not in ("id", "recordid"):
                 self.notes.append(f"{self.name}: took column {quote(first)} as the area.")
@@ -74,10 +88,8 @@ class Input:
 
     def place_columns(self) -> tuple[int, int] | None:
         """North then east: by name or, with no header, the second and third as in DMAP IV."""
-        for pair in (("latitude", "longitude"), ("y", "x")):
-            north, east = (self.table.find(*COLUMNS[role]) for role in pair)
-            if north is not None and east is not None:
-                return north, east
+        if found := coordinate_columns(self.table, {}):
+            return found.north, found.east
         return (1, 2) if not self.table.has_header and len(self.table.names) > 2 else None
 
     def places(self, crs: str | None) -> tuple[Floats, Floats]:
@@ -90,7 +102,8 @@ class Input:
                 f"{listing(filter(None, self.table.names), 12)}."
             )
         north, east = (self.rows.numbers(column) for column in columns)
-        on_grid = self.table.find(*COLUMNS["y"]) == columns[0]
+        named = coordinate_columns(self.table, {})
+        on_grid = named is not None and named.on_grid
         nowhere = ((north == 0) & (east == 0)).sum()
         if on_grid and crs:
             north, east = Locator(crs).on_grid(east, north, self.name)

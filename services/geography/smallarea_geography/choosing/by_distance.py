@@ -76,7 +76,8 @@ def with_sources(
         reached, _ = _sites_reached(sources, candidates, rows, radii_km[-1])
         areas = areas.fillna(facts(rows, sources_reached=reached))
     warnings = listed.warnings + sources.warnings
-    return Chosen(areas, _outlines(sources, radii_km), warnings, len(radii_km))
+    bands = len(radii_km) or listed.bands_asked
+    return Chosen(areas, _outlines(sources, radii_km), warnings, bands)
 
 
 def _in_space(latitude: Floats, longitude: Floats) -> Floats:

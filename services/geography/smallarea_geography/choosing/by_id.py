@@ -15,6 +15,7 @@ from smallarea_geography.choosing.chosen import (
     attribute,
     bands_by_cutoff,
     bands_in,
+    exposure_column,
     facts,
     texts_in,
 )
@@ -22,8 +23,10 @@ from smallarea_geography.choosing.chosen import (
 ID_NAMES = ("id", "area_id", "area", "code")
 
 
-def from_list(listed: pd.DataFrame, candidates: Candidates, origin: str) -> Chosen:
-    """`listed` has id, and may have band and any of FACTS."""
+def from_list(
+    listed: pd.DataFrame, cutoffs: tuple[float, ...], candidates: Candidates, origin: str
+) -> Chosen:
+    """`listed` has id, and may have band and any of FACTS. `cutoffs` band it by its exposure."""
     codes, ids = pd.factorize(listed["id"])
     match = match_ids(ids.tolist(), candidates.ids)
     if len(strangers := ids[match.positions < 0]):
@@ -33,7 +36,9 @@ def from_list(listed: pd.DataFrame, candidates: Candidates, origin: str) -> Chos
         )
     listed = listed.rename(columns={"band": "band_id"})
     known = {name: listed[name].to_numpy() for name in FACTS if name in listed}
-    if "band_id" in known:
+    if cutoffs:
+        known["band_id"] = bands_by_cutoff(listed["exposure"].to_numpy(float), cutoffs)
+    elif "band_id" in known:
         known["band_id"] = listed["band_id"].fillna(1).to_numpy()
     areas = facts(match.positions[codes], **known)
     if areas.index.has_duplicates:
@@ -44,7 +49,8 @@ def from_list(listed: pd.DataFrame, candidates: Candidates, origin: str) -> Chos
             f"{origin} lists {listing(twice)} more than once, with different bands, sites or "
             "exposures. List each area once."
         )
-    return Chosen(areas, warnings=tuple(f"{origin}: {warning}" for warning in match.warnings))
+    warnings = tuple(f"{origin}: {warning}" for warning in match.warnings)
+    return Chosen(areas[areas["band_id"] > 0], warnings=warnings, bands_asked=len(cutoffs))
 
 
 def from_table(table: Table, choice: AreaChoice, candidates: Candidates) -> Chosen:
@@ -61,22 +67,16 @@ def from_table(table: Table, choice: AreaChoice, candidates: Candidates) -> Chos
     listed = pd.DataFrame({"id": rows.text(column)})
     listed["site"] = texts_in(rows, attribute(table, choice, "name", "site"))
     listed["site_group"] = texts_in(rows, attribute(table, choice, "group", "site_group"))
-    if (exposure := attribute(table, choice, "exposure", "exposure")) is not None:
+    if (exposure := exposure_column(table, choice, "exposure")) is not None:
         listed["exposure"] = rows.numbers(exposure, blank_ok=not choice.cutoffs)
     doubts = []
-    if choice.cutoffs:
-        listed["band"] = bands_by_cutoff(listed["exposure"].to_numpy(), choice.cutoffs)
-    elif (band := attribute(table, choice, "band", "band", "band_id")) is not None:
-        listed["band"] = bands_in(rows, band)
-    else:
-        doubts = _unread_bands(table, rows, (column, exposure))
-    chosen = from_list(listed, candidates, table.name)
-    return replace(
-        chosen,
-        areas=chosen.areas[chosen.areas["band_id"] > 0],
-        warnings=(*table.warnings, *doubts, *chosen.warnings),
-        bands_asked=len(choice.cutoffs),
-    )
+    if not choice.cutoffs:
+        if (band := attribute(table, choice, "band", "band", "band_id")) is not None:
+            listed["band"] = bands_in(rows, band)
+        else:
+            doubts = _unread_bands(table, rows, (column, exposure))
+    chosen = from_list(listed, choice.cutoffs, candidates, table.name)
+    return replace(chosen, warnings=(*table.warnings, *doubts, *chosen.warnings))
 
 
 def _unread_bands(table: Table, rows: Rows, used: tuple[int | None, ...]) -> list[str]:

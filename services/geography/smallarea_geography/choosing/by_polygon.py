@@ -21,6 +21,7 @@ from smallarea_geography.choosing.chosen import (
     attribute,
     bands_by_cutoff,
     bands_in,
+    exposure_column,
     facts,
     texts_in,
 )
@@ -108,7 +109,7 @@ def in_polygons(
         sources_reached=pd.Series(site).groupby(area).nunique().to_numpy(),
         exposure=zones.exposure[zone[best]],
     )
-    names = [f"{choice.exposure_attribute} ≥ {cutoff:g}" for cutoff in choice.cutoffs]
+    names = [f"{choice.exposure_attribute or 'exposure'} ≥ {cutoff:g}" for cutoff in choice.cutoffs]
     names = names or [f"Band {band}" for band in range(1, zones.band.max() + 1)]
     outlines = _outlines(zones.shapes, zones.crs, zones.band, names)
     return Chosen(areas, outlines, tuple(warnings), len(names))
@@ -136,7 +137,7 @@ def _zones(features: "Features", choice: AreaChoice) -> _Zones:
 
     table = features.attributes()
     rows = table.whole().take(drawn)
-    column = attribute(table, choice, "exposure")
+    column = exposure_column(table, choice)
     exposure = np.full(len(rows), np.nan) if column is None else rows.numbers(column)
     column = attribute(table, choice, "band")
     band = np.ones(len(rows), np.int32) if column is None else bands_in(rows, column)
@@ -145,7 +146,7 @@ def _zones(features: "Features", choice: AreaChoice) -> _Zones:
         if not band.any():
             raise SmallAreaError(
                 f"{name}: no polygon reaches the lowest cut-off, {choice.cutoffs[-1]:g}. "
-                f"{quote(choice.exposure_attribute)} runs from {exposure.min():g} to "
+                f"{quote(choice.exposure_attribute or 'exposure')} runs from {exposure.min():g} to "
                 f"{exposure.max():g}."
             )
     used = band > 0

@@ -9,6 +9,7 @@ import pandas as pd
 
 from smallarea_common.areas import AreaChoice
 from smallarea_common.arrays import Ints
+from smallarea_common.column_names import names_a_place
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Table, UserFile, read_table
 from smallarea_geography.choosing import by_id
@@ -29,8 +30,8 @@ def choose(
 ) -> Chosen:
     """`listed` holds the choice's ids or areas. `origin` starts messages: "The study area"."""
     if listed is not None:
-        chosen = by_id.from_list(listed, candidates, origin)
-        if choice.sources:
+        chosen = by_id.from_list(listed, choice.cutoffs, candidates, origin)
+        if choice.sources and not chosen.areas.empty:
             from smallarea_geography.choosing import by_distance, sources
 
             sites = sources.from_study(choice.sources, locator, origin)
@@ -70,7 +71,8 @@ def lists_points(table: Table, level: str) -> bool:
     """Sites numbered 1, 2, 3 must not pass for the areas with those ids."""
     from smallarea_geography.places import COLUMNS
 
-    placed = table.find(*COLUMNS["latitude"], *COLUMNS["x"], "postcode") is not None
+    usual = table.find(*COLUMNS["latitude"], *COLUMNS["x"], "postcode")
+    placed = usual is not None or names_a_place(table.names)
     return placed and table.find("area_id", "band", level) is None
 
 
@@ -103,7 +105,8 @@ def _on_the_map(
         sites = sources.from_table(table, choice, locator)
     else:
         table = read_table(file, expect=[*by_id.ID_NAMES, "name", "band", candidates.level])
-        if lists_points(table, candidates.level):
+        banded = choice.cutoffs or choice.band_attribute
+        if not banded and lists_points(table, candidates.level):
             raise SmallAreaError(
                 f"{file.name} seems to list points, which need radii_km: [2, 5, 10]. "
                 "If it lists areas, call the column of their ids area_id."

@@ -71,6 +71,13 @@ def attribute(table: Table, choice: AreaChoice, role: str, *usual: str) -> int |
     return table.find(*usual)
 
 
+def exposure_column(table: Table, choice: AreaChoice, *usual: str) -> int | None:
+    """Cut-offs need one, which is called exposure unless the choice names another."""
+    if choice.cutoffs and not choice.exposure_attribute:
+        return table.require("the cutoffs (exposure_attribute may name another)", "exposure")
+    return attribute(table, choice, "exposure", *usual)
+
+
 def bands_in(rows: Rows, column: int) -> Ints:
     bands = rows.numbers(column)
     if (bad := ~np.isin(bands, np.arange(1, MOST_BANDS + 1))).any():

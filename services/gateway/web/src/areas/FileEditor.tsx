@@ -13,6 +13,7 @@ import type { WayStep } from "./recipe";
 
 const NOUNS = { points: "point", polygons: "polygon", list: "listed area" };
 const rounded = (value?: number | null) => Number(value?.toPrecision(6));
+const ON_GRID = /(^|[^a-z]|coord|point)x($|[^a-z]|coor)|easting|east1m/i;
 const UNBANDED = { band_attribute: null, exposure_attribute: null, cutoffs: [], radii_km: [] };
 
 type OnChange = (changes: Way) => void;
@@ -23,7 +24,7 @@ export function FileEditor({ step, onChange }: { step: WayStep; onChange: OnChan
   const { data, error } = useQuery(
     fileQuery(dataset.id, { level: recipe.selectAt, ...way }, step.uploads),
   );
-  const onGrid = data?.attributes.some(({ name }) => /^(x|eastings?|x_coordinate)$/i.test(name));
+  const onGrid = data?.attributes.some(({ name }) => ON_GRID.test(name));
   return (
     <>
       {data && <Attributes file={data} way={way} onChange={onChange} />}
@@ -45,7 +46,7 @@ function Attributes(props: { file: Schemas["AreaFile"]; way: Way; onChange: OnCh
   const { attributes } = file;
   const [numeric, bandLike] = [attributes.filter(isNumeric), attributes.filter(couldBeBands)];
   const named = (name?: string | null) => attributes.find((one) => sameName(one.name, name ?? ""));
-  const exposure = named(way.exposure_attribute);
+  const exposure = named(way.exposure_attribute ?? "exposure");
   // A table's columns may not tell that it lists points, and radii say that it does.
   const holds = file.holds === "list" && way.radii_km?.length ? "points" : file.holds;
   const by = way.cutoffs?.length ? "cutoffs" : way.band_attribute ? "attribute" : "plain";
@@ -66,9 +67,9 @@ function Attributes(props: { file: Schemas["AreaFile"]; way: Way; onChange: OnCh
     among: Attribute[],
     none?: string,
   ) {
-    const value = named(way[key])?.name ?? way[key] ?? "";
-    const names = new Set([...among.map(({ name }) => name), value].filter(Boolean));
     const cutting = key === "exposure_attribute" && by === "cutoffs";
+    const value = (cutting ? exposure : named(way[key]))?.name ?? way[key] ?? "";
+    const names = new Set([...among.map(({ name }) => name), value].filter(Boolean));
     return (
       <Select
         size="xs"

@@ -79,7 +79,7 @@ function describeWay(way: Way, level: string): string {
       if (way.radii_km?.length) return `${within} the sites in ${way.file}`;
       if (way.band_attribute) return `From ${way.file}, in bands by ${way.band_attribute}`;
       if (!way.cutoffs?.length) return `From ${way.file}`;
-      return `From ${way.file}, with ${way.exposure_attribute} cut at ${numbers(way.cutoffs)}`;
+      return `From ${way.file}, with ${way.exposure_attribute ?? "exposure"} cut at ${numbers(way.cutoffs)}`;
   }
 }
 
