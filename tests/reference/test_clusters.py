@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from smallarea import cluster_scan, spatial_filter
+from smallarea import SmallAreaWarning, cluster_scan, spatial_filter
 
 SIMULATED = ["Pvalue_sim", "WPvalue_sim", "Pvalue_fwer", "WPvalue_fwer"]
 
@@ -43,6 +43,7 @@ def test_filters_match_the_brute_force_references(reference_data, place, name, s
 @pytest.mark.parametrize(
     ("place", "simulations", "replications"), [("new-york", 9999, 9999), ("spain", 199, 999)]
 )
+@pytest.mark.filterwarnings("error::smallarea.SmallAreaWarning")
 def test_the_scan_gives_satscans_first_five_clusters(
     reference_data, place, simulations, replications
 ):
@@ -59,3 +60,8 @@ def test_the_scan_gives_satscans_first_five_clusters(
     assert_within_sampling_error(
         ours["p_value"], simulations, theirs["p_value"], replications, errors=3.5
     )
+
+
+def test_chorleys_cases_and_controls_are_known_for_what_they_are(reference_data):
+    with pytest.warns(SmallAreaWarning, match="cases and controls"):
+        cluster_scan(reference_data / "chorley" / "diseasepop.txt", simulations=9)

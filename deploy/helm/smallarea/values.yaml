@@ -22,6 +22,8 @@ settings:
   s3_bucket: smallarea
   # 32 GiB. The Ingress gets the same limit.
   max_upload_bytes: 34359738368
+  # The most processor time that a study may be estimated to need, on all Dask workers together.
+  # max_core_hours: 4
   # The web client needs neither. Users' browsers call them, so no NetworkPolicy is involved.
   # base_map_url: https://tiles.example.org/{z}/{x}/{y}.png
   # base_map_credit: © Example Maps

@@ -56,6 +56,7 @@ class Settings(BaseSettings):
     running_per_user: int = Field(default=2, ge=1)
     waiting_per_user: int = Field(default=100, ge=1)
     simulations_per_study: int = Field(default=99_999, ge=1)
+    max_core_hours: float = Field(default=4, gt=0)
     lease_seconds: float = Field(default=30, gt=0)
     max_attempts: int = Field(default=5, ge=1)
     outage_seconds: float = Field(default=1800, ge=0)

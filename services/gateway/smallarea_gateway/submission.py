@@ -15,6 +15,7 @@ from smallarea_common.study import Study
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.cost import check_scan, check_smoothing, known_areas
 from smallarea_gateway.datasets import find_version, hold_dataset
 from smallarea_gateway.db.tables import StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
@@ -96,6 +97,12 @@ def _vetted(gateway: Gateway, caller: Caller, study: Study, row: StudyRow, fault
     granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset.name))
     study, row.warnings = vet(study, granted, dataset.version or 0, faults)
     row.open_warnings = row.warnings
+    if study.study_area and not faults.found:
+        areas, most = known_areas(study.study_area, granted), gateway.settings.max_core_hours
+        with faults.at("simulations"):
+            check_scan(study, areas, most)
+        with faults.at("smoothing"):
+            check_smoothing(study, areas, most)
     row.dataset_id, row.geography = dataset.id, dataset.name_key
     # A table that is not granted is already at fault, as one that does not exist.
     asked = {one.cases.casefold() for one in study.investigations}

@@ -39,6 +39,11 @@ def batches(simulations: int, sites: int, lanes: int) -> list[Batch]:
     return [Batch(at, min(lanes, simulations - at)) for at in range(0, simulations, lanes)]
 
 
+def drawing_seconds(sites: int, cases: int) -> float:
+    """The processor time that one simulation's cases take to throw."""
+    return sites * 130e-9 if cases > _CASES_PER_SITE * sites else cases * 5.5e-9 + sites * 1.5e-9
+
+
 def random_stream(seed: int, purpose: int, number: int) -> np.random.Generator:
     sequence = np.random.SeedSequence(seed, spawn_key=(purpose, number))
     return np.random.Generator(np.random.SFC64(sequence))

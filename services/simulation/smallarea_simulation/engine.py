@@ -20,6 +20,9 @@ Job = TypeVar("Job")
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
+TASK_SECONDS = 0.007
+"""The processor time of handing out a task and taking its answer."""
+
 _LOOK_EVERY_SECONDS = 0.25
 _FETCH_SECONDS = 10
 

@@ -15,6 +15,7 @@ from smallarea_simulation.discs import Discs
 from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
 from smallarea_simulation.monte_carlo import MonteCarlo
 
+LANES = 256
 TIE = 1e-9
 """Statistics this close are equal: the same sum in another order differs in its last bits."""
 
@@ -86,7 +87,7 @@ class FilterJob:
 
 def simulate_filters(job: FilterJob, run: MonteCarlo, progress: Progress) -> tuple[Tally, Tally]:
     totals = Tally.empty(job.plain, run.simulations), Tally.empty(job.weighted, run.simulations)
-    tasks = batches(run.simulations, len(job.null.expected), lanes=256)
+    tasks = batches(run.simulations, len(job.null.expected), LANES)
     for batch, tallies in run.engine.run(FilterJob.simulate, job, tasks, progress, "Simulating"):
         for total, tally in zip(totals, tallies, strict=True):
             total.as_high[:] += tally.as_high

@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from smallarea_common import cost
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, counted, listing
-from smallarea_common.progress import Progress, part_of
+from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study import FilterOptions
 from smallarea_simulation import significance
 from smallarea_simulation.case_totals import require_expected, simulate_cases, whole_cases
-from smallarea_simulation.draws import NullModel
+from smallarea_simulation.discs import disc_sums
+from smallarea_simulation.draws import NullModel, batches, drawing_seconds
+from smallarea_simulation.engine import TASK_SECONDS
 from smallarea_simulation.filter_simulation import (
+    LANES,
     TIE,
     FilterJob,
     Pool,
@@ -34,6 +38,7 @@ COLUMNS = (
     *("WZvalue_exact", "Pvalue_fwer", "WPvalue_fwer"),
 )
 MOST_DRAWS = 99
+_SAMPLED_FILTERS = 64
 
 
 @dataclass(frozen=True, repr=False)
@@ -113,8 +118,17 @@ def _rates(
     run: MonteCarlo,
     progress: Progress,
 ) -> GridRates:
-    size = options.adaptive or _radii(grid, options)
-    filters = build_filters(records, grid, size, options.selective, part_of(progress, 0, 0.15))
+    progress(0, "Building filters")
+    building, simulating = estimate_seconds(records, grid, options, thrown, run.simulations)
+    cost.check_cost(
+        f"Filtering {len(records.ids):,} records at {len(grid.ids):,} grid points with "
+        f"{run.simulations:,} simulations",
+        building + simulating,
+        run.max_core_hours,
+        "Use fewer simulations, a coarser grid or smaller filters.",
+    )
+    built = building / (building + simulating)
+    filters = _filters(records, grid, options, part_of(progress, 0, built))
     plain, weighted = _sums(filters, records, sets_of_cases)
     if not plain.expected.any():
         raise SmallAreaError(_why_all_empty(records, grid, options))
@@ -127,7 +141,7 @@ def _rates(
         _statistic(weighted, pooled),
         fullest=thrown * plain.expected.max() / records.expected.sum(),
     )
-    tallies = simulate_filters(job, run, part_of(progress, 0.15, 1))
+    tallies = simulate_filters(job, run, part_of(progress, built, 1))
 
     typical = options.adaptive or plain.expected[plain.expected > 0].mean()
     threshold = significance.random_field_threshold(cases / typical)
@@ -141,6 +155,28 @@ def _rates(
     }
     warnings = tuple(_warnings(filters, plain, grid, options, threshold))
     return GridRates(_table(grid, filters, columns), warnings)
+
+
+def estimate_seconds(
+    records: Records, grid: Grid, options: FilterOptions, cases: int, simulations: int
+) -> tuple[float, float]:
+    """The processor time of building the filters and of the simulations, from a few filters."""
+    points = len(grid.ids)
+    rows = np.random.default_rng(0).choice(points, min(points, _SAMPLED_FILTERS), replace=False)
+    sample = _filters(records, grid.take(rows), options, no_progress)
+    sites, scale = len(sample.sites), points / len(rows)
+    members = disc_sums(sample.discs, np.ones(sites))[2::3].sum()
+    return (
+        cost.building_seconds(points, scale * members),
+        cost.refilter_seconds(points, scale * len(sample.discs.edges), simulations)
+        + simulations * drawing_seconds(sites, cases)
+        + len(batches(simulations, sites, LANES)) * TASK_SECONDS,
+    )
+
+
+def _filters(records: Records, grid: Grid, options: FilterOptions, progress: Progress) -> Filters:
+    size = options.adaptive or _radii(grid, options)
+    return build_filters(records, grid, size, options.selective, progress)
 
 
 def _radii(grid: Grid, options: FilterOptions) -> Floats:

@@ -1,5 +1,6 @@
 """What every Monte Carlo test here shares: its settings and its p-value."""
 
+import math
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -18,6 +19,8 @@ class MonteCarlo:
     simulations: int
     seed: int
     engine: Engine
+    max_core_hours: float = math.inf
+    """Work that is estimated to need more is refused."""
 
     def __post_init__(self) -> None:
         whole_number("The number of simulations", self.simulations, 1, MOST_SIMULATIONS)

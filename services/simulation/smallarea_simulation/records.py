@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Floats, Texts
+from smallarea_common.arrays import Floats, Ints, Texts
 
 _NUMBERS = ("latitude", "longitude", "observed", "expected", "population")
 
@@ -51,6 +51,10 @@ class Grid:
         classes = np.full(len(frame), "0", dtype=object)
         latitude, longitude = _numbers(frame, "latitude", "longitude")
         return cls(_texts(frame["grid_id"]), latitude, longitude, classes)
+
+    def take(self, rows: Ints) -> "Grid":
+        place = self.ids[rows], self.latitude[rows], self.longitude[rows], self.area_class[rows]
+        return Grid(*place, None if self.miles is None else self.miles[rows])
 
 
 def _texts(column: pd.Series) -> Texts:

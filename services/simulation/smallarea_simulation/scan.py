@@ -6,12 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea_common import cost
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, part_of
 from smallarea_simulation import scan_windows
+from smallarea_simulation.case_control import LITTLE_POWER, are_cases_and_controls
 from smallarea_simulation.case_totals import require_expected, whole_cases
-from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
+from smallarea_simulation.draws import Batch, NullModel, batches, drawing_seconds, largest_excess
+from smallarea_simulation.engine import TASK_SECONDS
 from smallarea_simulation.monte_carlo import MonteCarlo, monte_carlo_p
 from smallarea_simulation.neighbours import room_for
 from smallarea_simulation.records import Records
@@ -20,8 +23,8 @@ from smallarea_simulation.sites import Sites, index_sites
 from smallarea_simulation.sphere import KM_PER_MILE, to_miles
 
 _CIRCLES_PER_TASK = 1 << 24
-_LANES = 512
-"""Wide, because every batch must find and rank each centre's neighbours again."""
+_SAMPLED_CENTRES = 64
+_SAMPLED_SITES = 5_000
 _TIE = 1e-7
 
 
@@ -70,17 +73,21 @@ def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress
     job = ObservedJob(
         scaled_windows(sites, records, cases, max_share), sites.total(records.observed)
     )
+    search, simulation = estimate_seconds(job.windows, max_share, run.simulations)
+    cost.check_scan(len(sites), run.simulations, search + simulation, run.max_core_hours)
+    # Progress that keeps step with the time is what makes the time left true.
+    searched = search / (search + simulation)
     circles = np.empty((len(sites), 4))
     tasks = _centres(len(sites), max_share, _CIRCLES_PER_TASK // 4)
-    searching = part_of(progress, 0, 0.1)
+    searching = part_of(progress, 0, 0.95 * searched)
     for centres, best in run.engine.run(ObservedJob.search, job, tasks, searching, "Scanning"):
         circles[centres] = best
-    reported, cluster_of = _separate(sites, circles, part_of(progress, 0.1, 0.12))
+    reported, cluster_of = _separate(sites, circles, part_of(progress, 0.95 * searched, searched))
 
     maxima = np.empty(0)
     if len(reported):
         windows = scaled_windows(sites, records, float(thrown), max_share)
-        maxima = simulate_maxima(windows, max_share, run, part_of(progress, 0.12, 1))
+        maxima = simulate_maxima(windows, max_share, run, part_of(progress, searched, 1))
     cluster = cluster_of[sites.of_record]
     score, radius, observed, expected = circles[reported].T
     outside = np.where(observed < cases * (1 - 1e-12), cases - observed, np.nan)
@@ -100,7 +107,7 @@ def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress
     inside = np.argsort(cluster, kind="stable")[np.count_nonzero(cluster == 0) :]
     ids = pd.array(records.ids[inside], dtype="str")
     members = pd.DataFrame({"cluster": cluster[inside], "record_id": ids})
-    return Clusters(table, members, tuple(_warnings(job, len(reported))))
+    return Clusters(table, members, tuple(_warnings(records, job, len(reported))))
 
 
 def simulate_maxima(
@@ -109,14 +116,46 @@ def simulate_maxima(
     """The best score of each simulation under the null."""
     sites, cases = len(windows.expected), round(windows.cases)
     job = NullJob(windows, NullModel.from_expected(windows.expected, cases, run.seed))
-    # Tasks of one batch each draw its cases again, which must stay a small part of their work.
-    circles = min(max(_CIRCLES_PER_TASK, 100 * min(cases, 16 * sites)), 8 * _CIRCLES_PER_TASK)
-    parts = _centres(sites, max_share, circles)
-    tasks = [(batch, part) for batch in batches(run.simulations, sites, _LANES) for part in parts]
+    parts = _parts_of_a_batch(sites, cases, max_share)
+    tasks = [
+        (batch, part)
+        for batch in batches(run.simulations, sites, cost.SCAN_LANES)
+        for part in parts
+    ]
     maxima = np.zeros(run.simulations)
     for (batch, _), best in run.engine.run(NullJob.simulate, job, tasks, progress, "Simulating"):
         maxima[batch.simulations] = np.maximum(maxima[batch.simulations], best)
     return maxima
+
+
+def estimate_seconds(windows: Windows, max_share: float, simulations: int) -> tuple[float, float]:
+    """The processor time of scanning the real cases, and of the simulations."""
+    sites, share, cases = len(windows.expected), _share_of_sites(windows), round(windows.cases)
+    planned = batches(simulations, sites, cost.SCAN_LANES)
+    drawing = simulations * drawing_seconds(sites, cases) + len(planned) * TASK_SECONDS
+    return (
+        cost.search_seconds(sites, share),
+        cost.rescan_seconds(sites, share, simulations, planned[0].size)
+        + drawing * len(_parts_of_a_batch(sites, cases, max_share)),
+    )
+
+
+def _share_of_sites(windows: Windows) -> float:
+    """In the average centre's largest circle: far from `max_share` if a few sites expect most."""
+    sites = len(windows.expected)
+    firsts = np.arange(0, sites, -(-sites // _SAMPLED_SITES))
+    points, expected = windows.tree.points[:, firsts].T, np.add.reduceat(windows.expected, firsts)
+    centres = points[:: -(-len(points) // _SAMPLED_CENTRES)]
+    running = expected[np.argsort(-centres @ points.T, axis=1)].cumsum(axis=1)
+    # The group of sites that passes the limit is partly inside.
+    inside = [np.interp(windows.limit, np.r_[0, row], np.arange(len(row) + 1)) for row in running]
+    return float(np.mean(inside)) / len(points)
+
+
+def _parts_of_a_batch(sites: int, cases: int, max_share: float) -> list[range]:
+    """Tasks of one batch each draw its cases again, which must stay a small part of their work."""
+    circles = min(max(_CIRCLES_PER_TASK, 100 * min(cases, 16 * sites)), 8 * _CIRCLES_PER_TASK)
+    return _centres(sites, max_share, circles)
 
 
 def scaled_windows(sites: Sites, records: Records, cases: float, max_share: float) -> Windows:
@@ -148,7 +187,9 @@ def _separate(sites: Sites, circles: Floats, progress: Progress) -> tuple[Ints, 
     return order[kept], cluster_of
 
 
-def _warnings(job: ObservedJob, clusters: int) -> Iterator[str]:
+def _warnings(records: Records, job: ObservedJob, clusters: int) -> Iterator[str]:
+    if are_cases_and_controls(records):
+        yield LITTLE_POWER
     expected = job.windows.expected
     if stranded := job.observed[expected == 0].sum():
         yield (

@@ -1,5 +1,6 @@
 """The simulation service's calls: artifacts in, plain functions, artifacts out."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -25,6 +26,7 @@ from smallarea_common.v1.simulation_pb2 import (
     SizeFilterResponse,
 )
 from smallarea_common.wire import from_wire
+from smallarea_simulation.case_control import LITTLE_POWER
 from smallarea_simulation.dmap_files import Read, read_grid, read_records
 from smallarea_simulation.engine import Engine
 from smallarea_simulation.monte_carlo import MonteCarlo
@@ -68,7 +70,7 @@ class Service:
         from smallarea_simulation.grid_rates import rate_and_test
 
         options = from_wire(request.options, FilterOptions)
-        run = MonteCarlo(request.simulations, request.seed, self._engine)
+        run = self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         grid = self._grid(request, options)
         with _counted(run, progress) as counting:
@@ -79,7 +81,7 @@ class Service:
     def run_scan(self, request: RunScanRequest, progress: Progress) -> RunScanResponse:
         from smallarea_simulation.scan import scan
 
-        run = MonteCarlo(request.simulations, request.seed, self._engine)
+        run = self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         with _counted(run, progress) as counting:
             clusters = scan(records, request.max_share, run, counting)
@@ -87,7 +89,12 @@ class Service:
             name: self._store.write_frame(f"{request.out}/{name}.parquet", table)
             for name, table in (("results", clusters.table), ("members", clusters.members))
         }
-        return RunScanResponse(warnings=clusters.warnings, tables=tables)
+        harmless = [warning for warning in clusters.warnings if warning == LITTLE_POWER]
+        return RunScanResponse(warnings=clusters.warnings, open_warnings=harmless, tables=tables)
+
+    def _monte_carlo(self, request: RunFilterRequest | RunScanRequest) -> MonteCarlo:
+        most = request.max_core_hours or math.inf
+        return MonteCarlo(request.simulations, request.seed, self._engine, most)
 
     def _grid(self, request: RunFilterRequest, options: FilterOptions) -> Read[Grid]:
         if request.grid_key:

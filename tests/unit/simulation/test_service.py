@@ -57,9 +57,19 @@ def test_a_scan_from_the_store_is_the_scan_of_the_table(store, service, common):
 
 def test_a_cancelled_scan_stops_and_writes_nothing(store, service, common):
     def cancel(done, doing):
-        if doing == "Simulating" and done > 0.12:
+        if doing == "Simulating" and done > 0.001:
             raise SmallAreaError("Cancelled.", Kind.CANCELLED)
 
     with pytest.raises(SmallAreaError, match="Cancelled"):
         service.run_scan(RunScanRequest(max_share=0.5, **common | {"simulations": 999_999}), cancel)
     assert store.keys("run") == []
+
+
+def test_only_the_warning_that_gives_no_count_away_is_open_to_masked_readers(store, service):
+    people = {"record_id": list("abcd"), "latitude": 50, "longitude": range(4), "population": 1}
+    counts = {"observed": [1, 1, 0, 0], "expected": [0, 1, 0.5, 0.5], "area_class": "0"}
+    key = store.write_frame("people.parquet", pd.DataFrame(people | counts))
+    request = RunScanRequest(out="run", records_key=key, max_share=0.5, simulations=9)
+    reply = service.run_scan(request, no_progress)
+    assert "little power" in reply.warnings[0] and "1 case at places" in reply.warnings[1]
+    assert reply.open_warnings == reply.warnings[:1]

@@ -48,10 +48,10 @@ def spatial_filter(
     22 columns and then WZvalue_exact, Pvalue_fwer and WPvalue_fwer.
 
     Args:
-        diseasepop: By position: id, latitude, longitude, observed, expected, population and,
-            optionally, area class.
-        grid: By position: id, latitude, longitude and, optionally, area class and radius in miles.
-            Default: a grid made to cover the records.
+        diseasepop: By position, unless a header shows another order: id, latitude, longitude,
+            observed, expected, population and, optionally, area class.
+        grid: By position, unless a header shows another order: id, latitude, longitude and,
+            optionally, area class and radius in miles. Default: a grid made to cover the records.
         adaptive: Grow each filter until it holds this many expected cases.
         fixed: Give each filter this radius, in miles.
         existing: Take each radius from the grid, which may be an earlier result.
@@ -175,7 +175,8 @@ def _options(
 
 
 def _monte_carlo(simulations: int, seed: int) -> MonteCarlo:
-    return MonteCarlo(simulations, seed, Engine.from_settings(read_settings()))
+    settings = read_settings()
+    return MonteCarlo(simulations, seed, Engine.from_settings(settings), settings.max_core_hours)
 
 
 def _records(source: Source) -> Records:

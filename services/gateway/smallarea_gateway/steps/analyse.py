@@ -8,6 +8,7 @@ from smallarea_common.study import ScanOptions, Study
 from smallarea_common.v1 import simulation_pb2 as simulation
 from smallarea_common.v1 import statistics_pb2 as statistics
 from smallarea_common.wire import to_wire
+from smallarea_gateway.cost import check_smoothing
 from smallarea_gateway.db.tables import StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.steps.extract import EXTRACTED
@@ -38,6 +39,7 @@ def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
 
 def _disease_map(attempt: Attempt[StudyRow], stored: StoredStudy) -> Mapping[str, str]:
     study = stored.study
+    check_smoothing(study, stored.study_area.areas, attempt.gateway.settings.max_core_hours)
     request = statistics.MapDiseaseRequest(
         out=attempt.out,
         study_area=stored.study_area,
@@ -86,6 +88,7 @@ def _filter(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mappi
         options=to_wire(study.filter, simulation.FilterOptions),
         simulations=study.simulations,
         seed=study.seed,
+        max_core_hours=attempt.gateway.settings.max_core_hours,
     )
     if study.filter.grid:
         request.grid_file.CopyFrom(stored_files(attempt.job.files, [study.filter.grid])[0])
@@ -101,5 +104,6 @@ def _scan(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping
         max_share=(study.scan or ScanOptions()).max_share,
         simulations=study.simulations,
         seed=study.seed,
+        max_core_hours=attempt.gateway.settings.max_core_hours,
     )
     return attempt.call("Scanning", request, simulation.RunScanResponse, _STANDARDISED, 1).tables

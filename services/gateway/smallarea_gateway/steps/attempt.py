@@ -11,7 +11,7 @@ from prometheus_client import Histogram
 from sqlalchemy.orm import Session
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.progress import part_of
+from smallarea_common.progress import TimeLeft
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.leases import J, Lease
 
@@ -36,7 +36,10 @@ class Attempt(Generic[J]):
         # Each attempt writes to a place of its own, so a late one cannot overwrite a newer one.
         self.out = f"{self.job.prefix}/{lease.token}"
         self.began = time.monotonic()
-        self._latest = self._shown = (self.job.progress, "Starting")
+        self._done = self.job.progress
+        # Asked for at each renewal, so that the time left moves while a service is silent.
+        self._activity: Callable[[], str] = lambda: "Starting"
+        self._shown = (self._done, self._activity())
         self._renewed = self.began
         self.warnings: list[str] = []
         self.open_warnings: list[str] = []
@@ -48,8 +51,15 @@ class Attempt(Generic[J]):
         """Call a service for the part of the job from `start` to `end`."""
         step = request.DESCRIPTOR.name.removesuffix("Request")
         began = time.perf_counter()
-        self._report(start, doing)
-        progress = part_of(lambda done, text: self._report(done, text or doing), start, end)
+        self._reach(start)
+        time_left, said = TimeLeft(whole=end == 1), (0.0, doing)
+        self._activity = lambda: time_left.added_to(*said)
+
+        def progress(done: float, text: str) -> None:
+            nonlocal said
+            said = (done, text or doing)
+            self._reach(start + (end - start) * done)
+
         try:
             reply = self.gateway.services.call(request, response, progress, self._started)
         except SmallAreaError:
@@ -69,7 +79,7 @@ class Attempt(Generic[J]):
 
     def renew_if_due(self) -> None:
         """From another thread. This is also how news of a cancellation arrives, so it is often."""
-        latest, now = self._latest, time.monotonic()
+        latest, now = (self._done, self._activity().replace("\x00", "")), time.monotonic()
         if latest != self._shown or now - self._renewed >= min(1, self.lease.seconds / 4):
             self.lease.renew(*latest)
             self._shown, self._renewed = latest, now
@@ -84,5 +94,5 @@ class Attempt(Generic[J]):
         if self.abandoned.is_set():
             raise SmallAreaError("The attempt was abandoned.", Kind.CANCELLED)
 
-    def _report(self, fraction: float, activity: str) -> None:
-        self._latest = (max(self._latest[0], fraction), activity.replace("\x00", ""))
+    def _reach(self, fraction: float) -> None:
+        self._done = max(self._done, fraction)
