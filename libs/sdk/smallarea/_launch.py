@@ -1,8 +1,9 @@
 """Starts the parts of smallarea: all in this process, or one alone as a cluster runs it."""
 
+import logging
 import secrets
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from smallarea._monitor import monitored
 from smallarea_common.errors import SmallAreaError
+from smallarea_common.import_lock import serialise_imports
 from smallarea_common.rpc.serving import Server
 from smallarea_common.settings import SERVICES, Settings, require
 from smallarea_common.store import Store, open_store
@@ -18,17 +20,27 @@ from smallarea_common.tls import Tls, open_tls
 if TYPE_CHECKING:
     from smallarea_gateway.demo import Demo
 
+_log = logging.getLogger("smallarea.rpc")
 _GRACE_SECONDS = 20
 _SHORTEST_TOKEN = 16
 
 
 @contextmanager
 def embedded(
-    settings: Settings, token: str, *, dispatch: bool = True, warm: bool = False
+    settings: Settings,
+    token: str,
+    *,
+    dispatch: bool = True,
+    announce: Callable[[str], None] | None = None,
 ) -> Iterator[str]:
-    """The gateway and every service, on loopback. Yields the gateway's URL."""
+    """The gateway and every service, on loopback. Yields the gateway's URL.
+
+    With `announce`, it is a server that stays. That is given the URL, and then the services warm
+    up: any earlier, and the announcement would wait for their imports.
+    """
     from smallarea_gateway.server import serve_gateway
 
+    serialise_imports()
     settings = settings.model_copy(update={"host": "127.0.0.1"})
     settings.home.mkdir(mode=0o700, parents=True, exist_ok=True)
     store = open_store(settings)
@@ -49,7 +61,8 @@ def embedded(
             write_demo=_write_demo,
         )
         url = stack.enter_context(gateway)
-        if warm:
+        if announce:
+            announce(url)
             stack.enter_context(_warming(list(servers.values())))
         yield url
 
@@ -57,6 +70,7 @@ def embedded(
 @contextmanager
 def alone(name: str, settings: Settings) -> Iterator[str]:
     """One part, with its metrics and probes. Yields the address that it listens on."""
+    serialise_imports()
     if name.startswith("dask-"):
         from smallarea_simulation.dask_nodes import scheduler, worker
 
@@ -122,8 +136,13 @@ def _warming(servers: list[Server]) -> Iterator[None]:
 
     def warm_up() -> None:
         for server in servers:
-            if not stopping.is_set():
+            if stopping.is_set():
+                return
+            try:
                 server.warm_up()
+            except Exception as error:
+                # The service's first call tries again, and tells its caller what is wrong.
+                _log.warning("Could not start a service", exc_info=error)
 
     thread = threading.Thread(target=warm_up, name="warm-up")
     thread.start()

@@ -19,6 +19,7 @@ from distributed.comm.inproc import global_manager
 from distributed.node import ServerNode
 
 from smallarea_common.errors import Kind, SmallAreaError, quote
+from smallarea_common.import_lock import serialise_imports
 from smallarea_common.tls import Tls
 from smallarea_simulation.dask_tls import MutualTls, check_scheme
 
@@ -104,6 +105,8 @@ class BareWorker(_NoPages, Worker):
 
 @cache
 def _start() -> Client:
+    # Also for the commands that start no service: the worker's threads import as they go.
+    serialise_imports()
     # Dask names in-process endpoints after the outside address, and looks for a route to find it.
     global_manager._ip = global_manager._ip or "127.0.0.1"
     logging.getLogger("distributed").setLevel(logging.ERROR)

@@ -1,6 +1,7 @@
 """A gRPC server for one service, with health, reflection and the service credential."""
 
 import hmac
+import logging
 import re
 import threading
 from collections.abc import Callable, Iterator
@@ -20,6 +21,7 @@ from smallarea_common.rpc.handling import Call, start_counting
 from smallarea_common.rpc.protocol import BOTH_ENDS, CREDENTIAL, KEEPALIVE_MS, descriptor
 from smallarea_common.tls import Tls
 
+_log = logging.getLogger("smallarea.rpc")
 _THREADS = 32
 _ANSWER_SECONDS = 3
 _WINDING_UP_SECONDS = 10
@@ -85,9 +87,13 @@ class Server:
         return bool(reply.status == health_pb2.HealthCheckResponse.SERVING)
 
     def warm_up(self) -> None:
+        """Raises if the service cannot be made. The rest only saves time, so it may fail."""
         service = self._service()
-        if hasattr(service, "warm_up"):
-            service.warm_up()
+        try:
+            if hasattr(service, "warm_up"):
+                service.warm_up()
+        except Exception as error:
+            _log.warning("Could not warm up", exc_info=error)
 
     def stop(self, grace_seconds: float = 0) -> None:
         """Refuse new calls, and cancel those still running after the grace period."""

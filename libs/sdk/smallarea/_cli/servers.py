@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import Annotated, Literal
 
 import typer
@@ -43,14 +43,18 @@ def serve(port: Port = None) -> None:
     log_to_stderr(settings.log_level)
     stop = _stop_signal()
     home = Home(settings.home)
-    with home.serving():
+    with home.serving(), ExitStack() as stack:
         token = settings.token.get_secret_value() if settings.token else home.owner_token()
-        with embedded(settings, token, warm=True) as url, monitored(settings):
+
+        def announce(url: str) -> None:
+            stack.enter_context(monitored(settings))
             home.announce(RunningServer(url, token))
             print(f"Serving at {url}\nSign in at {_link(url, token)}", flush=True)
             say("The link works once, within an hour. `smallarea open` makes another.")
             kept = "SMALLAREA_TOKEN" if settings.token else home.token_file
             say(f"The API is under {url}/api/v1, and its token is in {kept}. Ctrl-C stops.")
+
+        with embedded(settings, token, announce=announce), stack:
             _wait(stop)
 
 
