@@ -89,7 +89,9 @@ def test_a_cancelled_call_ends_before_its_service_closes_and_logs_no_fault(serve
     assert "Call failed" not in caplog.messages
 
 
-@pytest.mark.parametrize("kind", [Kind.INVALID, Kind.NOT_FOUND, Kind.TOO_LARGE, Kind.UNAVAILABLE])
+@pytest.mark.parametrize(
+    "kind", [Kind.INVALID, Kind.NOT_FOUND, Kind.TOO_LARGE, Kind.UNAVAILABLE, Kind.FULL]
+)
 def test_an_error_keeps_its_kind_and_its_words(served, kind):
     message = "Río Grande 東京 " * 250
     served.service.make_grid = raising(SmallAreaError(message, kind))
@@ -132,3 +134,10 @@ def test_a_stopped_service_is_reported_as_unavailable(served):
     with pytest.raises(SmallAreaError, match="geography service is not answering") as raised:
         served.call()
     assert raised.value.kind is Kind.UNAVAILABLE
+
+
+def test_a_service_that_failed_to_warm_up_still_answers(served, caplog):
+    served.service.warm_up = lambda: 1 / 0
+    served.server.warm_up()
+    assert "Could not warm up" in caplog.messages
+    assert served.call().grid_key == "k"

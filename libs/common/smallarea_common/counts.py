@@ -1,5 +1,6 @@
 """One investigation's stratified counts: what extraction hands to statistics."""
 
+import io
 from dataclasses import dataclass, fields
 from pathlib import Path
 
@@ -36,7 +37,10 @@ class Counts:
     def save(self, file: Path) -> None:
         variables = {name: (axes, getattr(self, name)) for name, axes in _AXES.items()}
         cube = xr.Dataset(variables, attrs={"smallarea_format": FORMAT})
-        cube.to_netcdf(file, engine="h5netcdf")
+        # HDF5 crashes the process if it meets a full disk, so it writes to memory.
+        image = io.BytesIO()
+        cube.to_netcdf(image, engine="h5netcdf")
+        file.write_bytes(image.getbuffer())
 
     @classmethod
     def load(cls, file: Path) -> "Counts":

@@ -8,6 +8,8 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import PurePath
 
+from smallarea_common.disk import as_disk_full
+
 study_id: ContextVar[str] = ContextVar("study_id", default="")
 """The study that this thread is working on."""
 
@@ -39,6 +41,8 @@ class _JsonLines(logging.Formatter):
             entry["study_id"] = study_id.get()
         if record.exc_info and record.exc_info[1]:
             entry["stack"] = stack(record.exc_info[1])
+            if as_disk_full(record.exc_info[1]):
+                entry["fault"] = "disk full"
         return json.dumps(entry)
 
 

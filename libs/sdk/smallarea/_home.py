@@ -11,7 +11,9 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from smallarea._output import private
+from smallarea_common.disk import naming_full_disk, refuses_writes
 from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_gateway.db.reserve import Reserve
 
 
 @dataclass(frozen=True)
@@ -72,5 +74,8 @@ class Home:
 
 
 def _write_private(file: Path, text: str) -> None:
-    with open(file, "w", opener=private) as opened:
+    if refuses_writes(file.parent):
+        # The way to delete a study may be through the server that needs this file.
+        Reserve(file.parent).give_up_some(to_the_last=True)
+    with naming_full_disk(file.parent), open(file, "w", opener=private) as opened:
         opened.write(text)

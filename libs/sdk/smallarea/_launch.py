@@ -58,6 +58,7 @@ def embedded(
             token=token,
             credential=credential,
             dispatch=dispatch,
+            waits_for_room=announce is not None,
             write_demo=_write_demo,
         )
         url = stack.enter_context(gateway)

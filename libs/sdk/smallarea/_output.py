@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from smallarea_common.disk import naming_full_disk
 from smallarea_common.errors import SmallAreaError
 
 if TYPE_CHECKING:
@@ -17,15 +18,24 @@ if TYPE_CHECKING:
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to, which becomes `target` on success. A failure loses no earlier file."""
     _refuse_folder(target)
-    if target.exists() and not target.is_file():
-        # Such as /dev/stdout, which must be written to and not replaced.
-        yield target
-        return
-    target = target.resolve()
+    with naming_full_disk(target):
+        if target.exists() and not target.is_file():
+            # Such as /dev/stdout, which must be written to and not replaced.
+            yield target
+        else:
+            yield from _beside(target.resolve())
+
+
+def _beside(target: Path) -> Iterator[Path]:
     target.parent.mkdir(parents=True, exist_ok=True)
     part = target.with_name(f".{secrets.token_hex(4)}{target.suffix}")
     try:
-        yield part
+        # While the part is still there, to show which disk it was.
+        with naming_full_disk(target):
+            yield part
+        # A network file system may report a failed write only now.
+        with part.open("rb+") as written:
+            os.fsync(written.fileno())
         part.replace(target)
     except OSError as error:
         error.filename = str(target)

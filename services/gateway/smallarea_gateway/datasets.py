@@ -95,7 +95,7 @@ def hold_dataset(session: Session, dataset_id: int) -> None:
 
 
 def delete_dataset(gateway: Gateway, caller: Caller, dataset_id: int) -> None:
-    with gateway.database.writing() as session:
+    def delete(session: Session) -> DatasetRow:
         row = _by_id(session, dataset_id, lock=True)
         if users := session.scalar(select(func.count()).where(StudyRow.dataset_id == row.id)):
             raise SmallAreaError(
@@ -107,6 +107,9 @@ def delete_dataset(gateway: Gateway, caller: Caller, dataset_id: int) -> None:
         release(row)
         row.finish()
         audit.record(session, caller, "delete", f"dataset {row.id}: {row.name}")
+        return row
+
+    row = gateway.database.deleting(delete)
     gateway.store.delete(row.prefix)
     drop_source_files(gateway, row)
 

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from typing import Any
 
+from smallarea_common.disk import as_disk_full
 from smallarea_gateway.db.tables import JOBS
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.leases import LeaseLostError, claim, tables_with_work
@@ -62,6 +63,9 @@ class Dispatcher:
                 self._claim(tables)
             except Exception as error:
                 _log.warning("Could not claim jobs", exc_info=error)
+                if as_disk_full(error):
+                    # The database can be read, but no lease can be renewed.
+                    self._out_of_touch_at = time.time()
                 self._stopping.wait(1)
             self._gateway.work_waiting.wait(_LOOK_SECONDS)
 

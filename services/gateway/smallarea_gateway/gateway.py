@@ -21,5 +21,7 @@ class Gateway:
     owner_token: str | None = field(default=None, repr=False)
     load_demo: Callable[["Gateway", Caller], DatasetRow] | None = None
     """Set where the demo country is on offer."""
+    waits_for_room: bool = True
+    """Whether jobs wait out a full disk. A server's do, but a command should end and say why."""
     work_waiting: threading.Event = field(default_factory=threading.Event)
     """Set when a job is added, so that it need not wait for the next look at the database."""

@@ -54,6 +54,11 @@ def _conclude(attempt: Attempt[Any]) -> str:
     try:
         record = partial(_record_outcome, attempt, _next_step(attempt))
     except SmallAreaError as error:
+        if error.kind is Kind.FULL:
+            _log.warning("A step had no room", exc_info=error)
+            # Its outputs may have taken the room that recording the failure needs.
+            with suppress(SmallAreaError):
+                attempt.gateway.store.delete(attempt.out)
         record = partial(_record_failure, attempt, error)
     except Exception as error:
         _log.error("Step failed", exc_info=error)
@@ -68,9 +73,8 @@ def _conclude(attempt: Attempt[Any]) -> str:
             return "unrecorded" if in_doubt else "lost"
         except SmallAreaError as error:
             in_doubt = True
-            if error.kind is not Kind.UNAVAILABLE or attempt.abandoned.wait(
-                _SHORTEST_PAUSE_SECONDS
-            ):
+            passing = error.kind in (Kind.UNAVAILABLE, Kind.FULL)
+            if not passing or attempt.abandoned.wait(_SHORTEST_PAUSE_SECONDS):
                 return "unrecorded"
 
 
@@ -112,7 +116,9 @@ def _record_failure(
             release(row, min(row.attempts, _LONGEST_PAUSE_SECONDS))
             return "retried"
         message += f" Gave up after {counted(settings.max_attempts, 'attempt')}."
-    elif error.kind is Kind.UNAVAILABLE:
+    elif error.kind is Kind.UNAVAILABLE or (
+        error.kind is Kind.FULL and attempt.gateway.waits_for_room
+    ):
         if row.waited < settings.outage_seconds:
             _wait_out(attempt, row, trace)
             row.activity = f"{message} Trying again."
@@ -126,7 +132,7 @@ def _record_failure(
 
 
 def _wait_out(attempt: Attempt[Any], row: Job, trace: str) -> None:
-    """Something that the step needs is away. That uses up the job's patience, not its attempts."""
+    """The step lacks a part, or room. That uses up the job's patience, not its attempts."""
     if not row.waited:
         row.trace += trace
     pause = min(max(row.waited / 4, _SHORTEST_PAUSE_SECONDS), _LONGEST_PAUSE_SECONDS)

@@ -33,6 +33,7 @@ def serve_gateway(
     credential: str,
     tls: Tls | None = None,
     dispatch: bool = True,
+    waits_for_room: bool = True,
     write_demo: WriteDemo | None = None,
 ) -> Iterator[str]:
     """Serves in background threads, and yields the URL. Without `dispatch`, no job is run."""
@@ -44,7 +45,7 @@ def serve_gateway(
         services = Services(addresses, credential, tls)
         stack.callback(services.close)
         load_demo = stack.enter_context(closing(DemoOffer(write_demo))).load if write_demo else None
-        gateway = Gateway(settings, database, store, services, token, load_demo)
+        gateway = Gateway(settings, database, store, services, token, load_demo, waits_for_room)
         if settings.metrics_port is not None:
             stack.enter_context(queue_exported(database))
         if dispatch:

@@ -51,11 +51,13 @@ def cancel_study(gateway: Gateway, caller: Caller, study_id: int) -> StudyRow:
 
 
 def delete_study(gateway: Gateway, caller: Caller, study_id: int) -> None:
-    with gateway.database.writing() as session:
+    def delete(session: Session) -> StudyRow:
         row = _locked(session, study_id)
         session.delete(row)
         audit.record(session, caller, "delete", f"study {row.id}")
-    gateway.store.delete(row.prefix)
+        return row
+
+    gateway.store.delete(gateway.database.deleting(delete).prefix)
 
 
 def no_study(study_id: int) -> SmallAreaError:

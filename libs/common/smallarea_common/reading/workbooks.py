@@ -7,10 +7,12 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import Path
 from typing import IO
 
 import numpy as np
 
+from smallarea_common.disk import check_room
 from smallarea_common.errors import Kind, SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import files, sheet_worker
 from smallarea_common.reading.archives import ZIP, check_workbook, content_of, peek, pieces
@@ -76,6 +78,8 @@ def _convert(file: UserFile, workbook: IO[bytes], printed: IO[bytes], wanted: st
     done = subprocess.run(
         command, stdin=workbook, stdout=printed, stderr=subprocess.DEVNULL, check=False
     )
+    if done.returncode:
+        check_room(Path(tempfile.gettempdir()))
     printed.seek(0)
     if done.returncode == sheet_worker.NO_SUCH_SHEET:
         raise unknown(f"sheet in {file.name} called", wanted, json.load(printed))

@@ -11,6 +11,7 @@ import grpc
 from prometheus_client import Counter, Histogram
 
 from smallarea_common import logs
+from smallarea_common.disk import as_disk_full
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.rpc.protocol import ACCEPTED, LONGEST_MESSAGE, STUDY_ID, TRACE
@@ -92,6 +93,8 @@ class Call:
         outcome.set_result(result)
 
     def _shown(self, error: BaseException) -> SmallAreaError:
+        if full := as_disk_full(error):
+            return SmallAreaError(full.message, full.kind, logs.stack(error))
         if isinstance(error, SmallAreaError):
             return SmallAreaError(error.message, error.kind, logs.stack(error))
         if isinstance(error, FileNotFoundError) and self._cancelled.is_set():
@@ -103,6 +106,8 @@ class Call:
 
 def unexpected(error: BaseException, where: str) -> SmallAreaError:
     """What a user is told about an exception that was not written for users."""
+    if full := as_disk_full(error):
+        return SmallAreaError(full.message, full.kind, logs.stack(error))
     if isinstance(error, MemoryError):
         message = f"{where} ran out of memory. Choose fewer areas, or give it more memory."
     elif isinstance(error, OSError) and error.strerror:

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
+from smallarea_common.disk import check_room, naming_full_disk
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.stored_format import FORMAT, check_format
 
@@ -46,13 +47,16 @@ class StoredObject:
 class Store(ABC):
     """Immutable objects under keys like `studies/7/3fa1/results.parquet`."""
 
+    def __init__(self, unfinished: Path) -> None:
+        self._unfinished = unfinished
+
     @abstractmethod
     def path(self, key: str) -> Path:
         """A local file with the object's bytes, for reading only."""
 
     @abstractmethod
     def put(self, key: str, file: Path) -> None:
-        """Store `file`, whole or not at all. The file may be moved away."""
+        """Store `file`, whole or not at all, and confirm it. The file may be moved away."""
 
     @abstractmethod
     def objects(self, prefix: str) -> Iterator[StoredObject]:
@@ -74,9 +78,22 @@ class Store(ABC):
     def read_range(self, key: str, start: int, length: int) -> bytes:
         """Part of the object, without a local copy. Fewer bytes, or none, past its end."""
 
-    @abstractmethod
-    def scratch(self) -> TemporaryDirectory[str]:
+    @contextmanager
+    def scratch(self) -> Iterator[str]:
         """A private folder for work in progress, from which `put` is cheap."""
+        place = self._unfinished.parent
+        check_room(place)
+        with (
+            naming_full_disk(place),
+            TemporaryDirectory(dir=self._unfinished, ignore_cleanup_errors=True) as folder,
+        ):
+            try:
+                yield folder
+            except Exception as error:
+                # Some writers say only that they failed. Look before their files are removed.
+                if not isinstance(error, SmallAreaError):
+                    check_room(place)
+                raise
 
     def clear_unfinished(self, before: float, *, dry_run: bool = False) -> list[StoredObject]:
         """Remove the scratch folders that killed processes left in the store, and list them."""
@@ -92,6 +109,8 @@ class Store(ABC):
         with self.scratch() as folder:
             file = Path(folder, checked(key).rpartition("/")[2])
             yield file
+            # Others say nothing, and leave the file cut short.
+            check_room(self._unfinished.parent)
             self.put(key, file)
 
     def write_frame(self, key: str, frame: "pd.DataFrame") -> str:

@@ -1,14 +1,15 @@
 """The object store as a folder that only its owner can open."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
+from smallarea_common.disk import naming_full_disk
 from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
 
 
@@ -16,9 +17,10 @@ class FolderStore(Store):
     def __init__(self, root: Path) -> None:
         self._root = root.absolute()
         # No key starts with a dot, so unfinished files are never mistaken for objects.
-        self._unfinished = self._root / ".unfinished"
-        self._root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        self._unfinished.mkdir(exist_ok=True)
+        super().__init__(self._root / ".unfinished")
+        with naming_full_disk(self._root):
+            self._root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._unfinished.mkdir(exist_ok=True)
 
     def path(self, key: str) -> Path:
         file = self._root / checked(key)
@@ -28,16 +30,18 @@ class FolderStore(Store):
 
     def put(self, key: str, file: Path) -> None:
         target = self._root / checked(key)
-        with self.scratch() as folder:
+        with naming_full_disk(self._root), ExitStack() as stack:
             if self._unfinished not in file.parents:
+                folder = stack.enter_context(self.scratch())
                 file = shutil.copyfile(file, Path(folder, "copy"))
-            # The database is about to refer to this file, so it must survive a power cut.
+            # The database is about to refer to this file, so it must survive a power cut. A
+            # network file system may also report a failed write only now.
             with file.open("rb+") as written:
                 os.fsync(written.fileno())
             target.parent.mkdir(parents=True, exist_ok=True)
             file.replace(target)
-        for above in Path(key).parents:
-            _flush_names(self._root / above)
+            for above in Path(key).parents:
+                _flush_names(self._root / above)
 
     def objects(self, prefix: str) -> Iterator[StoredObject]:
         return (one for one in self._files(self._root / checked(prefix)) if is_key(one.key))
@@ -72,9 +76,6 @@ class FolderStore(Store):
             opened.seek(start)
             return opened.read(length)
 
-    def scratch(self) -> TemporaryDirectory[str]:
-        return TemporaryDirectory(dir=self._unfinished, ignore_cleanup_errors=True)
-
     def _open(self, key: str) -> BinaryIO:
         try:
             return self.path(key).open("rb")
@@ -92,13 +93,16 @@ class FolderStore(Store):
 
 
 def _flush_names(folder: Path) -> None:
-    """Windows and some network file systems cannot flush a folder."""
-    with suppress(OSError):
+    try:
         handle = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(handle)
         finally:
             os.close(handle)
+    except OSError as error:
+        # Windows and some network file systems cannot flush a folder, which is no failed write.
+        if error.errno in (errno.EIO, errno.ENOSPC, errno.EDQUOT):
+            raise
 
 
 def _pieces(opened: BinaryIO) -> Iterator[bytes]:

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 from urllib.parse import urlsplit
+from xml.etree.ElementTree import ParseError
 
 import urllib3
 from filelock import FileLock
@@ -19,10 +20,15 @@ from minio.error import MinioException, S3Error
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.settings import Settings, read_settings, require
 from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
+from smallarea_common.store.s3_connections import PAUSE_SECONDS, TRIES, Connections
 
 _CACHE_SECONDS = 2 * 3600
 _CACHE_PREFIX = "smallarea-copies-"
 _ALIVE = "alive.lock"
+_LOST = ("NoSuchKey", "NoSuchUpload", "InvalidPart")
+_DAMAGED = ("BadDigest", "IncompleteBody", "RequestTimeout", "XAmzContentSHA256Mismatch")
+_FAILED = ("InternalError", "ServiceUnavailable", "SlowDown")
+_FULL = ("QuotaExceeded", "XMinioAdminBucketQuotaExceeded", "XMinioStorageFull")
 
 
 class S3Store(Store):
@@ -39,15 +45,11 @@ class S3Store(Store):
             secret_key=require(settings.s3_secret_key, "s3_secret_key", "the store's password"),
             secure=url.scheme == "https",
             region=settings.s3_region,
-            # The client's own default waits five minutes for a server that is gone.
-            http_client=urllib3.PoolManager(
-                timeout=urllib3.Timeout(connect=5, read=60),
-                maxsize=16,
-                retries=urllib3.Retry(2, backoff_factor=0.2, status_forcelist=[500, 502, 503, 504]),
-            ),
+            http_client=Connections(),
         )
         _remove_dead_caches()
         self._cache = TemporaryDirectory(prefix=_CACHE_PREFIX, ignore_cleanup_errors=True)
+        super().__init__(Path(self._cache.name))
         self._alive = FileLock(Path(self._cache.name, _ALIVE), thread_local=False)
         self._alive.acquire()
 
@@ -69,10 +71,13 @@ class S3Store(Store):
         return file
 
     def put(self, key: str, file: Path) -> None:
-        with self._errors(key):
-            self._client.fput_object(
-                bucket_name=self._bucket, object_name=checked(key), file_path=str(file)
-            )
+        for tried in range(TRIES):
+            time.sleep(tried * PAUSE_SECONDS)
+            with self._errors(key):
+                if self._arrives(checked(key), file):
+                    return
+        message = f"The object store did not keep {key}, which was sent {TRIES} times."
+        raise SmallAreaError(message, Kind.UNAVAILABLE)
 
     def objects(self, prefix: str) -> Iterator[StoredObject]:
         with self._errors(prefix):
@@ -112,8 +117,19 @@ class S3Store(Store):
                 raise
         return b"".join(self._pieces(key, reply))
 
-    def scratch(self) -> TemporaryDirectory[str]:
-        return TemporaryDirectory(dir=self._cache.name, ignore_cleanup_errors=True)
+    def _arrives(self, key: str, file: Path) -> bool:
+        """Sends it, and looks whether it is there. The server checks each part's checksum."""
+        try:
+            self._client.fput_object(bucket_name=self._bucket, object_name=key, file_path=str(file))
+            kept = self._client.stat_object(bucket_name=self._bucket, object_name=key)
+        except S3Error as error:
+            if error.code in _LOST + _DAMAGED:
+                return False
+            raise
+        if kept.size == file.stat().st_size:
+            return True
+        self.remove(key)
+        return False
 
     def _pieces(self, key: str, reply: urllib3.BaseHTTPResponse) -> Iterator[bytes]:
         try:
@@ -136,12 +152,18 @@ class S3Store(Store):
         except S3Error as error:
             if error.code == "NoSuchKey":
                 raise missing(key) from None
+            if error.code in _FULL or error.response.status == Kind.FULL.http_status:
+                message = f"The object store is full ({error.code}). Free some space in it."
+                raise SmallAreaError(message, Kind.FULL) from None
+            if error.code in _FAILED:
+                message = f"The object store failed to carry out a request ({error.code})."
+                raise SmallAreaError(message, Kind.UNAVAILABLE) from None
             raise SmallAreaError(
                 f"The object store refused a request ({error.code}). Check that the bucket "
                 f"{self._bucket!r} exists, and the SMALLAREA_S3_ settings.",
                 Kind.UNAVAILABLE,
             ) from None
-        except (MinioException, urllib3.exceptions.HTTPError):
+        except (MinioException, ParseError, urllib3.exceptions.HTTPError):
             raise SmallAreaError("The object store is not answering.", Kind.UNAVAILABLE) from None
 
 

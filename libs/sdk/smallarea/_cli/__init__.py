@@ -5,6 +5,7 @@ Commands import what they need when they run, so that `--help` answers at once.
 
 import sys
 import warnings
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -70,10 +71,20 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: warn(str(message))
     try:
         app(prog_name="smallarea")
-    except SmallAreaError as error:
-        say(f"Error: {error.message}")
+    except Exception as error:
+        if (message := _explained(error)) is None:
+            raise
+        say(f"Error: {message}")
         sys.exit(1)
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        say(f"Error: {place}{error.strerror or error}.")
-        sys.exit(1)
+
+
+def _explained(error: Exception) -> str | None:
+    from smallarea_common.disk import as_disk_full
+
+    file = getattr(error, "filename", None)
+    if full := as_disk_full(error, Path(file) if isinstance(file, str | Path) else None):
+        return full.message
+    if isinstance(error, OSError):
+        place = f"{file}: " if file else ""
+        return f"{place}{error.strerror or error}."
+    return error.message if isinstance(error, SmallAreaError) else None

@@ -1,6 +1,5 @@
 """An operator's commands. They open the database and the store, with the gateway's settings."""
 
-import os
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -32,9 +31,6 @@ def backup(file: Annotated[Path, typer.Argument(metavar="FILE", help="To write."
         open(part, "wb", opener=private) as out,
     ):
         done = back_up(database, store, out, progress)
-        out.flush()
-        if part.is_file():
-            os.fsync(out.fileno())
     for warning in done.warnings:
         warn(warning)
     say(f"Backed up {_contents(done.manifest)} to {file}. It holds health records, unencrypted.")

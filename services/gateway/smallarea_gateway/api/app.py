@@ -8,6 +8,7 @@ from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
+from smallarea_common.disk import as_disk_full
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import describe_faults
 from smallarea_common.replies import Problem
@@ -103,6 +104,8 @@ def make_api() -> FastAPI:
     @app.exception_handler(Exception)
     async def broken(request: Request, error: Exception) -> Response:
         # Starlette raises the exception again afterwards, and the guard logs it.
+        if full := as_disk_full(error):
+            return refusal(full)
         return JSONResponse({"detail": "The gateway met an unexpected error. See its log."}, 500)
 
     return app

@@ -1,10 +1,11 @@
 """Opens the database, and runs transactions on it."""
 
+import sqlite3
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import (
     URL,
@@ -21,13 +22,18 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, Operationa
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
+from smallarea_common.disk import disk_full, naming_full_disk, refuses_writes
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.settings import Settings
 from smallarea_gateway.db import schema
+from smallarea_gateway.db.reserve import Reserve
+
+T = TypeVar("T")
 
 # A gateway that freezes or is cut off in a transaction must not keep its locks from the others.
 _LET_GO = text("SET LOCAL idle_in_transaction_session_timeout = '10s'")
 _READ_ONLY = "25006"
+_DISK_FULL = "53100"
 _GLANCING = {"isolation_level": "AUTOCOMMIT", "pool_pre_ping": False, "max_overflow": 0}
 
 
@@ -37,17 +43,20 @@ class Database:
         self._writer = self.engine.execution_options(writes=True)
         self._is_postgres = self.engine.dialect.name == "postgresql"
         self._glancer = self.engine
+        self._reserve = None if self._is_postgres else Reserve(settings.home.absolute())
         if self._is_postgres:
             self._glancer = _engine(self.engine.url, **_GLANCING)
+        # Even to be read, SQLite needs room for the index of its log.
+        self._make_room(to_the_last=True)
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
-        with _unavailable(), Session(self.engine, expire_on_commit=False) as session:
+        with self._faults_named(), Session(self.engine, expire_on_commit=False) as session:
             yield session
 
     def glance(self, query: Executable, **values: object) -> Sequence[Row[*tuple[Any, ...]]]:
         """For a short query that is asked very often: one round trip, where `reading` has four."""
-        with _unavailable(), Session(self._glancer) as session:
+        with self._faults_named(), Session(self._glancer) as session:
             try:
                 return session.execute(query, values).all()
             except DBAPIError as error:
@@ -61,22 +70,34 @@ class Database:
     def snapshot(self) -> Iterator[Session]:
         """Every query sees the database as it was at the first."""
         level = {"isolation_level": "REPEATABLE READ"} if self._is_postgres else {}
-        with _unavailable(), Session(self.engine.execution_options(**level)) as session:
+        with self._faults_named(), Session(self.engine.execution_options(**level)) as session:
             yield session
 
     @contextmanager
     def writing(self) -> Iterator[Session]:
         """One transaction, committed if the block succeeds. It must not wait on anything else."""
-        with _unavailable(), Session(self._writer, expire_on_commit=False) as session:
+        self._make_room()
+        with self._faults_named(), Session(self._writer, expire_on_commit=False) as session:
             if self._is_postgres:
                 session.execute(_LET_GO)
             yield session
             session.commit()
 
+    def deleting(self, delete: Callable[[Session], T]) -> T:
+        """Runs a transaction that leads to free space, and so must work on a full disk."""
+        while True:
+            try:
+                with self.writing() as session:
+                    return delete(session)
+            except SmallAreaError as error:
+                reserve = self._reserve if error.kind is Kind.FULL else None
+                if not (reserve and reserve.give_up_some(to_the_last=True)):
+                    raise
+
     @contextmanager
     def rebuilding(self) -> Iterator[Connection]:
         """One transaction of any length that may change the schema, and one such at a time."""
-        with _unavailable(), self._writer.begin() as connection:
+        with self._faults_named(), self._writer.begin() as connection:
             one_at_a_time(connection, "schema")
             yield connection
 
@@ -89,6 +110,27 @@ class Database:
         self.engine.dispose()
         self._glancer.dispose()
 
+    def _make_room(self, *, to_the_last: bool = False) -> None:
+        if self._reserve:
+            self._reserve.adjust(to_the_last=to_the_last)
+
+    @contextmanager
+    def _faults_named(self) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, PoolTimeoutError) as error:
+            if isinstance(error, DBAPIError) and not _passes(error):
+                raise
+            cause = getattr(error, "orig", None)
+            if getattr(cause, "sqlstate", None) == _DISK_FULL:
+                message = "The database server's disk is full. Free some space on it."
+                raise SmallAreaError(message, Kind.FULL) from error
+            if self._reserve and _out_of_room(cause, self._reserve.folder):
+                # A quota does not show as a lack of free space, so none was given up beforehand.
+                self._reserve.give_up_some()
+                raise disk_full(self._reserve.folder) from error
+            raise SmallAreaError("The database is not answering.", Kind.UNAVAILABLE) from error
+
 
 def one_at_a_time(connection: Connection, doing: str) -> None:
     """Wait for any other transaction that is `doing` the same. SQLite's writers already do."""
@@ -100,7 +142,8 @@ def one_at_a_time(connection: Connection, doing: str) -> None:
 def _url(settings: Settings) -> URL:
     if settings.database_url is None:
         file = settings.home.absolute() / "smallarea.db"
-        _private(file)
+        with naming_full_disk(file.parent):
+            _private(file)
         return URL.create("sqlite", database=str(file))
     try:
         url = make_url(settings.database_url.get_secret_value())
@@ -133,6 +176,8 @@ def _engine(url: URL, **changes: Any) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: Any, record: object) -> None:
         connection.execute("PRAGMA journal_mode = WAL")
+        # The log is then reused from 1 MB on, which the reserve can cover.
+        connection.execute("PRAGMA wal_autocheckpoint = 250")
         connection.execute("PRAGMA foreign_keys = ON")
 
     @event.listens_for(engine, "begin")
@@ -144,14 +189,11 @@ def _engine(url: URL, **changes: Any) -> Engine:
     return engine
 
 
-@contextmanager
-def _unavailable() -> Iterator[None]:
-    try:
-        yield
-    except (DBAPIError, PoolTimeoutError) as error:
-        if isinstance(error, DBAPIError) and not _passes(error):
-            raise
-        raise SmallAreaError("The database is not answering.", Kind.UNAVAILABLE) from error
+def _out_of_room(error: object, folder: Path) -> bool:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    # A quota, or no room for the log or its index, is reported as if the disk were faulty.
+    unclear = code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+    return code == sqlite3.SQLITE_FULL or (unclear and refuses_writes(folder))
 
 
 def _passes(error: DBAPIError) -> bool:

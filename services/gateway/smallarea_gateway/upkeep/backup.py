@@ -3,9 +3,10 @@
 import time
 import zipfile
 from collections.abc import Set
+from contextlib import ExitStack
 from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 
 from smallarea_common.errors import Kind, SmallAreaError, counted, listing
@@ -47,6 +48,7 @@ class _Snapshot:
     recorded: frozenset[str]
     rows: dict[str, int]
     last_ids: dict[str, int]
+    files: dict[str, IO[bytes]]
 
 
 def back_up(database: Database, store: Store, out: IO[bytes], progress: Progress) -> BackedUp:
@@ -55,12 +57,12 @@ def back_up(database: Database, store: Store, out: IO[bytes], progress: Progress
     So a snapshot's artifacts were copied whole if the database still refers to them afterwards.
     If it does not, a newer snapshot is taken, and only what that adds is copied.
     """
-    with store.scratch() as scratch, zipfile.ZipFile(out, "w") as archive:
-        folder = Path(scratch)
+    with ExitStack() as files, zipfile.ZipFile(out, "w") as archive:
         copied: dict[str, Member] = {}
         for _ in range(_MOST_ROUNDS):
             progress(0, "Reading the database")
-            snapshot = _snapshot(database, folder)
+            files.close()
+            snapshot = _snapshot(database, files)
             gone = _copy(store, snapshot.recorded, archive, copied, progress)
             with database.snapshot() as session:
                 if snapshot.recorded <= find_references(session).recorded:
@@ -76,7 +78,7 @@ def back_up(database: Database, store: Store, out: IO[bytes], progress: Progress
             revision=schema.revisions()[-1],
             software=version("smallarea"),
             created_at=snapshot.taken_at,
-            tables={name: _add_table(archive, folder, name, snapshot) for name in snapshot.rows},
+            tables={name: _add_table(archive, name, snapshot) for name in snapshot.rows},
             objects=objects,
         )
         add_manifest(archive, manifest)
@@ -88,15 +90,16 @@ def back_up(database: Database, store: Store, out: IO[bytes], progress: Progress
     return BackedUp(manifest, (warning,) if lost else ())
 
 
-def _snapshot(database: Database, folder: Path) -> _Snapshot:
+def _snapshot(database: Database, files: ExitStack) -> _Snapshot:
+    """Not in the store's scratch folder: a full home is a good reason to take a backup."""
     with database.snapshot() as session:
-        snapshot = _Snapshot(time.time(), find_references(session).recorded, {}, {})
+        snapshot = _Snapshot(time.time(), find_references(session).recorded, {}, {}, {})
         connection = session.connection()
         for table in rows.stored_tables(connection):
             # An upload that nothing has used yet lasts only a day, and may be half sent.
             if table.name != UploadRow.__tablename__:
-                with (folder / table.name).open("wb") as file:
-                    snapshot.rows[table.name] = rows.write_rows(connection, table, file)
+                file = snapshot.files[table.name] = files.enter_context(TemporaryFile())  # noqa: SIM115
+                snapshot.rows[table.name] = rows.write_rows(connection, table, file)
                 snapshot.last_ids[table.name] = rows.last_id(connection, table)
     return snapshot
 
@@ -122,10 +125,17 @@ def _copy(
             if error.kind is not Kind.NOT_FOUND:
                 raise
             gone.add(one.key)
+            continue
+        if (size := copied[one.key].bytes) != one.bytes:
+            raise SmallAreaError(
+                f"The store gave {size:,} bytes of {one.key}, which has {one.bytes:,}. "
+                "No backup was written.",
+                Kind.UNAVAILABLE,
+            )
     return gone
 
 
-def _add_table(archive: zipfile.ZipFile, folder: Path, name: str, snapshot: _Snapshot) -> Table:
-    with (folder / name).open("rb") as file:
-        member = add_member(archive, table_name(name), pieces_of(file))
+def _add_table(archive: zipfile.ZipFile, name: str, snapshot: _Snapshot) -> Table:
+    snapshot.files[name].seek(0)
+    member = add_member(archive, table_name(name), pieces_of(snapshot.files[name]))
     return Table(**member.model_dump(), rows=snapshot.rows[name], last_id=snapshot.last_ids[name])

@@ -1,5 +1,6 @@
 """Fills an empty install from a backup: all of it, or none."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -27,16 +28,24 @@ _ADVICE = "Restore into a new SMALLAREA_HOME, or a new database and bucket."
 
 
 def restore(database: Database, store: Store, file: Path, progress: Progress) -> Manifest:
-    # One transaction, so that a gateway sees nothing until the artifacts are in place.
-    with open_backup(file) as backup, database.rebuilding() as connection:
-        _check_empty(connection, store)
-        backup.verify(part_of(progress, 0, 0.3))
-        progress(0.3, "Filling the database")
-        _make_tables(connection, backup.manifest.revision)
-        _fill_tables(connection, backup)
-        schema.upgrade(connection)
-        _free_jobs(connection)
-        _fill_store(store, backup, part_of(progress, 0.4, 1))
+    filled = False
+    try:
+        # One transaction, so that a gateway sees nothing until the artifacts are in place.
+        with open_backup(file) as backup, database.rebuilding() as connection:
+            _check_empty(connection, store)
+            backup.verify(part_of(progress, 0, 0.3))
+            progress(0.3, "Filling the database")
+            _make_tables(connection, backup.manifest.revision)
+            _fill_tables(connection, backup)
+            schema.upgrade(connection)
+            _free_jobs(connection)
+            _fill_store(store, backup, part_of(progress, 0.4, 1))
+            filled = True
+    except SmallAreaError as error:
+        # A commit that failed in any other way may have gone through.
+        if filled and error.kind is Kind.FULL:
+            _empty_store(store, backup.manifest.objects)
+        raise
     return backup.manifest
 
 
@@ -117,9 +126,13 @@ def _fill_store(store: Store, backup: Backup, progress: Progress) -> None:
                 copy.writelines(pieces_of(source))
             done += member.bytes
     except BaseException:
-        # So that the install is empty again, for another try.
-        with suppress(SmallAreaError):
-            for key in written:
-                with suppress(OSError):
-                    store.remove(key)
+        _empty_store(store, written)
         raise
+
+
+def _empty_store(store: Store, keys: Iterable[str]) -> None:
+    """So that the install is empty again, for another try."""
+    with suppress(SmallAreaError):
+        for key in keys:
+            with suppress(OSError):
+                store.remove(key)
