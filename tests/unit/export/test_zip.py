@@ -116,7 +116,7 @@ def test_names_stay_text_in_a_report_that_needs_no_other_file(folder):
     report = (folder / "report.html").read_text("utf-8")
     assert "<h1>=1+1 &lt;b&gt;x&lt;/b&gt; $x_1$ ../x Río Grande</h1>" in report
     assert "<b>" not in report
-    assert set(re.findall(r'(?:src|href)="(data:|#|[^"]*)', report)) == {"data:", "#"}
+    assert set(re.findall(r'(?:src|href)="(data:|#|[^"]*)', report)) == {"data:"}
     assert not re.search(r"\b(nan|inf|None)\b", re.sub(r'src="[^"]*"', "", report))
 
 

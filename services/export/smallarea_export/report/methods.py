@@ -175,8 +175,8 @@ def _filter(finished: Finished) -> Iterator[str]:
     yield (
         "Ratios of observed to expected cases were estimated by spatial filtering at "
         f"{counted(len(finished.results), 'grid point')}, in circles of "
-        f"{'at least ' * bool(options.adaptive)}{wording.filter_size(options)}, with weights of 4, 2 and 1 falling from the centre. "
-        "Unweighted ratios were a second analysis."
+        f"{'at least ' * bool(options.adaptive)}{wording.filter_size(options)}, with weights of "
+        "4, 2 and 1 falling from the centre. Unweighted ratios were a second analysis."
     )
     if options.selective:
         yield "Each filter took only the records in its grid point's class of area."

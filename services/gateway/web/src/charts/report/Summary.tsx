@@ -72,7 +72,11 @@ function Outcome(outcome: Schemas["Outcome"]) {
   }));
   return (
     <Stack gap="sm">
-      <Box className="finding" data-beyond-chance={beyond_chance || undefined} data-no-verdict={outcome.no_verdict || undefined}>
+      <Box
+        className="finding"
+        data-beyond-chance={beyond_chance || undefined}
+        data-no-verdict={outcome.no_verdict || undefined}
+      >
         {investigation && (
           <Text size="sm" c="dimmed">
             <b>{investigation}</b> · {about}
