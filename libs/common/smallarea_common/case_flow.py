@@ -14,6 +14,7 @@ class Fate(Enum):
     """In the order of the tests: a case meets the first that applies to it."""
 
     TOTAL = ("excluded", "In rows that add up other rows")
+    OTHER_ROWS = ("excluded", "In rows that the dataset does not keep")
     OTHER_YEARS = ("excluded", "Of other years")
     OTHER_SEX = ("excluded", "Of the other sex")
     OTHER_AGES = ("excluded", "Of other ages")

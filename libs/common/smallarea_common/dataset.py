@@ -1,9 +1,10 @@
 """A dataset, as `dataset.toml` describes it."""
 
+from collections.abc import Mapping
 from itertools import combinations
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from smallarea_common.errors import listing, quote
 from smallarea_common.model import Model, Name
@@ -41,12 +42,43 @@ class GeographySpec(Model):
     postcodes: PostcodeSpec | None = None
 
 
+class Condition(Model):
+    """One column of `where`, and the values of it to keep."""
+
+    column: Name
+    values: tuple[Annotated[str, StringConstraints(max_length=500)], ...] = Field(
+        min_length=1, max_length=20_000
+    )
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _as_texts(cls, given: Any) -> Any:
+        values = given if isinstance(given, list | tuple) else [given]
+        return [str(value) if isinstance(value, int | float) else value for value in values]
+
+
 class CountSpec(FileSpec):
     name: Name
     description: str = Field(default="", max_length=2000)
     level: Name
     age_groups: tuple[Age, ...] = ()
+    ages_are: Literal["years", "groups_from_0", "groups_from_1"] | None = None
     years: Years | None = None
+    where: tuple[Condition, ...] = Field(default=(), max_length=100)
+    add_across: tuple[Name, ...] = Field(default=(), max_length=40)
+
+    @field_validator(
+        "where",
+        mode="before",
+        json_schema_input_type=dict[str, str | float | list[str | float]] | list[Condition],
+    )
+    @classmethod
+    def _as_conditions(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return [{"column": column, "values": values} for column, values in given.items()]
+        if not isinstance(given, list | tuple):
+            raise ValueError('write it as where = { column = "value" }, or with a list of values')
+        return given
 
     @model_validator(mode="after")
     def _ages_rise(self) -> Self:
@@ -59,6 +91,7 @@ class CountSpec(FileSpec):
 
 class PopulationSpec(CountSpec):
     strata: tuple[Name, ...] = Field(default=(), max_length=8)
+    person_years: bool | None = None
 
     @model_validator(mode="after")
     def _strata_differ(self) -> Self:

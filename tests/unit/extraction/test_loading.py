@@ -31,7 +31,8 @@ def test_a_load_reports_what_it_found(shire):
 def test_rows_with_no_area_or_a_total_for_one_are_told_from_unknown_ids(shire):
     reply = load(shire, "ward,pop; Total,9; 01,4; 02,4; ,1", ONE)
     assert reply.tables.population[0].total == 8
-    assert "with no area id, or a total in place of an area." in said(reply)
+    assert "(1 person, first at row 5) with no area id." in said(reply)
+    assert "(9 people, first at row 2) of totals for larger areas: 'Total'." in said(reply)
 
 
 def test_total_rows_are_never_counted_twice(shire):

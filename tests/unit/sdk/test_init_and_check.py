@@ -179,3 +179,14 @@ def test_check_lists_the_problems_of_every_file_at_once_and_leaves_nothing(folde
     problems = check(folder).problems
     assert [found[: len(start)] for found, start in zip(problems, starts, strict=True)] == starts
     assert sorted(folder.rglob("*")) == before
+
+
+def test_what_a_load_would_doubt_is_marked(folder):
+    ages = pd.DataFrame(product(IDS, range(19)), columns=["zone", "age"])
+    ages.assign(population=1000).to_csv(folder / "a.csv", index=False)
+    kinds = [ages.assign(icd="C42.1", kind=kind, cases=2) for kind in ("Incidence", "Mortality")]
+    pd.concat(kinds).to_csv(folder / "b.csv", index=False)
+    init(folder)
+    checks = (folder / "dataset.toml").read_text("utf-8").split("CHECK: ")[1:]
+    starts = ["column 'age' seems"] * 2 + ["its codes seem to be ICD-O-3", "column 'kind' splits"]
+    assert [check[: len(start)] for check, start in zip(checks, starts, strict=True)] == starts

@@ -22,9 +22,12 @@ _TOTAL = re.compile(r"((grand |sub)?totals?|sum|all areas|gesamt|insgesamt):?", 
 
 
 def data_rows(
-    blocks: Iterator[Block], name: str, names: list[str], warnings: list[str]
+    blocks: Iterator[Block], name: str, names: list[str], warnings: list[str], totals: list[Block]
 ) -> Iterator[Block]:
-    """The blocks with only data left. Whatever had text in it is named in a warning."""
+    """The blocks with only data left. Whatever had text in it is named in a warning.
+
+    A last row that is a total goes into `totals`.
+    """
     held = None
     for block in blocks:
         if held is not None and len(block) <= _MOST_FOOTNOTES:
@@ -33,7 +36,7 @@ def data_rows(
             yield _even(held, name, names, warnings)
         held = _without_gaps(block, name, names, warnings)
     if held is not None:
-        yield _even(_without_foot(held, name, warnings), name, names, warnings)
+        yield _even(_without_foot(held, name, warnings, totals), name, names, warnings)
 
 
 def left_out(name: str, lines: list[Line], what: str) -> str:
@@ -72,7 +75,7 @@ def _without_gaps(block: Block, name: str, names: list[str], warnings: list[str]
     return block.take(np.flatnonzero(~drop)) if drop.any() else block
 
 
-def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
+def _without_foot(block: Block, name: str, warnings: list[str], totals: list[Block]) -> Block:
     width, end = len(block.columns), len(block)
     for index in range(len(block) - 1, max(0, len(block) - _MOST_FOOTNOTES), -1):
         line = block.line(index)
@@ -97,6 +100,7 @@ def _without_foot(block: Block, name: str, warnings: list[str]) -> Block:
     if end > 2 and _is_total(block, end - 1):
         end -= 1
         warnings.append(left_out(name, [block.line(end)], "a total"))
+        totals.append(block.take(np.array([end])))
     return block.take(np.arange(end)) if end < len(block) else block
 
 

@@ -48,6 +48,7 @@ class Table:
         self.names = tuple(layout.names)
         self.has_header = layout.has_header
         self._grid = grid
+        self._totals: list[Block] = []
         self._first_line = layout.first_line
         typed_header = layout.has_header and grid.names is None and len(self.names) > 2
         under_header = layout.first_line if typed_header else None
@@ -59,6 +60,11 @@ class Table:
     def warnings(self) -> list[str]:
         """What was repaired or left out. Complete once the rows are read."""
         return list(dict.fromkeys(self._origin.warnings))
+
+    @property
+    def total(self) -> Rows | None:
+        """A last row that was left out as a total. Known once the rows are read."""
+        return Rows(self._origin, self._totals[-1]) if self._totals else None
 
     def find(self, *names: str) -> int | None:
         """The position of the first of `names` that the table has."""
@@ -97,7 +103,8 @@ class Table:
     def _blocks(self) -> Iterator[Block]:
         blocks = self._grid.blocks(self._first_line, len(self.names))
         if self._grid.names is None:
-            blocks = data_rows(blocks, self.name, list(self.names), self._origin.warnings)
+            names, warnings = list(self.names), self._origin.warnings
+            blocks = data_rows(blocks, self.name, names, warnings, self._totals)
         rows = 0
         for block in blocks:
             rows += len(block)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
+from smallarea._init.doubts import added_rows, numbered_ages, oncology_sites
 from smallarea._init.levels import Level, arrange_levels, describe_clash, link_tables, unused_name
 from smallarea._init.survey import Survey, survey
 from smallarea._init.tables import Entry, entries_for
@@ -69,7 +70,24 @@ def draft_dataset(folder: Path, progress: Progress) -> Draft:
             link = replace(entry.link, level=levels[entry.link.level])
             kept.append(replace(entry, name=name, link=link))
     _require_counts(folder, kept, found)
-    return Draft(unused_name(folder.resolve().name, []), list(levels.values()), kept, found.unused)
+    draft = Draft(unused_name(folder.resolve().name, []), list(levels.values()), kept, found.unused)
+    for entry in kept:
+        if entry.kind != "covariates":
+            _add_doubts(entry, draft.population_of(entry) if entry.kind == "cases" else entry)
+    return draft
+
+
+def _add_doubts(entry: Entry, people: Entry) -> None:
+    """`people` is the table's population, or the table itself."""
+    sample, columns = entry.sample, entry.columns
+    # Cases of children are common. A population of them is rare enough to ask about.
+    if entry is people or any(numbered_ages(people.sample, people.columns)):
+        entry.doubts += numbered_ages(sample, columns)
+    entry.doubts += oncology_sites(sample, columns)
+    count = next(iter(columns.counts), sample.table.find(entry.given.get("count", "")))
+    if count is not None:
+        strata = [sample.table.find(name) for name in people.names_under("strata")]
+        entry.doubts += added_rows(sample, columns, count, strata)
 
 
 def _keep_new_covariates(entry: Entry, earlier: list[Entry], found: Survey) -> bool:

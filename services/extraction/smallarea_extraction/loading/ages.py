@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -139,13 +138,6 @@ def fitted_groups(
         merged = [span for span in fitted.spans() if span not in groups.spans()]
         notes.warn(f"its age groups are wider than those of {whose}: using {listing(merged)}.")
     return fitted
-
-
-def looks_like_positions(labels: Sequence[AgeRange]) -> bool:
-    """Whether the ages are 1, 2, ... 18 or so, as in tables that number their age groups."""
-    ages = sorted(age.low for age in labels[1:])
-    plain = all(age.low == age.high for age in labels[1:])
-    return plain and len(ages) > 1 and ages[-1] <= 24 and min(b - a for a, b in pairwise(ages)) == 1
 
 
 def _unsplit(edges: Collection[int], spans: Collection[Span]) -> tuple[int, ...]:

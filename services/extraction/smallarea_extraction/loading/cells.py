@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from smallarea_common.arrays import Ints
+from smallarea_common.arrays import Flags, Ints
 from smallarea_common.codes import bare_code
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.reading import Rows
@@ -45,23 +45,23 @@ class ColumnReader:
     """Parses each distinct text of a column once. `parse` refuses one with a ValueError."""
 
     def __init__(self, column: int, parse: Callable[[str], int], notes: Notes) -> None:
-        self._column = column
-        self._parse = parse
+        self.column = column
+        self.parse = parse
         self._notes = notes
         self._seen: dict[str, int] = {}
 
     def read(self, rows: Rows) -> Ints:
-        texts, codes = rows.distinct(self._column)
+        texts, codes = rows.distinct(self.column)
         refused = {}
         for text in texts:
             if text not in self._seen:
                 try:
-                    self._seen[text] = self._parse(text)
+                    self._seen[text] = self.parse(text)
                 except ValueError as why:
                     refused[text] = str(why)
         if refused:
             which = np.array([text in refused for text in texts])[codes]
-            self._notes.record(rows.errors(which, self._column, refused.__getitem__))
+            self._notes.record(rows.errors(which, self.column, refused.__getitem__))
         return np.array([self._seen.get(text, 0) for text in texts], dtype=np.int32)[codes]
 
 
@@ -116,12 +116,11 @@ def place_ids(ids: Sequence[str], level: Level, notes: Notes) -> Ints:
     return match.positions
 
 
-def unmatched(ids: Sequence[str], places: Ints, level: Level) -> str:
+def unmatched(ids: Sequence[str], which: Flags, level: Level) -> str:
     """Says which ids are not in the level."""
-    strays = sorted(ids[index] for index in np.flatnonzero(places < 0).tolist())
+    strays = sorted(ids[index] for index in np.flatnonzero(which).tolist())
     reasons = ["no area id"] * ("" in strays)
-    reasons += ["a total in place of an area"] * any(map(is_total, strays))
-    if others := [stray for stray in strays if stray and not is_total(stray)]:
+    if others := list(filter(None, strays)):
         count = counted(len(others), "id")
         reasons.append(f"{count} not in level {quote(level.name)}: {listing(others)}")
     return ", or ".join(reasons)

@@ -61,6 +61,11 @@ class Columns:
     unused: tuple[int, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @property
+    def counts(self) -> list[int]:
+        """Empty if each row is one case."""
+        return [self.roles["count"]] if "count" in self.roles else [c.position for c in self.wide]
+
 
 def usual_names(kind: TableKind) -> list[str]:
     """Names that a header may well hold, for `read_table` to find it by."""
@@ -88,8 +93,10 @@ def recognise(
     columns could play one role.
     """
     chosen = _given(table, [*ROLES[kind], *named], given or {})
-    own = {name: chosen.pop(name) if name in chosen else _column(table, name) for name in named}
-    codes = [_column(table, name) for name in code_columns]
+    own = {
+        name: chosen.pop(name) if name in chosen else column_named(table, name) for name in named
+    }
+    codes = [column_named(table, name) for name in code_columns]
     if codes and "code" in chosen:
         raise SmallAreaError(f"{table.name}: give either code_columns or the column for code.")
     taken = [*chosen.values(), *own.values(), *codes]
@@ -161,10 +168,10 @@ def _given(table: Table, roles: list[str], given: Mapping[str, str]) -> dict[str
     for role in given:
         if key(role) not in spelling:
             raise SmallAreaError(f"{table.name}, columns: {unknown('key', role, roles)}")
-    return {spelling[key(role)]: _column(table, name) for role, name in given.items()}
+    return {spelling[key(role)]: column_named(table, name) for role, name in given.items()}
 
 
-def _column(table: Table, name: str) -> int:
+def column_named(table: Table, name: str) -> int:
     place = table.find(name)
     if place is None:
         raise SmallAreaError(f"{table.name}: {unknown('column', name, filter(None, table.names))}")

@@ -2,25 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import and_
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
+from smallarea_common.arrays import Flags, Ints
 from smallarea_common.case_flow import Fate
 from smallarea_common.counts import BOTH, FEMALE, MALE
 from smallarea_common.dataset import CaseSpec, CountSpec, PopulationSpec
-from smallarea_common.errors import quote
+from smallarea_common.errors import listing, quote
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import attach
+from smallarea_extraction.diagnoses import is_code
+from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading import ages
+from smallarea_extraction.loading.added_rows import check_added_rows
 from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.cells import place_ids, unmatched
 from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
 from smallarea_extraction.loading.kept_rows import Work, keep, refuse_duplicates, write_kept
+from smallarea_extraction.loading.larger_areas import find_larger_areas
 from smallarea_extraction.loading.left_out import with_left_out
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.oncology import icdo_doubt
+from smallarea_extraction.loading.rates import check_rates
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
+
+_SUPPRESSED = 0.1
+"""The share of the cases that may be in areas with a total and no other row."""
 
 
 def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
@@ -42,13 +55,21 @@ def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
     years = sorted(set(tally.kinds["year"]) - {UNDATED})
     if spec.years and not years:
         years = list(range(spec.years[0], spec.years[1] + 1))
-    keep(work, tally.kinds.assign(new_sex=tally.kinds["sex"], new_year=tally.kinds["year"]))
-    refuse_duplicates(work, sorted(set(tally.kinds["year"])), spans)
+    found = sorted(set(tally.kinds["year"]))
+    summed = len(years) if spec.person_years and found == [UNDATED] else 1
+    if not summed:
+        raise work.notes.refusal("person_years needs the years that it sums: years = [2016, 2020].")
+    keep(work, tally.kinds.assign(new_sex=tally.kinds["sex"], new_year=tally.kinds["year"]), summed)
+    check_added_rows(spec, work, found)
+    refuse_duplicates(work, found, spans)
     table = write_kept(spec, work, groups, years, sorted(set(tally.kinds["sex"])), strays)
-    return with_left_out(table, work, tally, spans)
+    return with_left_out(table, work, tally, spans, years_summed=summed)
 
 
-def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTable:
+def settle_cases(
+    spec: CaseSpec, of: PopulationSpec, population: CountTable, level: Level, work: Work
+) -> CountTable:
+    """`of` and `level` are those of the population."""
     notes, whose = work.notes, f"population {quote(population.name)}"
     tally, strays = _tally(spec, work, ("case", "cases"))
     spans = _spans(spec, work, tally)
@@ -85,7 +106,9 @@ def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTab
     first = years[0] if years else UNDATED
     keep(work, tally.kinds.assign(new_year=first if undated else tally.kinds["year"]))
     sums = drop_code_subtotals(work.database, work.staged, tally)
+    added = check_added_rows(spec, work, [first] if undated else sorted(set(tally.kinds["year"])))
     coding = settle_coding(work.database, work.staged, spec.coding, years, notes)
+    _check_oncology(spec, work)
     table = replace(
         write_kept(spec, work, groups, years, sexes, strays),
         population=population.name,
@@ -93,8 +116,16 @@ def settle_cases(spec: CaseSpec, population: CountTable, work: Work) -> CountTab
         coding=coding,
         pooled=undated and len(years) > 1,
     )
+    check_rates(work, table, population, level, spans, added, of.person_years is not None)
     sums = [(UNDATED if undated else year, code) for year, code in sums]
     return with_left_out(table, work, tally, spans, sums)
+
+
+def _check_oncology(spec: CaseSpec, work: Work) -> None:
+    opened, codes = work.opened, list(filter(is_code, work.staged.codes))
+    for column in opened.columns.codes[:1]:
+        if why := icdo_doubt(codes, opened.table.names, opened.sample, column, bool(spec.coding)):
+            work.notes.doubt("icdo3", why, open_to_all=True)
 
 
 def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, int]:
@@ -102,20 +133,25 @@ def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, i
     database, staged = work.database, work.staged
     places = place_ids(staged.ids, work.level, work.notes)
     attach(database, "staged", staged.file)
-    database.register("places", pa.table({"area": np.arange(len(places)), "place": places}))
-    kinds = database.sql(
-        """SELECT year, sex, age, totals, place >= 0 AS matched,
-                  count(*) AS rows, sum(count) AS count, min(line) AS line
-           FROM staged JOIN places USING (area) GROUP BY ALL ORDER BY ALL"""
-    ).df()
+    larger = np.zeros(len(places), dtype=bool)
+    kinds = _kinds(work, places, larger)
+    usual = reduce(and_, kinds["totals"][kinds["matched"]].tolist())
+    found = find_larger_areas(work, places, usual)
+    if found.ids:
+        larger[found.ids] = True
+        kinds = _kinds(work, places, larger)
     wide = len(work.opened.columns.wide)
-    strays = int(kinds["rows"][~kinds["matched"]].sum()) // max(1, wide)
-    tally = Tally(kinds, "cell" if wide else "row", noun, work.notes)
-    tally.leave_out(
-        ~kinds["matched"], Fate.UNKNOWN_AREA, f"with {unmatched(staged.ids, places, work.level)}"
-    )
+    lost = ~kinds["matched"] & ~kinds["larger"]
+    strays = int(kinds["rows"][lost].sum()) // max(1, wide)
+    tally = Tally(kinds, "cell" if wide else "row", noun, work.notes, usual, found)
+    which = unmatched(staged.ids, (places < 0) & ~larger, work.level)
+    tally.leave_out(lost, Fate.UNKNOWN_AREA, f"with {which}")
+    which = listing(staged.ids[at] for at in found.ids)
+    tally.leave_out(tally.kinds["larger"], Fate.TOTAL, f"of totals for larger areas: {which}")
     if bits := drop_totals(tally, staged):
-        _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999))
+        # All the rows of an area with few cases may have been suppressed.
+        spared = _SUPPRESSED * tally.kinds["count"].sum() if isinstance(spec, CaseSpec) else 0
+        _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999), spared)
     tally.leave_out(tally.kinds["year"] == UNKNOWN, Fate.UNKNOWN_YEAR, "of unknown year")
     if spec.years:
         year = tally.kinds["year"]
@@ -124,14 +160,25 @@ def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, i
     return tally, strays
 
 
-def _refuse_bare_totals(work: Work, bits: int, years: tuple[int, int]) -> None:
+def _kinds(work: Work, places: Ints, larger: Flags) -> pd.DataFrame:
+    areas = {"area": np.arange(len(places)), "place": places, "larger": larger}
+    work.database.register("places", pa.table(areas))
+    return work.database.sql(
+        """SELECT year, sex, age, totals, place >= 0 AS matched, larger,
+                  count(*) AS rows, sum(count) AS count, min(line) AS line
+           FROM staged JOIN places USING (area) GROUP BY ALL ORDER BY ALL"""
+    ).df()
+
+
+def _refuse_bare_totals(work: Work, bits: int, years: tuple[int, int], spared: float) -> None:
     """Without its totals, an area that has no other rows would seem to be empty."""
+    year_bit = work.staged.total_bits["year"]
     bare = work.database.execute(
         """SELECT min(line), place FROM staged JOIN places USING (area)
            WHERE place >= 0 AND year BETWEEN $first AND $last AND totals & $bits & $year = 0
            GROUP BY place, year HAVING bool_and(totals & $bits != 0) AND sum(count) > 0
-           ORDER BY ALL LIMIT 1""",
-        {"first": years[0], "last": years[1], "bits": bits, "year": work.staged.total_bits["year"]},
+           QUALIFY sum(max(count)) OVER () > $spared ORDER BY ALL LIMIT 1""",
+        {"first": years[0], "last": years[1], "bits": bits, "year": year_bit, "spared": spared},
     ).fetchall()
     for line, place in bare:
         raise work.notes.refusal(
@@ -142,16 +189,9 @@ def _refuse_bare_totals(work: Work, bits: int, years: tuple[int, int]) -> None:
 
 
 def _spans(spec: CountSpec, work: Work, tally: Tally) -> list[Span]:
-    columns, labels = work.opened.columns, work.staged.ages
-    if "age" in columns.roles and "age" not in spec.columns and ages.looks_like_positions(labels):
-        name = work.opened.table.names[columns.roles["age"]]
-        if any(word in name.casefold() for word in ("group", "grp", "band", "class", "cat")):
-            raise work.notes.refusal(
-                f"column {quote(name)} seems to number the age groups. Write each as a range, "
-                f'such as 5-9. If they are years of age, set columns = {{ age = "{name[:60]}" }}.'
-            )
+    labels = work.staged.ages
     spans = ages.read_spans(labels, spec.age_groups, isinstance(spec, PopulationSpec), work.notes)
-    if "count" in columns.roles or columns.wide:
+    if work.opened.columns.counts:
         drop_age_subtotals(tally, spans)
     return spans
 

@@ -51,7 +51,7 @@ def load_covariates(
     places = place_ids(ids, level, notes)
     rows["area"] = places[rows["area"]]
     if strays := int((rows["area"] < 0).sum()):
-        notes.warn(f"left out {counted(strays, 'row')} with {unmatched(ids, places, level)}.")
+        notes.warn(f"left out {counted(strays, 'row')} with {unmatched(ids, places < 0, level)}.")
     if undated := int((rows["year"] == UNKNOWN).sum()):
         notes.warn(f"left out {counted(undated, 'row')} that are not of one known year.")
     rows = _without_repeats(rows[(rows["area"] >= 0) & (rows["year"] != UNKNOWN)], level, notes)

@@ -11,6 +11,7 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
 from smallarea_extraction.hierarchy import Level, level_named
+from smallarea_extraction.loading.age_numbers import check_age_numbers
 from smallarea_extraction.loading.count_tables import settle_cases, settle_population
 from smallarea_extraction.loading.covariates import load_covariates
 from smallarea_extraction.loading.kept_rows import Work
@@ -50,14 +51,14 @@ def load_tables(
     for done, spec in enumerate(specs):
         notes = Notes(spec.file, problems)
         share = part_of(progress, 0.9 * done / len(specs), 0.9 * (done + 1) / len(specs))
-        own = levels[: level_named(levels, spec.level).position + 1]
         with notes.gathering():
             if isinstance(spec, CovariateSpec):
+                own = levels[: level_named(levels, spec.level).position + 1]
                 opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
                 load.covariates.extend(load_covariates(spec, opened, own[-1], names, notes, share))
             else:
                 of = people[spec.population.casefold()] if isinstance(spec, CaseSpec) else spec
-                _load_counts(spec, of, own, files, names, load, notes, share)
+                _load_counts(spec, of, levels, files, names, load, notes, share)
         load.warnings.extend(dict.fromkeys(notes.warnings))
     with open_database(folder) as database:
         tables = (load.population, load.cases, load.covariates)
@@ -68,7 +69,7 @@ def load_tables(
 def _load_counts(
     spec: PopulationSpec | CaseSpec,
     people: PopulationSpec,
-    levels: Sequence[Level],
+    every: Sequence[Level],
     files: Mapping[str, UserFile],
     names: Iterator[Path],
     load: Load,
@@ -76,6 +77,7 @@ def _load_counts(
     progress: Progress,
 ) -> None:
     """`people` is the table's population, or the table itself."""
+    levels = every[: level_named(every, spec.level).position + 1]
     population = next((table for table in load.population if table.name == people.name), None)
     # Cases number their strata as their population does.
     known = {}
@@ -85,17 +87,21 @@ def _load_counts(
     groups = spec.age_groups or people.age_groups
     file = next(names)
     staging = file.with_suffix(".staged")
-    staged = stage(opened, levels[-1], groups, known, staging, notes, part_of(progress, 0, 0.6))
+    staged = stage(
+        spec, opened, levels[-1], groups, known, staging, notes, part_of(progress, 0, 0.6)
+    )
     for name, labels in staged.strata.items():
         if name in known and (own := [label for label in labels[len(known[name]) :] if label]):
             notes.warn(f"its population has nobody whose {quote(name)} is {listing(sorted(own))}.")
+    check_age_numbers(spec, people, population, opened, staged.ages[1:], notes)
     with open_database(file.parent) as database:
-        work = Work(database, opened, staged, levels[-1], file, notes, part_of(progress, 0.6, 1))
+        rest = part_of(progress, 0.6, 1)
+        work = Work(database, opened, staged, levels[-1], file, notes, rest, levels[:-1])
         if isinstance(spec, PopulationSpec) and not notes.faults:
             table = settle_population(spec, work)
             # Settling may itself find duplicates.
             if not notes.faults:
                 load.population.append(table)
         elif isinstance(spec, CaseSpec) and population and not notes.faults:
-            load.cases.append(settle_cases(spec, population, work))
+            load.cases.append(settle_cases(spec, people, population, every[population.level], work))
     staging.unlink()

@@ -33,10 +33,13 @@ class Work:
     file: Path
     notes: Notes
     progress: Progress
+    above: Sequence[Level]
+    """The coarser levels."""
 
 
-def keep(work: Work, kinds: pd.DataFrame) -> None:
+def keep(work: Work, kinds: pd.DataFrame, years_summed: int = 1) -> None:
     """Make the view `kept`, of the rows that count, in the form in which they are stored."""
+    count = f"count / {years_summed} AS count" if years_summed > 1 else "count"
     keys = ["year", "sex", "age", "totals", "new_year", "new_sex", "new_age"]
     work.database.register("verdicts", pa.table({key: kinds[key].to_numpy() for key in keys}))
     # Joined on the staged year, so that a query for one year can skip the rest of the file.
@@ -44,18 +47,14 @@ def keep(work: Work, kinds: pd.DataFrame) -> None:
     work.database.execute(
         f"""CREATE VIEW kept AS
             SELECT place AS area, {year} AS year, new_sex AS sex, new_age AS age, age AS age_label,
-                   {", ".join([*_labelled(work.staged), "count", "line"])}
+                   sex AS sex_label, {", ".join([*_splits(work.staged), count, "line"])}
             FROM staged JOIN places USING (area) JOIN verdicts USING (year, sex, age, totals)
             WHERE place >= 0"""
     )
 
 
 def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -> None:
-    keys = ", ".join(["area", "sex", "age_label", *_labelled(work.staged)])
-    unused = [work.opened.table.names[place] for place in work.opened.columns.unused]
-    advice = "Remove one, or add them together."
-    if unused := list(filter(None, unused)):
-        advice += f" If a column splits the people ({listing(unused)}), list it in strata."
+    keys = ", ".join(["area", "sex", "age_label", *_splits(work.staged)])
     for done, year in enumerate(years):
         work.progress(0.5 * done / len(years), f"Checking {work.notes.file}")
         # Sorting hashes clears a sound year far sooner than grouping its rows does.
@@ -68,6 +67,7 @@ def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -
                 ORDER BY ALL LIMIT {MOST_FAULTS - work.notes.faults}""",
             [year],
         ).fetchall()
+        advice = _advice(work, repeats[0][:2]) if repeats else ""
         for first, last, area, sex, age in {row[:2]: row for row in repeats}.values():
             who = [f"area {quote(work.level.ids[area])}"]
             who += [str(year)] * (year != UNDATED) + [("males", "females", "")[sex - 1]]
@@ -83,6 +83,28 @@ def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -
             return
 
 
+def _advice(work: Work, lines: Sequence[int]) -> str:
+    """Names the unused columns in which two duplicates differ, or else all of them."""
+    table, unused = work.opened.table, work.opened.columns.unused
+    rows = next(table.batches())
+    pair = rows.take(np.isin(rows.lines, lines))
+    differing = [place for place in unused if len(pair.distinct(place)[0]) > 1]
+    advice = "Remove one, or add them together."
+    if not (names := [table.names[place] for place in differing or unused if table.names[place]]):
+        return advice
+    if differing:
+        values = listing(rows.distinct(differing[0])[0], 8)
+        advice = f"Column {quote(table.names[differing[0]])} holds {values}."
+    return (
+        f"{advice} If a column splits the people ({listing(names)}), list it in strata or in "
+        "add_across, or choose among its values with where."
+    )
+
+
+def _splits(staged: Staged) -> list[str]:
+    return [*staged.labelled, *(f"other_{place}" for place in staged.others)]
+
+
 def write_kept(
     spec: CountSpec,
     work: Work,
@@ -94,7 +116,7 @@ def write_kept(
     staged = work.staged
     schema = pa.schema(
         [("area", pa.int32()), ("year", pa.int16()), ("sex", pa.int8()), ("age", pa.int16())]
-        + [(name, pa.int32()) for name in _labelled(staged)]
+        + [(name, pa.int32()) for name in staged.labelled]
         + [("count", pa.float64())]
     )
     sums = work.database.sql("SELECT year, sum(count) FROM kept GROUP BY 1 ORDER BY 1").fetchall()
@@ -123,8 +145,3 @@ def write_kept(
         strata=tuple(staged.strata),
         unmatched_rows=strays,
     )
-
-
-def _labelled(staged: Staged) -> list[str]:
-    strata = [f"stratum_{k}" for k in range(len(staged.strata))]
-    return strata + [f"code_{k}" for k in range(staged.code_columns)]

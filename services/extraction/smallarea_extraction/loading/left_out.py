@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
-from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -11,12 +9,12 @@ import pyarrow as pa
 
 from smallarea_common.case_flow import Fate
 from smallarea_extraction.loading.ages import Span
-from smallarea_extraction.loading.cells import is_total
 from smallarea_extraction.loading.kept_rows import Work
+from smallarea_extraction.loading.shortfall import not_listed
 from smallarea_extraction.loading.tally import Tally
 from smallarea_extraction.tables import UNKNOWN, CountTable, Labels, write_table
 
-_KIND = ["year", "sex", "age", "totals"]
+_KIND = ["year", "sex", "age", "totals", "larger"]
 
 
 def with_left_out(
@@ -25,12 +23,28 @@ def with_left_out(
     tally: Tally,
     spans: Sequence[Span],
     code_totals: Sequence[tuple[int, int]] = (),
+    years_summed: int = 1,
 ) -> CountTable:
     """`code_totals` are the staged year and code of the rows that sum other codes."""
+    staged, kinds = work.staged, _fates(tally)
+    _make_view(work, kinds, code_totals)
     # Of people, a study needs to know only where and when they were.
-    details = ["sex", "age", *(f"code_{k}" for k in range(work.staged.code_columns))]
-    rows = _left_out(work, tally, code_totals, details if table.population else [])
-    ids = np.array([*work.staged.ids, ""], dtype=object)
+    details = ["sex", "age", *(f"code_{k}" for k in range(staged.code_columns))]
+    rows = _left_out(work, kinds, bool(code_totals), details if table.population else [])
+    hidden = not_listed(work, tally, kinds, spans, bool(table.population))
+    hidden = hidden.rename(columns={"place": "area"}).assign(fate=Fate.NOT_LISTED.key)
+    foot = 0 if staged.foot is None else staged.foot["count"].to_numpy().sum()
+    sums = {Fate.TOTAL.key: foot - hidden["count"].sum(), Fate.OTHER_ROWS.key: staged.unwanted}
+    more = pd.concat([pd.DataFrame({"fate": list(sums), "count": list(sums.values())}), hidden])
+    keys = list(rows.columns[1:-1])
+    more = more.reindex(columns=rows.columns).fillna(dict.fromkeys(keys, UNKNOWN))
+    for code in set(keys) & set(staged.labelled):
+        more[code] = more[code].where((more[code] >= 0) | (more["fate"] != Fate.NOT_LISTED.key), 0)
+    rows = pd.concat([rows, more]).astype(dict.fromkeys(keys, int))
+    rows = rows.groupby(["fate", *keys], as_index=False)["count"].sum()
+    rows = rows[rows["count"] > 1e-9].assign(count=lambda some: some["count"] / years_summed)
+
+    ids = np.array([*staged.ids, ""], dtype=object)
     rows["area_id"] = np.where(rows["area"] < 0, ids[rows.pop("staged_area")], "")
     if table.population:
         age = rows.pop("age")
@@ -43,38 +57,38 @@ def with_left_out(
     return replace(table, left_out=file, doubts=tuple(work.notes.doubts))
 
 
-def _left_out(
-    work: Work, tally: Tally, code_totals: Sequence[tuple[int, int]], details: list[str]
-) -> pd.DataFrame:
-    fates = _fates(tally)
-    if not code_totals:
-        fates = fates[fates["fate"] != Fate.COUNTED.key]
-    database, total = work.database, f"'{Fate.TOTAL.key}'"
-    database.register("fates", pa.Table.from_pandas(fates))
-    areas = [at for at, id in enumerate(work.staged.ids) if is_total(id)]
-    sums = f"place < 0 AND area IN {[-1, *areas]}"
+def _make_view(work: Work, kinds: pd.DataFrame, code_totals: Sequence[tuple[int, int]]) -> None:
+    """`fated` has every staged row, and `why` it was left out or that it was counted."""
+    work.database.register("fates", pa.Table.from_pandas(kinds[[*_KIND, "matched", "fate"]]))
+    why = "fate"
     if code_totals:
-        sums += f" OR [year, code_0] IN {[[int(year), code] for year, code in code_totals]}"
+        sums = [[int(year), code] for year, code in code_totals]
+        why = f"if([year, code_0] IN {sums}, '{Fate.TOTAL.key}', fate)"
+    work.database.execute(
+        f"""CREATE VIEW fated AS SELECT *, {why} AS why
+            FROM staged JOIN places USING (area) JOIN fates USING ({", ".join(_KIND)})
+            WHERE matched = (place >= 0)"""
+    )
+
+
+def _left_out(work: Work, kinds: pd.DataFrame, by_code: bool, details: list[str]) -> pd.DataFrame:
+    counted, total = f"'{Fate.COUNTED.key}'", f"'{Fate.TOTAL.key}'"
+    any_left = by_code or (kinds["fate"] != Fate.COUNTED.key).any()
     kept = {"area": "place", "staged_area": "area", "year": "year"} | {d: d for d in details}
     # Totals may be a third of a large file, and only their sum is wanted.
     columns = [f"if(why = {total}, {UNKNOWN}, {of}) AS {name}" for name, of in kept.items()]
-    return database.sql(
-        f"""SELECT why AS fate, {", ".join(columns)}, sum(count) AS count
-            FROM (SELECT *, if({sums}, {total}, fate) AS why
-                  FROM staged JOIN places USING (area) JOIN fates USING ({", ".join(_KIND)})
-                  WHERE {"matched = (place >= 0) AND count > 0" if len(fates) else "false"})
-            WHERE why != '{Fate.COUNTED.key}' GROUP BY ALL ORDER BY ALL"""
+    return work.database.sql(
+        f"""SELECT why AS fate, {", ".join(columns)}, sum(count) AS count FROM fated
+            WHERE {f"why != {counted} AND count > 0" if any_left else "false"} GROUP BY ALL"""
     ).df()
 
 
 def _fates(tally: Tally) -> pd.DataFrame:
     """A row with no area is not lost if, given an area, it would have been left out as a total."""
     kinds = pd.concat([tally.kinds.assign(fate=Fate.COUNTED.key), *tally.left_out])
-    kinds = kinds[[*_KIND, "matched", "fate"]].reset_index(drop=True)
-    is_sum = kinds["fate"] == Fate.TOTAL.key
-    usual = reduce(or_, kinds["totals"][kinds["matched"] & ~is_sum].tolist(), 0)
-    like_a_sum = is_sum.groupby([kinds[key] for key in _KIND]).transform("any")
-    kinds.loc[~kinds["matched"] & (like_a_sum | (kinds["totals"] & ~usual != 0)), "fate"] = (
-        Fate.TOTAL.key
-    )
+    kinds = kinds[[*_KIND, "matched", "fate", "count"]].reset_index(drop=True)
+    is_sum = (kinds["fate"] == Fate.TOTAL.key) & kinds["matched"]
+    like_a_sum = is_sum.groupby([kinds[key] for key in ("year", "age", "totals")]).transform("any")
+    unusual = kinds["totals"] & ~tally.usual != 0
+    kinds.loc[~kinds["matched"] & (like_a_sum | unusual), "fate"] = Fate.TOTAL.key
     return kinds

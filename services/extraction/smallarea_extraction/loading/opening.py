@@ -12,9 +12,11 @@ from smallarea_common.reading import Rows, Table, UserFile, read_table
 from smallarea_common.reading.header import key
 from smallarea_common.reading.values import match_ids
 from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.loading.cells import is_total
 from smallarea_extraction.loading.columns import (
     Columns,
     TableKind,
+    column_named,
     missing_column,
     recognise,
     usual_names,
@@ -40,6 +42,10 @@ class Opened:
     columns: Columns
     coarser: Mapping[int, Level]
     """Columns that hold the ids of a coarser level."""
+    sample: Rows
+    """From the start of the table."""
+    added: tuple[int, ...] = ()
+    """The columns of `add_across`."""
 
 
 def open_table(
@@ -90,9 +96,13 @@ def open_table(
         _refuse_pivot(first.take(np.arange(min(len(first), _SAMPLE))), columns, kind)
     coarser = _coarser_columns(table, sample, columns, levels)
     columns = replace(columns, unused=tuple(c for c in columns.unused if c not in coarser))
-    if not isinstance(spec, CovariateSpec):
-        _check_count(spec, table, sample, columns, notes)
-    return Opened(table, columns, coarser)
+    if isinstance(spec, CovariateSpec):
+        return Opened(table, columns, coarser, sample)
+    added = tuple(column_named(table, name) for name in spec.add_across)
+    said = {*added, *(column_named(table, condition.column) for condition in spec.where)}
+    others = tuple(place for place in columns.unused if place not in said)
+    _check_count(spec, table, sample, replace(columns, unused=others), notes)
+    return Opened(table, columns, coarser, sample, added)
 
 
 def _area_column(table: Table, sample: Rows, columns: Columns, level: Level) -> int | None:
@@ -121,6 +131,11 @@ def _refuse_pivot(rows: Rows, columns: Columns, kind: TableKind) -> None:
     """A pivot table writes a label once and leaves blanks below, which would read as unknown."""
     labels = [place for role, place in columns.roles.items() if role != "count"]
     strata = [] if kind == "covariates" else columns.named.values()
+    # A subtotal is blank in what it adds up.
+    for place in (*columns.unused, columns.roles["area"]):
+        texts, codes = rows.distinct(place)
+        if any(totals := list(map(is_total, texts))) and not all(totals):
+            rows = rows.take(~np.array(totals)[codes])
     for place in (*labels, *strata, *columns.codes[:1]):
         cells = rows.text(place)
         blank = cells == ""

@@ -1,6 +1,8 @@
 """Turns a batch of a count table's rows into small integers, refusing cells that it cannot read."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,11 @@ import pyarrow as pa
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import BOTH
+from smallarea_common.dataset import CaseSpec, CountSpec
 from smallarea_common.errors import quote
 from smallarea_common.reading import Rows
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
+from smallarea_extraction.loading.age_numbers import UNKNOWN_GROUP
 from smallarea_extraction.loading.cells import (
     TOTAL,
     ColumnReader,
@@ -21,6 +25,7 @@ from smallarea_extraction.loading.cells import (
 )
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import Opened
+from smallarea_extraction.loading.where import readable_sum
 from smallarea_extraction.tables import UNDATED, UNKNOWN
 
 ALL_AGES = AgeRange(0, None)
@@ -31,6 +36,10 @@ MOST_AGE_LABELS = 500
 _SPECIAL = {Special.TOTAL: TOTAL, Special.UNKNOWN: UNKNOWN}
 _WHOLE = {"year": UNDATED, "sex": BOTH, "age": 0}
 _MOST_OTHER_COLUMNS = 40
+_MOST_OTHER_VALUES = 5000
+
+SUBTOTAL = 1 << 62
+"""The bit of `totals` for a row that is marked as one, and is blank in what it adds up."""
 
 
 class RowReader:
@@ -38,6 +47,7 @@ class RowReader:
 
     def __init__(
         self,
+        spec: CountSpec,
         opened: Opened,
         age_groups: Sequence[int],
         known_strata: Mapping[str, Sequence[str]],
@@ -46,7 +56,13 @@ class RowReader:
         self._columns = columns = opened.columns
         self._age_groups = age_groups
         self._notes = notes
+        self._first_group = {"groups_from_0": 0, "groups_from_1": 1}.get(spec.ages_are or "")
+        if self._first_group is not None and not age_groups:
+            raise notes.refusal(
+                "ages_are needs the lower limit of each age group, as in age_groups = [0, 1, 5]."
+            )
         self.ids: dict[str, int] = {}
+        self._total_ids: list[int] = []
         self.ages = {ALL_AGES: 0}
         self.repaired: set[str] = set()
         self.codes = Vocabulary([""])
@@ -72,28 +88,70 @@ class RowReader:
             self._readers[f"code_{k}"] = ColumnReader(place, self._code, notes)
         if columns.codes:
             titles["code_0"] = "code"
-        self._bits = {role: 1 << bit for bit, role in enumerate(titles)}
-        self.total_bits = {titles[role]: bit for role, bit in self._bits.items()}
-        counts = "count" in columns.roles or columns.wide
-        others = columns.unused[:_MOST_OTHER_COLUMNS] if counts else ()
+        self.role_bits = {role: 1 << bit for bit, role in enumerate(titles)}
+        self.total_bits = {titles[role]: bit for role, bit in self.role_bits.items()}
+        others = columns.unused[:_MOST_OTHER_COLUMNS] if columns.counts else ()
         self._others = {1 << (len(titles) + k): place for k, place in enumerate(others)}
         self.other_bits = {opened.table.names[place]: bit for bit, place in self._others.items()}
+        # People are added across a column only on request, so theirs need not be kept.
+        kept = [place for place in others if isinstance(spec, CaseSpec) or place in opened.added]
+        self.others: dict[int, dict[str, int]] = {place: {} for place in kept}
 
     def read(self, rows: Rows) -> Iterator[pa.Table]:
         cells = {role: reader.read(rows) for role, reader in self._readers.items()}
-        marked = np.zeros(len(rows), np.int64)
-        for bit, place in self._others.items():
-            texts, codes = rows.distinct(place)
-            marked |= bit * np.array([is_total(text) for text in texts])[codes]
+        marked = self._mark_totals(rows, cells)
+        cells |= {f"other_{place}": self._other(rows, place) for place in self.others}
+        for column, said in self._count_columns(len(rows)):
+            yield self._part(rows, said | cells, marked, self._counts(rows, column))
+
+    def read_total(self, row: Rows) -> pa.Table:
+        """The row at the foot of a table. It covers everything that it does not name."""
+        cells = {"area": np.array([UNKNOWN])}
+        for role, reader in self._readers.items():
+            if role in _WHOLE and (text := row.text(reader.column)[0]):
+                with suppress(ValueError):
+                    cells[role] = np.array([reader.parse(text)])
+        cells = {role: value for role, value in cells.items() if role == "area" or value[0] >= 0}
+        marked = np.array([SUBTOTAL])
+        return pa.concat_tables(
+            self._part(row, said | cells, marked, np.array([readable_sum(row, column or 0)]))
+            for column, said in self._count_columns(1)
+        )
+
+    def _count_columns(self, rows: int) -> Iterator[tuple[int | None, dict[str, Ints]]]:
+        """Each with what its heading says of the year, sex and age."""
         for column in self._columns.wide:
             age = column.age and self._age_range(column.age)
             said = {"year": column.year, "sex": column.sex, "age": age}
-            fixed = {role: np.full(len(rows), v) for role, v in said.items() if v is not None}
-            yield self._part(rows, fixed | cells, marked, self._counts(rows, column.position))
+            yield column.position, {r: np.full(rows, v) for r, v in said.items() if v is not None}
         if not self._columns.wide:
-            yield self._part(
-                rows, cells, marked, self._counts(rows, self._columns.roles.get("count"))
-            )
+            yield self._columns.roles.get("count"), {}
+
+    def _mark_totals(self, rows: Rows, cells: dict[str, Ints]) -> Ints:
+        """The bits of the unused columns. Sets the blank `cells` of a subtotal to TOTAL."""
+        marked = np.zeros(len(rows), np.int64)
+        noted = np.zeros(len(rows), dtype=bool)
+        for bit, place in self._others.items():
+            texts, codes = rows.distinct(place)
+            if any(totals := [is_total(text) for text in texts]):
+                marked |= bit * np.array(totals)[codes]
+                # CDC WONDER writes Total in a column of notes.
+                if "" in texts and sum(totals) + 1 == len(texts):
+                    noted |= np.array(totals)[codes]
+        if not marked.any() and not self._total_ids:
+            return marked
+        nowhere = cells["area"] == self.ids.get("", -1)
+        noted |= (nowhere & (marked != 0)) | np.isin(cells["area"], self._total_ids)
+        at = np.flatnonzero(noted)
+        some, blanks = rows.take(at), np.zeros(len(at), np.int64)
+        for bit, place in self._others.items():
+            blanks |= bit * (some.text(place) == "")
+        for role, reader in self._readers.items():
+            if (blank := some.text(reader.column) == "").any():
+                cells[role][at[blank]] = self._id("Total") if role == "area" else TOTAL
+                blanks |= SUBTOTAL * blank
+        marked[at] |= blanks | SUBTOTAL * (blanks != 0)
+        return marked
 
     def _part(self, rows: Rows, cells: dict[str, Ints], marked: Ints, counts: Floats) -> pa.Table:
         totals = marked.copy()
@@ -101,9 +159,10 @@ class RowReader:
         for role in dict.fromkeys([*_WHOLE, *self._readers]):
             values = cells[role] if role in cells else np.full(len(rows), TOTAL)
             if (whole := values == TOTAL).any():
-                totals[whole] |= self._bits.get(role, 0)
+                totals[whole] |= self.role_bits.get(role, 0)
                 values = np.where(whole, self._whole(role), values)
             part[role] = values.astype(np.int32, copy=False)
+        part |= {role: values for role, values in cells.items() if role.startswith("other")}
         return pa.table(part | {"totals": totals, "count": counts})
 
     def _whole(self, role: str) -> int:
@@ -123,11 +182,40 @@ class RowReader:
         return counts
 
     def _id(self, text: str) -> int:
+        if text not in self.ids and is_total(text):
+            self._total_ids.append(len(self.ids))
         return self.ids.setdefault(text, len(self.ids))
+
+    def _other(self, rows: Rows, place: int) -> Ints:
+        """Past the limit, as in a column of rates, all further values are one."""
+        texts, codes = rows.distinct(place)
+        known = self.others[place]
+        room = max(0, _MOST_OTHER_VALUES - len(known))
+        for text in islice((text for text in texts if text not in known), room):
+            known[text] = len(known)
+        if len(known) == _MOST_OTHER_VALUES:
+            known.setdefault("…", len(known))
+        return np.array([known.get(text, len(known) - 1) for text in texts], np.int32)[codes]
 
     def _age(self, text: str) -> int:
         age = parse_age(text)
-        return _SPECIAL[age] if isinstance(age, Special) else self._age_range(age)
+        if isinstance(age, Special):
+            return _SPECIAL[age]
+        if (first := self._first_group) is None:
+            return self._age_range(age)
+        if age.low == age.high and 0 <= age.low - first < len(self._age_groups):
+            return self._age_group(age.low - first)
+        if age.low == age.high == UNKNOWN_GROUP:
+            return UNKNOWN
+        raise ValueError(
+            f"is not the number of one of age_groups, from {first} to "
+            f"{first + len(self._age_groups) - 1}, or {UNKNOWN_GROUP} for an unknown age"
+        )
+
+    def _age_group(self, position: int) -> int:
+        groups = self._age_groups
+        upper = groups[position + 1] - 1 if position + 1 < len(groups) else None
+        return self._age_range(AgeRange(groups[position], upper))
 
     def _age_range(self, age: AgeRange) -> int:
         if len(self.ages) > MOST_AGE_LABELS:
@@ -143,15 +231,14 @@ class RowReader:
         if not label:
             return UNKNOWN, UNKNOWN
         sex, group = divmod(int(label), 100) if label.isdecimal() and len(label) < 4 else (0, 0)
-        if sex not in (1, 2, 9) or (group >= len(groups) and group != 99):
+        if sex not in (1, 2, 9) or (group >= len(groups) and group != UNKNOWN_GROUP):
             raise ValueError(
                 f"is not 100 × sex (1 or 2) + a position in age_groups (0 to {len(groups) - 1})"
             )
         sex = UNKNOWN if sex == 9 else sex
         if group >= len(groups):
             return UNKNOWN, sex
-        upper = groups[group + 1] - 1 if group + 1 < len(groups) else None
-        return self._age_range(AgeRange(groups[group], upper)), sex
+        return self._age_group(group), sex
 
     def _code(self, text: str) -> int:
         return TOTAL if is_total(text) else self.codes.place(diagnosis(text))

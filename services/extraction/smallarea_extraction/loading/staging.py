@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from smallarea_common.dataset import CountSpec
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress
 from smallarea_common.reading import Rows
@@ -21,6 +22,7 @@ from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.notes import MOST_FAULTS, Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.row_reader import RowReader
+from smallarea_extraction.loading.where import RowFilter
 from smallarea_extraction.read_ahead import read_ahead
 
 
@@ -28,7 +30,8 @@ from smallarea_extraction.read_ahead import read_ahead
 class Staged:
     """The file has `line`, `area`, `year`, `sex`, `age`, `stratum_k`, `code_k`, `totals`, `count`.
 
-    Areas, ages, strata and codes are positions in the lists here.
+    It also has `other_k` for the unused column at k. Areas, ages, strata, codes and those are
+    positions in the lists here.
     """
 
     file: Path
@@ -42,9 +45,22 @@ class Staged:
     """The bit of `totals` that is set where a row sums over the year, the sex, and so on."""
     other_bits: dict[str, int]
     """Likewise for columns that the dataset does not use, where 'All' may mean anything."""
+    role_bits: dict[str, int]
+    """`total_bits` by the file's columns."""
+    others: dict[int, list[str]]
+    foot: pa.Table | None
+    """The table's last row, in the file's form, if it was a total."""
+    unwanted: float
+    """The sum of the rows that `where` does not keep."""
+
+    @property
+    def labelled(self) -> list[str]:
+        strata = [f"stratum_{k}" for k in range(len(self.strata))]
+        return strata + [f"code_{k}" for k in range(self.code_columns)]
 
 
 def stage(
+    spec: CountSpec,
     opened: Opened,
     level: Level,
     age_groups: Sequence[int],
@@ -54,14 +70,18 @@ def stage(
     progress: Progress,
 ) -> Staged:
     """The result is of no use if `notes` has gathered faults."""
-    reader = RowReader(opened, age_groups, known_strata, notes)
+    reader = RowReader(spec, opened, age_groups, known_strata, notes)
+    wanted = RowFilter(spec.where, opened.table, opened.columns)
     disagreements: Counter[str] = Counter()
-    read = 0
+    read = kept = 0
     with ExitStack() as stack:
         writer = None
-        for rows in stack.enter_context(read_ahead(opened.table.batches())):
+        for batch in stack.enter_context(read_ahead(opened.table.batches())):
             progress(read / (read + 2e7), f"Reading {opened.table.name}")
-            read += len(rows)
+            read += len(batch)
+            if not len(rows := wanted.keep(batch)):
+                continue
+            kept += len(rows)
             disagreements += _disagreements(rows, opened, level)
             for part in reader.read(rows):
                 writer = writer or stack.enter_context(_writer(file, part.schema))
@@ -69,6 +89,11 @@ def stage(
             if notes.faults >= MOST_FAULTS:
                 break
     notes.warnings += opened.table.warnings
+    foot = None
+    if opened.columns.counts and (total := opened.table.total) and len(wanted.keep(total)):
+        foot = reader.read_total(total)
+    if notes.faults < MOST_FAULTS:
+        wanted.report(kept, notes)
     if disagreements:
         which = ", ".join(
             f"{quote(name)} in {counted(n, 'row')}" for name, n in disagreements.items()
@@ -86,6 +111,10 @@ def stage(
         len(opened.columns.codes),
         reader.total_bits,
         reader.other_bits,
+        reader.role_bits,
+        {place: list(values) for place, values in reader.others.items()},
+        foot,
+        wanted.count,
     )
 
 

@@ -10,25 +10,33 @@ import pandas as pd
 from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted, quote
 from smallarea_extraction.loading.ages import Span, refuse_crossing
+from smallarea_extraction.loading.larger_areas import LargerAreas
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.row_reader import SUBTOTAL
+from smallarea_extraction.loading.splits import where_text
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.tables import UNKNOWN
 
 Label = TypeVar("Label", bound=Hashable)
 
-_ROUNDING = 0.005
+ROUNDING = 0.005
 """How far a published total may be from the sum of its parts."""
+_LEAST_LISTED = 0.8
+"""Parts that make up less of 'All' may be other things beside it: ALL is also a leukaemia."""
 
 
 @dataclass
 class Tally:
-    """`kinds` has year, sex, age, totals, matched, rows, count and the first line."""
+    """`kinds` has year, sex, age, totals, matched, larger, rows, count and the first line."""
 
     kinds: pd.DataFrame
     unit: str
     """What a row here is in the file: a row, or in wide form a cell."""
     noun: tuple[str, str]
     notes: Notes
+    usual: int
+    """The bits of `totals` that every row of a known area has: what the table is not split by."""
+    larger: LargerAreas
     left_out: list[pd.DataFrame] = field(default_factory=list)
     """The kinds that have been taken out, each with its `fate`."""
 
@@ -62,24 +70,21 @@ def drop_totals(tally: Tally, staged: Staged) -> int:
     totals = tally.kinds["totals"]
     split = {name: bit for name, bit in staged.total_bits.items() if (totals & bit == 0).any()}
     pattern = totals & sum(split.values())
-    sums = tally.kinds["count"].groupby(pattern).sum()
     over = " or ".join(name for name, bit in split.items() if (pattern & bit).any())
     tally.leave_out(pattern != 0, Fate.TOTAL, f"of totals over {over}")
-    if sums.max() > sums[0] and not adds_up(sums.max(), sums[0]):
-        tally.notes.warn(
-            f"its totals come to {tally.amount(sums.max())} but the other rows to only "
-            f"{sums[0]:,.0f}. Check that the detailed rows are complete."
-        )
+    tally.leave_out(tally.kinds["totals"] & SUBTOTAL != 0, Fate.TOTAL, "marked as totals")
     for name, bit in staged.other_bits.items():
         marked, count = tally.kinds["totals"] & bit != 0, tally.kinds["count"]
         if marked.all() or not marked.any():
             continue
-        if adds_up(count[marked].sum(), count[~marked].sum()):
+        total, parts = count[marked].sum(), count[~marked].sum()
+        if adds_up(total, parts) or _LEAST_LISTED * total <= parts <= total:
             tally.leave_out(marked, Fate.TOTAL, f"of totals over {quote(name)}")
         else:
             raise tally.notes.refusal(
                 f"column {quote(name)} marks {tally.describe(marked)} as totals, but they are not "
-                "the sum of the others. Remove them if they are totals, or else the column."
+                f"the sum of the others, which come to {parts:,.0f}. Keep either them or others "
+                f"that do not overlap, with {where_text(name, ['…'])}."
             )
     return sum(split.values()) if pattern.any() else 0
 
@@ -124,4 +129,4 @@ def subtotals(
 
 
 def adds_up(total: float, parts: float) -> bool:
-    return bool(np.isclose(total, parts, rtol=_ROUNDING, atol=0))
+    return bool(np.isclose(total, parts, rtol=ROUNDING, atol=0))
