@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -18,6 +19,7 @@ from smallarea_common.reading.cells import HEAD_ROWS, Block, Grid, Line, Marks, 
 from smallarea_common.reading.decoding import Decoder
 from smallarea_common.reading.files import UserFile
 from smallarea_common.reading.header import hits, is_number
+from smallarea_common.reading.stray_quotes import check_quotes
 
 BATCH_BYTES = 16 * 2**20
 _HEAD_BYTES = 2**20
@@ -41,7 +43,12 @@ def delimited_grid(
     else:
         delimiter = _delimiter(sample, expect)
 
+    head = _head(sample, delimiter)
+
     def blocks(first_line: int, width: int) -> Iterator[Block]:
+        for row, below in pairwise(head):
+            if row.number + 1 < below.number <= first_line and len(row.cells) > 1:
+                check_quotes(row.cells, delimiter, width, file.name, row.number)
         line = 1
         with content_of(file) as stream:
             decoder = Decoder(file.name, encoding, warnings)
@@ -55,7 +62,7 @@ def delimited_grid(
                     )
                     line += count
 
-    return Grid(_head(sample, delimiter), blocks, _MARKS.get(delimiter, Marks.OTHER))
+    return Grid(head, blocks, _MARKS.get(delimiter, Marks.OTHER))
 
 
 def _head(sample: list[str], delimiter: str) -> list[Line]:
@@ -171,6 +178,8 @@ def _irregular(text: str, delimiter: str, width: int, first_line: int, name: str
         reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
             for row in reader:
+                if first_line + reader.line_num > line + 1:
+                    check_quotes(row, delimiter, width, name, line)
                 rows.append(row)
                 lines.append(line)
                 line = first_line + reader.line_num
