@@ -93,3 +93,81 @@ def test_a_few_unlisted_areas_are_islands_with_a_warning():
 def test_a_faulty_file_is_refused_with_its_cause(saved, text, message):
     with pytest.raises(SmallAreaError, match=message):
         links(saved(text))
+
+
+def ring(form, areas, named=None):
+    """Areas in a ring. `named` is what their neighbours call them."""
+    named, size = list(named or areas), len(areas)
+    rows = [(area, named[i - 1], named[(i + 1) % size]) for i, area in enumerate(areas)]
+    header, row = {
+        "gal": (f"{size}\n", "{0} 2\n{1} {2}\n"),
+        "rif": (HEADER, '{0},2,"{1},{2}"\n'),
+        "links": ("area_id,neighbours\n", "{0},{1}\n{0},{2}\n"),
+    }[form]
+    return header + "".join(row.format(*each) for each in rows)
+
+
+def numbers(start, stop):
+    return [str(number) for number in range(start, stop)]
+
+
+@pytest.mark.parametrize("form", ["gal", "rif", "links"])
+@pytest.mark.parametrize(
+    ("start", "ids"),
+    [
+        (0, numbers(1, 41)),
+        (1, numbers(0, 40)),
+        (0, numbers(25, 41)),
+        (1, numbers(0, 20)),
+        (1, numbers(3, 43)),
+        (0, [f"{number:03}" for number in range(40, 0, -1)]),
+    ],
+)
+def test_areas_numbered_from_another_start_are_refused(saved, form, start, ids):
+    with pytest.raises(SmallAreaError, match=f"numbers its areas from {start} to"):
+        links(saved(ring(form, range(start, start + 40))), ids)
+
+
+def test_boundaries_numbered_from_0_are_refused_for_a_table_from_1():
+    with pytest.raises(SmallAreaError, match="numbers its areas from 0 to 3"):
+        links(squares(fid=range(4)), numbers(1, 5))
+
+
+@pytest.mark.parametrize("form", ["gal", "rif", "links"])
+@pytest.mark.parametrize(
+    ("areas", "named", "why"),
+    [
+        (numbers(1, 41), range(40), "neighbours from 0 but the areas from 1"),
+        (numbers(0, 40), range(1, 41), "neighbours from 1 but the areas from 0"),
+        ([f"W{n}" for n in range(40)], range(1, 41), "row numbers"),
+        (numbers(1001, 1041), range(40), "row numbers"),
+    ],
+)
+def test_lists_that_number_the_neighbours_in_their_own_way_are_refused(
+    saved, form, areas, named, why
+):
+    with pytest.raises(SmallAreaError, match=why):
+        links(saved(ring(form, areas, named)), areas)
+
+
+@pytest.mark.parametrize(
+    ("start", "ids", "warning"),
+    [
+        (0, numbers(0, 40), ""),
+        (0, numbers(0, 9), ""),
+        (1, numbers(2, 30), ""),
+        (0, numbers(1, 20), "If its area 0 is the table's area 1"),
+        (1, numbers(1, 42), "lacks 1 area: '41'. Any"),
+        (1, numbers(20, 42), "lacks 1 area: '41'. Any"),
+        (1, [*numbers(1, 40), "77"], "It has '40' instead"),
+    ],
+)
+def test_numbers_that_may_agree_are_used_as_written(saved, start, ids, warning):
+    pairs, warnings = links(saved(ring("gal", range(start, start + 40))), ids)
+    assert pairs[0] == (0, 1)
+    assert warning in warnings if warning else not warnings
+
+
+def test_links_given_once_each_are_not_taken_for_shifted_ones(saved):
+    text = "area_id,neighbours\n1,2\n1,3\n1,4\n"
+    assert links(saved(text), numbers(1, 5))[0] == [(0, 1), (0, 2), (0, 3)]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea._analyses.links import Links, links_in_gal, links_in_table, places_among
+from smallarea._analyses.numbering import check_numbering
 from smallarea._inputs import Source, opened
 from smallarea_common.arrays import Texts
 from smallarea_common.errors import SmallAreaError, counted, listing
@@ -41,6 +42,7 @@ def read_neighbours(source: Source, area_ids: Texts | Sequence[str]) -> Adjacenc
     links = _links(source, ids)
     places, repairs = places_among(ids, links.ids)
     warnings = [*links.warnings, *(f"{links.name}: {repair}" for repair in repairs)]
+    warnings += check_numbering(links.name, links.ids, ids)
 
     listed = np.flatnonzero(places >= 0)
     if unlisted := [ids[row] for row in np.flatnonzero(places < 0)]:
@@ -50,6 +52,10 @@ def read_neighbours(source: Source, area_ids: Texts | Sequence[str]) -> Adjacenc
                 f"{lack} It has {listing(links.ids, 3) or 'none'}. Give the neighbours of the "
                 "same areas, under the same ids."
             )
+        spare = np.setdiff1d(np.arange(len(links.ids)), places)
+        if 0 < spare.size <= 2 * len(unlisted):
+            others = listing(links.ids[place] for place in spare)
+            lack += f" It has {others} instead: check whether areas were renumbered."
         warnings.append(f"{lack} Any such area is taken to have no neighbour.")
     if (shared := pd.Series(places[listed]).duplicated(keep=False).to_numpy()).any():
         raise SmallAreaError(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea._analyses.numbering import check_lists
 from smallarea._inputs import all_rows
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, quote
@@ -127,6 +128,7 @@ def _linked(name: str, owners: list[str], lists: list[list[str]], warnings: list
     size = len(every_id)
     one_way = ~np.isin(second * size + first, first * size + second)
     if one_way.any():
+        check_lists(name, every_id, first, second)
         example = one_way.argmax()
         warnings.append(
             f"{name} gives {counted(one_way.sum(), 'link')} in one direction only, such as "
