@@ -1,6 +1,7 @@
 """How often the tests across bands raise a false alarm, and how often they find a true gradient.
 
-The three bands hold a sixth, a third and a half of the areas, whose sizes vary threefold.
+The three bands hold a sixth, a third and a half of the areas, whose sizes vary threefold
+unless the row says otherwise. "Verdict" is either adjusted p at most 0.05/3, as in a report.
 """
 
 import numpy as np
@@ -10,9 +11,12 @@ from smallarea_statistics.dispersion import dispersion
 from smallarea_statistics.homogeneity import homogeneity
 
 RUNS = 10_000
+FLAT = (1.0, 1.0, 1.0)
 DESIGNS = ((6, 30), (12, 30), (30, 2), (30, 30), (270, 0.1), (270, 2), (270, 80))
 """The number of areas, and their mean E."""
 VARIATIONS = ("Poisson", "dispersion 1.5", "dispersion 4", "log risk SD 0.2")
+UNEQUAL = (0.7, 1.5)
+"""SDs of ln E."""
 
 
 def risks(variation: str, mean: Floats, random: np.random.Generator) -> Floats:
@@ -25,36 +29,43 @@ def risks(variation: str, mean: Floats, random: np.random.Generator) -> Floats:
     return random.lognormal(-(amount**2) / 2, amount, mean.size)
 
 
-def shares(areas: int, each: float, variation: str, gradient: tuple[float, ...]) -> Floats:
+def shares(
+    areas: int, each: float, variation: str, gradient: tuple[float, ...], skew: float = 0
+) -> Floats:
     """The shares of runs in which each test has p ≤ 0.05, and in which the study warns."""
     random, found = np.random.default_rng(1), []
     band = np.repeat([0, 1, 2], [areas // 6, areas // 3, areas // 2])
     for _ in range(RUNS):
         expected = each * random.uniform(0.5, 1.5, areas)
+        if skew:
+            expected = each * random.lognormal(-(skew**2) / 2, skew, areas)
         mean = expected * np.array(gradient)[band]
         observed = random.poisson(mean * risks(variation, mean, random)).astype(float)
         spread = dispersion(observed, expected, band)
         totals = np.bincount(band, observed), np.bincount(band, expected)
         test = homogeneity(*totals, np.arange(3.0), spread)
         p = [test.p_homogeneity, test.p_trend, test.p_homogeneity_adjusted, test.p_trend_adjusted]
-        found.append([*(np.array(p) <= 0.05), spread.serious])
+        found.append([*(np.array(p) <= 0.05), min(p[2:]) <= 0.05 / 3, spread.serious])
     return np.mean(found, axis=0)
 
 
+def show(areas: int, each: float, variation: str, found: Floats) -> None:
+    cells = "".join(f"{share:13.1%}" for share in found)
+    print(f"{areas:5}  {each:6}  {variation:15}{cells}", flush=True)
+
+
 def main() -> None:
-    for gradient, variations in (((1.0, 1, 1), VARIATIONS), ((1.5, 1.2, 1), VARIATIONS[::2])):
+    columns = ("homogeneity", "trend", "adjusted", "adjusted", "verdict", "warning")
+    print("areas  mean E  variation      " + "".join(f"{title:>13}" for title in columns))
+    for gradient, variations in ((FLAT, VARIATIONS), ((1.5, 1.2, 1), VARIATIONS[::2])):
         print(f"True risks {gradient}")
-        print(
-            "areas  mean E  variation        homogeneity        trend     adjusted     adjusted",
-            end="",
-        )
-        print("      warning")
         for variation in variations:
             for areas, each in DESIGNS:
-                cells = "".join(
-                    f"{share:13.1%}" for share in shares(areas, each, variation, gradient)
-                )
-                print(f"{areas:5}  {each:6}  {variation:15}{cells}", flush=True)
+                show(areas, each, variation, shares(areas, each, variation, gradient))
+    for skew in UNEQUAL:
+        print(f"True risks {FLAT}, and an SD of {skew} in ln E")
+        for variation in VARIATIONS:
+            show(60, 30, variation, shares(60, 30, variation, FLAT, skew))
 
 
 if __name__ == "__main__":

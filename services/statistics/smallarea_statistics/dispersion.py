@@ -32,6 +32,8 @@ class Dispersion:
     """Whether φ is above 1, and more cases share an area than chance would put together."""
     serious: bool = False
     """Whether that is beyond doubt, and enough to mislead a reader of Poisson limits."""
+    understated: bool = False
+    """Whether a few large areas make the bands' totals vary materially more than φ allows."""
 
 
 def dispersion(observed: Floats, expected: Floats, band: Ints) -> Dispersion:
@@ -54,4 +56,6 @@ def dispersion(observed: Floats, expected: Floats, band: Ints) -> Dispersion:
     pairs_df = ((np.bincount(band) - 1) * np.maximum(1 - 1 / cases, 0)).sum()
     beyond = bool(value > 1 and excess > 0 and pairs_df > 0)
     serious = beyond and value >= _MATERIAL and chdtrc(pairs_df, pairs_df + excess) < _CLEAR
-    return Dispersion(value, df, beyond, bool(serious))
+    # If each area has a risk of its own, its extra variance grows as m², and φ takes it as m.
+    of_totals = 1 + (value - 1) * np.average(fitted, weights=fitted) / fitted.mean()
+    return Dispersion(value, df, beyond, bool(serious), bool(of_totals >= _MATERIAL * value))

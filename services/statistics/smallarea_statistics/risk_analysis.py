@@ -127,14 +127,20 @@ def _test_warnings(observed: Floats, expected: Floats, spread: Dispersion) -> li
             "p-values are rough. Stone's test allows for few cases."
         )
     if spread.serious:
-        warning = (
-            "Areas of the same band differ in risk more than chance would make them "
-            "(overdispersion), so the limits of a band's risk are too narrow."
-        )
-        if used.sum() > 1:
-            warning += (
-                " Stone's test and the plain χ² tests overstate the evidence: rely on the "
-                "adjusted p-values."
-            )
-        warnings.append(f"{warning} A covariate, such as deprivation, may explain the variation.")
+        warnings.append(_overdispersion(spread, tested=used.sum() > 1))
     return warnings
+
+
+def _overdispersion(spread: Dispersion, tested: bool) -> str:
+    sentences = [
+        "Areas of the same band differ in risk more than chance would make them (overdispersion), "
+        "so the limits of a band's risk are too narrow."
+    ]
+    if tested:
+        sentences.append("Stone's test and the plain χ² tests overstate the evidence.")
+        sentences.append(
+            "The areas differ so much in size that even the adjusted p-values may be too small."
+            if spread.understated
+            else "Rely on the adjusted p-values."
+        )
+    return " ".join([*sentences, "A covariate, such as deprivation, may explain the variation."])

@@ -169,6 +169,14 @@ def test_the_plain_tests_stand_where_areas_are_not_seen_to_vary(observed, expect
     assert "overdispersion" not in warnings
 
 
+@pytest.mark.parametrize(("largest", "doubted"), [(100, False), (5000, True)])
+def test_a_city_among_villages_casts_doubt_on_the_adjusted_tests_too(largest, doubted):
+    expected = np.array([largest, *[100] * 19])
+    observed = expected * np.tile([0.7, 1.3], 10)
+    _, warnings = analysed(observed, expected, band_id=np.repeat([1, 2], 10))
+    assert ("even the adjusted" in warnings, "Rely on" in warnings) == (doubted, not doubted)
+
+
 def test_slight_overdispersion_adjusts_the_tests_without_a_warning():
     observed = np.tile([89, 111], 500) + np.repeat([1, 0], 500)
     tables, warnings = analysed(observed, [100] * 1000, band_id=np.repeat([1, 2], 500))
