@@ -8,11 +8,12 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats, Texts
 from smallarea_common.counts import Counts
-from smallarea_common.errors import SmallAreaError, counted
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study import Priors, Smoothing
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.overruled import areas_without_data
 from smallarea_statistics.standard_populations import Standard
 from smallarea_statistics.standardise import NOTHING_EXPECTED, Standardised, standardise
 from smallarea_statistics.tables import (
@@ -55,13 +56,15 @@ def map_disease(
 
     progress(0.03, "Smoothing by empirical Bayes")
     pairs = list(zip(totals.observed.T, totals.expected.T, strict=True))
-    shrunk = [empirical_bayes(observed, expected) for observed, expected in pairs]
+    shrunk = [empirical_bayes(observed, expected, area_ids) for observed, expected in pairs]
     results = risks_table(labels, totals).assign(
         smoothed_relative_risk=_interleaved([each.smoothed_relative_risk for each in shrunk])
     )
     warnings = [
         *totals.warnings,
-        *gender_warnings(totals.genders, [_no_expected(expected) for _, expected in pairs]),
+        *gender_warnings(
+            totals.genders, [_no_expected(expected, bool(full_bayes)) for _, expected in pairs]
+        ),
         *gender_warnings(totals.genders, [each.warnings for each in shrunk]),
         *rates.warnings,
     ]
@@ -70,7 +73,7 @@ def map_disease(
 
     from smallarea_statistics.bayes import COLUMNS
 
-    fits = _fit_each_gender(totals, full_bayes, part_of(progress, 0.05, 1))
+    fits = _fit_each_gender(totals, area_ids, full_bayes, part_of(progress, 0.05, 1))
     for name in COLUMNS:
         results[name] = _interleaved([getattr(each, name) for each in fits])
     models = pd.DataFrame(
@@ -81,7 +84,9 @@ def map_disease(
     return Analysis(StudyTables(results, rates.table, models), tuple(warnings))
 
 
-def _fit_each_gender(totals: Standardised, how: FullBayes, progress: Progress) -> list["Fit"]:
+def _fit_each_gender(
+    totals: Standardised, area_ids: Texts, how: FullBayes, progress: Progress
+) -> list["Fit"]:
     # The solver takes a while to import, and most studies do without it.
     from smallarea_statistics.bayes import fit
 
@@ -90,7 +95,9 @@ def _fit_each_gender(totals: Standardised, how: FullBayes, progress: Progress) -
         observed, expected = totals.observed[:, column], totals.expected[:, column]
         stage = part_of(progress, column * share, (column + 1) * share)
         try:
-            fits.append(fit(observed, expected, how.neighbours, how.model, how.priors, stage))
+            fits.append(
+                fit(observed, expected, how.neighbours, how.model, how.priors, stage, area_ids)
+            )
         except SmallAreaError as error:
             raise in_context(GENDER_NAMES[gender].capitalize() + ": ", error) from error
     return fits
@@ -100,10 +107,5 @@ def _interleaved(each_gender: list[Floats]) -> Floats:
     return np.column_stack(each_gender).ravel()
 
 
-def _no_expected(expected: Floats) -> list[str]:
-    areas = (expected == 0).sum()
-    if areas == expected.size:
-        return [NOTHING_EXPECTED]
-    if areas:
-        return [f"No cases are expected in {counted(areas, 'area')}, whose relative risk is blank."]
-    return []
+def _no_expected(expected: Floats, modelled: bool) -> list[str]:
+    return areas_without_data(expected, modelled) if expected.any() else [NOTHING_EXPECTED]

@@ -11,12 +11,13 @@ areas barely differ. With m = ν/α, putting θ into the two conditions turns th
 so the iteration's limit is the root of one equation in α.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import brentq
 
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Floats, Texts
+from smallarea_statistics.overruled import overruled_areas
 
 _NO_OWN_WEIGHT = 1e9
 """α counts as infinite at this multiple of the largest E: no area's own count matters then."""
@@ -32,8 +33,17 @@ class EmpiricalBayes:
     warnings: tuple[str, ...] = ()
 
 
-def empirical_bayes(observed: Floats, expected: Floats) -> EmpiricalBayes:
-    """Shrink each area's O/E towards the mean. Both arrays have shape (areas,)."""
+def empirical_bayes(
+    observed: Floats, expected: Floats, area_ids: Texts | None = None
+) -> EmpiricalBayes:
+    """Shrink each area's O/E towards the mean. The arrays have shape (areas,)."""
+    found = _shrink(observed, expected)
+    smoothed = found.smoothed_relative_risk
+    overruled = overruled_areas(observed, expected, smoothed, "Empirical Bayes", area_ids)
+    return replace(found, warnings=(*found.warnings, *overruled))
+
+
+def _shrink(observed: Floats, expected: Floats) -> EmpiricalBayes:
     smoothed = np.full(expected.shape, np.nan)
     used = expected > 0
     if not used.any():
@@ -49,6 +59,8 @@ def empirical_bayes(observed: Floats, expected: Floats) -> EmpiricalBayes:
             else "Only one area has expected cases"
         )
         warning = f"{why}, so every empirical Bayes estimate is the overall ratio, {overall:.3g}."
+        if used.sum() > 1:
+            warning += " That does not show that their risks are equal: see each area's limits."
         return EmpiricalBayes(smoothed, np.nan, np.nan, (warning,))
 
     nu = alpha * _prior_mean(observed, expected, alpha)

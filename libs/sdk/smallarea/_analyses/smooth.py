@@ -11,7 +11,7 @@ from smallarea._analyses.priors import given_priors
 from smallarea._inputs import Source, all_rows, opened
 from smallarea._warn import warn
 from smallarea_common.arrays import Floats
-from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.reading import Rows, read_table
@@ -19,6 +19,7 @@ from smallarea_common.study import Priors
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from smallarea_statistics.limits import relative_risk
 from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.overruled import areas_without_data
 
 SmoothModel = Literal["eb", "het", "car", "bym"]
 
@@ -100,25 +101,22 @@ def _smooth_one(
     counts: pd.DataFrame, neighbours: Neighbours | None, options: _Options, progress: Progress
 ) -> tuple[SmoothedMap, list[str]]:
     observed, expected = (counts[name].to_numpy(float) for name in ("observed", "expected"))
-    raw, shrunk = relative_risk(observed, expected), empirical_bayes(observed, expected)
+    area_ids = counts["area_id"].to_numpy(object)
+    raw, shrunk = relative_risk(observed, expected), empirical_bayes(observed, expected, area_ids)
     results = counts.assign(
         relative_risk=raw.value,
         lower95=raw.lower95,
         upper95=raw.upper95,
         smoothed_relative_risk=shrunk.smoothed_relative_risk,
     )
-    notes = list(shrunk.warnings)
-    if empty := (expected == 0).sum():
-        notes.append(
-            f"No cases are expected in {counted(empty, 'area')}, whose relative risk is blank."
-        )
+    notes = [*shrunk.warnings, *areas_without_data(expected, options.model != "eb")]
     if options.model == "eb":
         return SmoothedMap(results, counts[_GROUPS].head(0).assign(model="eb")), notes
 
     # The solver takes a while to import, and empirical Bayes does without it.
     from smallarea_statistics.bayes import COLUMNS, fit
 
-    full = fit(observed, expected, neighbours, options.model, options.priors, progress)
+    full = fit(observed, expected, neighbours, options.model, options.priors, progress, area_ids)
     results = results.assign(**{name: getattr(full, name) for name in COLUMNS})
     models = counts[_GROUPS].head(1).assign(model=options.model, **asdict(full.summary))
     return SmoothedMap(results, models), [*notes, *full.warnings]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Floats, Texts
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study import Priors, Smoothing
@@ -19,10 +19,12 @@ from smallarea_statistics.bayes.lattice import Lattice, explore
 from smallarea_statistics.bayes.marginals import log_risks
 from smallarea_statistics.bayes.mixture import Marginals, Mixture
 from smallarea_statistics.bayes.precisions import LARGEST_VARIANCE, Precisions
+from smallarea_statistics.bayes.prior_check import prior_warnings
 from smallarea_statistics.bayes.propagation import NotConvergedError, Propagation
 from smallarea_statistics.bayes.summary import Criteria, Summary, describe_precisions, morans_i
 from smallarea_statistics.bayes.tilted import tilt
 from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.overruled import overruled_areas, overruled_parts
 
 FEW_CASES = 20
 
@@ -54,8 +56,9 @@ def fit(
     model: Smoothing,
     priors: Priors,
     progress: Progress = no_progress,
+    area_ids: Texts | None = None,
 ) -> Fit:
-    """Smooth one sex. HET needs `neighbours` only for Moran's I."""
+    """Smooth one sex. HET needs `neighbours` only for Moran's I. Warnings name `area_ids`."""
     observed, expected = np.array(observed, np.float64), np.array(expected, np.float64)
     if not all(
         np.isfinite(counts).all() and (counts >= 0).all() for counts in (observed, expected)
@@ -102,9 +105,17 @@ def fit(
         precisions = Precisions(model, priors, propagation)
         lattice = explore(precisions)
         _check_bounded(lattice, precisions)
+        overruled = []
+        if observed.sum() >= FEW_CASES:
+            overruled = prior_warnings(observed, expected, priors, precisions, lattice)
         risk, residual, figures = _integrate(propagation, lattice, part_of(progress, 0.8, 1))
     figures |= describe_precisions(lattice, precisions)
 
+    if car:
+        parts = car.neighbours.components()
+        overruled += overruled_parts(observed, expected, risk.mean, parts, model.upper(), area_ids)
+    # Single areas are named only where no wider cause has been.
+    warnings += overruled or overruled_areas(observed, expected, risk.mean, model.upper(), area_ids)
     if unstable := np.isnan(risk.mean + residual.mean).sum():
         warnings.append(
             f"The smoothed or residual risk is blank in {counted(unstable, 'area')}, where the "

@@ -1,0 +1,114 @@
+"""Finds where a smoothing model's assumptions, and not the counts, have set a result.
+
+Each check speaks only if the conflict is beyond chance, allowing for the number of places looked
+at, and large enough to matter.
+"""
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, ndtr
+
+from smallarea_common.arrays import Flags, Floats, Ints, Texts
+from smallarea_common.errors import counted, listing, quote
+from smallarea_statistics.limits import ratio
+
+MATERIAL = 1.1
+"""A factor on a risk."""
+_CLEAR = 0.01
+_MATERIAL_FOR_A_TOTAL = 1.05
+_MATERIAL_FOR_AN_AREA = 1.25
+
+
+def areas_without_data(expected: Floats, modelled: bool) -> list[str]:
+    """`modelled` is whether a full Bayes model predicts a risk for them."""
+    if not (areas := (expected == 0).sum()):
+        return []
+    warning = f"No cases are expected in {counted(areas, 'area')}, whose relative risk is blank."
+    if modelled:
+        warning += " Any smoothed risk there is the model's prediction from other areas."
+    return [warning]
+
+
+def overruled_areas(
+    observed: Floats, expected: Floats, smoothed: Floats, model: str, area_ids: Texts | None
+) -> list[str]:
+    """Warns of counts that the smoothed risks could not have given. Arrays have shape (areas,).
+
+    One variance serves the whole map, so a lone excess among areas that agree is smoothed away.
+    """
+    rows = np.flatnonzero(_at_odds(observed, expected * smoothed, _MATERIAL_FOR_AN_AREA))
+    if not rows.size:
+        return []
+    which = "" if area_ids is None else f" ({listing(area_ids[rows])})"
+    return [
+        f"{model} smooths away a difference that is far beyond chance in "
+        f"{counted(rows.size, 'area')}{which}, because it takes all areas to vary alike. Read "
+        "the unsmoothed relative risk and its limits there."
+    ]
+
+
+def overruled_parts(
+    observed: Floats,
+    expected: Floats,
+    smoothed: Floats,
+    part: Ints,
+    model: str,
+    area_ids: Texts | None,
+) -> list[str]:
+    """Warns of connected parts that are held to the map's level, as u sums to zero in each.
+
+    Either the part's fitted cases miss its total, or its smallest areas are given the opposite
+    risk to the rest, which makes the sum zero at little cost in likelihood.
+    """
+    sizes = np.bincount(part)
+    if sizes.size == 1:
+        return []
+    known = np.isfinite(smoothed)
+    cases, fitted = (
+        np.bincount(part, each * known) for each in (observed, np.nan_to_num(expected * smoothed))
+    )
+    missed = _at_odds(cases, np.where(sizes > 1, fitted, 0), _MATERIAL_FOR_A_TOTAL)
+    level, differs = _levels(observed, expected, part)
+    mean = ratio(np.bincount(part, np.nan_to_num(smoothed)), np.bincount(part, known))
+    held = np.flatnonzero(missed | ((sizes > 1) & differs & _apart(level, mean, MATERIAL)))
+    if not held.size:
+        return []
+    worst = held[np.abs(level - mean)[held].argmax()]
+    rows = np.flatnonzero(part == worst)
+    which = "" if area_ids is None else f" that includes {quote(area_ids[rows[0]])}"
+    others = "bym or het" if model == "CAR" else "het"
+    return [
+        f"The map is in {sizes.size:,} parts that no link connects, and {model} draws each "
+        f"towards the same average risk, whatever its cases. A part of {counted(rows.size, 'area')}"
+        f"{which} has a ratio of {observed[rows].sum() / expected[rows].sum():.2f}, but smoothed "
+        f"risks that average {mean[worst]:.2f}. Use the model {others}, smooth each part on its "
+        "own, or add links between the parts."
+    ]
+
+
+def _at_odds(observed: Floats, fitted: Floats, factor: float) -> Flags:
+    """Which counts are too far out in either Poisson tail. None is where nothing is fitted."""
+    used = fitted > 0
+    at_least = np.where(observed > 0, gammainc(observed, fitted), 1)
+    tail = np.minimum(at_least, gammaincc(observed + 1, fitted))
+    return np.asarray(used & (2 * tail * used.sum() < _CLEAR) & _apart(observed, fitted, factor))
+
+
+def _levels(observed: Floats, expected: Floats, part: Ints) -> tuple[Floats, Flags]:
+    """The risk of each part's typical area, and whether it clearly differs from the others'."""
+    own = ratio(np.bincount(part, observed), np.bincount(part, expected), 0)[part]
+    overall = observed.sum() / expected.sum()
+    # The variance of risks within parts, by moments.
+    excess = ((observed - own * expected) ** 2 - observed).sum() / (expected**2).sum()
+    shrink = 1 / (overall + max(excess, 0) * expected)
+    total, weight = np.bincount(part, shrink * observed), np.bincount(part, shrink * expected)
+    rest = weight.sum() - weight
+    level, of_rest = ratio(total, weight), ratio(total.sum() - total, rest)
+    # Few cases have a long upper tail and their square root a long lower one, so both must agree.
+    roots = 2 * np.sqrt(overall) * np.abs(np.sqrt(level) - np.sqrt(of_rest.clip(0)))
+    gap = np.minimum(np.abs(level - of_rest), roots)
+    z = gap * np.sqrt(weight * rest.clip(0) / weight.sum())
+    return level, 2 * ndtr(-z) * weight.size < _CLEAR
+
+
+def _apart(one: Floats, other: Floats, factor: float) -> Flags:
+    return (one > factor * other) | (other > factor * one)
