@@ -32,7 +32,7 @@ def risks(variation: str, mean: Floats, random: np.random.Generator) -> Floats:
 def shares(
     areas: int, each: float, variation: str, gradient: tuple[float, ...], skew: float = 0
 ) -> Floats:
-    """The shares of runs in which each test has p ≤ 0.05, and in which the study warns."""
+    """The shares of runs in which each test has p ≤ 0.05, and in which φ is serious."""
     random, found = np.random.default_rng(1), []
     band = np.repeat([0, 1, 2], [areas // 6, areas // 3, areas // 2])
     for _ in range(RUNS):
@@ -55,7 +55,7 @@ def show(areas: int, each: float, variation: str, found: Floats) -> None:
 
 
 def main() -> None:
-    columns = ("homogeneity", "trend", "adjusted", "adjusted", "verdict", "warning")
+    columns = ("homogeneity", "trend", "adjusted", "adjusted", "verdict", "serious")
     print("areas  mean E  variation      " + "".join(f"{title:>13}" for title in columns))
     for gradient, variations in ((FLAT, VARIATIONS), ((1.5, 1.2, 1), VARIATIONS[::2])):
         print(f"True risks {gradient}")

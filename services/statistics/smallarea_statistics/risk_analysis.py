@@ -11,6 +11,7 @@ from smallarea_common.errors import counted
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_statistics.dispersion import Dispersion, dispersion
 from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity, varies
+from smallarea_statistics.limits import Z95, relative_risk
 from smallarea_statistics.sites import compare_sites
 from smallarea_statistics.standard_populations import Standard
 from smallarea_statistics.standardise import NOTHING_EXPECTED, standardise
@@ -62,7 +63,9 @@ def analyse_risk(
         share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
         test = stone(observed, expected, simulations, random, share)
         stones.append({"genders": gender} | asdict(test))
-        notes.append(_test_warnings(observed[occupied], expected[occupied], spread))
+        notes.append(_test_warnings(observed[occupied], expected[occupied]))
+        p_values = [across.p_homogeneity, across.p_trend, test.p_value]
+        notes[-1] += _overdispersion(spread, observed, expected, p_values)
 
     tables = StudyTables(
         results.join(bands, on="band_id"),
@@ -108,7 +111,7 @@ def _band_warnings(bands: pd.DataFrame, areas: pd.DataFrame) -> list[str]:
     return warnings
 
 
-def _test_warnings(observed: Floats, expected: Floats, spread: Dispersion) -> list[str]:
+def _test_warnings(observed: Floats, expected: Floats) -> list[str]:
     used = expected > 0
     if not used.any():
         return [NOTHING_EXPECTED]
@@ -126,21 +129,30 @@ def _test_warnings(observed: Floats, expected: Floats, spread: Dispersion) -> li
             f"Fewer than {FEW_EXPECTED} cases are expected in {counted(few, 'band')}, so the χ² "
             "p-values are rough. Stone's test allows for few cases."
         )
-    if spread.serious:
-        warnings.append(_overdispersion(spread, tested=used.sum() > 1))
     return warnings
 
 
-def _overdispersion(spread: Dispersion, tested: bool) -> str:
+def _overdispersion(
+    spread: Dispersion, observed: Floats, expected: Floats, p_values: list[float]
+) -> list[str]:
+    """Only where a plain test or a band's limits show something that it puts in doubt."""
+    if not spread.serious:
+        return []
+    risk = relative_risk(observed, expected)
+    excludes_one = (risk.lower95 > 1) | (risk.upper95 < 1)
+    in_doubt = (observed - expected) ** 2 < Z95**2 * spread.value * expected
+    significant = any(p <= 0.05 for p in p_values)
+    if not (significant or (excludes_one & in_doubt).any()):
+        return []
     sentences = [
         "Areas of the same band differ in risk more than chance would make them (overdispersion), "
         "so the limits of a band's risk are too narrow."
     ]
-    if tested:
+    if significant:
         sentences.append("Stone's test and the plain χ² tests overstate the evidence.")
         sentences.append(
             "The areas differ so much in size that even the adjusted p-values may be too small."
             if spread.understated
             else "Rely on the adjusted p-values."
         )
-    return " ".join([*sentences, "A covariate, such as deprivation, may explain the variation."])
+    return [" ".join([*sentences, "A covariate, such as deprivation, may explain the variation."])]

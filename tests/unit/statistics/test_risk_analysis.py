@@ -172,9 +172,16 @@ def test_the_plain_tests_stand_where_areas_are_not_seen_to_vary(observed, expect
 @pytest.mark.parametrize(("largest", "doubted"), [(100, False), (5000, True)])
 def test_a_city_among_villages_casts_doubt_on_the_adjusted_tests_too(largest, doubted):
     expected = np.array([largest, *[100] * 19])
-    observed = expected * np.tile([0.7, 1.3], 10)
+    observed = expected * np.tile([0.7, 1.3], 10) * np.repeat([1.5, 1], 10)
     _, warnings = analysed(observed, expected, band_id=np.repeat([1, 2], 10))
     assert ("even the adjusted" in warnings, "Rely on" in warnings) == (doubted, not doubted)
+
+
+@pytest.mark.parametrize(("each", "warned"), [(50, False), (42, True)])
+def test_overdispersion_brings_no_warning_if_nothing_looks_beyond_chance(each, warned):
+    _, warnings = analysed([20, 80, 50] * 2, [each] * 6, band_id=[1, 1, 1, 2, 2, 2])
+    assert ("limits of a band's risk are too narrow" in warnings) == warned
+    assert "Stone" not in warnings
 
 
 def test_slight_overdispersion_adjusts_the_tests_without_a_warning():
