@@ -64,11 +64,11 @@ def overruled_parts(
         return []
     known = np.isfinite(smoothed)
     cases, fitted = (
-        np.bincount(part, each * known) for each in (observed, np.nan_to_num(expected * smoothed))
+        _total(part, each * known) for each in (observed, np.nan_to_num(expected * smoothed))
     )
     missed = _at_odds(cases, np.where(sizes > 1, fitted, 0), _MATERIAL_FOR_A_TOTAL)
     level, differs = _levels(observed, expected, part)
-    mean = ratio(np.bincount(part, np.nan_to_num(smoothed)), np.bincount(part, known))
+    mean = ratio(_total(part, np.nan_to_num(smoothed)), _total(part, known.astype(float)))
     held = np.flatnonzero(missed | ((sizes > 1) & differs & _apart(level, mean, MATERIAL)))
     if not held.size:
         return []
@@ -95,12 +95,12 @@ def _at_odds(observed: Floats, fitted: Floats, factor: float) -> Flags:
 
 def _levels(observed: Floats, expected: Floats, part: Ints) -> tuple[Floats, Flags]:
     """The risk of each part's typical area, and whether it clearly differs from the others'."""
-    own = ratio(np.bincount(part, observed), np.bincount(part, expected), 0)[part]
+    own = ratio(_total(part, observed), _total(part, expected), 0)[part]
     overall = observed.sum() / expected.sum()
     # The variance of risks within parts, by moments.
     excess = ((observed - own * expected) ** 2 - observed).sum() / (expected**2).sum()
     shrink = 1 / (overall + max(excess, 0) * expected)
-    total, weight = np.bincount(part, shrink * observed), np.bincount(part, shrink * expected)
+    total, weight = _total(part, shrink * observed), _total(part, shrink * expected)
     rest = weight.sum() - weight
     level, of_rest = ratio(total, weight), ratio(total.sum() - total, rest)
     # Few cases have a long upper tail and their square root a long lower one, so both must agree.
@@ -112,3 +112,7 @@ def _levels(observed: Floats, expected: Floats, part: Ints) -> tuple[Floats, Fla
 
 def _apart(one: Floats, other: Floats, factor: float) -> Flags:
     return (one > factor * other) | (other > factor * one)
+
+
+def _total(part: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(part, values), np.float64)
