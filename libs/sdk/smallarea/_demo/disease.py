@@ -72,9 +72,13 @@ def make_risks(
     relative = np.array([cause.per_quintile ** (residents.deprivation - 3.0) for cause in CAUSES])
     relative[0] *= 1.015 ** (residents.pm25 - 9)
     waves = max(terrain.width / 55, 3)
+    land = terrain.sample(terrain.island.astype(float), seats).round()
+    island = np.unique(land, return_inverse=True)[1]
     for risk, cause in zip(relative, CAUSES, strict=True):
         surface = terrain.sample(fractal(rng, 256, waves, 2.2), seats)
-        risk *= np.exp(cause.patchiness * (surface - surface.mean()) / surface.std())
+        # BYM cannot tell the levels of unlinked islands apart, so they are given the same one.
+        levels = np.bincount(island, surface) / np.bincount(island)
+        risk *= np.exp(cause.patchiness * (surface - levels[island]) / surface.std())
     relative /= np.average(relative, axis=1, weights=expected, keepdims=True)
 
     # Sites in the largest towns would raise the national rate that they are compared with.
