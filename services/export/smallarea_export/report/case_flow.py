@@ -11,12 +11,18 @@ from smallarea_export.report.table import Table
 from smallarea_export.view import rows_for
 
 _CAPTION = "What became of the cases"
+_READ = "Read from the file"
 _MOST_LOSSES = 10
 _PREFIXES = {"excluded": "Not asked for: ", "lost": "Lost: ", "counted": ""}
 
 
 def case_flow_tables(finished: Finished, investigation: str) -> Iterator[Table]:
     flow = rows_for(finished.table("case_flow"), investigation)
+    if finished.study.diseasepop:
+        cases = wording.count(finished.records["observed"].sum())
+        rows = ((_READ, cases), (Fate.COUNTED.title, cases))
+        note = "Every record of the file is used: one that cannot be read stops the study."
+        yield Table(_CAPTION, ("Cases", "Number"), rows, 1, note)
     if flow.empty:
         return
     if finished.disclosure:
@@ -29,7 +35,7 @@ def case_flow_tables(finished: Finished, investigation: str) -> Iterator[Table]:
 
 def _by_reason(flow: pd.DataFrame) -> Table:
     sums = flow.pivot_table("cases", "reason", "study_or_comparison", "sum", 0)[["S", "C"]]
-    rows = [("Read from the file", *map(wording.count, sums.sum()))]
+    rows = [(_READ, *map(wording.count, sums.sum()))]
     rows += [
         (_title(fate), *map(wording.count, sums.loc[fate.key]))
         for fate in Fate

@@ -99,6 +99,11 @@ def of_map(rows: pd.DataFrame, setting: Setting = _ALONE) -> Finding:
             "The study area is its own comparison area, so the map cannot say whether risk there "
             "is high overall."
         )
+    elif MOST < setting.overlap < ALL:
+        sentences.append(
+            f"The study area holds {min(setting.overlap, 0.99):.0%} of the comparison area's "
+            "people, so the map says little of whether risk there is high overall."
+        )
     sentences.append("A map describes how risk varies. It is not a test for clusters.")
     return Finding(headline, tuple(sentences))
 

@@ -243,11 +243,11 @@ def _of_earlier_load(flow: Flow) -> Iterator[Doubt]:
 def _lopsided(lost: Floats, kept: Floats) -> Flags:
     """The parts that lose much more than the rest do, and more than chance would explain."""
     cases = lost + kept
+    which: Flags = (lost >= FEWEST) & (lost >= LOPSIDED * cases)
     # Half a case keeps a loss elsewhere from seeming impossible, merely because none was seen.
-    rest = (lost.sum() - lost + 0.5) / (cases.sum() - cases + 1)
-    which: Flags = (lost >= FEWEST) & (lost >= np.maximum(LOPSIDED, 2 * rest) * cases)
-    which &= cases < cases.sum()
-    chance = betainc(lost[which], np.maximum(kept[which], 0) + 1, rest[which])
+    rest = (lost[~which].sum() + 0.5) / (cases[~which].sum() + 1)
+    which &= (lost >= 2 * rest * cases) & cases[~which].any()
+    chance = betainc(lost[which], np.maximum(kept[which], 0) + 1, rest)
     which[which] = chance * len(lost) < _BY_CHANCE
     return which
 

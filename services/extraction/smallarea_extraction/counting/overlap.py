@@ -17,6 +17,8 @@ from smallarea_common.basis import ALL, MOST, Conclusion, Doubt
 from smallarea_common.errors import counted, listing
 from smallarea_extraction.counting.pooling import number_rows, pool
 
+_MANY_AREAS = 20
+
 
 @dataclass(frozen=True)
 class Overlap:
@@ -50,7 +52,9 @@ class Overlap:
 def overlap_doubts(
     overlap: Overlap, whole: float, areas: pd.DataFrame, conclusion: Conclusion, adjusted: bool
 ) -> Iterator[Doubt]:
-    """A map or a search of the whole comparison area is the usual study, and raises no doubt."""
+    """A search, or a map of many areas, sets its areas against each other. That they make up the
+    comparison area is then usual, and raises no doubt.
+    """
     noun = "band" if conclusion == "bands" else "area"
     groups, names = pd.factorize(areas[f"{noun}_id"])
     shares = overlap.of(groups)
@@ -59,13 +63,14 @@ def overlap_doubts(
     advice = "Choose a comparison area that reaches well beyond it"
     advice += ", or adjust for less." if adjusted else "."
     itself = bool((shares[peopled] >= ALL).all())
+    is_local_map = conclusion == "map" and len(areas) < _MANY_AREAS
     if itself:
         part = "The study area" if peopled.sum() == 1 else f"Each {noun}"
         text = (
             f"{part} holds 100% of the comparison area's people{alike}, so its relative risk is 1 "
             f"whatever the number of cases. {advice}"
         )
-    elif whole > MOST and (conclusion == "bands" or (conclusion == "map" and whole < ALL)):
+    elif whole > MOST and (conclusion == "bands" or (is_local_map and whole < ALL)):
         text = (
             f"The study area holds {min(whole, 0.99) if whole < ALL else 1:.0%} of the comparison "
             f"area's people{alike}, which pulls its overall relative risk towards 1."
