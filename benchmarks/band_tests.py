@@ -1,14 +1,15 @@
 """How often the tests across bands raise a false alarm, and how often they find a true gradient.
 
 The three bands hold a sixth, a third and a half of the areas, whose sizes vary threefold
-unless the row says otherwise. "Verdict" is either adjusted p at most 0.05/3, as in a report.
+unless the row says otherwise. "Verdict" is the report's: more than chance would explain.
 """
 
 import numpy as np
 
 from smallarea_common.arrays import Floats
 from smallarea_statistics.dispersion import dispersion
-from smallarea_statistics.homogeneity import homogeneity
+from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity
+from smallarea_statistics.stone import stone
 
 RUNS = 10_000
 FLAT = (1.0, 1.0, 1.0)
@@ -45,7 +46,10 @@ def shares(
         totals = np.bincount(band, observed), np.bincount(band, expected)
         test = homogeneity(*totals, np.arange(3.0), spread)
         p = [test.p_homogeneity, test.p_trend, test.p_homogeneity_adjusted, test.p_trend_adjusted]
-        found.append([*(np.array(p) <= 0.05), min(p[2:]) <= 0.05 / 3, spread.serious])
+        deciding = [stone(*totals, 999, random, spread=spread).p_value_cautious]
+        if totals[1].min() * observed.sum() / expected.sum() >= FEW_EXPECTED:
+            deciding += [test.p_homogeneity_cautious, test.p_trend_cautious]
+        found.append([*(np.array(p) <= 0.05), min(deciding) <= 0.05 / 3, spread.serious])
     return np.mean(found, axis=0)
 
 

@@ -72,7 +72,7 @@ def test_the_exported_study_file_gives_identical_tables(client, exported):
 def test_the_script_gives_identical_tables(exported, capsys):
     status, folder = exported
     assert rerun(folder) == 0
-    made = set(status.tables) - {"population", "covariate_loss"}
+    made = set(status.tables) - {"population", "covariate_loss", "case_flow"}
     assert set(capsys.readouterr().out.splitlines()) == {
         f"rerun/{name}.csv: identical" for name in made
     }

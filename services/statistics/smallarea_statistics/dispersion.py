@@ -32,8 +32,11 @@ class Dispersion:
     """Whether φ is above 1, and more cases share an area than chance would put together."""
     serious: bool = False
     """Whether that is beyond doubt, and enough to mislead a reader of Poisson limits."""
-    understated: bool = False
-    """Whether a few large areas make the bands' totals vary materially more than φ allows."""
+    cautious: float = np.nan
+    """φ or, if a few large areas make the bands' totals vary materially more, that larger one."""
+
+
+UNKNOWN = Dispersion()
 
 
 def dispersion(observed: Floats, expected: Floats, band: Ints) -> Dispersion:
@@ -46,7 +49,7 @@ def dispersion(observed: Floats, expected: Floats, band: Ints) -> Dispersion:
     bands, band = np.unique(band[used], return_inverse=True)
     df = observed.size - bands.size
     if df == 0:
-        return Dispersion()
+        return UNKNOWN
 
     cases = np.bincount(band, observed)
     fitted = expected * (cases / np.bincount(band, expected))[band]
@@ -58,4 +61,5 @@ def dispersion(observed: Floats, expected: Floats, band: Ints) -> Dispersion:
     serious = beyond and value >= _MATERIAL and chdtrc(pairs_df, pairs_df + excess) < _CLEAR
     # If each area has a risk of its own, its extra variance grows as m², and φ takes it as m.
     of_totals = 1 + (value - 1) * np.average(fitted, weights=fitted) / fitted.mean()
-    return Dispersion(value, df, beyond, bool(serious), bool(of_totals >= _MATERIAL * value))
+    cautious = float(of_totals) if of_totals >= _MATERIAL * value else value
+    return Dispersion(value, df, beyond, bool(serious), cautious)

@@ -6,7 +6,8 @@ With E′ = E · ΣO/ΣE over the K bands that have expected cases, and x each b
     trend         (Σx(O − E′))² / (Σx²E′ − (ΣxE′)²/ΣO)       on 1 degree of freedom
 
 Where areas vary more than Poisson counts would, each adjusted test sets χ²/(its degrees of
-freedom · φ) against F, as a quasi-Poisson model does. φ is the dispersion of the areas.
+freedom · φ) against F, as a quasi-Poisson model does. φ is the dispersion of the areas. The
+cautious tests take a larger φ where the areas differ greatly in size.
 """
 
 from dataclasses import dataclass
@@ -15,12 +16,10 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.dispersion import Dispersion
+from smallarea_statistics.dispersion import UNKNOWN, Dispersion
 
 FEW_EXPECTED = 5
 """Below this many expected cases, large-sample approximations are poor."""
-
-_UNKNOWN = Dispersion()
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,12 @@ class Homogeneity:
     dispersion_df: int
     p_homogeneity_adjusted: float
     p_trend_adjusted: float
+    p_homogeneity_cautious: float
+    p_trend_cautious: float
 
 
 def homogeneity(
-    observed: Floats, expected: Floats, exposure: Floats, spread: Dispersion = _UNKNOWN
+    observed: Floats, expected: Floats, exposure: Floats, spread: Dispersion = UNKNOWN
 ) -> Homogeneity:
     """All arrays have shape (bands,)."""
     used = expected > 0
@@ -48,9 +49,8 @@ def homogeneity(
     df, cases = max(observed.size - 1, 0), observed.sum()
     few = int((expected < FEW_EXPECTED).sum())
     if df == 0 or cases == 0:
-        return Homogeneity(
-            df, np.nan, np.nan, np.nan, np.nan, few, spread.value, spread.df, np.nan, np.nan
-        )
+        blank = (np.nan, np.nan, np.nan, np.nan)
+        return Homogeneity(df, *blank, few, spread.value, spread.df, *blank)
 
     scaled = expected * cases / expected.sum()
     chi2 = ((observed - scaled) ** 2 / scaled).sum()
@@ -68,17 +68,19 @@ def homogeneity(
         bands_expected_below_5=few,
         dispersion=spread.value,
         dispersion_df=spread.df,
-        p_homogeneity_adjusted=_adjusted(chi2, df, spread),
-        p_trend_adjusted=_adjusted(trend, 1, spread),
+        p_homogeneity_adjusted=_adjusted(chi2, df, spread, spread.value),
+        p_trend_adjusted=_adjusted(trend, 1, spread, spread.value),
+        p_homogeneity_cautious=_adjusted(chi2, df, spread, spread.cautious),
+        p_trend_cautious=_adjusted(trend, 1, spread, spread.cautious),
     )
 
 
-def _adjusted(chi2: float, df: int, spread: Dispersion) -> float:
+def _adjusted(chi2: float, df: int, spread: Dispersion, phi: float) -> float:
     """Never below the plain p-value."""
     plain = chdtrc(df, chi2)
     if not spread.beyond_poisson:
         return float(plain)
-    return float(np.maximum(plain, fdtrc(df, spread.df, chi2 / df / spread.value)))
+    return float(np.maximum(plain, fdtrc(df, spread.df, chi2 / df / phi)))
 
 
 def varies(exposure: Floats) -> bool:

@@ -61,7 +61,7 @@ def analyse_risk(
         # Seeded by sex alone, so that an investigation gives the same p in any study.
         random = np.random.default_rng([seed, gender])
         share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
-        test = stone(observed, expected, simulations, random, share)
+        test = stone(observed, expected, simulations, random, share, spread)
         stones.append({"genders": gender} | asdict(test))
         notes.append(_test_warnings(observed[occupied], expected[occupied]))
         p_values = [across.p_homogeneity, across.p_trend, test.p_value]
@@ -150,9 +150,5 @@ def _overdispersion(
     ]
     if significant:
         sentences.append("Stone's test and the plain χ² tests overstate the evidence.")
-        sentences.append(
-            "The areas differ so much in size that even the adjusted p-values may be too small."
-            if spread.understated
-            else "Rely on the adjusted p-values."
-        )
+        sentences.append("The conclusion rests on p-values that allow for it.")
     return [" ".join([*sentences, "A covariate, such as deprivation, may explain the variation."])]

@@ -6,6 +6,7 @@ import pytest
 
 from smallarea_export.report import findings
 from smallarea_export.wording import p_value
+from smallarea_statistics.dispersion import dispersion
 from smallarea_statistics.homogeneity import homogeneity
 from smallarea_statistics.stone import stone
 
@@ -86,6 +87,21 @@ def test_bands_with_no_real_difference_are_announced_in_at_most_one_study_in_twe
         counts = random.poisson(expected).astype(float), np.array(expected, float)
         tests = pd.DataFrame([asdict(homogeneity(*counts, np.arange(3.0)))])
         stones = pd.DataFrame([asdict(stone(*counts, 199, random))])
+        announced += findings.of_bands(bands(*counts), tests, stones).beyond_chance
+    assert announced <= 0.05 * studies
+
+
+@pytest.mark.parametrize("sizes", [0, 1.5], ids=["like areas", "cities and villages"])
+def test_areas_that_differ_among_themselves_are_seldom_taken_for_a_gradient(sizes):
+    random, announced, studies = np.random.default_rng(2), 0, 300
+    band = np.repeat([0, 1, 2], [10, 20, 30])
+    for _ in range(studies):
+        expected = 80 * random.lognormal(0, sizes, 60)
+        observed = random.poisson(expected * random.lognormal(0, 0.2, 60)).astype(float)
+        spread = dispersion(observed, expected, band)
+        counts = np.bincount(band, observed), np.bincount(band, expected)
+        tests = pd.DataFrame([asdict(homogeneity(*counts, np.arange(3.0), spread))])
+        stones = pd.DataFrame([asdict(stone(*counts, 199, random, spread=spread))])
         announced += findings.of_bands(bands(*counts), tests, stones).beyond_chance
     assert announced <= 0.05 * studies
 

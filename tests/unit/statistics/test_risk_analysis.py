@@ -170,11 +170,14 @@ def test_the_plain_tests_stand_where_areas_are_not_seen_to_vary(observed, expect
 
 
 @pytest.mark.parametrize(("largest", "doubted"), [(100, False), (5000, True)])
-def test_a_city_among_villages_casts_doubt_on_the_adjusted_tests_too(largest, doubted):
+def test_a_city_among_villages_makes_the_cautious_tests_more_cautious(largest, doubted):
     expected = np.array([largest, *[100] * 19])
     observed = expected * np.tile([0.7, 1.3], 10) * np.repeat([1.5, 1], 10)
-    _, warnings = analysed(observed, expected, band_id=np.repeat([1, 2], 10))
-    assert ("even the adjusted" in warnings, "Rely on" in warnings) == (doubted, not doubted)
+    tables, warnings = analysed(observed, expected, band_id=np.repeat([1, 2], 10))
+    test, stone = tables.homogeneity.iloc[0], tables.stone.iloc[0]
+    assert test["p_trend_cautious"] >= test["p_trend_adjusted"] > test["p_trend"]
+    assert (test["p_trend_cautious"] > test["p_trend_adjusted"]) == doubted
+    assert stone["p_value_cautious"] > stone["p_value"] and "overdispersion" in warnings
 
 
 @pytest.mark.parametrize(("each", "warned"), [(50, False), (42, True)])

@@ -24,7 +24,7 @@ class BandTests:
         """A study that an earlier release ran has only the plain p-values."""
         row = pd.concat([tests.iloc[0], stone.iloc[0]])
         names = ("p_value", "p_homogeneity", "p_trend")
-        used = [float(row.get(f"{name}_adjusted", row[name])) for name in names]
+        used = [float(row.get(f"{name}_cautious", row[name])) for name in names]
         changed = any(p > row[name] for p, name in zip(used, names, strict=True))
         return cls(*used, row["dispersion"] if changed else np.nan)  # type: ignore[call-arg]
 
@@ -59,4 +59,4 @@ def allows_for_dispersion(finished: Finished) -> bool:
 def is_dispersed(tests: pd.DataFrame) -> bool:
     """Whether the areas of any row varied enough to change its p-values."""
     plain = tests["p_homogeneity"]
-    return bool((tests.get("p_homogeneity_adjusted", plain) > plain).any())
+    return bool((tests.get("p_homogeneity_cautious", plain) > plain).any())

@@ -193,9 +193,9 @@ def _of_bands(finished: Finished, view: View) -> Iterator[_Draft]:
         cells = {
             **_SEX,
             "Dispersion": lambda row: number(row.dispersion, 2),
-            "Homogeneity p": lambda row: p_value(row.p_homogeneity_adjusted),
-            "Trend p": lambda row: p_value(row.p_trend_adjusted),
-            "Stone's p": lambda row: p_value(getattr(row, "p_value_adjusted", row.p_value)),
+            "Homogeneity p": lambda row: p_value(row.p_homogeneity_cautious),
+            "Trend p": lambda row: p_value(row.p_trend_cautious),
+            "Stone's p": lambda row: p_value(row.p_value_cautious),
         }
         note = (
             "The summary rests on these. A dispersion of 1 is the variation between the areas of a "

@@ -19,7 +19,7 @@ def is_complete(rows: pd.DataFrame, tests: pd.DataFrame, stone: pd.DataFrame) ->
     if "areas" not in rows:
         needed = [peopled.filter(regex="^(observed|expected|smoothed_.*|exceedance_.*)$")]
     else:
-        needed = [peopled[["observed", "expected"]], tests.filter(like="p_"), stone]
+        needed = [peopled[["observed", "expected"]], tests.filter(regex="^p_"), stone]
     return all(len(table) and table.notna().all(axis=None) for table in needed)
 
 

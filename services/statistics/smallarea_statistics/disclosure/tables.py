@@ -37,6 +37,8 @@ def mask_tables(
     masked["rates"] = _rates(tables["rates"], tables["results"], results, rule)
     for name in {"models", "homogeneity", "stone"} & set(tables):
         masked[name] = _summary(tables[name], results, _WHOLE, rule)
+    if "dispersion" in masked.get("homogeneity", ()):
+        _without_dispersion(masked["homogeneity"], masked["stone"], tables["homogeneity"])
     if "sites" in tables:
         sites = _sites(tables["sites"], rule, closed)
         if not crossing and (sites["masked"].any() or results["masked"].any()):
@@ -45,6 +47,13 @@ def mask_tables(
         keys = [*_WHOLE, "grouping"]
         masked["meta_analysis"] = _summary(tables["meta_analysis"], sites, keys, rule)
     return masked
+
+
+def _without_dispersion(tests: pd.DataFrame, stone: pd.DataFrame, true: pd.DataFrame) -> None:
+    """It is an equation in the counts of single areas, which no table shows."""
+    areas = true["dispersion_df"].between(1, ENOUGH_HIDDEN - 1).to_numpy()
+    for table in (tests, stone):
+        table.loc[areas, table.filter(regex="^dispersion|_adjusted$|_cautious$").columns] = np.nan
 
 
 def _hidden(table: pd.DataFrame, rule: Rule, closed: Collection[str]) -> Flags:

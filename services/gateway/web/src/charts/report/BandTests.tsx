@@ -21,8 +21,8 @@ const HOMOGENEITY: Heading[] = [
 ];
 const ADJUSTED: Heading[] = [
   ["Sex", "genders"],
-  ["Homogeneity p", "p_homogeneity_adjusted"],
-  ["Trend p", "p_trend_adjusted"],
+  ["Homogeneity p", "p_homogeneity_cautious"],
+  ["Trend p", "p_trend_cautious"],
   ["Dispersion", "dispersion"],
   ["Its degrees of freedom", (row) => formatValue("df", row.dispersion_df)],
 ];
@@ -31,6 +31,7 @@ const STONE: Heading[] = [
   ["Statistic", "statistic"],
   ["Highest up to band", "band_id"],
   ["p-value", "p_value"],
+  ["Cautious p-value", "p_value_cautious"],
   ["Simulations", "simulations"],
 ];
 
@@ -69,7 +70,7 @@ export function BandTests(props: ReportProps) {
       </Section>
       <Section
         title="Stone's test"
-        help="Whether risk falls away from the source. The statistic is the highest risk of the first bands together, relative to all bands. Its p-value is simulated, so it holds with few cases. It assumes the same as the plain χ² tests."
+        help="Whether risk falls away from the source. The statistic is the highest risk of the first bands together, relative to all bands. Its p-value is simulated, so it holds with few cases. The cautious p-value allows for areas that differ, as the first table does."
       >
         <StoredTable {...props} name="stone" label="Stone's test" headings={STONE} />
       </Section>
