@@ -4,7 +4,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint con
 # A file's tests stay together, because they share servers. In order of name, the slow come first.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
-WEB := services/gateway/web
+WEB := web
 CLIENT := $(filter-out %/node_modules %/src %/__pycache__,$(wildcard $(WEB)/*)) \
 	$(shell find $(WEB)/src -type f ! -name schema.d.ts)
 NPM := cd $(WEB) && "$(CURDIR)/$(BIN)/python" node.py

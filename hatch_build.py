@@ -7,7 +7,7 @@ from typing import Any
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # Hatch takes one hook of our own for a wheel, so this one runs the others.
-_STUBS, _CLIENT = "protos/build_hook.py", "services/gateway/web/build_hook.py"
+_STUBS, _CLIENT = "protos/build_hook.py", "web/build_hook.py"
 
 
 class Hook(BuildHookInterface):

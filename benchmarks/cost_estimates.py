@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 import smallarea
-from smallarea_common import cost
-from smallarea_common.study import FilterOptions
-from smallarea_simulation import grid_rates, scan
-from smallarea_simulation.dmap_files import read_grid, read_records
-from smallarea_simulation.sites import index_sites
+from smallarea_common.study import cost
+from smallarea_common.study.options import FilterOptions
+from smallarea_simulation.dmap.files import read_grid, read_records
+from smallarea_simulation.filter import grid_rates
+from smallarea_simulation.scan import clusters as scan
+from smallarea_simulation.space.locations import index_locations
 
 SCANS = (
     (1_000, 600, 0.5, 29_999),
@@ -53,7 +54,7 @@ def scans() -> None:
     for places, cases, share, simulations in SCANS:
         table = towns(places, cases)
         records = read_records(table).content
-        sites = index_sites(records.latitude, records.longitude)
+        sites = index_locations(records.latitude, records.longitude)
         windows = scan.scaled_windows(sites, records, cases, share)
         compare(
             f"Scan of {places:,} places to {share:g}, {simulations:,} simulations",

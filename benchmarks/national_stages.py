@@ -17,7 +17,7 @@ from smallarea._dataset_file import read_dataset
 from smallarea._demo.truth import Country
 from smallarea._study_file import read_study
 from smallarea_common.replies import JobStatus, StudyStatus
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 
 FULL_SIZE = 230_000
 _GRID_POINTS = 100_000

@@ -20,12 +20,12 @@ from measure import seconds_of
 from worker_scaling import dask_workers
 
 from smallarea_common.progress import Progress, no_progress
-from smallarea_common.study import Study
-from smallarea_simulation.engine import Engine
-from smallarea_simulation.grid_rates import rate_and_test
+from smallarea_common.study.definition import Study
+from smallarea_simulation.dask.engine import Engine
+from smallarea_simulation.filter.grid_rates import rate_and_test
 from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
-from smallarea_simulation.scan import scan
+from smallarea_simulation.scan.clusters import scan
 
 _TASKS_TIMED = 5
 _EMPTY_TASKS = 100

@@ -8,7 +8,7 @@ import numpy as np
 from bayes_maps import irregular_map, smooth_surface
 from bayes_sampler import sample, scaled_components
 
-from smallarea_common.study import Priors
+from smallarea_common.study.options import Priors
 from smallarea_statistics.bayes import fit
 
 # The median expected count, and the standard deviation of the log risks.

@@ -11,7 +11,7 @@ from bayes_maps import irregular_map
 from scipy.linalg import eigh
 
 from smallarea_common.arrays import Floats
-from smallarea_common.study import GammaPrior, Priors, Smoothing
+from smallarea_common.study.options import GammaPrior, Priors, Smoothing
 from smallarea_statistics.bayes import fit
 
 AREAS, MAPS = 400, 25

@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from support.accounts import PASSWORD, XHR, ok, run
 from support.browser import assert_accessible, choose, settled
 from support.studies import mapping

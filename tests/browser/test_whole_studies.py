@@ -10,7 +10,7 @@ from PIL import ImageColor
 from playwright.sync_api import expect
 
 import smallarea
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from support.accounts import ok
 from support.browser import assert_accessible, choose, downloaded, pixels, settled, share_coloured
 from support.study_form import StudyForm

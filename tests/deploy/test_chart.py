@@ -8,7 +8,7 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from smallarea_common.settings import SERVICES, Settings
+from smallarea_common.runtime.settings import SERVICES, Settings
 from support import helm
 from support.chart import CHART, PROFILES, ROOT, Release, values_of
 from support.pods import secret_of

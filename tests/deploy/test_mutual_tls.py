@@ -17,11 +17,12 @@ from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.rpc.calling import Services
 from smallarea_common.rpc.channels import open_channel
 from smallarea_common.rpc.serving import Server
-from smallarea_common.settings import Settings
-from smallarea_common.tls import SERVER_NAME, Pem, open_tls
+from smallarea_common.runtime.settings import Settings
+from smallarea_common.runtime.tls import SERVER_NAME, Pem, open_tls
 from smallarea_common.v1.geography_pb2 import MakeGridRequest, MakeGridResponse
-from smallarea_simulation import dask_clients, dask_nodes
-from smallarea_simulation.dask_tls import MutualTls
+from smallarea_simulation.dask import clients as dask_clients
+from smallarea_simulation.dask import nodes as dask_nodes
+from smallarea_simulation.dask.tls import MutualTls
 from support import cli
 from support.processes import free_port, until
 

@@ -1,6 +1,6 @@
 """Who can reach whom, worked out from the policies as Kubernetes would."""
 
-from smallarea_common.settings import SERVICES
+from smallarea_common.runtime.settings import SERVICES
 from support.chart import Release
 
 INSIDE = {

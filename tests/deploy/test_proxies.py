@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from smallarea_gateway.api.identity import address_of
-from smallarea_gateway.proxies import BehindProxies
+from smallarea_gateway.api.proxies import BehindProxies
 
 PEER = "10.0.0.1"
 

@@ -4,11 +4,11 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.people import UserRow
 from smallarea_gateway.db.tables import DatasetRow
-from smallarea_gateway.metrics import Queue
+from smallarea_gateway.jobs.metrics import Queue
 from support.processes import free_port
 
 

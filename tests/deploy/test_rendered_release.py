@@ -21,9 +21,9 @@ import smallarea_simulation
 import smallarea_statistics
 from smallarea._demo.country import write_country
 from smallarea_common.rpc.channels import open_channel
-from smallarea_common.settings import SERVICES, Settings
-from smallarea_common.tls import open_tls
-from smallarea_simulation.dask_tls import MutualTls
+from smallarea_common.runtime.settings import SERVICES, Settings
+from smallarea_common.runtime.tls import open_tls
+from smallarea_simulation.dask.tls import MutualTls
 from support.accounts import XHR, http_client, ok
 from support.chart import ROOT, Release
 from support.pods import Pod, secret_of, service_addresses

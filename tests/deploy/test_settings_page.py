@@ -1,6 +1,6 @@
 import re
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.chart import ROOT
 
 

@@ -11,7 +11,7 @@ from distributed import Client
 from smallarea import SmallAreaError, cluster_scan, spatial_filter
 from smallarea_common.csv_out import write_csv
 from smallarea_common.errors import Kind
-from smallarea_simulation.dask_clients import in_process
+from smallarea_simulation.dask.clients import in_process
 from support.plain_clusters import county
 from support.processes import Process, free_port, until
 

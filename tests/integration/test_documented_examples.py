@@ -20,7 +20,7 @@ from jupyter_client.manager import run_kernel
 import smallarea
 from smallarea._demo.country import write_country
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.cli import invoke
 from support.examples import examples, write_named_files
 from support.studies import mapping

@@ -27,7 +27,7 @@ RACE = """
     from concurrent.futures import ThreadPoolExecutor
     from contextlib import nullcontext
     from smallarea._launch import alone, embedded
-    from smallarea_common.settings import Settings
+    from smallarea_common.runtime.settings import Settings
 
     package_begun, part_begun = threading.Event(), threading.Event()
     with {started}, ThreadPoolExecutor() as threads:

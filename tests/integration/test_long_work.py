@@ -3,7 +3,7 @@ import pytest
 
 import smallarea
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.processes import until
 from support.studies import endless, mapping
 

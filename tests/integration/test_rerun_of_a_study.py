@@ -9,7 +9,7 @@ from pandas.testing import assert_frame_equal
 
 from smallarea import rerun
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.v1 import extraction_pb2, statistics_pb2
 from smallarea_statistics.service import Service
 from support.cli import smallarea
@@ -76,9 +76,11 @@ def test_a_smoothed_map_with_two_covariates_is_reproduced(extraction, sex):
     links = pd.DataFrame({"first": range(23), "second": range(1, 24)})
     request = statistics_pb2.MapDiseaseRequest(
         **fields,
-        smoothing="bym",
-        priors={"spatial": {"shape": 1, "rate": 0.01}},
-        rates={"standard": "who"},
+        options={
+            "smoothing": "bym",
+            "priors": {"spatial": {"shape": 1, "rate": 0.01}},
+            "rates": {"standard": "who"},
+        },
         level={"areas": 24, "adjacency_key": store.write_frame(f"links/{sex}", links)},
     )
     reply = Service(store, Settings()).map_disease(request, no_progress)
@@ -121,7 +123,8 @@ def test_the_command_reproduces_a_risk_analysis_of_several_sites(extraction, tmp
     )
     weights = [{"from_age": 0, "weight": 4}, {"from_age": 65, "weight": 1}]
     request = statistics_pb2.AnalyseRiskRequest(
-        **fields, pool_sexes=True, rates={"weights": weights}, simulations=499, seed=7
+        **fields,
+        options={"pool_sexes": True, "rates": {"weights": weights}, "simulations": 499, "seed": 7},
     )
     reply = Service(store, Settings()).analyse_risk(request, no_progress)
 

@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 from sqlalchemy import text
 
 import smallarea
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.db.database import Database, one_at_a_time
 from smallarea_gateway.db.tables import Base
 from support import cli

@@ -9,7 +9,7 @@ import pytest
 from smallarea import SmallAreaError
 from smallarea._demo import demoland
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings, read_settings
+from smallarea_common.runtime.settings import Settings, read_settings
 from smallarea_gateway.api import client as served
 from support.accounts import Accounts, finished, ok
 from support.processes import until

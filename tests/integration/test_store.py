@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import open_store
 from support.backends import SECRET_KEY, as_settings
 from support.processes import free_port

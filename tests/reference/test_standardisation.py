@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import chi2
 
+from smallarea_common.study.options import StudyOptions
 from smallarea_statistics.disease_map import map_disease
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from support.cli import smallarea
@@ -47,7 +48,9 @@ def test_sahsulands_lung_cancer_map_is_the_rifs(reference_data):
     cases["age"] = np.digitize(cases["age"], [1, 2, 3, 4, *range(5, 90, 5)])
     rows = pd.concat([people, cases])[["area_id", "sex", "age", "cases", "people"]]
 
-    results = map_disease(*cube_of_rows(rows.assign(profile=0)), pool_sexes=True).tables.results
+    results = map_disease(
+        *cube_of_rows(rows.assign(profile=0)), StudyOptions(pool_sexes=True)
+    ).tables.results
     known = pd.read_csv(folder / "rif-output/1002_results.csv")
     assert results[["area_id", "genders"]].equals(known[["area_id", "genders"]])
     assert_allclose(results[RISKS], known[RISKS], rtol=1e-8)

@@ -14,7 +14,7 @@ import urllib3
 from minio import Minio
 from minio.error import MinioException
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.processes import Process, free_port, until
 from support.programs import postgres_folder, weed_command
 

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FolderStore
 from smallarea_common.v1 import common_pb2, geography_pb2
 from smallarea_geography.service import Service

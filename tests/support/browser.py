@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image, ImageColor
 from playwright.sync_api import expect, sync_playwright
 
-_AXE = Path(__file__).parents[2] / "services/gateway/web/node_modules/axe-core/axe.min.js"
+_AXE = Path(__file__).parents[2] / "web/node_modules/axe-core/axe.min.js"
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _FLAGS = [
     "--enable-unsafe-swiftshader",

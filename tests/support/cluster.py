@@ -3,7 +3,7 @@
 from contextlib import contextmanager
 
 import smallarea
-from smallarea_common.settings import SERVICES
+from smallarea_common.runtime.settings import SERVICES
 from support.processes import free_port, smallarea_process
 
 TOKEN = "token-of-the-test-cluster"

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.counts import Counts
-from smallarea_common.dataset import DatasetSpec
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.model import validated
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FolderStore
-from smallarea_common.study import Investigation
+from smallarea_common.study.definition import Investigation
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import to_wire

@@ -10,7 +10,7 @@ import shapely
 
 from smallarea_common.progress import no_progress
 from smallarea_common.store.folder import FolderStore
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from smallarea_common.v1 import common_pb2, export_pb2
 from smallarea_export.service import Service
 

@@ -7,7 +7,7 @@ from tempfile import mkdtemp
 import numpy as np
 import pandas as pd
 
-from smallarea_common.dataset import CaseSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, PopulationSpec
 from smallarea_common.progress import no_progress
 from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.hierarchy import Level

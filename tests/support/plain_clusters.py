@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_simulation.draws import NullModel, batches
-from smallarea_simulation.sites import index_sites
+from smallarea_simulation.space.locations import index_locations
 
 SAME_MILES = 1e-7
 
@@ -84,11 +84,17 @@ def stair_weights(records, grid, adaptive=None, fixed=None, selective=False):
 def simulated_cases(records, cases, simulations, seed, lanes, selective=False):
     """The engine's own draws, a row for each record, so that every count can be compared."""
     group = records["Area_Class"].to_numpy() if selective else None
-    sites = index_sites(records["Latitude"].to_numpy(), records["Longitude"].to_numpy(), group)
-    null = NullModel.from_expected(sites.total(records["Disease_ExpH0"].to_numpy()), cases, seed)
+    locations = index_locations(
+        records["Latitude"].to_numpy(), records["Longitude"].to_numpy(), group
+    )
+    null = NullModel.from_expected(
+        locations.total(records["Disease_ExpH0"].to_numpy()), cases, seed
+    )
     counts = np.zeros((len(records), simulations))
-    for batch in batches(simulations, len(sites), lanes):
-        counts[sites.first_record, batch.simulations] = null.draw(batch, np.int64)[1:, : batch.size]
+    for batch in batches(simulations, len(locations), lanes):
+        counts[locations.first_record, batch.simulations] = null.draw(batch, np.int64)[
+            1:, : batch.size
+        ]
     return counts
 
 

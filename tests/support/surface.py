@@ -13,9 +13,9 @@ from typer.main import get_command
 
 import smallarea
 from smallarea._cli import app
-from smallarea_common.dataset import DatasetSpec
-from smallarea_common.settings import Settings
-from smallarea_common.study import Study
+from smallarea_common.dataset.definition import DatasetSpec
+from smallarea_common.runtime.settings import Settings
+from smallarea_common.study.definition import Study
 
 RELEASED = Path(__file__).parents[1] / "unit/sdk/released_surface.txt"
 NEEDS = " needs "

@@ -10,8 +10,6 @@ import xarray as xr
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.stored_format import FORMAT, check_format
 
-MALE, FEMALE, BOTH = 1, 2, 3
-
 
 @dataclass(frozen=True)
 class Counts:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from smallarea_common.study import OLDEST
+from smallarea_common.study.options import OLDEST
 
 
 def year_spans(years: Iterable[int], most: int = 8) -> str:

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from smallarea_common.basis import Basis, Doubt
-from smallarea_common.counts import BOTH
-from smallarea_common.study import OLDEST, Investigation
+from smallarea_common.sexes import BOTH
+from smallarea_common.study.basis import Basis, Doubt
+from smallarea_common.study.definition import Investigation
+from smallarea_common.study.options import OLDEST
 from smallarea_export import wording
 from smallarea_export.finished import Finished
 
@@ -93,7 +94,7 @@ def _inferred(finished: Finished, investigation: Investigation) -> Basis:
 
 
 def _is_one_place(finished: Finished) -> bool:
-    places = "band_id" if finished.study.conclusion == "bands" else "area_id"
+    places = "band_id" if finished.study.kind.conclusion == "bands" else "area_id"
     return bool(finished.study_areas[places].nunique() == 1)
 
 

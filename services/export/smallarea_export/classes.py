@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.map_options import MapOptions, Method
+from smallarea_common.study.map_options import MapOptions, Method
 from smallarea_export.fields import Field, Measure
 from smallarea_export.jenks import natural_breaks
 from smallarea_export.scales import colours_for

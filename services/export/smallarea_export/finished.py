@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from smallarea_common.basis import Basis
-from smallarea_common.study import Study
+from smallarea_common.study.basis import Basis
+from smallarea_common.study.definition import Study
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

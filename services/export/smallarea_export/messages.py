@@ -6,9 +6,9 @@ from functools import cache, partial
 import pandas as pd
 import pyarrow.parquet as pq
 
-from smallarea_common.basis import Basis
 from smallarea_common.store import Store
-from smallarea_common.study import Study
+from smallarea_common.study.basis import Basis
+from smallarea_common.study.definition import Study
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import from_wire
 from smallarea_export.finished import Disclosure, Finished, Frame, Level, Selection, Table

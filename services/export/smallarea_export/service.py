@@ -4,11 +4,11 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, part_of
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
+from smallarea_common.study.map_options import MapOptions
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
 from smallarea_export.browsing.choices import list_layers
@@ -47,17 +47,17 @@ class Service:
         return pb.ListLayersResponse(**asdict(layers))
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
-        from smallarea_export.maps.atlas import FILE_TYPES, Atlas
+        from smallarea_export.maps.maker import FILE_TYPES, MapMaker
 
         finished, options = read_finished(self._store, request.study), _options(request.options)
         view = choose_view(finished, options)
-        atlas = Atlas(finished, options, part_of(progress, 0, 0.6))
+        maker = MapMaker(finished, options, part_of(progress, 0, 0.6))
         progress(0.6, "Drawing the map")
         form = options.format or "png"
         ending, media_type = FILE_TYPES[form]
         key = f"{request.out}/map.{ending}"
         with self._store.writing(key) as file:
-            atlas.write(atlas.scene(view), file, form)
+            maker.write(maker.scene(view), file, form)
         return pb.DrawMapResponse(key=key, media_type=media_type)
 
     def summarise(self, request: pb.SummariseRequest, progress: Progress) -> pb.SummariseResponse:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, listing, unknown
-from smallarea_common.map_options import MapOptions
-from smallarea_common.study import Investigation
+from smallarea_common.study.definition import Investigation
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.basis import basis_of
 from smallarea_export.classes import Classes, classify
 from smallarea_export.fields import Field, field_named
@@ -86,7 +86,7 @@ def sexes_of(finished: Finished, investigation: Investigation | None) -> list[in
     """The values of `genders` that have results, the most inclusive last."""
     if investigation is None:
         return [3]
-    if finished.study.seeks_clusters:
+    if finished.study.kind.takes_records:
         counted = list(basis_of(finished, investigation).sexes)
         return counted if len(counted) == 1 else [3]
     return sorted(rows_for(finished.results, investigation.name)["genders"].unique().tolist())

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from smallarea_common.basis import Basis
 from smallarea_common.spans import year_spans
-from smallarea_common.study import OLDEST, FilterOptions, Study
+from smallarea_common.study.basis import Basis
+from smallarea_common.study.definition import Study
+from smallarea_common.study.options import OLDEST, FilterOptions
 
 SEX_NAMES = {1: "males", 2: "females", 3: "both sexes"}
 

@@ -3,11 +3,11 @@
 from dataclasses import asdict
 from typing import Any
 
-from smallarea_common.basis import Doubt
-from smallarea_common.dataset import Coding
+from smallarea_common.dataset.definition import Coding
 from smallarea_common.errors import unknown
 from smallarea_common.store import Store
-from smallarea_common.study import Investigation
+from smallarea_common.study.basis import Doubt
+from smallarea_common.study.definition import Investigation
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire, to_wire

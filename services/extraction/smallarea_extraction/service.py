@@ -9,14 +9,15 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from smallarea_common.basis import Conclusion, Doubt
 from smallarea_common.counts import Counts
-from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems
-from smallarea_common.settings import Settings
+from smallarea_common.results import of_counting
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
+from smallarea_common.study.basis import Conclusion, Doubt
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire, to_wire
@@ -28,7 +29,7 @@ from smallarea_extraction.database import Database, open_database
 from smallarea_extraction.people import count_people
 from smallarea_extraction.taxonomy import find_taxonomy
 
-_TABLES = ("population", "covariate_loss", "case_flow")
+_TABLES = {table.name: table for table in of_counting.TABLES}
 _MOST_NOTES = 300
 _USUAL_CODES = 100
 _MOST_CODES = 1000
@@ -104,12 +105,10 @@ class Service:
                 empty.append(" ".join(said[:2]))
         if empty and len(empty) == len(questions):
             raise SmallAreaError(" ".join(empty[:3]))
-        for name, parts in frames.items():
-            if parts:
-                frame = pd.concat(parts, ignore_index=True)
-                response.tables[name] = self._store.write_frame(
-                    f"{request.out}/{name}.parquet", frame
-                )
+        made = {
+            name: pd.concat(parts, ignore_index=True) for name, parts in frames.items() if parts
+        }
+        response.tables.update(self._store.write_tables(request.out, made, _TABLES.__getitem__))
         for doubt, of in reversed(doubted.items()):
             said = (
                 [_about(one, doubt.text) for one in of]

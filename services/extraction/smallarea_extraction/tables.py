@@ -18,9 +18,9 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from smallarea_common.basis import Doubt
-from smallarea_common.dataset import Coding
+from smallarea_common.dataset.definition import Coding
 from smallarea_common.stored_format import FORMAT, check_format
+from smallarea_common.study.basis import Doubt
 
 UNDATED = 0
 """The year of rows that have none."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from smallarea_common.rpc.calling import Services
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.database import Database

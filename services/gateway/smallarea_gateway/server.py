@@ -11,16 +11,16 @@ import uvicorn
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.rpc.calling import Services
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
+from smallarea_common.runtime.tls import Tls
 from smallarea_common.store import Store
-from smallarea_common.tls import Tls
 from smallarea_gateway.api.app import make_app
+from smallarea_gateway.api.proxies import BehindProxies
+from smallarea_gateway.datasets.demo import DemoOffer, WriteDemo
 from smallarea_gateway.db.database import Database
-from smallarea_gateway.demo import DemoOffer, WriteDemo
-from smallarea_gateway.dispatcher import Dispatcher
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.metrics import queue_exported
-from smallarea_gateway.proxies import BehindProxies
+from smallarea_gateway.jobs.dispatcher import Dispatcher
+from smallarea_gateway.jobs.metrics import queue_exported
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import shapely
 from pyproj import CRS
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.dataset import LevelSpec
+from smallarea_common.dataset.definition import LevelSpec
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile

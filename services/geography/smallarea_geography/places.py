@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.areas import Place
 from smallarea_common.arrays import Floats
 from smallarea_common.column_names import Holds, held
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import Rows, Table
+from smallarea_common.study.areas import Place
 from smallarea_geography.crs import EXAMPLE, parse_crs
 from smallarea_geography.ground import WGS84, near, transformer
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.dataset import PostcodeSpec
+from smallarea_common.dataset.definition import PostcodeSpec
 from smallarea_common.errors import SmallAreaError, counted, listing, quote, unknown
 from smallarea_common.progress import Progress
 from smallarea_common.reading import UserFile, read_table

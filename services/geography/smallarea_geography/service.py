@@ -5,13 +5,13 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from smallarea_common.areas import AreaChoice
-from smallarea_common.dataset import GeographySpec
+from smallarea_common.dataset.definition import GeographySpec
 from smallarea_common.errors import SmallAreaError, quote, unknown
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, part_of
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
+from smallarea_common.study.areas import AreaChoice
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import geography_pb2 as pb
 from smallarea_common.wire import as_dict

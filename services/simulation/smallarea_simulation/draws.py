@@ -1,4 +1,4 @@
-"""Throwing cases on sites at random, for a batch of simulations at once."""
+"""Throwing cases on locations at random, for a batch of simulations at once."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +14,7 @@ MOST_CASES = 500_000_000
 NULL_STREAM, ALTERNATIVE_STREAM = 0, 1
 
 _CASES_PER_SITE = 16
-"""Above this, one binomial per site is cheaper than one draw per case."""
+"""Above this, one binomial per location is cheaper than one draw per case."""
 _TILE = 512
 _DRAWS_AT_ONCE = 1 << 16
 _MOST_COUNTS = 1 << 27
@@ -32,16 +32,20 @@ class Batch:
         return slice(self.first, self.first + self.size)
 
 
-def batches(simulations: int, sites: int, lanes: int) -> list[Batch]:
+def batches(simulations: int, locations: int, lanes: int) -> list[Batch]:
     """Cut the simulations by the size of the data alone, never by the number of workers."""
-    while lanes > 32 and lanes * sites > _MOST_COUNTS:
+    while lanes > 32 and lanes * locations > _MOST_COUNTS:
         lanes //= 2
     return [Batch(at, min(lanes, simulations - at)) for at in range(0, simulations, lanes)]
 
 
-def drawing_seconds(sites: int, cases: int) -> float:
+def drawing_seconds(locations: int, cases: int) -> float:
     """The processor time that one simulation's cases take to throw."""
-    return sites * 130e-9 if cases > _CASES_PER_SITE * sites else cases * 5.5e-9 + sites * 1.5e-9
+    return (
+        locations * 130e-9
+        if cases > _CASES_PER_SITE * locations
+        else cases * 5.5e-9 + locations * 1.5e-9
+    )
 
 
 def random_stream(seed: int, purpose: int, number: int) -> np.random.Generator:
@@ -59,9 +63,9 @@ def largest_excess(mean: float) -> float:
 
 @dataclass(frozen=True, repr=False)
 class NullModel:
-    """A fixed number of cases, falling on sites in proportion to their expected counts.
+    """A fixed number of cases, falling on locations in proportion to their expected counts.
 
-    When cases are few they are shared out among tiles of sites, then placed one by one within
+    When cases are few they are shared out among tiles of locations, then placed one by one within
     their tile. That is the same multinomial, and a tile's counts fit in the processor's cache.
     """
 
@@ -76,9 +80,9 @@ class NullModel:
         return cls(expected, cases, seed, _alias_tables(expected) if few else None)
 
     def draw(self, batch: Batch, dtype: type[np.integer[Any]]) -> Ints:
-        """Counts of shape (sites + 1, lanes), modulo the range of `dtype`.
+        """Counts of shape (locations + 1, lanes), modulo the range of `dtype`.
 
-        Site i is in row i + 1. Row 0 is empty, as are lanes that pad the batch to whole vectors.
+        Row i + 1 is location i. Row 0 is empty, as are lanes that pad the batch to whole vectors.
         """
         random = random_stream(self.seed, NULL_STREAM, batch.first)
         counts = np.zeros((len(self.expected) + 1, -(-batch.size // 32) * 32), dtype)
@@ -108,29 +112,36 @@ def throw(cases: int, expected: Floats, random: np.random.Generator, *shape: int
 
 @kernel
 def _alias_tables(expected: Floats) -> Ints:
-    """Walker's table for each tile. A row is a chance out of 2³², the alias, and the site."""
+    """Walker's table for each tile. A row is a chance out of 2³², the alias, and the location."""
     table = np.empty((len(expected), 3), np.uint32)
     height, queue = np.empty(_TILE), np.empty(_TILE, np.int64)
     for first in range(0, len(expected), _TILE):
-        sites, total = min(_TILE, len(expected) - first), 0.0
-        for site in range(sites):
-            total += expected[first + site]
-        short, tall = 0, sites
-        for site in range(sites):
-            height[site] = expected[first + site] * sites / total if total else 1.0
-            table[first + site, 0], table[first + site, 1], table[first + site, 2] = 0, site, site
-            if height[site] < 1:
-                queue[short] = site
+        locations, total = min(_TILE, len(expected) - first), 0.0
+        for location in range(locations):
+            total += expected[first + location]
+        short, tall = 0, locations
+        for location in range(locations):
+            height[location] = expected[first + location] * locations / total if total else 1.0
+            table[first + location, 0], table[first + location, 1], table[first + location, 2] = (
+                0,
+                location,
+                location,
+            )
+            if height[location] < 1:
+                queue[short] = location
                 short += 1
             else:
                 tall -= 1
-                queue[tall] = site
+                queue[tall] = location
         # The short come first in the queue, so a donor that becomes short is already in place.
         at = 0
-        while at < tall < sites:
-            site, donor = queue[at], queue[tall]
-            table[first + site, 0], table[first + site, 1] = int(height[site] * 2.0**32), donor
-            height[donor] = (height[donor] + height[site]) - 1
+        while at < tall < locations:
+            location, donor = queue[at], queue[tall]
+            table[first + location, 0], table[first + location, 1] = (
+                int(height[location] * 2.0**32),
+                donor,
+            )
+            height[donor] = (height[donor] + height[location]) - 1
             tall += height[donor] < 1
             at += 1
     return table
@@ -139,13 +150,13 @@ def _alias_tables(expected: Floats) -> Ints:
 @kernel
 def _place(bits: Ints, cases: Ints, first_lane: int, aliases: Ints, counts: Ints) -> None:
     """Place each lane's cases in one tile, with one word of `bits` for each case."""
-    sites, low = np.uint64(len(aliases)), np.uint64(2**32 - 1)
+    locations, low = np.uint64(len(aliases)), np.uint64(2**32 - 1)
     used = np.uint64(0)
     for i in range(len(cases)):
         lane, stop = np.uint64(first_lane + i), used + np.uint64(cases[i])
         for case in range(used, stop):
-            # A fixed-point number below `sites`: the row, and 32 bits of fraction for the choice.
-            scaled = ((bits[case] >> np.uint64(16)) * sites) >> np.uint64(16)
+            # Fixed-point, below `locations`: the row, and 32 bits of fraction for the choice.
+            scaled = ((bits[case] >> np.uint64(16)) * locations) >> np.uint64(16)
             row = scaled >> np.uint64(32)
             counts[aliases[row, 1 + ((scaled & low) < aliases[row, 0])], lane] += 1
         used = stop

@@ -8,8 +8,8 @@ import numpy as np
 
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, quote
-from smallarea_common.study import MOST_SIMULATIONS
-from smallarea_simulation.engine import Engine
+from smallarea_common.study.options import MOST_SIMULATIONS
+from smallarea_simulation.dask.engine import Engine
 
 
 @dataclass(frozen=True)

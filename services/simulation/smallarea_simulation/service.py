@@ -9,9 +9,10 @@ from prometheus_client import Counter
 
 from smallarea_common.progress import Progress
 from smallarea_common.reading import UserFile
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
-from smallarea_common.study import FilterOptions
+from smallarea_common.study.options import FilterOptions, StudyOptions
+from smallarea_common.study.types import CLUSTER_SCAN, SPATIAL_FILTER
 from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_common.v1.simulation_pb2 import (
     ReadGridRequest,
@@ -26,11 +27,11 @@ from smallarea_common.v1.simulation_pb2 import (
     SizeFilterResponse,
 )
 from smallarea_common.wire import from_wire
-from smallarea_simulation.case_control import LITTLE_POWER
-from smallarea_simulation.dmap_files import Read, read_grid, read_records
-from smallarea_simulation.engine import Engine
+from smallarea_simulation.dask.engine import Engine
+from smallarea_simulation.dmap.files import Read, read_grid, read_records
 from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
+from smallarea_simulation.scan.case_control import LITTLE_POWER
 
 _SIMULATIONS = Counter("smallarea_simulations", "Monte Carlo simulations run.")
 
@@ -61,40 +62,42 @@ class Service:
         return ReadGridResponse(warnings=read.warnings, locations_key=key)
 
     def size_filter(self, request: SizeFilterRequest, progress: Progress) -> SizeFilterResponse:
-        from smallarea_simulation.significance import optimal_size
+        from smallarea_simulation.filter.significance import optimal_size
 
         size = optimal_size(request.relative_risk, request.alpha, request.weighted)
         return SizeFilterResponse(warnings=size.warnings, expected=size.expected)
 
     def run_filter(self, request: RunFilterRequest, progress: Progress) -> RunFilterResponse:
-        from smallarea_simulation.grid_rates import rate_and_test
+        from smallarea_simulation.filter.grid_rates import rate_and_test
 
-        options = from_wire(request.options, FilterOptions)
-        run = self._monte_carlo(request)
+        options, run = from_wire(request.options.filter, FilterOptions), self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         grid = self._grid(request, options)
         with _counted(run, progress) as counting:
             rates = rate_and_test(records, grid.content, options, run, counting)
-        key = self._store.write_frame(f"{request.out}/results.parquet", rates.table)
-        return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables={"results": key})
+        tables = self._store.write_tables(
+            request.out, {"results": rates.table}, SPATIAL_FILTER.table
+        )
+        return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables=tables)
 
     def run_scan(self, request: RunScanRequest, progress: Progress) -> RunScanResponse:
-        from smallarea_simulation.scan import scan
+        from smallarea_simulation.scan.clusters import scan
 
         run = self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         with _counted(run, progress) as counting:
-            clusters = scan(records, request.max_share, run, counting)
-        tables = {
-            name: self._store.write_frame(f"{request.out}/{name}.parquet", table)
-            for name, table in (("results", clusters.table), ("members", clusters.members))
-        }
+            clusters = scan(
+                records, from_wire(request.options, StudyOptions).max_share, run, counting
+            )
+        made = {"results": clusters.table, "members": clusters.members}
+        tables = self._store.write_tables(request.out, made, CLUSTER_SCAN.table)
         harmless = [warning for warning in clusters.warnings if warning == LITTLE_POWER]
         return RunScanResponse(warnings=clusters.warnings, open_warnings=harmless, tables=tables)
 
     def _monte_carlo(self, request: RunFilterRequest | RunScanRequest) -> MonteCarlo:
         most = request.max_core_hours or math.inf
-        return MonteCarlo(request.simulations, request.seed, self._engine, most)
+        options = from_wire(request.options, StudyOptions)
+        return MonteCarlo(options.simulations, options.seed, self._engine, most)
 
     def _grid(self, request: RunFilterRequest, options: FilterOptions) -> Read[Grid]:
         if request.grid_key:

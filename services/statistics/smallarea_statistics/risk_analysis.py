@@ -9,11 +9,11 @@ from smallarea_common.arrays import Floats
 from smallarea_common.counts import Counts
 from smallarea_common.errors import counted
 from smallarea_common.progress import Progress, no_progress, part_of
+from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_statistics.dispersion import Dispersion, dispersion
 from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity, varies
 from smallarea_statistics.limits import Z95, relative_risk
 from smallarea_statistics.sites import compare_sites
-from smallarea_statistics.standard_populations import Standard
 from smallarea_statistics.standardise import NOTHING_EXPECTED, standardise
 from smallarea_statistics.stone import stone
 from smallarea_statistics.tables import (
@@ -31,21 +31,17 @@ AREA_COLUMNS = ("band_id", "exposure", "distance_km", "site", "site_group")
 def analyse_risk(
     counts: Counts,
     areas: pd.DataFrame,
-    *,
-    pool_sexes: bool = False,
-    standard: Standard | None = None,
-    simulations: int = 999,
-    seed: int = 1,
+    options: StudyOptions = DEFAULTS,
     progress: Progress = no_progress,
 ) -> Analysis:
     """`areas` has AREA_COLUMNS for the areas that the cells of `counts` point to."""
     progress(0, "Calculating expected counts")
-    by_area = standardise(counts, len(areas), pool_sexes=pool_sexes)
+    by_area = standardise(counts, len(areas), options)
     band = areas["band_id"].to_numpy(np.int64) - 1
     bands = _describe_bands(areas)
     totals = by_area.combined(band, len(bands))
     labels = unit_labels(np.full(len(bands), None))
-    rates = rates_table(labels, totals, counts, band, standard)
+    rates = rates_table(labels, totals, counts, band, options.rates)
     results = risks_table(labels, totals).assign(smoothed_relative_risk=np.nan)
 
     tests, stones, notes = [], [], []
@@ -59,9 +55,9 @@ def analyse_risk(
         across = homogeneity(observed, expected, exposure, spread)
         tests.append({"genders": gender} | asdict(across))
         # Seeded by sex alone, so that an investigation gives the same p in any study.
-        random = np.random.default_rng([seed, gender])
+        random = np.random.default_rng([options.seed, gender])
         share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
-        test = stone(observed, expected, simulations, random, share, spread)
+        test = stone(observed, expected, options.simulations, random, share, spread)
         stones.append({"genders": gender} | asdict(test))
         notes.append(_test_warnings(observed[occupied], expected[occupied]))
         p_values = [across.p_homogeneity, across.p_trend, test.p_value]

@@ -7,7 +7,7 @@ import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study import OLDEST, Rates
+from smallarea_common.study.options import OLDEST, Rates
 
 _NO_END = OLDEST + 1
 

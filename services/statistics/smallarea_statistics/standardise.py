@@ -11,8 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.counts import BOTH, Counts
+from smallarea_common.counts import Counts
 from smallarea_common.errors import counted
+from smallarea_common.sexes import BOTH
+from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_statistics.limits import ratio
 
 NOTHING_EXPECTED = (
@@ -41,7 +43,7 @@ class Standardised:
         return Standardised(self.genders, population, observed, expected, self.comparison_rate)
 
 
-def standardise(counts: Counts, areas: int, *, pool_sexes: bool = False) -> Standardised:
+def standardise(counts: Counts, areas: int, options: StudyOptions = DEFAULTS) -> Standardised:
     """E for both sexes is male E plus female E or, with `pool_sexes`, from rates of all persons."""
 
     def by_area(cells: Floats) -> Floats:
@@ -49,7 +51,7 @@ def standardise(counts: Counts, areas: int, *, pool_sexes: bool = False) -> Stan
 
     rates = ratio(counts.comparison_cases, counts.comparison_population, undefined=0)
     expected = by_area(counts.population * rates[counts.cell_profile])
-    if pool_sexes:
+    if options.pool_sexes:
         rates = ratio(
             counts.comparison_cases.sum(axis=1, keepdims=True),
             counts.comparison_population.sum(axis=1, keepdims=True),

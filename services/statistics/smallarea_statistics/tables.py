@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.counts import BOTH, FEMALE, MALE, Counts
+from smallarea_common.counts import Counts
 from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.sexes import BOTH, FEMALE, MALE
+from smallarea_common.study.options import Rates
 from smallarea_statistics.limits import Estimate, relative_risk
 from smallarea_statistics.rates import crude_rates, direct_rates, indirect_rates
-from smallarea_statistics.standard_populations import Standard
+from smallarea_statistics.standard_populations import chosen_standard
 from smallarea_statistics.standardise import Standardised
 
 GENDER_NAMES = {MALE: "males", FEMALE: "females", BOTH: "both sexes"}
@@ -95,12 +97,13 @@ def rates_table(
     totals: Standardised,
     counts: Counts,
     unit: Ints,
-    standard: Standard | None,
+    rates: Rates | None,
 ) -> RatesTable:
     """`unit` is each area's row in `labels` and `totals`."""
     columns = _rate("crude", crude_rates(totals)) | _rate("indirect", indirect_rates(totals))
-    if standard is None:
+    if rates is None:
         return RatesTable(by_gender(labels, totals.genders, **columns), ())
+    standard = chosen_standard(rates)
     direct = direct_rates(counts, unit, len(labels), standard)
     table = by_gender(labels, totals.genders, **columns, **_rate("direct", direct.rate))
     return RatesTable(table.assign(standard=standard.name), direct.warnings)

@@ -4,7 +4,7 @@ import pytest
 
 import smallarea
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.accounts import Accounts
 
 OWNER = "the-owner-token-of-these-tests"

@@ -3,7 +3,7 @@ import sqlite3
 import psycopg
 import pytest
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.db.database import Database
 from support import cli
 from support.accounts import PASSWORD, XHR, export, http_client, ok, run

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from support.accounts import ok, run
 from support.studies import mapping
 

@@ -4,7 +4,7 @@ import sqlite3
 from contextlib import closing
 
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from support.accounts import PASSWORD, XHR, http_client, ok
 
 

@@ -18,7 +18,7 @@ from smallarea._launch import embedded
 from smallarea._output import write_table
 from smallarea_common.counts import Counts
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import open_store
 from support import cli
 from support.accounts import XHR, http_client, ok

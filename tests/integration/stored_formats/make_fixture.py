@@ -18,7 +18,7 @@ import smallarea
 from smallarea._demo.country import write_country
 from smallarea._launch import embedded
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FORMAT, open_store
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.people import UserRow

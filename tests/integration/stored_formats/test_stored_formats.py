@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 from PIL import Image
 
 from smallarea._launch import embedded
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FORMAT
 from support import cli
 from support.accounts import PASSWORD, Accounts, export, ok, run

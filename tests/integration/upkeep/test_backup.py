@@ -10,7 +10,7 @@ from sqlalchemy.exc import DBAPIError
 from smallarea import SmallAreaError
 from smallarea_gateway.db import schema
 from smallarea_gateway.db.tables import StudyRow
-from smallarea_gateway.leases import claim
+from smallarea_gateway.jobs.leases import claim
 from support import cli
 from support.accounts import http_client, ok
 from support.processes import until

@@ -5,7 +5,7 @@ import pytest
 
 from smallarea import SmallAreaError
 from smallarea_gateway.db.tables import StudyRow
-from smallarea_gateway.leases import claim
+from smallarea_gateway.jobs.leases import claim
 from smallarea_gateway.upkeep import tidy as tidying
 from support import cli
 from support.accounts import ok

@@ -1,7 +1,7 @@
 import pytest
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study_text import as_study, parse_document
+from smallarea_common.study.text import as_study, parse_document
 from support.studies import mapping
 
 

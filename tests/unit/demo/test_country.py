@@ -11,9 +11,9 @@ from pyproj import Geod
 
 from smallarea._demo.country import write_country
 from smallarea._demo.names import place_names
-from smallarea_common.dataset import DatasetSpec
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 
 LEVELS = ["region", "district", "ward", "area"]
 

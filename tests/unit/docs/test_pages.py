@@ -10,9 +10,9 @@ import pytest
 from typer.main import get_command
 
 from smallarea._cli import app
-from smallarea_common.dataset import DatasetSpec
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.model import validated
-from smallarea_common.study_text import as_study
+from smallarea_common.study.text import as_study
 from support.examples import PAGES, examples
 from support.studies import mapping
 

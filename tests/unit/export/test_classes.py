@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.map_options import MapOptions
 from smallarea_common.model import validated
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.classes import UNCLASSED, classify
 from smallarea_export.fields import field_named
 from smallarea_export.jenks import natural_breaks

@@ -14,11 +14,11 @@ from PIL import Image
 from pyproj import CRS, Geod
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.map_options import MapOptions
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.circles import cluster_circles
 from smallarea_export.formats import render
-from smallarea_export.maps.atlas import Atlas
 from smallarea_export.maps.draw import draw_map
+from smallarea_export.maps.maker import MapMaker
 from smallarea_export.maps.reference import ground_metres_per_unit
 from smallarea_export.maps.scene import Scene
 from smallarea_export.maps.surface import Mesh
@@ -46,7 +46,7 @@ def exporter(tmp_path_factory):
 
 def figure_of(exporter, **options):
     finished, chosen = read_finished(exporter.store, exporter.study), MapOptions(**options)
-    return draw_map(Atlas(finished, chosen).scene(choose_view(finished, chosen)))
+    return draw_map(MapMaker(finished, chosen).scene(choose_view(finished, chosen)))
 
 
 @pytest.mark.parametrize(

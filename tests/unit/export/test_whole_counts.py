@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from smallarea_common.progress import no_progress
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.satscan import add_satscan
 from smallarea_export.files.other_tools.winbugs import add_winbugs

@@ -15,7 +15,7 @@ import rasterio
 import shapely
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from smallarea_export.files.archive import slug
 from smallarea_export.files.dbf import short_names
 from smallarea_export.files.rerun_script import ExtractFile, rerun_script

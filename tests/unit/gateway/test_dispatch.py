@@ -9,15 +9,15 @@ from sqlalchemy import select, text, update
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.rpc.calling import Services
-from smallarea_common.settings import SERVICES, Settings
+from smallarea_common.runtime.settings import SERVICES, Settings
 from smallarea_common.store import open_store
-from smallarea_gateway import runner
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.tables import StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.leases import claim, release
+from smallarea_gateway.jobs import runner
+from smallarea_gateway.jobs.leases import claim, release
+from smallarea_gateway.jobs.sweep import sweep
 from smallarea_gateway.steps.attempt import Attempt
-from smallarea_gateway.sweep import sweep
 from support.processes import free_port
 
 BLANK = dict.fromkeys(["name", "type", "fingerprint", "user_name"], "")

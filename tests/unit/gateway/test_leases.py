@@ -2,11 +2,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.people import UserRow
 from smallarea_gateway.db.tables import StudyRow
-from smallarea_gateway.leases import LeaseLostError, claim
+from smallarea_gateway.jobs.leases import LeaseLostError, claim
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

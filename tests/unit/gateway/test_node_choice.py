@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-WEB = Path(__file__).parents[3] / "services/gateway/web"
+WEB = Path(__file__).parents[3] / "web"
 
 
 @pytest.fixture

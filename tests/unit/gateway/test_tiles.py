@@ -4,9 +4,9 @@ from pmtiles.reader import MemorySource, Reader
 from pmtiles.tile import Compression, TileType, tileid_to_zxy
 from pmtiles.writer import write
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import open_store
-from smallarea_gateway.tiles import read_tile
+from smallarea_gateway.datasets.tiles import read_tile
 
 
 def test_tiles_and_gaps_are_found_through_leaf_directories(tmp_path):

@@ -5,9 +5,9 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import Geod, Transformer
 
-from smallarea_common.areas import AreaChoice
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import no_progress
+from smallarea_common.study.areas import AreaChoice
 from smallarea_common.v1.geography_pb2 import MakeGridRequest
 from support.boundaries import BRITISH_GRID, EAST, NORTH, Atlas, squares
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 import numpy as np
 
 from smallarea_common.progress import no_progress
-from smallarea_common.study import FilterOptions
-from smallarea_simulation.dmap_files import read_grid, read_records
-from smallarea_simulation.engine import Engine
-from smallarea_simulation.grid_rates import rate_and_test
+from smallarea_common.study.options import FilterOptions
+from smallarea_simulation.dask.engine import Engine
+from smallarea_simulation.dmap.files import read_grid, read_records
+from smallarea_simulation.filter.grid_rates import rate_and_test
 from smallarea_simulation.monte_carlo import MonteCarlo
 from support.plain_clusters import county
 

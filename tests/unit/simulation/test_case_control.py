@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from smallarea import SmallAreaWarning, cluster_scan
-from smallarea_simulation.case_control import are_cases_and_controls
-from smallarea_simulation.dmap_files import read_records
+from smallarea_simulation.dmap.files import read_records
+from smallarea_simulation.scan.case_control import are_cases_and_controls
 
 
 def table(cases, expected, people):

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from smallarea import SmallAreaError, cluster_scan, simulate_filter, spatial_filter
-from smallarea_common import cost
 from smallarea_common.errors import Kind
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
+from smallarea_common.study import cost
 from support.plain_clusters import county
 
 

@@ -2,8 +2,8 @@ import pytest
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile
-from smallarea_simulation import dmap_files
-from smallarea_simulation.dmap_files import read_grid, read_records
+from smallarea_simulation.dmap import files as dmap_files
+from smallarea_simulation.dmap.files import read_grid, read_records
 
 HEADER = "RecordID,Latitude,Longitude,Disease_Obs,Disease_ExpH0,Population,Area_Class\n"
 ROWS = "007,41.5,-93.25,3,1.25,2500,1\n008,41.75,-93.5,0,0.5,1000,2\n"

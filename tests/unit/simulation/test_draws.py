@@ -5,14 +5,14 @@ from scipy import stats
 from smallarea_simulation.draws import Batch, NullModel, batches, largest_excess
 
 
-def uneven(sites):
-    expected = np.random.default_rng(1).gamma(2, size=sites)
+def uneven(locations):
+    expected = np.random.default_rng(1).gamma(2, size=locations)
     expected[::7] = expected[-3:] = expected[500:1100] = 0
     expected[5] = 200
     return expected
 
 
-@pytest.mark.parametrize("cases", [3000, 20_000, 300_000], ids=["few", "more", "by site"])
+@pytest.mark.parametrize("cases", [3000, 20_000, 300_000], ids=["few", "more", "by location"])
 def test_draws_are_multinomial(cases):
     expected = uneven(1700)
     counts = NullModel.from_expected(expected, cases, 1).draw(Batch(0, 250), np.int32)
@@ -38,11 +38,11 @@ def test_each_batch_and_seed_has_its_own_stream():
     assert np.unique(lanes, axis=1).shape == lanes.shape
 
 
-@pytest.mark.parametrize("sites", [1, 230_000, 4_000_000])
-def test_batches_cover_the_simulations_in_bounded_memory(sites):
-    cut = batches(9999, sites, 256)
+@pytest.mark.parametrize("locations", [1, 230_000, 4_000_000])
+def test_batches_cover_the_simulations_in_bounded_memory(locations):
+    cut = batches(9999, locations, 256)
     assert [n for batch in cut for n in range(9999)[batch.simulations]] == list(range(9999))
-    assert max(batch.size for batch in cut) * sites <= 2**27
+    assert max(batch.size for batch in cut) * locations <= 2**27
 
 
 @pytest.mark.parametrize("mean", [0.01, 22, 55_000, 600_000])

@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from smallarea import SmallAreaError, SmallAreaWarning, spatial_filter
-from smallarea_simulation import filters
+from smallarea_simulation.filter import filters
 from support.plain_clusters import (
     county,
     false_discovery_flags,

@@ -4,11 +4,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 from smallarea import SmallAreaError, SmallAreaWarning, cluster_scan
-from smallarea_simulation import scan
-from smallarea_simulation.dmap_files import read_records
-from smallarea_simulation.engine import Engine
+from smallarea_simulation.dask.engine import Engine
+from smallarea_simulation.dmap.files import read_records
 from smallarea_simulation.monte_carlo import MonteCarlo
-from smallarea_simulation.sites import index_sites
+from smallarea_simulation.scan import clusters as scan
+from smallarea_simulation.space.locations import index_locations
 from support.plain_clusters import county, plain_scan, records_table, simulated_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::smallarea.SmallAreaWarning")
@@ -17,11 +17,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::smallarea.SmallAreaWarning")
 def assert_matches_brute_force(table, max_share, simulations=70):
     cases = int(table["Disease_Obs"].sum())
     records = read_records(table).content
-    sites = index_sites(records.latitude, records.longitude)
-    windows = scan.scaled_windows(sites, records, float(cases), max_share)
+    locations = index_locations(records.latitude, records.longitude)
+    windows = scan.scaled_windows(locations, records, float(cases), max_share)
     # The draws depend on the last bits of the expected counts, so both sides take the same ones.
     same = table.assign(Disease_ExpH0=0.0)
-    same.loc[sites.first_record, "Disease_ExpH0"] = windows.expected
+    same.loc[locations.first_record, "Disease_ExpH0"] = windows.expected
     reported, maxima = plain_scan(
         table, simulated_cases(same, cases, simulations, 3, 512), max_share
     )

@@ -4,7 +4,7 @@ import pytest
 from smallarea import SmallAreaError, cluster_scan, spatial_filter
 from smallarea_common.errors import Kind
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store.folder import FolderStore
 from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_common.v1.simulation_pb2 import ReadRecordsRequest, RunFilterRequest, RunScanRequest
@@ -32,12 +32,12 @@ def service(store):
 def common(service):
     file = StoredFile(name="diseasepop.txt", key="uploads/records")
     read = service.read_records(ReadRecordsRequest(out="read", diseasepop=file), no_progress)
-    return {"out": "run", "records_key": read.records_key, "simulations": 999, "seed": 0}
+    return {"out": "run", "records_key": read.records_key}
 
 
 def test_a_filter_from_the_store_is_the_filter_from_the_tables(store, service, common):
     grid = StoredFile(name="grid.txt", key="uploads/grid")
-    options = {"adaptive": 22, "selective": True, "grid": "grid.txt"}
+    options = {"filter": {"adaptive": 22, "selective": True, "grid": "grid.txt"}, "seed": 0}
     reply = service.run_filter(
         RunFilterRequest(grid_file=grid, options=options, **common), no_progress
     )
@@ -47,7 +47,7 @@ def test_a_filter_from_the_store_is_the_filter_from_the_tables(store, service, c
 
 def test_a_scan_from_the_store_is_the_scan_of_the_table(store, service, common):
     shares = []
-    request = RunScanRequest(max_share=0.1, **common)
+    request = RunScanRequest(options={"scan": {"max_share": 0.1}, "seed": 0}, **common)
     reply = service.run_scan(request, lambda done, _: shares.append(done))
     wanted = cluster_scan(RECORDS, max_share=0.1, seed=0)
     pd.testing.assert_frame_equal(store.read_frame(reply.tables["results"]), wanted.clusters)
@@ -61,7 +61,7 @@ def test_a_cancelled_scan_stops_and_writes_nothing(store, service, common):
             raise SmallAreaError("Cancelled.", Kind.CANCELLED)
 
     with pytest.raises(SmallAreaError, match="Cancelled"):
-        service.run_scan(RunScanRequest(max_share=0.5, **common | {"simulations": 999_999}), cancel)
+        service.run_scan(RunScanRequest(options={"simulations": 999_999}, **common), cancel)
     assert store.keys("run") == []
 
 
@@ -69,7 +69,7 @@ def test_only_the_warning_that_gives_no_count_away_is_open_to_masked_readers(sto
     people = {"record_id": list("abcd"), "latitude": 50, "longitude": range(4), "population": 1}
     counts = {"observed": [1, 1, 0, 0], "expected": [0, 1, 0.5, 0.5], "area_class": "0"}
     key = store.write_frame("people.parquet", pd.DataFrame(people | counts))
-    request = RunScanRequest(out="run", records_key=key, max_share=0.5, simulations=9)
+    request = RunScanRequest(out="run", records_key=key, options={"simulations": 9})
     reply = service.run_scan(request, no_progress)
     assert "little power" in reply.warnings[0] and "1 case at places" in reply.warnings[1]
     assert reply.open_warnings == reply.warnings[:1]

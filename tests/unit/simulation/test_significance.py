@@ -3,7 +3,11 @@ import pytest
 from scipy import stats
 
 from smallarea import SmallAreaError, SmallAreaWarning, optimal_filter_size, spatial_filter
-from smallarea_simulation.significance import benjamini_hochberg, random_field_threshold, z_value
+from smallarea_simulation.filter.significance import (
+    benjamini_hochberg,
+    random_field_threshold,
+    z_value,
+)
 from support.plain_clusters import county
 
 # DMAP IV's manual, Table 3.

@@ -5,7 +5,7 @@ from scipy import stats
 
 from smallarea import SmallAreaError, simulate_cases, simulate_filter, spatial_filter
 from smallarea_simulation import case_totals
-from smallarea_simulation.dmap_files import read_records
+from smallarea_simulation.dmap.files import read_records
 from support.plain_clusters import county
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study import GammaPrior, Priors
+from smallarea_common.study.options import GammaPrior, Priors
 from smallarea_statistics.bayes import COLUMNS, fit, propagation
 from smallarea_statistics.neighbours import Neighbours
 from support.cancelling import cancel_from

@@ -10,8 +10,8 @@ from scipy import stats
 from scipy.special import xlogy
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study import Priors
-from smallarea_statistics.bayes import COLUMNS, elimination, fit, stretches
+from smallarea_common.study.options import Priors
+from smallarea_statistics.bayes import COLUMNS, chunks, elimination, fit
 from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.cholesky import Factor
 from smallarea_statistics.bayes.mixture import Component, Mixture
@@ -126,7 +126,7 @@ def test_a_fit_shared_among_threads_equals_one_that_is_not(monkeypatch):
     expected = np.random.default_rng(1).uniform(5, 50, neighbours.size)
     observed = np.random.default_rng(2).poisson(expected * np.linspace(0.5, 2, neighbours.size))
     alone = fit(observed, expected, neighbours, "car", Priors())
-    monkeypatch.setattr(stretches, "FEWEST_AREAS", 30)
+    monkeypatch.setattr(chunks, "FEWEST_AREAS", 30)
     monkeypatch.setattr(os, "cpu_count", lambda: 3)
     shared = fit(observed, expected, neighbours, "car", Priors())
     for column in COLUMNS:

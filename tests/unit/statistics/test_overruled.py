@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from smallarea_common.study import GammaPrior, Priors
+from smallarea_common.study.options import GammaPrior, Priors, StudyOptions
 from smallarea_statistics.bayes import fit
-from smallarea_statistics.disease_map import FullBayes, map_disease
+from smallarea_statistics.disease_map import map_disease
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from support.cubes import cube
 from support.plain_bayes import patchy_map
@@ -86,6 +86,6 @@ def test_a_lone_excess_that_is_smoothed_away_is_named():
 def test_a_study_names_the_part_and_says_which_risks_are_predictions():
     observed, people = np.repeat([80, 0, 160], [11, 1, 4]), np.repeat([8000, 0, 8000], [11, 1, 4])
     counts = cube(observed.reshape(-1, 1, 1), people.reshape(-1, 1, 1), ([[1]], [[100]]))
-    study = map_disease(counts, IDS[:16], full_bayes=FullBayes("car", Priors(), TWO_PARTS))
+    study = map_disease(counts, IDS[:16], StudyOptions(smoothing="car"), TWO_PARTS)
     assert "the model's prediction" in study.warnings[0]
     assert "no link connects" in study.warnings[-1]

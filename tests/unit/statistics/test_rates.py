@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import chi2
 
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.study import Rates
+from smallarea_common.study.options import Rates
 from smallarea_statistics.rates import crude_rates, direct_rates, dobson, indirect_rates
 from smallarea_statistics.standard_populations import STANDARDS, chosen_standard, match_ages
 from smallarea_statistics.standardise import standardise

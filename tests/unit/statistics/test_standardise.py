@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose
 
+from smallarea_common.study.options import StudyOptions
 from smallarea_statistics.standardise import standardise
 from support.cubes import cube
 
@@ -22,11 +23,11 @@ def test_both_sexes_expect_what_men_and_women_do_together():
 
 
 def test_pooling_the_sexes_changes_only_their_joint_row():
-    assert_allclose(standardise(TOWN, 1, pool_sexes=True).expected, [[9, 4, 9.25]])
+    assert_allclose(standardise(TOWN, 1, StudyOptions(pool_sexes=True)).expected, [[9, 4, 9.25]])
 
 
 def test_data_without_sexes_has_one_row_however_it_is_pooled():
-    totals = standardise(cube([[[1]], [[3]]], [[[30]], [[10]]]), 2, pool_sexes=True)
+    totals = standardise(cube([[[1]], [[3]]], [[[30]], [[10]]]), 2, StudyOptions(pool_sexes=True))
     assert totals.genders.tolist() == [3]
     assert_allclose(totals.expected, [[3], [1]])
 

@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import no_progress
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FolderStore
-from smallarea_common.study import Priors
+from smallarea_common.study.options import Priors
 from smallarea_common.v1 import statistics_pb2 as messages
 from smallarea_statistics.bayes import COLUMNS, fit
 from smallarea_statistics.neighbours import Neighbours
@@ -70,8 +70,7 @@ def test_each_sex_is_smoothed_over_the_links_inside_the_study_area(service, stor
     request = messages.MapDiseaseRequest(
         **STUDY,
         investigations=[LUNG, RARE],
-        smoothing="car",
-        priors={"spatial": {"shape": 2, "rate": 0.1}},
+        options={"smoothing": "car", "priors": {"spatial": {"shape": 2, "rate": 0.1}}},
         level={"areas": 8, "adjacency_key": "links.parquet"},
     )
     reply = service.map_disease(request, no_progress)
@@ -91,9 +90,11 @@ def test_a_risk_analysis_writes_its_tables_and_takes_weights_of_its_own(service,
     request = messages.AnalyseRiskRequest(
         **STUDY,
         investigations=[LUNG],
-        rates={"weights": [{"from_age": 0, "weight": 1}]},
-        simulations=99,
-        seed=3,
+        options={
+            "rates": {"weights": [{"from_age": 0, "weight": 1}]},
+            "simulations": 99,
+            "seed": 3,
+        },
     )
     reply = service.analyse_risk(request, no_progress)
     tables = {name: store.read_frame(key) for name, key in reply.tables.items()}
@@ -119,7 +120,9 @@ def test_records_hold_both_sexes_at_the_centroids(service, store):
 
 
 def test_a_cancelled_call_writes_nothing(service, store):
-    request = messages.AnalyseRiskRequest(**STUDY, investigations=[LUNG, RARE], simulations=9)
+    request = messages.AnalyseRiskRequest(
+        **STUDY, investigations=[LUNG, RARE], options={"simulations": 9}
+    )
     with pytest.raises(SmallAreaError) as raised:
         service.analyse_risk(request, cancel_from(0.51))
     assert raised.value.kind == Kind.CANCELLED

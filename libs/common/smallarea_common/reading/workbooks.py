@@ -12,7 +12,6 @@ from typing import IO
 
 import numpy as np
 
-from smallarea_common.disk import check_room
 from smallarea_common.errors import Kind, SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import files, sheet_worker
 from smallarea_common.reading.archives import ZIP, check_workbook, content_of, peek, pieces
@@ -28,6 +27,7 @@ from smallarea_common.reading.cells import (
 )
 from smallarea_common.reading.files import UserFile, size_in_words, too_large
 from smallarea_common.reading.header import hits, is_number
+from smallarea_common.runtime.disk import check_room
 
 SIGNATURES = (*ZIP, b"\xd0\xcf\x11\xe0")
 _BATCH_CELLS = 500_000

@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 import grpc
 from google.protobuf.message import Message
 
-from smallarea_common import logs
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.rpc.channels import open_channel
 from smallarea_common.rpc.protocol import ACCEPTED, CREDENTIAL, STUDY_ID, TRACE, descriptor
-from smallarea_common.tls import Pem, Tls
+from smallarea_common.runtime import logs
+from smallarea_common.runtime.tls import Pem, Tls
 
 R = TypeVar("R", bound=Message)
 

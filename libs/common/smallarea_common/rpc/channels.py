@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import grpc
 
 from smallarea_common.rpc.protocol import BOTH_ENDS
-from smallarea_common.tls import SERVER_NAME, Pem, Tls
+from smallarea_common.runtime.tls import SERVER_NAME, Pem, Tls
 
 _OPTIONS: Sequence[tuple[str, object]] = [
     *BOTH_ENDS,

@@ -10,11 +10,11 @@ from typing import Any
 import grpc
 from prometheus_client import Counter, Histogram
 
-from smallarea_common import logs
-from smallarea_common.disk import as_disk_full
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.rpc.protocol import ACCEPTED, LONGEST_MESSAGE, STUDY_ID, TRACE
+from smallarea_common.runtime import logs
+from smallarea_common.runtime.disk import as_disk_full
 
 Method = Callable[[Any, Progress], Any]
 

@@ -19,7 +19,7 @@ from smallarea_common.progress import Progress
 from smallarea_common.rpc.channels import open_channel, server_credentials
 from smallarea_common.rpc.handling import Call, start_counting
 from smallarea_common.rpc.protocol import BOTH_ENDS, CREDENTIAL, KEEPALIVE_MS, descriptor
-from smallarea_common.tls import Tls
+from smallarea_common.runtime.tls import Tls
 
 _log = logging.getLogger("smallarea.rpc")
 _THREADS = 32

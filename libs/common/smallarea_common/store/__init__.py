@@ -1,6 +1,6 @@
 """The object store that holds every artifact: a folder, or any S3 server."""
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_common.store.base import Store, StoredObject, is_key
 from smallarea_common.store.folder import FolderStore
 from smallarea_common.stored_format import FORMAT

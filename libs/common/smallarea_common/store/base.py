@@ -1,25 +1,29 @@
 """What every back end offers, and the typed artifacts built on it."""
 
+import json
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from smallarea_common.disk import check_room, naming_full_disk
 from smallarea_common.errors import Kind, SmallAreaError
+from smallarea_common.runtime.disk import check_room, naming_full_disk
 from smallarea_common.stored_format import FORMAT, check_format
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from smallarea_common.reading import UserFile
+    from smallarea_common.results.schema import TableSchema
     from smallarea_common.v1.common_pb2 import StoredFile
 
 _KEY = re.compile(r"[\w-][\w.-]*(/[\w-][\w.-]*)*", re.ASCII)
+
+_SCHEMA = "smallarea_schema"
 
 
 def is_key(text: str) -> bool:
@@ -113,10 +117,42 @@ class Store(ABC):
             check_room(self._unfinished.parent)
             self.put(key, file)
 
-    def write_frame(self, key: str, frame: "pd.DataFrame") -> str:
+    def write_tables(
+        self,
+        out: str,
+        tables: Mapping[str, "pd.DataFrame"],
+        declared: Callable[[str], "TableSchema"],
+    ) -> dict[str, str]:
+        """Store tables of results, each with its schema. Returns their keys, by name."""
+        return {
+            name: self.write_frame(f"{out}/{name}.parquet", table, declared(name).of(table))
+            for name, table in tables.items()
+        }
+
+    def read_schema(self, key: str, declared: "TableSchema") -> "TableSchema":
+        """Of a stored table, whose type of study now has `declared`.
+
+        Today's declarations come first, so that a mended title or rule of masking holds for earlier
+        studies too. They also describe a table that was stored before tables had schemas.
+        """
+        import pyarrow.parquet as pq
+
+        arrow = pq.read_schema(self.path(key))
+        stored = json.loads((arrow.metadata or {}).get(b"PANDAS_ATTRS", "{}")).get(_SCHEMA)
+        if stored:
+            own = declared.model_validate(stored)
+            columns = (*declared.columns, *own.columns)
+            declared = (declared if declared.axes else own).model_copy(update={"columns": columns})
+        return declared.of(arrow.names)
+
+    def write_frame(
+        self, key: str, frame: "pd.DataFrame", schema: "TableSchema | None" = None
+    ) -> str:
         """Store a DataFrame as Parquet, or a GeoDataFrame as GeoParquet. Returns `key`."""
         stamped = frame.copy(deep=False)
         stamped.attrs = {"smallarea_format": FORMAT}
+        if schema:
+            stamped.attrs[_SCHEMA] = schema.model_dump(mode="json", exclude_defaults=True)
         with self.writing(key) as file:
             stamped.to_parquet(file, index=False, compression="zstd")
         return key
@@ -144,6 +180,7 @@ class Store(ABC):
             reader = geopandas.read_parquet
         frame = reader(file, columns=None if columns is None else list(columns), filters=where)
         check_format(frame.attrs.pop("smallarea_format", FORMAT))
+        frame.attrs.pop(_SCHEMA, None)
         return frame
 
     def user_files(self, files: Iterable["StoredFile"]) -> dict[str, "UserFile"]:

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from smallarea_common.disk import naming_full_disk
+from smallarea_common.runtime.disk import naming_full_disk
 from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
 
 

@@ -18,7 +18,7 @@ from minio import Minio
 from minio.error import MinioException, S3Error
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.settings import Settings, read_settings, require
+from smallarea_common.runtime.settings import Settings, read_settings, require
 from smallarea_common.store.base import Store, StoredObject, checked, is_key, missing
 from smallarea_common.store.s3_connections import PAUSE_SECONDS, TRIES, Connections
 

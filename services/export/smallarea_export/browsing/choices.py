@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import get_args
 
-from smallarea_common.map_options import MOST_CLASSES, MapOptions, Method
-from smallarea_common.study import Investigation
+from smallarea_common.study.definition import Investigation
+from smallarea_common.study.map_options import MOST_CLASSES, MapOptions, Method
 from smallarea_export import scales, wording
 from smallarea_export.basis import bars_verdict, basis_of, doubts_of, in_brief
 from smallarea_export.browsing.layers import (
@@ -66,7 +66,7 @@ def list_layers(finished: Finished) -> Layers:
         significance=LEVEL,
         testable=can_reach_level(study.simulations),
     )
-    if not study.seeks_clusters:
+    if not study.kind.takes_records:
         return layers
     # Only these studies need the libraries of geometry, which are slow to import.
     from smallarea_export.browsing.searches import with_shapes

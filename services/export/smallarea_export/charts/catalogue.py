@@ -31,7 +31,7 @@ class ChartEntry:
 
 def result_charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
     item = view.investigation
-    if not item or finished.study.seeks_clusters or view.rows["relative_risk"].isna().all():
+    if not item or finished.study.kind.takes_records or view.rows["relative_risk"].isna().all():
         return
     cautions = ["Masked results are left out"] * bool(finished.disclosure)
     basis = basis_of(finished, item)

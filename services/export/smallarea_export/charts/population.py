@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from smallarea_common.study import OLDEST
+from smallarea_common.study.options import OLDEST
 from smallarea_export.charts.frame import FEMALE, MALE, Chart, swatch
 from smallarea_export.figures import PLAIN
 

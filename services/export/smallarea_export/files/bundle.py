@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
-from smallarea_common.map_options import MapOptions
 from smallarea_common.progress import Progress, part_of
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.basis import doubts_of, in_brief
 from smallarea_export.files import gis, pictures
 from smallarea_export.files.archive import Archive
@@ -22,8 +22,8 @@ from smallarea_export.files.rerun_script import ExtractFile, rerun_script
 from smallarea_export.files.study_file import study_file
 from smallarea_export.files.workbook import write_workbook
 from smallarea_export.finished import Finished
-from smallarea_export.maps.atlas import Atlas
 from smallarea_export.maps.basemap import crs_of, outline_level
+from smallarea_export.maps.maker import MapMaker
 from smallarea_export.report.methods import methods_of
 from smallarea_export.report.page import write_report
 from smallarea_export.view import View, choose_view
@@ -54,7 +54,7 @@ def write_zip(
 ) -> None:
     # First, so that a mistake in the options is refused before any long work.
     chosen = choose_view(finished, order.map)
-    atlas = Atlas(finished, order.map, part_of(progress, 0, 0.05))
+    maker = MapMaker(finished, order.map, part_of(progress, 0, 0.05))
     parts = parts_of(finished)
     views = [pictures.mapped_views(finished, part) for part in parts]
     with packing(target) as packer:
@@ -70,12 +70,12 @@ def write_zip(
         archive.report(0.3, "Writing the GIS files")
         _add_gis(archive, finished, order, zip(parts, views, strict=True))
         archive.report(0.45, "Drawing the maps")
-        pictures.add_chosen_map(archive, atlas, chosen)
+        pictures.add_chosen_map(archive, maker, chosen)
         for done, (part, mapped) in enumerate(zip(parts, views, strict=True)):
             archive.report(0.6 + 0.25 * done / len(parts), "Drawing the maps")
-            pictures.add_maps(archive, atlas, part, mapped, order.map)
+            pictures.add_maps(archive, maker, part, mapped, order.map)
         archive.report(0.85, "Drawing the charts")
-        pictures.add_charts(archive, finished, parts, atlas.pixels)
+        pictures.add_charts(archive, finished, parts, maker.pixels)
         archive.add_text("manifest.json", manifest(finished, archive.members))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from smallarea_common.map_options import MapOptions
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.files.archive import slug
 from smallarea_export.finished import Finished
 from smallarea_export.view import SEXES, View, choose_view, sexes_of
@@ -45,7 +45,7 @@ def parts_of(finished: Finished) -> list[Part]:
 
 def located_counts(finished: Finished, view: View) -> pd.DataFrame | None:
     """Cases by place, in the columns of records. A risk analysis has them only by band."""
-    if finished.study.seeks_clusters:
+    if finished.study.kind.takes_records:
         return finished.records
     if finished.study.type == "risk_analysis":
         return None

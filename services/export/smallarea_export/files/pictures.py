@@ -7,14 +7,14 @@ from concurrent.futures import ThreadPoolExecutor
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from smallarea_common.map_options import MapOptions
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.charts.catalogue import ChartEntry, pyramids, result_charts
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.parts import Part, investigation_tags
 from smallarea_export.finished import Finished
 from smallarea_export.formats import render, save, save_image
-from smallarea_export.maps.atlas import FILE_TYPES, Atlas
 from smallarea_export.maps.draw import draw_map
+from smallarea_export.maps.maker import FILE_TYPES, MapMaker
 from smallarea_export.view import View, choose_view
 
 _BESIDE_THE_USUAL = {
@@ -35,35 +35,35 @@ def mapped_views(finished: Finished, part: Part) -> list[View]:
     ]
 
 
-def add_chosen_map(archive: Archive, atlas: Atlas, view: View) -> None:
+def add_chosen_map(archive: Archive, maker: MapMaker, view: View) -> None:
     """In every format."""
-    scene = atlas.scene(view)
+    scene = maker.scene(view)
     figure = draw_map(scene)
-    image = render(figure, atlas.pixels)
+    image = render(figure, maker.pixels)
     for form, (ending, _) in FILE_TYPES.items():
         with archive.writing(f"maps/map.{ending}") as file:
             if form in ("png", "jpeg"):
                 save_image(image, file, form)
             elif form == "geotiff":
-                placed = atlas.write_geotiff(scene, file)
+                placed = maker.write_geotiff(scene, file)
                 file.with_suffix(".tfw").write_bytes(placed.world_file.encode())
                 file.with_suffix(".prj").write_bytes(placed.projection_file.encode())
             else:
-                save(figure, file, form, atlas.pixels)
+                save(figure, file, form, maker.pixels)
 
 
 def add_maps(
-    archive: Archive, atlas: Atlas, part: Part, views: Sequence[View], options: MapOptions
+    archive: Archive, maker: MapMaker, part: Part, views: Sequence[View], options: MapOptions
 ) -> None:
     form = options.format or "png"
     names = [f"maps/{view.field.name}{part.tag}.{FILE_TYPES[form][0]}" for view in views]
-    scenes = zip(names, map(atlas.scene, views), strict=True)
+    scenes = zip(names, map(maker.scene, views), strict=True)
     if form == "png":
-        _add_pngs(archive, ((name, draw_map(scene)) for name, scene in scenes), atlas.pixels)
+        _add_pngs(archive, ((name, draw_map(scene)) for name, scene in scenes), maker.pixels)
         return
     for name, scene in scenes:
         with archive.writing(name) as file:
-            atlas.write(scene, file, form)
+            maker.write(scene, file, form)
 
 
 def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part], pixels: int) -> None:

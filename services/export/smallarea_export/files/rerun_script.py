@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
-from smallarea_common.study import ScanOptions, Study
+from smallarea_common.study.definition import Study
+from smallarea_common.study.options import ScanOptions
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class ExtractFile:
 
 
 def rerun_script(study: Study, extracts: Sequence[ExtractFile]) -> str:
-    if study.seeks_clusters:
+    if study.kind.takes_records:
         calls = [_cluster_call(study)]
     else:
         calls = [

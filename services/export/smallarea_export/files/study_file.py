@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import json5
 
 from smallarea_common.shapefiles import COMPANIONS
-from smallarea_common.study import ScanOptions, Study
+from smallarea_common.study.definition import Study
+from smallarea_common.study.options import ScanOptions
 
 _LONGEST_JSON5 = 200_000
 """Characters. A longer study is plain JSON, which is JSON5 too and far quicker to read."""

@@ -7,8 +7,8 @@ import shapely
 from pyproj import CRS
 
 from smallarea_common.arrays import Floats
-from smallarea_common.map_options import MapOptions
 from smallarea_common.progress import Progress, no_progress
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.figures import USUAL_PIXELS
 from smallarea_export.finished import Finished
 from smallarea_export.maps.scene import Outline

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from smallarea_common.map_options import MapOptions
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
 from smallarea_export.basis import adjustment, basis_of, doubts_of, in_brief
 from smallarea_export.classes import UNCLASSED

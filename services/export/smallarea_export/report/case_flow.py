@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from smallarea_common.case_flow import Fate
+from smallarea_common.study.case_flow import Fate
 from smallarea_export import wording
 from smallarea_export.finished import Disclosure, Finished
 from smallarea_export.report.table import Table

@@ -78,7 +78,7 @@ def _allowance(finished: Finished) -> str:
 def _comparisons(finished: Finished) -> Iterator[str]:
     """Only of the comparisons that this study made."""
     study, rows = finished.study, finished.results
-    if study.seeks_clusters:
+    if study.kind.takes_records:
         yield _SEARCHES[study.type]
         return
     outcomes, tests = len(study.investigations), tests_run(finished)

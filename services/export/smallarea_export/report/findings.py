@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.basis import ALL, MOST
 from smallarea_common.errors import counted
+from smallarea_common.study.basis import ALL, MOST
 from smallarea_export.basis import NO_CONCLUSION
 from smallarea_export.report.band_tests import BandTests
 from smallarea_export.significance import (

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from importlib.metadata import version
 
-from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted
-from smallarea_common.study import GammaPrior, Investigation, ScanOptions, Study
+from smallarea_common.study.case_flow import Fate
+from smallarea_common.study.definition import Investigation, Study
+from smallarea_common.study.options import GammaPrior, ScanOptions
 from smallarea_export import wording
 from smallarea_export.basis import adjustment, basis_of
 from smallarea_export.finished import Finished
@@ -59,7 +60,7 @@ def _data(finished: Finished) -> Iterator[str]:
         yield "For both sexes together, the rates were those of all persons, not of each sex."
     if len(loss := finished.table("covariate_loss")) and loss["areas_missing"].any():
         yield "People with no value of a covariate were left out, with their cases."
-    if study.seeks_clusters:
+    if study.kind.takes_records:
         yield "Each area's counts were placed at its centroid."
         return
     yield (

@@ -10,13 +10,13 @@ from importlib.metadata import version
 import jinja2
 from matplotlib.figure import Figure
 
-from smallarea_common.map_options import MapOptions
 from smallarea_common.progress import Progress, part_of
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export.charts.catalogue import pyramids, result_charts
 from smallarea_export.finished import Finished
 from smallarea_export.formats import save
-from smallarea_export.maps.atlas import Atlas
 from smallarea_export.maps.draw import draw_map
+from smallarea_export.maps.maker import MapMaker
 from smallarea_export.report.summary import Outcome, summarise
 from smallarea_export.report.table import Table
 from smallarea_export.report.tables import tables_for
@@ -62,13 +62,13 @@ class Section:
 
 def write_report(finished: Finished, progress: Progress) -> str:
     study = finished.study
-    atlas = Atlas(finished, MapOptions(width=_PIXELS), part_of(progress, 0, 0.2))
+    maker = MapMaker(finished, MapOptions(width=_PIXELS), part_of(progress, 0, 0.2))
     summary = summarise(finished)
     sections = []
     for done, outcome in enumerate(summary.outcomes):
         view = outcome.view
         pictures: list[Picture] = []
-        for picture in _pictures(finished, atlas, view):
+        for picture in _pictures(finished, maker, view):
             share = (done + len(pictures) / 8) / len(summary.outcomes)
             progress(0.2 + 0.8 * share, "Drawing the report")
             pictures.append(picture)
@@ -86,7 +86,7 @@ def write_report(finished: Finished, progress: Progress) -> str:
     )
 
 
-def _pictures(finished: Finished, atlas: Atlas, view: View) -> Iterator[Picture]:
+def _pictures(finished: Finished, maker: MapMaker, view: View) -> Iterator[Picture]:
     name = view.name or None
     views = [view]
     for field in ("exceedance_probability", "SMR"):
@@ -96,7 +96,7 @@ def _pictures(finished: Finished, atlas: Atlas, view: View) -> Iterator[Picture]
     for shown in views:
         title = _MAP_TITLES.get(finished.study.type, shown.field.title)
         reading = _READINGS.get(shown.field.name, "")
-        yield Picture(title, reading, _address(draw_map(atlas.scene(shown), titled=False), "png"))
+        yield Picture(title, reading, _address(draw_map(maker.scene(shown), titled=False), "png"))
     left_out = " Masked results are left out." * bool(finished.disclosure)
     for chart in result_charts(finished, view):
         yield Picture(chart.title, chart.reading + left_out, _address(chart.draw("", ""), "svg"))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from smallarea_common.basis import Doubt
 from smallarea_common.errors import counted
-from smallarea_common.map_options import MapOptions
+from smallarea_common.study.basis import Doubt
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
 from smallarea_export.basis import adjustment, bars_verdict, basis_of, doubts_of
 from smallarea_export.finished import Finished

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from smallarea_common.basis import MOST
+from smallarea_common.study.basis import MOST
 from smallarea_export.basis import basis_of
 from smallarea_export.finished import Finished
 from smallarea_export.report.band_tests import is_dispersed

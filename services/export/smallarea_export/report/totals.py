@@ -12,7 +12,7 @@ def totals_by_sex(finished: Finished, view: View) -> pd.DataFrame:
     """Of the view's investigation. Empty under masking: a total would give masked counts back."""
     if finished.disclosure:
         return pd.DataFrame(columns=["genders", *_COUNTS])
-    if finished.study.seeks_clusters:
+    if finished.study.kind.takes_records:
         rows = finished.records.assign(genders=view.genders)
     else:
         rows = rows_for(finished.results, view.name)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_common.basis import Basis, Conclusion
+from smallarea_common.study.basis import Basis, Conclusion
 from smallarea_extraction.counting.flow import Flow
 from smallarea_extraction.counting.loss_doubts import loss_doubts
 from smallarea_extraction.counting.overlap import Overlap, overlap_doubts

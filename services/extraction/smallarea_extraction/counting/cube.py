@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_common.basis import Basis, Conclusion
-from smallarea_common.case_flow import Fate
 from smallarea_common.counts import Counts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.progress import Progress
+from smallarea_common.study.basis import Basis, Conclusion
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.counting.basis import basis_of
 from smallarea_extraction.counting.flow import follow_cases
 from smallarea_extraction.counting.loss import Loss

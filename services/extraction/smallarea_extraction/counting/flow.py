@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_common.case_flow import Fate
-from smallarea_common.counts import BOTH
+from smallarea_common.sexes import BOTH
 from smallarea_common.spans import upper_limits
-from smallarea_common.study import OLDEST
+from smallarea_common.study.case_flow import Fate
+from smallarea_common.study.options import OLDEST
 from smallarea_extraction.counting.matching import Match
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.tables import UNDATED, UNKNOWN

@@ -12,10 +12,10 @@ import pandas as pd
 from scipy.special import betainc
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_common.basis import Conclusion, Doubt
-from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.spans import year_spans
+from smallarea_common.study.basis import Conclusion, Doubt
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.counting.flow import Flow
 from smallarea_extraction.tables import UNKNOWN
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Flags
-from smallarea_common.case_flow import Fate
 from smallarea_common.codes import SYSTEM_NAMES, CodeRange, parse_code, system_of
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.spans import year_spans
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.database import Database
 from smallarea_extraction.diagnoses import codes_by_year, is_code
 from smallarea_extraction.tables import UNKNOWN, CountTable, Labels

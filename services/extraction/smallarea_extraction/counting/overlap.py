@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.basis import ALL, MOST, Conclusion, Doubt
 from smallarea_common.errors import counted, listing
+from smallarea_common.study.basis import ALL, MOST, Conclusion, Doubt
 from smallarea_extraction.counting.pooling import number_rows, pool
 
 _MANY_AREAS = 20

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from smallarea_common.arrays import Ints
-from smallarea_common.coverage import age_groups_taken, sexes_taken, years_taken
 from smallarea_common.errors import SmallAreaError, quote, unknown
 from smallarea_common.spans import upper_limits, year_spans
+from smallarea_common.study.coverage import age_groups_taken, sexes_taken, years_taken
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import UNDATED, Covariate, read_labels

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Ints
-from smallarea_common.study import Investigation
+from smallarea_common.study.definition import Investigation
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import CountTable, Covariate
 

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow.parquet as pq
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.counts import BOTH
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.progress import Progress
+from smallarea_common.sexes import BOTH
 from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.matching import match_codes
 from smallarea_extraction.counting.plan import Plan

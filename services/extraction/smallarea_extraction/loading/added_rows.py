@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smallarea_common.dataset import CountSpec
+from smallarea_common.dataset.definition import CountSpec
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.splits import Labelled, objections
 

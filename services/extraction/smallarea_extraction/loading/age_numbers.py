@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from smallarea_common.dataset import CountSpec, PopulationSpec
+from smallarea_common.dataset.definition import CountSpec, PopulationSpec
 from smallarea_common.errors import quote
 from smallarea_common.reading.values import AgeRange
 from smallarea_extraction.loading.notes import Notes

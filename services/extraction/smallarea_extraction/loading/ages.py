@@ -8,7 +8,7 @@ import numpy as np
 from smallarea_common.errors import listing, quote
 from smallarea_common.reading.values import AgeRange
 from smallarea_common.spans import age_span, upper_limits
-from smallarea_common.study import OLDEST
+from smallarea_common.study.options import OLDEST
 from smallarea_extraction.loading.notes import Notes
 
 _OPEN_FROM = 85

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from smallarea_common.codes import SYSTEM_NAMES, CodeRange, system_of
-from smallarea_common.dataset import Coding
+from smallarea_common.dataset.definition import Coding
 from smallarea_common.errors import counted, listing
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import Database

@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from smallarea_common.arrays import Flags, Ints
-from smallarea_common.case_flow import Fate
-from smallarea_common.counts import BOTH, FEMALE, MALE
-from smallarea_common.dataset import CaseSpec, CountSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CountSpec, PopulationSpec
 from smallarea_common.errors import listing, quote
+from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_common.spans import year_spans
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.database import attach
 from smallarea_extraction.diagnoses import is_code
 from smallarea_extraction.hierarchy import Level

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.dataset import CovariateSpec
+from smallarea_common.dataset.definition import CovariateSpec
 from smallarea_common.errors import counted, quote
 from smallarea_common.progress import Progress
 from smallarea_common.reading.values import Special, parse_year

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
-from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile

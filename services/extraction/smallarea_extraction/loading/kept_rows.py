@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from smallarea_common.dataset import CountSpec
+from smallarea_common.dataset.definition import CountSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress
 from smallarea_extraction.database import Database

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from smallarea_common.case_flow import Fate
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.loading.ages import Span
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.shortfall import not_listed

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from smallarea_common.basis import Doubt
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Problems
+from smallarea_common.study.basis import Doubt
 
 MOST_FAULTS = 25
 """For one table, when problems are gathered. Reading stops there."""

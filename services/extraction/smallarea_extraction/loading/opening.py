@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from smallarea_common.dataset import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import Rows, Table, UserFile, read_table
 from smallarea_common.reading.header import key

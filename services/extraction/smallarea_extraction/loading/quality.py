@@ -9,11 +9,11 @@ import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.codes import SYSTEM_NAMES, system_of
-from smallarea_common.counts import BOTH, FEMALE, MALE
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress, part_of
+from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_common.spans import age_span, upper_limits, year_spans
-from smallarea_common.study import Investigation
+from smallarea_common.study.definition import Investigation
 from smallarea_extraction.counting.plan import make_plan
 from smallarea_extraction.counting.question import Question, Selection
 from smallarea_extraction.counting.yearly import YearReader

@@ -7,9 +7,9 @@ import pandas as pd
 import pyarrow as pa
 
 from smallarea_common.arrays import Floats
-from smallarea_common.counts import BOTH
 from smallarea_common.errors import counted, quote
 from smallarea_common.reading import Rows
+from smallarea_common.sexes import BOTH
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import attach
 from smallarea_extraction.hierarchy import Level

@@ -9,11 +9,11 @@ import numpy as np
 import pyarrow as pa
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_common.counts import BOTH
-from smallarea_common.dataset import CaseSpec, CountSpec
+from smallarea_common.dataset.definition import CaseSpec, CountSpec
 from smallarea_common.errors import quote
 from smallarea_common.reading import Rows
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
+from smallarea_common.sexes import BOTH
 from smallarea_extraction.loading.age_numbers import UNKNOWN_GROUP
 from smallarea_extraction.loading.cells import (
     TOTAL,

@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from smallarea_common.dataset import CountSpec
+from smallarea_common.dataset.definition import CountSpec
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress
 from smallarea_common.reading import Rows

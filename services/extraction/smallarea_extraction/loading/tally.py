@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from smallarea_common.case_flow import Fate
 from smallarea_common.errors import counted, quote
+from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.loading.ages import Span, refuse_crossing
 from smallarea_extraction.loading.larger_areas import LargerAreas
 from smallarea_extraction.loading.notes import Notes

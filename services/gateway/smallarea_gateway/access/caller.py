@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
+from smallarea_common.study.types import STUDY_TYPES
 from smallarea_gateway.db.people import OWNER_ID
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 
@@ -62,8 +63,7 @@ class Caller:
         """Grants are checked at every look, so revoking one closes earlier results too."""
         shared = self.may_change_study(study) or study.project in self.projects
         granted = all(self.may_use(study.geography, cases) for cases in study.case_tables)
-        # Subtracting one overlapping filter from the next gives the count of a single area.
-        unmaskable = study.type == "spatial_filter" and self.masked_tables(study)
+        unmaskable = STUDY_TYPES[study.type].unmaskable and self.masked_tables(study)
         return shared and granted and not unmaskable
 
     def may_change_study(self, study: StudyRow) -> bool:

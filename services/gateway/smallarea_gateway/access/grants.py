@@ -10,7 +10,7 @@ from smallarea_common.v1.common_pb2 import Disclosure
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.access.users import named_user
-from smallarea_gateway.catalogue import Catalogue, position
+from smallarea_gateway.datasets.catalogue import Catalogue, position
 from smallarea_gateway.db.people import DisclosureRow, GrantRow
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway

@@ -8,10 +8,10 @@ from fastapi.security import HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
-from smallarea_common.disk import as_disk_full
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import describe_faults
 from smallarea_common.replies import Problem
+from smallarea_common.runtime.disk import as_disk_full
 from smallarea_gateway.api import (
     accounts,
     administration,
@@ -20,12 +20,13 @@ from smallarea_gateway.api import (
     dataset_files,
     datasets,
     drafts,
+    installation,
     previews,
     products,
     reports,
     selections,
-    site,
     studies,
+    study_types,
     uploads,
 )
 from smallarea_gateway.api.client import make_client
@@ -44,11 +45,12 @@ _ROUTES = (
     drafts,
     previews,
     studies,
+    study_types,
     products,
     reports,
     accounts,
     administration,
-    site,
+    installation,
 )
 
 

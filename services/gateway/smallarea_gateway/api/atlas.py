@@ -17,9 +17,9 @@ from smallarea_gateway.api.compression import accepted_codings, compressed_json
 from smallarea_gateway.api.downloads import served_as
 from smallarea_gateway.api.identity import PREFIX
 from smallarea_gateway.api.parameters import TheDataset, TheGateway
-from smallarea_gateway.atlas import atlas_of, tileset_of
-from smallarea_gateway.catalogue import Catalogue
-from smallarea_gateway.tiles import read_tile
+from smallarea_gateway.datasets.atlas import atlas_of, tileset_of
+from smallarea_gateway.datasets.catalogue import Catalogue
+from smallarea_gateway.datasets.tiles import read_tile
 
 router = APIRouter(tags=["maps"])
 

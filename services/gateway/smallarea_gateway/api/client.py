@@ -10,7 +10,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, PlainTextResponse, Response
 from starlette.routing import Route, Router
 
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.api.compression import accepted_codings
 
 BUNDLE = Path(__file__).parents[1] / "client"

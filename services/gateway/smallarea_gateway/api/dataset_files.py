@@ -5,8 +5,8 @@ from pathlib import Path
 from fastapi import APIRouter
 from pydantic import Field
 
-from smallarea_common.dataset import DatasetSpec
-from smallarea_common.dataset_text import read_dataset_spec
+from smallarea_common.dataset.definition import DatasetSpec
+from smallarea_common.dataset.text import read_dataset_spec
 from smallarea_common.reading import UserFile
 from smallarea_common.replies import Reply
 from smallarea_common.shapefiles import ESSENTIAL, companions

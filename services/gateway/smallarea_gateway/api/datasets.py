@@ -5,13 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
-from smallarea_common.dataset import DatasetSpec
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.replies import Dataset
-from smallarea_gateway import datasets
 from smallarea_gateway.api.describe import describe_dataset
 from smallarea_gateway.api.downloads import PARQUET, download, served_as
 from smallarea_gateway.api.parameters import TheCaller, TheDataset, TheGateway, UploadIds
-from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.datasets import versions
+from smallarea_gateway.datasets.catalogue import Catalogue
 
 router = APIRouter(tags=["datasets"])
 
@@ -26,7 +26,7 @@ class DatasetSubmission(DatasetSpec):
 def load_dataset(submission: DatasetSubmission, caller: TheCaller, gateway: TheGateway) -> Dataset:
     """Start loading a new version of a dataset."""
     spec = DatasetSpec.model_validate(submission.model_dump(exclude={"uploads"}))
-    return describe_dataset(datasets.add_dataset(gateway, caller, spec, submission.uploads), caller)
+    return describe_dataset(versions.add_dataset(gateway, caller, spec, submission.uploads), caller)
 
 
 @router.get("/datasets")
@@ -38,7 +38,7 @@ def list_datasets(
     ] = None,
 ) -> list[Dataset]:
     """Every load that you may see, oldest first."""
-    rows = datasets.list_datasets(gateway, caller, fingerprint)
+    rows = versions.list_datasets(gateway, caller, fingerprint)
     return [describe_dataset(row, caller) for row in rows]
 
 
@@ -51,7 +51,7 @@ def get_dataset(dataset: TheDataset, caller: TheCaller) -> Dataset:
 @router.delete("/datasets/{dataset_id}", status_code=204)
 def delete_dataset(dataset: TheDataset, caller: TheCaller, gateway: TheGateway) -> None:
     """Stop a load, or delete one that no study uses."""
-    datasets.delete_dataset(gateway, caller, dataset.id)
+    versions.delete_dataset(gateway, caller, dataset.id)
 
 
 @router.get("/datasets/{dataset_id}/boundaries", **served_as(PARQUET))

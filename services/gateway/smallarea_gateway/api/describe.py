@@ -13,10 +13,10 @@ from smallarea_common.replies import (
 )
 from smallarea_common.v1.extraction_pb2 import CountTable
 from smallarea_gateway.access.caller import Caller
-from smallarea_gateway.catalogue import Catalogue
+from smallarea_gateway.datasets.catalogue import Catalogue
 from smallarea_gateway.db.people import CredentialRow
 from smallarea_gateway.db.tables import DatasetRow, ExportRow, Job, StudyRow
-from smallarea_gateway.readings import shown_warnings
+from smallarea_gateway.studies.readings import shown_warnings
 
 
 def describe_study(row: StudyRow, caller: Caller) -> StudyStatus:

@@ -10,13 +10,13 @@ from pydantic import Field, ValidationError
 from smallarea_common.faults import Fault
 from smallarea_common.model import Name, field_faults
 from smallarea_common.replies import Reply
-from smallarea_common.study import Study
-from smallarea_common.study_text import MOST_BYTES, as_draft, in_our_format, parse_document
+from smallarea_common.study.definition import Study
+from smallarea_common.study.text import MOST_BYTES, as_draft, in_our_format, parse_document
 from smallarea_gateway.access import audit
 from smallarea_gateway.api.parameters import ANY_FILE, Body, TheCaller, TheGateway, TheStudy
 from smallarea_gateway.api.study_body import STUDY_BODY, split_body
-from smallarea_gateway.stored_study import open_study
-from smallarea_gateway.submission import Submission, examine
+from smallarea_gateway.studies.stored import open_study
+from smallarea_gateway.studies.submission import Submission, examine
 from smallarea_gateway.uploads import stored_files, upload_again
 
 router = APIRouter(tags=["studies"])

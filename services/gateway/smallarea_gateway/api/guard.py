@@ -12,7 +12,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.study_text import MOST_BYTES
+from smallarea_common.study.text import MOST_BYTES
 from smallarea_gateway.api.identity import PREFIX, authenticate, check_same_site
 from smallarea_gateway.gateway import Gateway
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from smallarea_common.map_options import Method
 from smallarea_common.replies import Reply
-from smallarea_gateway.api.table_parts import Sex
+from smallarea_common.sexes import Sex
+from smallarea_common.study.map_options import Method
 
 
 class MappedInvestigation(Reply):

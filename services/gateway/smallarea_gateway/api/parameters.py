@@ -11,7 +11,7 @@ from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.access.grants import disclosure_for
 from smallarea_gateway.db.tables import DatasetRow, StudyRow
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.readings import Reading
+from smallarea_gateway.studies.readings import Reading
 
 _LARGEST_ID = 2**31 - 1
 _BYTES = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}

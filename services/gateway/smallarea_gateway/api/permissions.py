@@ -9,9 +9,9 @@ from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller, Rank
 from smallarea_gateway.api.parameters import TheGateway
-from smallarea_gateway.datasets import find_dataset, no_dataset
+from smallarea_gateway.datasets.versions import find_dataset, no_dataset
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.studies import find_study, no_study
+from smallarea_gateway.studies.lifecycle import find_study, no_study
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ RULES = {
     "add_token": Rule(Rank.VIEWER),
     "list_tokens": Rule(Rank.VIEWER),
     "revoke_token": Rule(Rank.VIEWER),
+    "list_study_types": Rule(Rank.VIEWER),
     "find_codes": Rule(Rank.VIEWER),
     "list_datasets": Rule(Rank.VIEWER),
     "get_dataset": Rule(Rank.VIEWER),
@@ -50,6 +51,7 @@ RULES = {
     "get_results": Rule(Rank.VIEWER, "view"),
     "get_table": Rule(Rank.VIEWER, "view"),
     "get_study_areas": Rule(Rank.VIEWER, "view"),
+    "get_schemas": Rule(Rank.VIEWER),
     "get_layers": Rule(Rank.VIEWER, "view"),
     "preview_export": Rule(Rank.VIEWER, "view"),
     "get_summary": Rule(Rank.VIEWER, "view"),

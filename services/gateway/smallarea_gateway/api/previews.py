@@ -6,20 +6,20 @@ from typing import Annotated, Self
 from fastapi import APIRouter, Query
 from pydantic import Field, model_validator
 
-from smallarea_common.areas import AreaChoice
 from smallarea_common.model import Model, Name
 from smallarea_common.replies import Reply
 from smallarea_common.store import Store
+from smallarea_common.study.areas import AreaChoice
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.v1 import simulation_pb2 as simulation
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.api.parameters import TheCaller, TheGateway, UploadIds
-from smallarea_gateway.catalogue import Catalogue
-from smallarea_gateway.choosing import selection_request
-from smallarea_gateway.datasets import find_version
+from smallarea_gateway.datasets.catalogue import Catalogue
+from smallarea_gateway.datasets.versions import find_version
 from smallarea_gateway.db.tables import Json
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.passing import passing
+from smallarea_gateway.scratch_storage import scratch_storage
+from smallarea_gateway.studies.choosing import selection_request
 from smallarea_gateway.uploads import find_uploads, stored_files
 
 router = APIRouter(tags=["studies"])
@@ -70,7 +70,7 @@ def preview_grid(asked: GridQuestion, caller: TheCaller, gateway: TheGateway) ->
         uploads = find_uploads(session, caller.id, asked.uploads, [name for name in named if name])
     files = {name: upload.key for name, upload in uploads.items()}
     store = gateway.store
-    with passing(store, "uploads") as out:
+    with scratch_storage(store, "uploads") as out:
         records_key, of_records = _records(gateway, caller, asked, files, out)
         grid_key, of_grid = _grid(gateway, asked.grid, files, records_key, out)
         grid, records = _points(store, grid_key), _points(store, records_key)

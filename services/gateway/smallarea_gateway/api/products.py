@@ -7,8 +7,10 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from google.protobuf.json_format import MessageToDict
 
 from smallarea_common.errors import Kind, SmallAreaError, unknown
-from smallarea_common.map_options import MapOptions
 from smallarea_common.replies import ExportStatus, MapClasses
+from smallarea_common.results.schema import TableSchema
+from smallarea_common.sexes import Sex
+from smallarea_common.study.map_options import MapOptions
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.wire import as_dict, to_wire
 from smallarea_gateway.api.describe import describe_export
@@ -21,10 +23,10 @@ from smallarea_gateway.api.downloads import (
 )
 from smallarea_gateway.api.layers import Layers
 from smallarea_gateway.api.parameters import Id, TheCaller, TheGateway, TheReading
-from smallarea_gateway.api.table_parts import Columns, Sex, TablePart, read_part
-from smallarea_gateway.exports import add_export, find_export
-from smallarea_gateway.passing import passing_prefix
+from smallarea_gateway.api.table_parts import Columns, TablePart, read_part
+from smallarea_gateway.scratch_storage import scratch_prefix
 from smallarea_gateway.steps.export import ExportOptions
+from smallarea_gateway.studies.exports import add_export, find_export
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["results"])
 
@@ -44,9 +46,12 @@ class _TableRequest:
         columns: Annotated[
             list[str] | None, Query(description="Only these, and `masked` if the table has it.")
         ] = None,
+        at: Annotated[
+            list[str] | None, Query(description="Only rows at this value of an axis: `band_id:2`.")
+        ] = None,
     ) -> None:
         self.format = format
-        self.part = TablePart(investigation, sex, tuple(columns or ()))
+        self.part = TablePart(investigation, sex, tuple(columns or ()), tuple(at or ()))
         self.accept_encoding = request.headers.get("accept-encoding", "")
 
 
@@ -67,8 +72,14 @@ def get_table(reading: TheReading, name: str, request: TheTableRequest) -> Respo
         raise SmallAreaError(unknown("table", name, keys).message, Kind.NOT_FOUND)
     if request.format == "parquet" and request.part == TablePart():
         return download(reading.gateway.store, keys[name], PARQUET, f"{name}.parquet")
-    frame = read_part(reading, keys[name], request.part)
+    frame = read_part(reading, name, request.part)
     return download_table(frame, request.format, name, request.accept_encoding)
+
+
+@router.get("/schemas")
+def get_schemas(reading: TheReading) -> list[TableSchema]:
+    """What each of the study's tables holds: its axes, and each column's title and meaning."""
+    return [reading.schema(name) for name in sorted(reading.tables())]
 
 
 @router.get("/layers")
@@ -95,7 +106,7 @@ def get_classes(reading: TheReading, options: Options, gateway: TheGateway) -> M
 @router.get("/map", **served_as("image/*", "application/pdf", "application/postscript"))
 def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Response:
     """A map of the results."""
-    out, chosen = passing_prefix(reading.row.prefix), to_wire(options, export.MapOptions)
+    out, chosen = scratch_prefix(reading.row.prefix), to_wire(options, export.MapOptions)
     request = export.DrawMapRequest(out=out, study=reading.finished(), options=chosen)
     drawn = gateway.services.call(request, export.DrawMapResponse)
     name = "map" + PurePosixPath(drawn.key).suffix
@@ -105,7 +116,7 @@ def get_map(reading: TheReading, options: Options, gateway: TheGateway) -> Respo
 @router.get("/report", **served_as("text/html"))
 def get_report(reading: TheReading, gateway: TheGateway) -> Response:
     """The report, as one self-contained page."""
-    out = passing_prefix(reading.row.prefix)
+    out = scratch_prefix(reading.row.prefix)
     request = export.WriteReportRequest(out=out, study=reading.finished())
     written = gateway.services.call(request, export.WriteReportResponse)
     return download(gateway.store, written.key, "text/html", "report.html", then_delete=out)

@@ -14,10 +14,10 @@ from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.api.parameters import TheCaller, TheReading
 from smallarea_gateway.api.table_parts import Columns, TablePart, columns_reply, read_part
-from smallarea_gateway.catalogue import position
-from smallarea_gateway.passing import passing
-from smallarea_gateway.readings import Reading
-from smallarea_gateway.stored_study import open_study
+from smallarea_gateway.datasets.catalogue import position
+from smallarea_gateway.scratch_storage import scratch_storage
+from smallarea_gateway.studies.readings import Reading
+from smallarea_gateway.studies.stored import open_study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +96,7 @@ def preview_export(
         _admit_to_extract(reading, caller)
         rows = _extract_rows(reading, investigation, offset, offset + limit)
     else:
-        results = read_part(reading, reading.tables()["results"], TablePart(investigation))
+        results = read_part(reading, "results", TablePart(investigation))
         rows = results.iloc[offset : offset + limit]
     return columns_reply(rows, request.headers.get("accept-encoding", ""))
 
@@ -121,7 +121,7 @@ def _extract_rows(reading: Reading, name: str | None, start: int, stop: int) -> 
     place = position("investigation", name, names) if name else 0
     question = stored.question(stored.study_area, stored.comparison_area)
     del question.investigations[place + 1 :], question.investigations[:place]
-    with passing(gateway.store, reading.row.prefix) as out:
+    with scratch_storage(gateway.store, reading.row.prefix) as out:
         request = extraction.PreviewExtractRequest(
             out=out, question=question, start=start, stop=stop
         )

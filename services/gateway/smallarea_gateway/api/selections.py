@@ -6,11 +6,11 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 from pydantic_core import to_json
 
-from smallarea_common.areas import AreaChoice
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.model import Model
 from smallarea_common.replies import Reply
 from smallarea_common.spans import year_spans
+from smallarea_common.study.areas import AreaChoice
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.v1.common_pb2 import Selection
@@ -24,12 +24,12 @@ from smallarea_gateway.api.chosen_areas import (
 )
 from smallarea_gateway.api.compression import compressed_json
 from smallarea_gateway.api.parameters import TheCaller, TheDataset, TheGateway, TheStudy, UploadIds
-from smallarea_gateway.catalogue import Catalogue
-from smallarea_gateway.choosing import selection_request
-from smallarea_gateway.datasets import find_dataset
+from smallarea_gateway.datasets.catalogue import Catalogue
+from smallarea_gateway.datasets.versions import find_dataset
 from smallarea_gateway.db.tables import Json
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.passing import passing
+from smallarea_gateway.scratch_storage import scratch_storage
+from smallarea_gateway.studies.choosing import selection_request
 from smallarea_gateway.uploads import find_uploads, stored_files
 
 router = APIRouter(tags=["maps"])
@@ -70,7 +70,7 @@ def preview_selection(
     """The areas that a study would get from a choice. Nothing is kept and no upload is used up."""
     store, places = gateway.store, Catalogue.loaded(dataset).geography
     files = _files(gateway, caller, asked)
-    with passing(gateway.store, dataset.prefix) as out:
+    with scratch_storage(gateway.store, dataset.prefix) as out:
         request = selection_request(store, out, places, asked.choice, files, of)
         chosen = gateway.services.call(request, geography.SelectAreasResponse)
         return describe_preview(store, places, chosen.selection, list(chosen.warnings))
@@ -116,7 +116,7 @@ def get_people(
             f", so it cannot count people by {quote(level)}, which is finer."
         )
     year = _year(year, table, population)
-    with passing(gateway.store, dataset.prefix) as out:
+    with scratch_storage(gateway.store, dataset.prefix) as out:
         request = extraction.CountPeopleRequest(
             out=out,
             geography=catalogue.geography,

@@ -5,14 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, Header
 
 from smallarea_common.replies import StudyStatus
-from smallarea_common.study import Study
-from smallarea_common.study_text import as_study
-from smallarea_gateway import studies
+from smallarea_common.study.definition import Study
+from smallarea_common.study.text import as_study
 from smallarea_gateway.api.describe import describe_study
 from smallarea_gateway.api.parameters import Before, Body, Limit, TheCaller, TheGateway, TheStudy
 from smallarea_gateway.api.study_body import STUDY_BODY, split_body
-from smallarea_gateway.stored_study import open_study
-from smallarea_gateway.submission import Submission, submit
+from smallarea_gateway.studies import lifecycle
+from smallarea_gateway.studies.stored import open_study
+from smallarea_gateway.studies.submission import Submission, submit
 
 router = APIRouter(prefix="/studies", tags=["studies"])
 
@@ -39,7 +39,7 @@ def list_studies(
     caller: TheCaller, gateway: TheGateway, limit: Limit = 100, before: Before = None
 ) -> list[StudyStatus]:
     """Your studies and your projects', newest first."""
-    rows = studies.list_studies(gateway, caller, limit, before)
+    rows = lifecycle.list_studies(gateway, caller, limit, before)
     return [describe_study(row, caller) for row in rows]
 
 
@@ -58,10 +58,10 @@ def get_definition(study: TheStudy, gateway: TheGateway) -> Study:
 @router.post("/{study_id}/cancel")
 def cancel_study(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> StudyStatus:
     """Stop a study. It ends in F, marked as cancelled."""
-    return describe_study(studies.cancel_study(gateway, caller, study.id), caller)
+    return describe_study(lifecycle.cancel_study(gateway, caller, study.id), caller)
 
 
 @router.delete("/{study_id}", status_code=204)
 def delete_study(study: TheStudy, caller: TheCaller, gateway: TheGateway) -> None:
     """Stop a study if it is running, and delete it with its results and exports."""
-    studies.delete_study(gateway, caller, study.id)
+    lifecycle.delete_study(gateway, caller, study.id)

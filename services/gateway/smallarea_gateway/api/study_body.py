@@ -6,7 +6,7 @@ from pydantic import Field
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import Model, validated
-from smallarea_common.study_text import parse_document
+from smallarea_common.study.text import parse_document
 from smallarea_gateway.access.users import Handle
 from smallarea_gateway.api.parameters import UploadIds
 

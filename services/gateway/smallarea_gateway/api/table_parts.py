@@ -1,7 +1,7 @@
 """Some rows and columns of a study's table, and the form of it that a browser reads quickly."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 from pydantic import Field
 from pydantic_core import to_json
@@ -9,25 +9,27 @@ from starlette.responses import Response
 
 from smallarea_common.errors import unknown
 from smallarea_common.replies import Reply
+from smallarea_common.results.columns import MASKED
+from smallarea_common.results.schema import TableSchema
+from smallarea_common.sexes import SEX_CODES, Sex
 from smallarea_gateway.api.compression import compressed_json
-from smallarea_gateway.catalogue import position
-from smallarea_gateway.readings import Reading
-from smallarea_gateway.stored_study import open_study
+from smallarea_gateway.datasets.catalogue import position
+from smallarea_gateway.studies.readings import Reading
+from smallarea_gateway.studies.stored import open_study
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Sex = Literal["male", "female", "both"]
-_GENDERS = {"male": 1, "female": 2, "both": 3}
-
 
 @dataclass(frozen=True)
 class TablePart:
-    """A filter leaves alone a table that lacks its column."""
+    """A table with no axis of investigations, or of sexes, is not narrowed by them."""
 
     investigation: str | None = None
     sex: Sex | None = None
     columns: tuple[str, ...] = ()
+    at: tuple[str, ...] = ()
+    """Each is an axis and its value, as in `band_id:2`."""
 
 
 class Columns(Reply):
@@ -37,27 +39,37 @@ class Columns(Reply):
     columns: dict[str, list[str | float | bool | None]]
 
 
-def read_part(reading: Reading, key: str, part: TablePart) -> "pd.DataFrame":
-    import pyarrow.parquet as pq
-
-    store = reading.gateway.store
-    present = pq.read_schema(store.path(key)).names
+def read_part(reading: Reading, table: str, part: TablePart) -> "pd.DataFrame":
+    schema = reading.schema(table)
+    present = [column.name for column in schema.columns]
     for column in part.columns:
         if column not in present:
             raise unknown("column", column, present)
     # Without it, a masked count could be taken for an undefined one.
-    flag = ["masked"] if "masked" in present else []
+    flag = [MASKED.name] * (MASKED.name in present)
     wanted = list(dict.fromkeys([*part.columns, *flag])) if part.columns else present
-    tests: dict[str, str | int] = {}
-    if part.sex and "genders" in present:
-        tests["genders"] = _GENDERS[part.sex]
-    if part.investigation and "investigation" in present:
-        tests["investigation"] = investigation_named(reading, part.investigation)
-    frame = store.read_frame(key, list(dict.fromkeys([*wanted, *tests])))
+    tests = _tests(reading, schema, part)
+    columns = list(dict.fromkeys([*wanted, *tests]))
+    frame = reading.gateway.store.read_frame(reading.tables()[table], columns)
     for column, value in tests.items():
-        if not (kept := frame[column] == value).all():
-            frame = frame[kept]
+        is_number = frame[column].dtype.kind in "iuf" and value.lstrip("-").isdecimal()
+        if not (kept := frame[column] == (float(value) if is_number else value)).all():
+            frame = frame[kept.fillna(False)]
     return frame[wanted]
+
+
+def _tests(reading: Reading, schema: TableSchema, part: TablePart) -> dict[str, str]:
+    tests = {}
+    axes = [axis.column for axis in schema.axes]
+    for given in part.at:
+        column, _, tests[column] = given.partition(":")
+        if column not in axes:
+            raise unknown("axis", column, axes)
+    if part.sex and (axis := schema.axis("sex")):
+        tests[axis.column] = str(SEX_CODES[part.sex])
+    if part.investigation and (axis := schema.axis("investigation")):
+        tests[axis.column] = investigation_named(reading, part.investigation)
+    return tests
 
 
 def investigation_named(reading: Reading, name: str) -> str:

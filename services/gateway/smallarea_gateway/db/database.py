@@ -22,9 +22,9 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, InterfaceError, Operationa
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from sqlalchemy.orm import Session
 
-from smallarea_common.disk import disk_full, naming_full_disk, refuses_writes
 from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.settings import Settings
+from smallarea_common.runtime.disk import disk_full, naming_full_disk, refuses_writes
+from smallarea_common.runtime.settings import Settings
 from smallarea_gateway.db import schema
 from smallarea_gateway.db.reserve import Reserve
 

@@ -5,7 +5,7 @@ import random
 from contextlib import suppress
 from pathlib import Path
 
-from smallarea_common.disk import HEADROOM_BYTES, free_bytes
+from smallarea_common.runtime.disk import HEADROOM_BYTES, free_bytes
 
 _BYTES = 4 << 20
 _KEPT_FOR_DELETING = 2 << 20

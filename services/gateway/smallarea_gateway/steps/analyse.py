@@ -1,18 +1,17 @@
-"""From E to S: a study's results."""
+"""From E to S: a study's results, by the steps that its type declares."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 
 from sqlalchemy.orm import Session
 
-from smallarea_common.study import ScanOptions, Study
+from smallarea_common.study.types import Step
 from smallarea_common.v1 import simulation_pb2 as simulation
 from smallarea_common.v1 import statistics_pb2 as statistics
-from smallarea_common.wire import to_wire
-from smallarea_gateway.cost import check_smoothing
-from smallarea_gateway.db.tables import StudyRow
+from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.steps.extract import EXTRACTED
-from smallarea_gateway.stored_study import StoredStudy, open_study
+from smallarea_gateway.studies.cost import check_smoothing
+from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
 _STANDARDISED = 0.35
@@ -21,14 +20,9 @@ _STANDARDISED = 0.35
 
 def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
     stored = open_study(attempt.gateway, attempt.job)
-    study = stored.study
-    outputs = dict(attempt.job.outputs)
-    if study.seeks_clusters:
-        records = outputs["records_key"] = outputs.get("records_key") or _records(attempt, stored)
-        tables = (_filter if study.filter else _scan)(attempt, study, records)
-    else:
-        tables = (_disease_map if study.type == "disease_mapping" else _risk)(attempt, stored)
-    outputs["tables"] = outputs.get("tables", {}) | dict(tables)
+    outputs = {**attempt.job.outputs, "tables": dict(attempt.job.outputs.get("tables", {}))}
+    for step in stored.study.kind.steps:
+        _STEPS[step](attempt, stored, outputs)
 
     def record(session: Session, row: StudyRow) -> None:
         row.outputs = outputs
@@ -37,73 +31,74 @@ def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
     return record
 
 
-def _disease_map(attempt: Attempt[StudyRow], stored: StoredStudy) -> Mapping[str, str]:
-    study = stored.study
-    check_smoothing(study, stored.study_area.areas, attempt.gateway.settings.max_core_hours)
+def _map(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
+    check_smoothing(stored.study, stored.study_area.areas, attempt.gateway.settings.max_core_hours)
     request = statistics.MapDiseaseRequest(
         out=attempt.out,
         study_area=stored.study_area,
         investigations=stored.counts,
-        pool_sexes=study.pool_sexes,
-        rates=to_wire(study.rates, statistics.Rates) if study.rates else None,
-        smoothing=study.smoothing or "",
-        priors=to_wire(study.priors, statistics.Priors),
+        options=stored.options,
         level=stored.level,
     )
-    doing = "Estimating risks"
-    return attempt.call(doing, request, statistics.MapDiseaseResponse, EXTRACTED, 1).tables
+    reply = attempt.call("Estimating risks", request, statistics.MapDiseaseResponse, EXTRACTED, 1)
+    outputs["tables"].update(reply.tables)
 
 
-def _risk(attempt: Attempt[StudyRow], stored: StoredStudy) -> Mapping[str, str]:
-    study = stored.study
+def _bands(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
     request = statistics.AnalyseRiskRequest(
         out=attempt.out,
         study_area=stored.study_area,
         investigations=stored.counts,
-        pool_sexes=study.pool_sexes,
-        rates=to_wire(study.rates, statistics.Rates) if study.rates else None,
-        simulations=study.simulations,
-        seed=study.seed,
+        options=stored.options,
     )
-    doing = "Testing the bands"
-    return attempt.call(doing, request, statistics.AnalyseRiskResponse, EXTRACTED, 1).tables
+    reply = attempt.call("Testing the bands", request, statistics.AnalyseRiskResponse, EXTRACTED, 1)
+    outputs["tables"].update(reply.tables)
 
 
-def _records(attempt: Attempt[StudyRow], stored: StoredStudy) -> str:
-    request = statistics.MakeRecordsRequest(
-        out=f"{attempt.out}/records",
-        study_area=stored.study_area,
-        investigation=stored.counts[0],
-        pool_sexes=stored.study.pool_sexes,
-    )
-    response = statistics.MakeRecordsResponse
-    return attempt.call("Standardising", request, response, EXTRACTED, _STANDARDISED).records_key
+def _records(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
+    """A study of a DMAP file has them already."""
+    if not outputs.get("records_key"):
+        request = statistics.MakeRecordsRequest(
+            out=f"{attempt.out}/records",
+            study_area=stored.study_area,
+            investigation=stored.counts[0],
+            options=stored.options,
+        )
+        response = statistics.MakeRecordsResponse
+        reply = attempt.call("Standardising", request, response, EXTRACTED, _STANDARDISED)
+        outputs["records_key"] = reply.records_key
 
 
-def _filter(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping[str, str]:
-    assert study.filter
+def _filter(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
     request = simulation.RunFilterRequest(
         out=attempt.out,
-        records_key=records_key,
-        options=to_wire(study.filter, simulation.FilterOptions),
-        simulations=study.simulations,
-        seed=study.seed,
+        records_key=outputs["records_key"],
+        options=stored.options,
         max_core_hours=attempt.gateway.settings.max_core_hours,
     )
-    if study.filter.grid:
-        request.grid_file.CopyFrom(stored_files(attempt.job.files, [study.filter.grid])[0])
+    if grid := request.options.filter.grid:
+        request.grid_file.CopyFrom(stored_files(attempt.job.files, [grid])[0])
     else:
-        request.grid_key = attempt.job.outputs["grid_key"]
-    return attempt.call("Filtering", request, simulation.RunFilterResponse, _STANDARDISED, 1).tables
+        request.grid_key = outputs["grid_key"]
+    reply = attempt.call("Filtering", request, simulation.RunFilterResponse, _STANDARDISED, 1)
+    outputs["tables"].update(reply.tables)
 
 
-def _scan(attempt: Attempt[StudyRow], study: Study, records_key: str) -> Mapping[str, str]:
+def _scan(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
     request = simulation.RunScanRequest(
         out=attempt.out,
-        records_key=records_key,
-        max_share=(study.scan or ScanOptions()).max_share,
-        simulations=study.simulations,
-        seed=study.seed,
+        records_key=outputs["records_key"],
+        options=stored.options,
         max_core_hours=attempt.gateway.settings.max_core_hours,
     )
-    return attempt.call("Scanning", request, simulation.RunScanResponse, _STANDARDISED, 1).tables
+    reply = attempt.call("Scanning", request, simulation.RunScanResponse, _STANDARDISED, 1)
+    outputs["tables"].update(reply.tables)
+
+
+_STEPS: dict[Step, Callable[[Attempt[StudyRow], StoredStudy, Json], None]] = {
+    "map": _map,
+    "bands": _bands,
+    "records": _records,
+    "filter": _filter,
+    "scan": _scan,
+}

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import TimeLeft
 from smallarea_gateway.gateway import Gateway
-from smallarea_gateway.leases import J, Lease
+from smallarea_gateway.jobs.leases import J, Lease
 
 R = TypeVar("R", bound=Message)
 

@@ -3,17 +3,17 @@
 from pydantic import Field
 from sqlalchemy.orm import Session
 
-from smallarea_common.map_options import MapOptions
 from smallarea_common.model import Model
+from smallarea_common.study.map_options import MapOptions
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1.common_pb2 import Disclosure
 from smallarea_common.wire import from_dict, to_wire
 from smallarea_gateway.db.tables import ExportRow
-from smallarea_gateway.readings import Reading
 from smallarea_gateway.steps.attempt import Attempt, Outcome
-from smallarea_gateway.stored_study import StoredStudy, open_study
-from smallarea_gateway.studies import find_study
+from smallarea_gateway.studies.lifecycle import find_study
+from smallarea_gateway.studies.readings import Reading
+from smallarea_gateway.studies.stored import StoredStudy, open_study
 
 
 class ExportOptions(Model):

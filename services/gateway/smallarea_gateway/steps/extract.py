@@ -2,17 +2,17 @@
 
 from sqlalchemy.orm import Session
 
-from smallarea_common.areas import AreaChoice
-from smallarea_common.study import Study
+from smallarea_common.study.areas import AreaChoice
+from smallarea_common.study.definition import Study
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.v1 import simulation_pb2 as simulation
 from smallarea_common.v1.common_pb2 import Selection
 from smallarea_common.wire import as_dict
-from smallarea_gateway.choosing import selection_request
 from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
-from smallarea_gateway.stored_study import StoredStudy, open_study
+from smallarea_gateway.studies.choosing import selection_request
+from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
 EXTRACTED = 0.3
@@ -54,7 +54,7 @@ def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
     request = extraction.CountCasesRequest(
         out=f"{attempt.out}/counts",
         question=stored.question(study_area, comparison_area),
-        conclusion=study.conclusion,
+        conclusion=study.kind.conclusion,
     )
     counts = attempt.call("Counting cases", request, extraction.CountCasesResponse, 0.06, 0.28)
     return {

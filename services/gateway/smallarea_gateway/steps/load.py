@@ -3,7 +3,7 @@
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from smallarea_common.dataset import DatasetSpec
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.v1 import extraction_pb2 as extraction
 from smallarea_common.v1 import geography_pb2 as geography
 from smallarea_common.wire import as_dict, to_wire

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from smallarea_common.areas import MOST_BANDS, AreaChoice
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.values import match_ids
+from smallarea_common.study.areas import MOST_BANDS, AreaChoice
 from smallarea_geography.choosing.chosen import (
     FACTS,
     Candidates,

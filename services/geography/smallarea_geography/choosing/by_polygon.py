@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from smallarea_common.areas import AreaChoice, Place
 from smallarea_common.arrays import Floats, Ints, Texts
 from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.study.areas import AreaChoice, Place
 from smallarea_geography.centroids import centroids
 from smallarea_geography.choosing.chosen import (
     Candidates,

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from smallarea_common.areas import AreaChoice
 from smallarea_common.arrays import Ints
 from smallarea_common.column_names import names_a_place
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Table, UserFile, read_table
+from smallarea_common.study.areas import AreaChoice
 from smallarea_geography.choosing import by_id
 from smallarea_geography.choosing.chosen import Candidates, Chosen, facts
 

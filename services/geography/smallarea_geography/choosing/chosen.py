@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from smallarea_common.areas import MOST_BANDS, AreaChoice
 from smallarea_common.arrays import Floats, Ints, Texts
 from smallarea_common.reading import Rows, Table
+from smallarea_common.study.areas import MOST_BANDS, AreaChoice
 
 FACTS = {
     "band_id": "int32",

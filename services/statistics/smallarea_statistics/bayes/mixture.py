@@ -18,7 +18,7 @@ import numpy as np
 from numba import njit
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.bayes.stretches import in_stretches
+from smallarea_statistics.bayes.chunks import in_chunks
 
 _IMPROBABLE = 0.005
 
@@ -65,7 +65,7 @@ class Mixture:
         centre, spread = self._moments(parts.mean, parts.variance)
         tails = np.empty((3, risk.size))
         finding = partial(_tails, self._weights, self._components, centre, spread, tails)
-        in_stretches(risk.size, finding)
+        in_chunks(risk.size, finding)
         lower, upper = np.exp(tails[:2])
 
         # With no data of its own, or on a map of a few areas, a risk can have so long a tail that

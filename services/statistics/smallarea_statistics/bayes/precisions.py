@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_common.study import Priors, Smoothing
+from smallarea_common.study.options import Priors, Smoothing
 from smallarea_statistics.bayes.propagation import Conditional, Propagation, Sites
 
 LARGEST_VARIANCE = 100.0

@@ -9,7 +9,7 @@ import numpy as np
 
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import counted
-from smallarea_common.study import Priors
+from smallarea_common.study.options import Priors
 from smallarea_statistics.bayes.lattice import Lattice
 from smallarea_statistics.bayes.precisions import Point, Precisions
 from smallarea_statistics.bayes.propagation import NotConvergedError

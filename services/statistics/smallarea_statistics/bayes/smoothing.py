@@ -13,7 +13,7 @@ import numpy as np
 from smallarea_common.arrays import Floats, Texts
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress, part_of
-from smallarea_common.study import Priors, Smoothing
+from smallarea_common.study.options import Priors, Smoothing
 from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.lattice import Lattice, explore
 from smallarea_statistics.bayes.marginals import log_risks

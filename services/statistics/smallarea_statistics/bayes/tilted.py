@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.bayes.stretches import in_stretches
+from smallarea_statistics.bayes.chunks import in_chunks
 
 _NEGLIGIBLE = 1e-8
 
@@ -37,7 +37,7 @@ class Tilted(NamedTuple):
 
 def tilt(observed: Floats, expected: Floats, mean: Floats, variance: Floats) -> Tilted:
     moments = np.empty((len(Tilted._fields), observed.size))
-    in_stretches(observed.size, partial(_integrate, observed, expected, mean, variance, moments))
+    in_chunks(observed.size, partial(_integrate, observed, expected, mean, variance, moments))
     return Tilted(*moments)
 
 

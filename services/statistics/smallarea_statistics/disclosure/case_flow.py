@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from smallarea_common.case_flow import Fate
+from smallarea_common.study.case_flow import Fate
 from smallarea_statistics.disclosure.rule import Rule
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from smallarea_common.study import ScanOptions, Study
+from smallarea_common.study.definition import Study
+from smallarea_common.study.options import ScanOptions
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.decimals import decimals
 from smallarea_export.files.other_tools.whole_counts import (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Ints
-from smallarea_common.study import Study
+from smallarea_common.study.definition import Study
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.decimals import decimals
 from smallarea_export.files.other_tools.whole_counts import (

@@ -1,0 +1,210 @@
+"""A dataset, as `dataset.toml` describes it."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StringConstraints, field_validator, model_validator
+
+from smallarea_common.errors import listing, quote
+from smallarea_common.model import Model, Name
+from smallarea_common.study.definition import Year, Years
+from smallarea_common.study.options import Age
+
+
+class LevelSpec(Model):
+    name: Name
+    file: Name
+    id: Name
+    label: Name | None = None
+    parent: Name | None = None
+    layer: Name | None = None
+    crs: str | None = Field(default=None, max_length=10_000)
+    encoding: Name | None = None
+
+
+class FileSpec(Model):
+    """A table, and what must be said about it where the file leaves room for doubt."""
+
+    file: Name
+    sheet: Name | None = None
+    encoding: Name | None = None
+    decimal: Literal[".", ","] | None = None
+    columns: dict[Name, Name] = Field(default_factory=dict)
+
+
+class PostcodeSpec(FileSpec):
+    crs: str | None = Field(default=None, max_length=10_000)
+
+
+class GeographySpec(Model):
+    name: Name
+    levels: tuple[LevelSpec, ...] = Field(min_length=1, max_length=12)
+    postcodes: PostcodeSpec | None = None
+
+
+class Condition(Model):
+    """One column of `where`, and the values of it to keep."""
+
+    column: Name
+    values: tuple[Annotated[str, StringConstraints(max_length=500)], ...] = Field(
+        min_length=1, max_length=20_000
+    )
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _as_texts(cls, given: Any) -> Any:
+        values = given if isinstance(given, list | tuple) else [given]
+        return [str(value) if isinstance(value, int | float) else value for value in values]
+
+
+class CountSpec(FileSpec):
+    name: Name
+    description: str = Field(default="", max_length=2000)
+    level: Name
+    age_groups: tuple[Age, ...] = ()
+    ages_are: Literal["years", "groups_from_0", "groups_from_1"] | None = None
+    years: Years | None = None
+    where: tuple[Condition, ...] = Field(default=(), max_length=100)
+    add_across: tuple[Name, ...] = Field(default=(), max_length=40)
+
+    @field_validator(
+        "where",
+        mode="before",
+        json_schema_input_type=dict[str, str | float | list[str | float]] | list[Condition],
+    )
+    @classmethod
+    def _as_conditions(cls, given: Any) -> Any:
+        if isinstance(given, Mapping):
+            return [{"column": column, "values": values} for column, values in given.items()]
+        if not isinstance(given, list | tuple):
+            raise ValueError('write it as where = { column = "value" }, or with a list of values')
+        return given
+
+    @model_validator(mode="after")
+    def _ages_rise(self) -> Self:
+        if list(self.age_groups) != sorted(set(self.age_groups)):
+            raise ValueError(
+                "age_groups must be lower age limits in rising order, as in [0, 5, 10]"
+            )
+        return self
+
+
+class PopulationSpec(CountSpec):
+    strata: tuple[Name, ...] = Field(default=(), max_length=8)
+    person_years: bool | None = None
+
+    @model_validator(mode="after")
+    def _strata_differ(self) -> Self:
+        _own_names("strata", self.strata)
+        return self
+
+
+class Coding(Model):
+    system: Literal["icd9", "icd10"]
+    first: Year | None = Field(default=None, alias="from")
+    until: Year | None = None
+
+    def covers(self, year: int) -> bool:
+        return (self.first or 0) <= year <= (self.until or 9999)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first and not self.covers(self.first):
+            raise ValueError(f"from {self.first} comes after until {self.until}")
+        return self
+
+
+class CaseSpec(CountSpec):
+    population: Name
+    theme: Name | None = None
+    coding: tuple[Coding, ...] = ()
+    code_columns: tuple[Name, ...] = Field(default=(), max_length=100)
+    one_row_per_case: bool = False
+
+    @model_validator(mode="after")
+    def _one_system_a_year(self) -> Self:
+        for one, other in combinations(self.coding, 2):
+            if one.covers(other.first or 0) or other.covers(one.first or 0):
+                raise ValueError("the periods of coding overlap: give each year one system")
+        return self
+
+
+class CovariateSpec(FileSpec):
+    level: Name
+    categorical: tuple[Name, ...] = ()
+    continuous: tuple[Name, ...] = ()
+    quantiles: int = Field(default=5, ge=2, le=100)
+
+    @model_validator(mode="after")
+    def _has_covariates(self) -> Self:
+        if not self.categorical and not self.continuous:
+            raise ValueError("list the columns to use in categorical or continuous")
+        _own_names("covariates", (*self.categorical, *self.continuous))
+        return self
+
+
+class CodeGroup(Model):
+    name: Name
+    codes: tuple[Name, ...] = Field(min_length=1, max_length=20_000)
+
+
+class DatasetSpec(Model):
+    geography: GeographySpec
+    population: tuple[PopulationSpec, ...] = Field(default=(), max_length=100)
+    cases: tuple[CaseSpec, ...] = Field(default=(), max_length=100)
+    covariates: tuple[CovariateSpec, ...] = Field(default=(), max_length=100)
+    code_groups: tuple[CodeGroup, ...] = Field(default=(), max_length=1000)
+
+    def boundary_files(self) -> list[str]:
+        postcodes = [self.geography.postcodes.file] if self.geography.postcodes else []
+        return list(dict.fromkeys([level.file for level in self.geography.levels] + postcodes))
+
+    def table_files(self) -> list[str]:
+        tables = (*self.population, *self.cases, *self.covariates)
+        return list(dict.fromkeys(table.file for table in tables))
+
+    def files(self) -> list[str]:
+        return self.boundary_files() + self.table_files()
+
+    @model_validator(mode="after")
+    def _names_agree(self) -> Self:
+        levels = [level.name for level in self.geography.levels]
+        populations = [table.name for table in self.population]
+        _distinct("levels", levels)
+        _distinct("population tables", populations)
+        _distinct("case tables", [table.name for table in self.cases])
+        _distinct("code groups", [group.name for group in self.code_groups])
+        placed: list[CountSpec | CovariateSpec] = [*self.population, *self.cases, *self.covariates]
+        for table in placed:
+            _among(table.file, "level", table.level, levels)
+        for level in levels:
+            tables = [c for c in self.covariates if c.level.casefold() == level.casefold()]
+            names = [name for c in tables for name in (*c.categorical, *c.continuous)]
+            _distinct(f"covariates of level {quote(level)}", names)
+        for cases in self.cases:
+            _among(cases.file, "population", cases.population, populations)
+        return self
+
+
+def _distinct(what: str, names: list[str]) -> None:
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            raise ValueError(f"two {what} are named {quote(name)}")
+
+
+def _own_names(what: str, names: tuple[str, ...]) -> None:
+    _distinct(what, list(names))
+    for name in names:
+        if name.casefold() in ("area", "year", "sex", "age", "age_sex_group", "code", "count"):
+            raise ValueError(
+                f"{quote(name)} is a key of columns, so it cannot be among the {what}. "
+                f'Use another name, and give its column: columns = {{ my_name = "{name}" }}'
+            )
+
+
+def _among(file: str, what: str, name: str, known: list[str]) -> None:
+    if name.casefold() not in map(str.casefold, known):
+        choice = listing(known, 12) or "none"
+        raise ValueError(f"{quote(file)} has {what} {quote(name)}, but the dataset has {choice}")

@@ -1,0 +1,1 @@
+"""The tables that studies give, each declared once with its axes and columns."""

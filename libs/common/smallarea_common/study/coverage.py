@@ -1,0 +1,88 @@
+"""The years, sexes and ages of a table that an investigation takes, or why it cannot have them.
+
+The gateway asks before it accepts a study, and extraction when it counts.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.spans import age_span, upper_limits, year_spans
+from smallarea_common.study.options import OLDEST
+
+_SEX_CODES = {"male": 1, "female": 2}
+
+
+class Coverage(Protocol):
+    """A table of cases or people. The wire message CountTable explains the fields."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def years(self) -> Sequence[int]: ...
+    @property
+    def pooled(self) -> bool: ...
+    @property
+    def sexes(self) -> Sequence[int]: ...
+    @property
+    def age_groups(self) -> Sequence[int]: ...
+    @property
+    def oldest(self) -> int: ...
+
+
+def years_taken(asked: tuple[int, int] | None, cases: Coverage, population: Coverage) -> list[int]:
+    """Those of the years asked for that the cases cover. Empty if the cases are undated."""
+    if not cases.years:
+        if asked:
+            raise SmallAreaError(
+                f"table {quote(cases.name)} has no years. Leave years out of the study, or give "
+                "the table years = [first, last] in the dataset."
+            )
+        return []
+    first, last = asked or (cases.years[0], cases.years[-1])
+    wanted = range(first, last + 1)
+    years = [year for year in wanted if year in cases.years]
+    if first < cases.years[0] or last > cases.years[-1] or not years:
+        raise SmallAreaError(
+            f"the study asks for {year_spans(wanted)}, but table {quote(cases.name)} covers "
+            f"{year_spans(cases.years)} and has nothing for "
+            f"{year_spans(set(wanted) - set(years))}. Change the years."
+        )
+    if cases.pooled and len(years) < len(cases.years):
+        raise SmallAreaError(
+            f"table {quote(cases.name)} holds the cases of {year_spans(cases.years)} together, "
+            "so a study must take all of those years."
+        )
+    if population.years and (missing := set(years) - set(population.years)):
+        raise SmallAreaError(
+            f"population {quote(population.name)} has nobody in {year_spans(missing)}: it covers "
+            f"{year_spans(population.years)}. Change the study's years, or add the population."
+        )
+    return years
+
+
+def sexes_taken(sex: str, cases: Coverage) -> list[int]:
+    """A table of cases is loaded with the sexes that it shares with its population."""
+    if sex == "both":
+        return list(cases.sexes)
+    if _SEX_CODES[sex] not in cases.sexes:
+        raise SmallAreaError(
+            f"table {quote(cases.name)} and its population do not both count {sex}s apart. "
+            "Take both sexes."
+        )
+    return [_SEX_CODES[sex]]
+
+
+def age_groups_taken(asked: tuple[int, int] | None, cases: Coverage) -> list[int]:
+    """Positions among the age groups of the cases."""
+    youngest, oldest = asked or (0, OLDEST)
+    lower = list(cases.age_groups)
+    upper = upper_limits(lower, cases.oldest)
+    taken = [at for at in range(len(lower)) if youngest <= lower[at] and upper[at] <= oldest]
+    if youngest not in (0, *lower) or oldest not in (OLDEST, *upper) or not taken:
+        raise SmallAreaError(
+            f"ages {age_span(youngest, oldest)} are not whole age groups of table "
+            f"{quote(cases.name)}, which has {', '.join(map(age_span, lower, upper))}. "
+            f"For no upper limit write {OLDEST}."
+        )
+    return taken

@@ -1,0 +1,108 @@
+"""A study, as users write it and as the gateway stores it."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from smallarea_common.errors import quote
+from smallarea_common.faults import FieldError
+from smallarea_common.model import Model, Name
+from smallarea_common.sexes import Sex
+from smallarea_common.study.areas import AreaChoice
+from smallarea_common.study.options import Age, StudyOptions
+from smallarea_common.study.types import STUDY_TYPES, StudyType, TypeName
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"{span[0]} comes after {span[1]}: write [first, last]")
+    return span
+
+
+Year = Annotated[int, Field(ge=1000, le=9999)]
+Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
+Ages = Annotated[tuple[Age, Age], AfterValidator(_in_order)]
+
+
+class Investigation(Model):
+    """One outcome: which cases count, in whom and when, adjusted for what."""
+
+    name: Name
+    cases: Name
+    codes: tuple[Name, ...] = Field(default=("%",), min_length=1, max_length=20_000)
+    years: Years | None = Field(default=None, description="Default: all years of the cases.")
+    ages: Ages | None = Field(default=None, description="Inclusive; 255 is no upper limit.")
+    sex: Sex = "both"
+    covariates: tuple[Name, ...] = Field(default=(), max_length=8)
+    additionals: tuple[Name, ...] = Field(
+        default=(), max_length=20, description="Covariates copied to the extract only."
+    )
+
+
+class _Question(Model):
+    name: Name
+    description: str = Field(default="", max_length=20_000, pattern=r"^[^\x00]*$")
+    type: TypeName
+    geography: Name | None = None
+    dataset_version: int | None = Field(
+        default=None, ge=1, lt=2**31, description="Default: the newest load of the geography."
+    )
+    study_area: AreaChoice | None = None
+    comparison_area: AreaChoice | None = None
+    investigations: tuple[Investigation, ...] = Field(default=(), max_length=50)
+    diseasepop: Name | None = Field(
+        default=None, description="A DMAP disease-population file, in place of a geography."
+    )
+
+
+class Study(StudyOptions, _Question):
+    @property
+    def kind(self) -> StudyType:
+        return STUDY_TYPES[self.type]
+
+    @property
+    def options(self) -> StudyOptions:
+        return StudyOptions(**{name: getattr(self, name) for name in StudyOptions.model_fields})
+
+    def files(self) -> list[str]:
+        """The files that the study refers to."""
+        named = [area.file for area in (self.study_area, self.comparison_area) if area]
+        named += [self.diseasepop, self.filter.grid if self.filter else None]
+        return list(dict.fromkeys(name for name in named if name))
+
+    @model_validator(mode="after")
+    def _has_its_data(self) -> Self:
+        from_dataset = ("geography", "study_area", "investigations")
+        if self.diseasepop:
+            if not self.kind.takes_records:
+                able = (name for name, kind in STUDY_TYPES.items() if kind.takes_records)
+                raise ValueError(f"only a {' or a '.join(able)} can read diseasepop")
+            for name in (*from_dataset, "comparison_area", "dataset_version"):
+                if getattr(self, name):
+                    raise ValueError(f"a study of a diseasepop file takes no {name}")
+        elif missing := [name for name in from_dataset if not getattr(self, name)]:
+            raise FieldError(f"the study needs {' and '.join(missing)}", missing[0])
+        names = [investigation.name.casefold() for investigation in self.investigations]
+        for number, name in enumerate(names):
+            if name in names[:number]:
+                message = f"two investigations are named {quote(name)}"
+                raise FieldError(message, "investigations", number, "name")
+        return self
+
+    @model_validator(mode="after")
+    def _options_suit_the_type(self) -> Self:
+        kind = self.kind
+        for name, option in StudyOptions.model_fields.items():
+            given = getattr(self, name) is not None
+            if name in kind.needs and not given:
+                raise ValueError(f"a {self.type} needs {name}. {option.description}")
+            # One with a default is written out in every stored study, whatever its type.
+            if given and option.default is None and name not in (*kind.options, *kind.ignores):
+                able = (one.name for one in STUDY_TYPES.values() if name in one.options)
+                raise ValueError(
+                    f"a {self.type} takes no {name}: only a {' or a '.join(able)} does"
+                )
+        if kind.takes_records and len(self.investigations) > 1:
+            message = f"a {self.type} has one investigation: make a study for each"
+            raise FieldError(message, "investigations")
+        return self

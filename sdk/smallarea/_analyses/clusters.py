@@ -1,0 +1,197 @@
+"""Spatial filters, simulation studies and the cluster scan, from files or DataFrames."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from smallarea._inputs import Source, opened
+from smallarea._warn import warn
+from smallarea_common.model import validated
+from smallarea_common.progress import Progress, no_progress
+from smallarea_common.runtime.settings import read_settings
+from smallarea_common.study.options import FilterOptions
+from smallarea_simulation import case_totals
+from smallarea_simulation.dask.engine import Engine
+from smallarea_simulation.dmap.files import RECORD_COLUMNS, read_grid, read_records
+from smallarea_simulation.filter import grid_rates
+from smallarea_simulation.filter.significance import optimal_size
+from smallarea_simulation.monte_carlo import MonteCarlo, checked_seed
+from smallarea_simulation.records import Grid, Records
+from smallarea_simulation.scan import clusters as scan
+
+
+@dataclass(frozen=True)
+class ClusterScan:
+    """What `cluster_scan` found."""
+
+    clusters: pd.DataFrame
+    """Best first: cluster, centre_id, radius_km, locations, observed, expected, relative_risk,
+    llr, p_value."""
+    members: pd.DataFrame
+    """The records of each cluster: cluster, record_id."""
+
+
+def spatial_filter(
+    diseasepop: Source,
+    *,
+    grid: Source | None = None,
+    adaptive: float | None = None,
+    fixed: float | None = None,
+    existing: bool = False,
+    selective: bool = False,
+    external: bool = False,
+    simulations: int = 999,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """Rates and tests in a circle around each grid point: DMAP's "Rate and Test (Real)".
+
+    Give one of `adaptive`, `fixed` and `existing`. Returns a row for each grid point, with DMAP's
+    22 columns and then WZvalue_exact, Pvalue_fwer and WPvalue_fwer.
+
+    Args:
+        diseasepop: By position, unless a header shows another order: id, latitude, longitude,
+            observed, expected, population and, optionally, area class.
+        grid: By position, unless a header shows another order: id, latitude, longitude and,
+            optionally, area class and radius in miles. Default: a grid made to cover the records.
+        adaptive: Grow each filter until it holds this many expected cases.
+        fixed: Give each filter this radius, in miles.
+        existing: Take each radius from the grid, which may be an earlier result.
+        selective: Let a filter see only the records of its grid point's area class.
+        external: Simulate the expected total of cases, not the observed total.
+        simulations: Data sets drawn under the null.
+        seed: The same seed gives the same result.
+        progress: Called with the share done and what is being done.
+    """
+    options = _options(grid, adaptive, fixed, existing, selective, external)
+    run = _monte_carlo(simulations, seed)
+    records = _records(diseasepop)
+    rates = grid_rates.rate_and_test(records, _grid(grid, records, options), options, run, progress)
+    warn(*rates.warnings)
+    return rates.table
+
+
+def simulate_filter(
+    diseasepop: Source,
+    *,
+    grid: Source | None = None,
+    adaptive: float | None = None,
+    fixed: float | None = None,
+    existing: bool = False,
+    selective: bool = False,
+    external: bool = False,
+    draws: int = 7,
+    simulations: int = 999,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> pd.DataFrame:
+    """What a filter would show if a supposed pattern were true: DMAP's "Rate and Test (Sim)".
+
+    The fourth column of `diseasepop` holds the cases expected under that pattern. Each column of
+    the result is its median over `draws` sets of cases, an odd number. A set has as many cases as
+    the fifth column adds up to or, with `external`, the fourth. The other arguments and the result
+    are those of `spatial_filter`.
+    """
+    options = _options(grid, adaptive, fixed, existing, selective, external)
+    run = _monte_carlo(simulations, seed)
+    records = _records(diseasepop)
+    points = _grid(grid, records, options)
+    rates = grid_rates.rate_and_test_alternative(records, points, options, draws, run, progress)
+    warn(*rates.warnings)
+    return rates.table
+
+
+def simulate_cases(
+    diseasepop: Source, *, alternative: bool = False, external: bool = False, seed: int = 1
+) -> pd.DataFrame:
+    """The same table with random cases in its fourth column: DMAP's "Simulate Case".
+
+    Args:
+        diseasepop: As for `spatial_filter`.
+        alternative: Draw in proportion to the fourth column, not the fifth.
+        external: Draw as many cases as that column adds up to, not as many as the fifth.
+        seed: The same seed gives the same cases.
+    """
+    records = _records(diseasepop)
+    cases = case_totals.simulate_cases(records, alternative, external, checked_seed(seed))
+    place = (records.ids, records.latitude, records.longitude)
+    columns = (*place, cases, records.expected, records.population, records.area_class)
+    return pd.DataFrame(dict(zip(RECORD_COLUMNS, columns, strict=True)))
+
+
+def optimal_filter_size(
+    relative_risk: float, *, alpha: float = 0.05, weighted: bool = False
+) -> int:
+    """The expected cases that an adaptive filter needs for an SMR to be significant.
+
+    Args:
+        relative_risk: The smallest SMR of interest, above 1.
+        alpha: The one-sided significance level, for one filter alone.
+        weighted: Size the filter for DMAP's WZvalue.
+    """
+    size = optimal_size(relative_risk, alpha, weighted)
+    warn(*size.warnings)
+    return size.expected
+
+
+def cluster_scan(
+    diseasepop: Source,
+    *,
+    max_share: float = 0.5,
+    simulations: int = 999,
+    seed: int = 1,
+    progress: Progress = no_progress,
+) -> ClusterScan:
+    """Kulldorff's circular Poisson scan for clusters of high risk.
+
+    Args:
+        diseasepop: As for `spatial_filter`.
+        max_share: The largest circle, as a share of all expected cases, up to 0.5.
+        simulations: Data sets drawn under the null.
+        seed: The same seed gives the same result.
+        progress: Called with the share done and what is being done.
+    """
+    run = _monte_carlo(simulations, seed)
+    found = scan.scan(_records(diseasepop), max_share, run, progress)
+    warn(*found.warnings)
+    return ClusterScan(found.table, found.members)
+
+
+def _options(
+    grid: Source | None,
+    adaptive: float | None,
+    fixed: float | None,
+    existing: bool,
+    selective: bool,
+    external: bool,
+) -> FilterOptions:
+    given = {
+        "grid": None if grid is None else "given",
+        "adaptive": adaptive,
+        "fixed": fixed,
+        "existing": existing,
+        "selective": selective,
+        "external": external,
+    }
+    return validated(FilterOptions, given, "The filter's options")
+
+
+def _monte_carlo(simulations: int, seed: int) -> MonteCarlo:
+    settings = read_settings()
+    return MonteCarlo(simulations, seed, Engine.from_settings(settings), settings.max_core_hours)
+
+
+def _records(source: Source) -> Records:
+    read = read_records(opened(source, "diseasepop"))
+    warn(*read.warnings)
+    return read.content
+
+
+def _grid(source: Source | None, records: Records, options: FilterOptions) -> Grid:
+    if source is None:
+        from smallarea_geography.prepare import default_grid
+
+        return Grid.from_frame(default_grid(records.latitude, records.longitude))
+    read = read_grid(opened(source, "grid"), options.existing, options.selective)
+    warn(*read.warnings)
+    return read.content

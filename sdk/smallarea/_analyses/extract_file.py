@@ -1,0 +1,168 @@
+"""Reads a study's extract, the RIF's or ours, back into its stratified counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from smallarea._analyses.extract_rows import (
+    AREA_FACTS,
+    COMPARISON,
+    STRATUM,
+    USUAL_NAMES,
+    ExtractColumns,
+    RowReader,
+    find_columns,
+)
+from smallarea._inputs import no_rows
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.counts import Counts
+from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.progress import Progress
+from smallarea_common.reading import Table, UserFile, read_table
+from smallarea_common.sexes import BOTH
+from smallarea_common.study.options import OLDEST
+
+MOST_COUNTS = 200_000_000
+"""Areas × profiles × sexes × ages. A raw continuous covariate, say, can ask for any number."""
+_ROWS_BEFORE_POOLING = 5_000_000
+
+
+@dataclass(frozen=True, repr=False)
+class Extract:
+    name: str
+    counts: Counts
+    areas: pd.DataFrame
+    """The study's areas, sorted by id: area_id and AREA_FACTS."""
+    states_ages: bool
+    """Ours does. The RIF's has positions, which stand in for ages unless `age_groups` is given."""
+    warnings: tuple[str, ...]
+
+
+def read_extract(
+    source: UserFile | pd.DataFrame,
+    outcome: str,
+    covariates: Sequence[str],
+    age_groups: Sequence[int] | None,
+    progress: Progress,
+) -> Extract:
+    table = read_table(source, expect=[*USUAL_NAMES, outcome])
+    columns = find_columns(table, outcome, covariates)
+    reader = RowReader(columns, age_groups)
+    strata, facts = _read_batches(table, reader, progress)
+    _check_complete(table.name, strata)
+
+    facts["area_id"] = np.array(list(reader.area_numbers), dtype=object)[facts["area"]]
+    areas = _one_row_each(table.name, facts)
+    row_of_area = np.argsort(areas["area"].to_numpy())
+    warnings = table.warnings + _loss(table, columns, strata)
+    counts = _cube(table.name, strata, row_of_area)
+    return Extract(table.name, counts, areas, columns.age_lower is not None, tuple(warnings))
+
+
+def _read_batches(
+    table: Table, reader: RowReader, progress: Progress
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Years are pooled on the way, so that memory follows the strata and not the file."""
+
+    def pooled(parts: list[pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(parts).groupby(STRATUM, as_index=False, sort=False).sum()
+
+    strata: list[pd.DataFrame] = []
+    facts, read = [], 0
+    for rows in table.batches():
+        read += len(rows)
+        progress(read / (read + 1e6), f"Reading row {read:,}")
+        batch = reader.read(rows)
+        facts.append(batch.area_facts)
+        strata.append(pooled([batch.strata]))
+        if sum(map(len, strata[1:])) > max(len(strata[0]), _ROWS_BEFORE_POOLING):
+            strata = [pooled(strata)]
+    if not strata:
+        raise no_rows(table.name)
+    return pooled(strata), pd.concat(facts).drop_duplicates(["area", *AREA_FACTS])
+
+
+def _check_complete(name: str, strata: pd.DataFrame) -> None:
+    compared = strata["area"] == COMPARISON
+    for letter, side, rows in (("S", "study", ~compared), ("C", "comparison", compared)):
+        if not rows.any():
+            raise SmallAreaError(
+                f"{name} has no rows of the {side} area, which have {letter!r} in the column "
+                "'study_or_comparison'. Use the whole extract."
+            )
+    if strata["sex"].nunique() > 1 and (strata["sex"] == BOTH).any():
+        raise SmallAreaError(
+            f"{name} has rows for both sexes together (3) beside rows for one sex, which would "
+            "count people twice. Keep one kind."
+        )
+
+
+def _one_row_each(name: str, facts: pd.DataFrame) -> pd.DataFrame:
+    again = facts[facts.duplicated("area")]
+    if len(again):
+        second = again.iloc[0]
+        first = facts[facts["area"] == second["area"]].iloc[0]
+        fact = next(fact for fact in AREA_FACTS if str(first[fact]) != str(second[fact]))
+        raise SmallAreaError(
+            f"{name}, rows {first['line']:,} and {second['line']:,}: area "
+            f"{quote(first['area_id'])} has two values of {fact}. An area can have only one."
+        )
+    return facts.drop(columns="line").sort_values("area_id", ignore_index=True)
+
+
+def _loss(table: Table, columns: ExtractColumns, strata: pd.DataFrame) -> list[str]:
+    names = " or ".join(quote(table.names[column]) for column in columns.covariates)
+    lost = strata[strata["profile"] < 0]
+    if len(lost) == len(strata):
+        raise SmallAreaError(f"{table.name}: every row lacks a value of {names}.")
+    compared = lost["area"] == COMPARISON
+    return [
+        f"Left out {counted(rows['cases'].sum(), 'case')} and "
+        f"{counted(rows['people'].sum(), 'person-year')} of the {side} area, which have no "
+        f"value of {names}."
+        for side, rows in (("study", lost[~compared]), ("comparison", lost[compared]))
+        if rows["cases"].any() or rows["people"].any()
+    ]
+
+
+def _cube(name: str, strata: pd.DataFrame, row_of_area: Ints) -> Counts:
+    sexes = np.unique(strata["sex"])
+    spans = np.unique(_age_span(strata))
+    lower, upper = np.divmod(spans, OLDEST + 1)
+    if (overlap := lower[1:] <= upper[:-1]).any():
+        group = overlap.argmax()
+        raise SmallAreaError(
+            f"{name}: the age groups {lower[group]}–{upper[group]} and {lower[group + 1]}–"
+            f"{upper[group + 1]} overlap. Each age must be in one group."
+        )
+
+    def spread(rows: pd.DataFrame, place: Ints, places: int) -> tuple[Floats, Floats]:
+        if places * sexes.size * spans.size > MOST_COUNTS:
+            raise SmallAreaError(
+                f"{name} has more than {MOST_COUNTS:,} strata, which is the limit. Adjust for "
+                "fewer covariates, each with a few categories."
+            )
+        cases, people = np.zeros((2, places, sexes.size, spans.size))
+        at = place, np.searchsorted(sexes, rows["sex"]), np.searchsorted(spans, _age_span(rows))
+        cases[at], people[at] = rows["cases"], rows["people"]
+        return cases, people
+
+    known = strata[strata["profile"] >= 0]
+    profiles = int(known["profile"].max()) + 1
+    study, comparison = known[known["area"] != COMPARISON], known[known["area"] == COMPARISON]
+    keys = row_of_area[study["area"]] * profiles + study["profile"].to_numpy()
+    cells, cell = np.unique(keys, return_inverse=True)
+    return Counts(
+        *spread(study, cell, cells.size),
+        *np.divmod(cells, profiles),
+        *spread(comparison, comparison["profile"].to_numpy(), profiles),
+        sexes,
+        lower,
+        upper,
+    )
+
+
+def _age_span(rows: pd.DataFrame) -> Ints:
+    return np.asarray(rows["age_lower"] * (OLDEST + 1) + rows["age_upper"])

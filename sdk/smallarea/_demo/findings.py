@@ -1,0 +1,41 @@
+"""What each of the demo's studies found, in a sentence beside the truth."""
+
+from smallarea._client import Client
+from smallarea._demo.truth import Country
+from smallarea_common.errors import counted
+from smallarea_common.replies import StudyStatus
+from smallarea_common.sexes import BOTH
+
+
+def finding(client: Client, study: StudyStatus, country: Country) -> str:
+    results = client.results(study.id)
+    if "genders" in results:
+        results = results[results["genders"] == BOTH]
+
+    if study.type == "disease_mapping":
+        risk = results["smoothed_smr"]
+        raised = (results["exceedance_probability"] > 0.95).sum()
+        return (
+            f"Smoothed risk runs from {risk.min():.2f} to {risk.max():.2f}, and is very likely "
+            f"above 1 in {counted(raised, 'area')}."
+        )
+    if study.type == "risk_analysis":
+        risks = ", ".join(f"{risk:.2f}" for risk in results["relative_risk"])
+        return (
+            f"Relative risk by band, outwards: {risks}. Planted: "
+            f"{country.sites[0].relative_risk:g} at a works, fading with distance."
+        )
+    if study.type == "spatial_filter":
+        flagged = (results["Pvalue_fwer"] <= 0.05).sum()
+        return (
+            f"{flagged:,} of {len(results):,} grid points are too high for chance. Planted: one "
+            f"cluster, round {country.cluster.place}."
+        )
+    best, planted = results.iloc[0], set(country.cluster.area_ids)
+    members = client.results(study.id, "members")
+    shared = planted.intersection(members["record_id"][members["cluster"] == best["cluster"]])
+    return (
+        f"The likeliest cluster has {counted(best['locations'], 'area')}, relative risk "
+        f"{best['relative_risk']:.1f}, p = {best['p_value']:g}. Planted: {len(planted)} areas at "
+        f"{country.cluster.relative_risk:g}, of which it holds {len(shared)}."
+    )

@@ -1,0 +1,63 @@
+"""The route that describes the types of study, from which a form can be made."""
+
+from typing import Any
+
+from fastapi import APIRouter
+from pydantic import Field
+
+from smallarea_common.replies import Reply
+from smallarea_common.study.options import DEFAULTS, ScanOptions, StudyOptions
+from smallarea_common.study.types import STUDY_TYPES, TypeName
+
+router = APIRouter(tags=["studies"])
+
+
+class StudyOption(Reply):
+    name: str
+    title: str
+    help: str
+    type: str = Field(description="As in JSON Schema: boolean, integer, number, string or object.")
+    choices: list[str] = Field(description="Of a string, if it must be one of some.")
+    default: Any
+    needed: bool
+
+
+class StudyType(Reply):
+    name: TypeName
+    title: str
+    question: str
+    takes_records: bool = Field(description="It has one investigation, or else a DMAP file.")
+    options: list[StudyOption]
+
+
+@router.get("/study-types")
+def list_study_types() -> list[StudyType]:
+    """Each type of study, with its options and their defaults."""
+    return [
+        StudyType(
+            name=kind.name,
+            title=kind.title,
+            question=kind.question,
+            takes_records=kind.takes_records,
+            options=[_option(name, name in kind.needs) for name in kind.options],
+        )
+        for kind in STUDY_TYPES.values()
+    ]
+
+
+def _option(name: str, needed: bool) -> StudyOption:
+    declared = _DECLARED[name]
+    form = declared.get("anyOf", [declared])[0]
+    return StudyOption(
+        name=name,
+        title=declared["title"],
+        help=declared["description"],
+        type=form.get("type", "object"),
+        choices=form.get("enum", []),
+        default=_DEFAULTS[name],
+        needed=needed,
+    )
+
+
+_DECLARED = StudyOptions.model_json_schema()["properties"]
+_DEFAULTS = DEFAULTS.model_copy(update={"scan": ScanOptions()}).model_dump(mode="json")

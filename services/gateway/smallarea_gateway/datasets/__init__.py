@@ -1,0 +1,1 @@
+"""Loaded datasets, and what they hold."""

@@ -1,0 +1,1 @@
+"""The queue of loads, studies and exports, and running their steps."""

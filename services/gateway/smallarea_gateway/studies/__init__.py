@@ -1,0 +1,1 @@
+"""Accepting, finding and reading studies."""

@@ -1,0 +1,1 @@
+"""DMAP IV's input files."""

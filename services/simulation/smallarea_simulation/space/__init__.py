@@ -1,0 +1,1 @@
+"""Distance, and finding the locations near a point."""

@@ -1,0 +1,20 @@
+"""Shares a large map's areas among the cores, for work that treats each area on its own."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+FEWEST_AREAS = 5000
+"""In a chunk. Fewer are not worth starting a thread for."""
+_MOST_THREADS = 8
+
+
+def in_chunks(areas: int, work: Callable[[int, int], None]) -> None:
+    """`work` takes the first area of a chunk and one past its last, and must release the GIL."""
+    threads = min(areas // FEWEST_AREAS, os.cpu_count() or 1, _MOST_THREADS)
+    if threads < 2:
+        work(0, areas)
+        return
+    ends = [areas * thread // threads for thread in range(threads + 1)]
+    with ThreadPoolExecutor(threads, "smoothing") as pool:
+        list(pool.map(work, ends, ends[1:]))
