@@ -17,7 +17,9 @@ def table(column, counts, count="cases"):
     return pd.DataFrame(rows, columns=["ward", column, count])
 
 
-@pytest.mark.parametrize("labels", [("Incidence", "Mortality"), ("Zachorowania", "Zgony")])
+@pytest.mark.parametrize(
+    "labels", [("Incidence", "Mortality"), ("Zachorowania", "Zgony"), ("I", "M")]
+)
 def test_two_measures_stop_the_load_until_one_is_chosen(tmp_path, labels):
     cases = table("typ", dict(zip(labels, (A, B), strict=True)))
     with pytest.raises(SmallAreaError, match=f"'typ' splits .* '{labels[0]}', '{labels[1]}'"):
@@ -68,6 +70,8 @@ def test_a_stratum_of_people_is_checked_too(tmp_path):
     [
         ("site", {"Gut": B + C, "Skin": A, "Colon": B, "Eye": A + 3, "Liver": C}, "'Gut' are"),
         ("site", {"Gut": 2 * B + C, "Colon": B + C, "Anus": B, "Eye": C}, "'Gut' are the sum"),
+        ("kind", {"x": 5 * A, "y": 5 * B, "Samlet": 5 * (A + B + C % 2)}, "'Samlet' are"),
+        ("cause", {"Inzidenz": A, "Sterbefälle": B}, "'cause' splits"),
         ("icd", {"C34.1": A, "C50": C, "C34.9": B, "C34": A + B}, "'C34' are the sum"),
         ("site", {"Tous cancers": 3 * A, "Sein": B, "Foie": C}, "seem to include the others"),
         ("icd", {"All causes": A + B, "C34": A, "C50": B, "C18": C}, "354 cases .* 416"),

@@ -22,6 +22,19 @@ def test_a_rate_shows_that_the_population_is_in_person_years(tmp_path, name, las
     assert (loaded.people.total, loaded.said) == (pytest.approx(21000 / (last - 2010)), "")
 
 
+@pytest.mark.parametrize(
+    "people",
+    [
+        "ward,pop,tasso; W1,1000,1200; W2,2000,750; W3,3000,333",
+        "ward,person_years; W1,1000; W2,2000; W3,3000",
+    ],
+)
+def test_so_may_the_file_of_the_population(tmp_path, people):
+    cases = "ward,year,cases; W1,2001,5; W1,2002,7; W2,2002,15; W3,2001,10"
+    assert load(tmp_path, cases, people).topics == ["person_years"]
+    assert load(tmp_path, cases, people, {"person_years": False}).topics == []
+
+
 def test_a_rate_that_agrees_or_is_standardised_is_not_mentioned(tmp_path):
     assert load(tmp_path, RATES.format("rate")).said == ""
     assert load(tmp_path, RATES.format("Age-adjusted rate").replace("750", "200")).said == ""

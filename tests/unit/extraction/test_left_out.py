@@ -81,6 +81,18 @@ def test_a_total_over_an_unused_column_may_exceed_its_rows(tmp_path):
     assert not_listed(load(tmp_path, rows).cases, "area") == [(1, 3)]
 
 
+def test_a_range_of_ages_or_codes_may_exceed_its_rows(tmp_path):
+    people = "ward,age,pop; W1,0-39,99; W1,40-64,99; W1,65+,99"
+    rows = "ward,age,cases; W1,0-64,50; W1,0-39,30; W1,40-64,17; W1,65+,9; W1,All ages,60"
+    table = load(tmp_path, rows, people).cases
+    assert not_listed(table, "area")[0][0] == 0
+    assert fates(table) == {"total": 106, "not_listed": 4}
+    table = load(tmp_path, rows.rpartition(";")[0], people).cases
+    assert not_listed(table, "age_lower", "age_upper") == [(0, 64, 3)]
+    rows = "ward,icd,cases; W2,C00-C97,50; W2,C30-C39,30; W2,C34,28; W2,C50,17; W2,I21,5"
+    assert not_listed(load(tmp_path, rows).cases, "area") == [(1, 5)]
+
+
 def test_rounded_totals_are_no_loss(tmp_path):
     rows = "ward,cases; W1,30; W2,45; W3,25; W4,60; W5,35; W6,50; Total,250"
     assert fates(load(tmp_path, rows).cases) == {"total": 250}

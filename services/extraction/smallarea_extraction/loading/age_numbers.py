@@ -19,7 +19,7 @@ def group_numbers(labels: Collection[AgeRange]) -> list[int]:
     """The ages in order, if all of them are small enough to number groups. Otherwise none."""
     ages = sorted({age.low for age in labels} - {UNKNOWN_GROUP})
     plain = all(age.low == age.high for age in labels)
-    spaced = all(age % 5 == 0 for age in ages)
+    spaced = all(age % 5 == 0 or age == 1 for age in ages) and max(ages, default=0) > 1
     return ages if plain and len(ages) > 1 and ages[-1] <= _MOST_GROUPS and not spaced else []
 
 

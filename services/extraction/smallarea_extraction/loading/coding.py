@@ -19,6 +19,10 @@ from smallarea_extraction.loading.tally import Tally, subtotals
 from smallarea_extraction.tables import UNDATED
 
 
+def range_holds(outer: str, inner: str) -> bool:
+    return all(map(CodeRange(*outer.split("-")).holds, inner.split("-")))
+
+
 def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> list[tuple[int, int]]:
     """Take out of the view `kept` a range such as C00-C97 in each year that has codes within it.
 
@@ -29,14 +33,11 @@ def drop_code_subtotals(database: Database, staged: Staged, tally: Tally) -> lis
     found = codes_by_year(database, "kept", 1, staged.codes)
     found = found[found["code"].map(is_code)]
 
-    def holds(outer: str, inner: str) -> bool:
-        return all(map(CodeRange(*outer.split("-")).holds, inner.split("-")))
-
     dropped = []
     for year, rows in found.groupby("year"):
         sums = rows.set_index("code")["count"].to_dict()
         ranges = [code for code in sums if "-" in code]
-        dropped += [(year, code) for code in subtotals(sums, ranges, holds, "code", tally)]
+        dropped += [(year, code) for code in subtotals(sums, ranges, range_holds, "code", tally)]
     if dropped:
         years, codes = zip(*dropped, strict=True)
         places = [staged.codes.index(code) for code in codes]

@@ -17,7 +17,6 @@ from smallarea_common.errors import listing, quote
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import attach
 from smallarea_extraction.diagnoses import is_code
-from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading import ages
 from smallarea_extraction.loading.added_rows import check_added_rows
 from smallarea_extraction.loading.ages import AgeGroups, Span
@@ -28,7 +27,7 @@ from smallarea_extraction.loading.larger_areas import find_larger_areas
 from smallarea_extraction.loading.left_out import with_left_out
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.oncology import icdo_doubt
-from smallarea_extraction.loading.rates import check_rates
+from smallarea_extraction.loading.rates import Denominator, check_rates
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
 
@@ -37,7 +36,7 @@ _SUPPRESSED = 0.1
 
 
 def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
-    tally, strays = _tally(spec, work, ("person", "people"))
+    tally, strays = _tally(spec, work)
     spans = _spans(spec, work, tally)
     tally.leave_out(tally.kinds["sex"] == UNKNOWN, Fate.UNKNOWN_SEX, "of unknown sex")
     tally.leave_out(tally.kinds["age"] == UNKNOWN, Fate.UNKNOWN_AGE, "of unknown age")
@@ -66,12 +65,10 @@ def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
     return with_left_out(table, work, tally, spans, years_summed=summed)
 
 
-def settle_cases(
-    spec: CaseSpec, of: PopulationSpec, population: CountTable, level: Level, work: Work
-) -> CountTable:
-    """`of` and `level` are those of the population."""
+def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountTable:
+    population = denominator.table
     notes, whose = work.notes, f"population {quote(population.name)}"
-    tally, strays = _tally(spec, work, ("case", "cases"))
+    tally, strays = _tally(spec, work)
     spans = _spans(spec, work, tally)
 
     sexes = list(population.sexes)
@@ -116,7 +113,7 @@ def settle_cases(
         coding=coding,
         pooled=undated and len(years) > 1,
     )
-    check_rates(work, table, population, level, spans, added, of.person_years is not None)
+    check_rates(work, table, denominator, spans, added)
     sums = [(UNDATED if undated else year, code) for year, code in sums]
     return with_left_out(table, work, tally, spans, sums)
 
@@ -128,7 +125,7 @@ def _check_oncology(spec: CaseSpec, work: Work) -> None:
             work.notes.doubt("icdo3", why, open_to_all=True)
 
 
-def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, int]:
+def _tally(spec: CountSpec, work: Work) -> tuple[Tally, int]:
     """The rows that are in a known area and year and are not totals; and how many have no area."""
     database, staged = work.database, work.staged
     places = place_ids(staged.ids, work.level, work.notes)
@@ -143,14 +140,16 @@ def _tally(spec: CountSpec, work: Work, noun: tuple[str, str]) -> tuple[Tally, i
     wide = len(work.opened.columns.wide)
     lost = ~kinds["matched"] & ~kinds["larger"]
     strays = int(kinds["rows"][lost].sum()) // max(1, wide)
-    tally = Tally(kinds, "cell" if wide else "row", noun, work.notes, usual, found)
+    tally = Tally(
+        kinds, "cell" if wide else "row", isinstance(spec, CaseSpec), work.notes, usual, found
+    )
     which = unmatched(staged.ids, (places < 0) & ~larger, work.level)
     tally.leave_out(lost, Fate.UNKNOWN_AREA, f"with {which}")
     which = listing(staged.ids[at] for at in found.ids)
     tally.leave_out(tally.kinds["larger"], Fate.TOTAL, f"of totals for larger areas: {which}")
-    if bits := drop_totals(tally, staged):
+    if bits := drop_totals(tally, staged, work.opened.table.names):
         # All the rows of an area with few cases may have been suppressed.
-        spared = _SUPPRESSED * tally.kinds["count"].sum() if isinstance(spec, CaseSpec) else 0
+        spared = _SUPPRESSED * tally.kinds["count"].sum() if tally.of_cases else 0
         _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999), spared)
     tally.leave_out(tally.kinds["year"] == UNKNOWN, Fate.UNKNOWN_YEAR, "of unknown year")
     if spec.years:

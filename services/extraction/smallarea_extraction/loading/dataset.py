@@ -18,6 +18,7 @@ from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import open_table
 from smallarea_extraction.loading.quality import Finding, quality_report
+from smallarea_extraction.loading.rates import Denominator
 from smallarea_extraction.loading.staging import stage
 from smallarea_extraction.tables import CountTable, Covariate, read_labels
 
@@ -48,17 +49,18 @@ def load_tables(
     names = (folder / f"table-{number}.parquet" for number in count())
     specs: list[PopulationSpec | CaseSpec | CovariateSpec] = [*population, *cases, *covariates]
     people = {spec.name.casefold(): spec for spec in population}
+    denominators: dict[str, Denominator] = {}
     for done, spec in enumerate(specs):
         notes = Notes(spec.file, problems)
         share = part_of(progress, 0.9 * done / len(specs), 0.9 * (done + 1) / len(specs))
+        own = levels[: level_named(levels, spec.level).position + 1]
         with notes.gathering():
             if isinstance(spec, CovariateSpec):
-                own = levels[: level_named(levels, spec.level).position + 1]
                 opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
                 load.covariates.extend(load_covariates(spec, opened, own[-1], names, notes, share))
             else:
                 of = people[spec.population.casefold()] if isinstance(spec, CaseSpec) else spec
-                _load_counts(spec, of, levels, files, names, load, notes, share)
+                _load_counts(spec, of, own, files, names, load, denominators, notes, share)
         load.warnings.extend(dict.fromkeys(notes.warnings))
     with open_database(folder) as database:
         tables = (load.population, load.cases, load.covariates)
@@ -69,16 +71,17 @@ def load_tables(
 def _load_counts(
     spec: PopulationSpec | CaseSpec,
     people: PopulationSpec,
-    every: Sequence[Level],
+    levels: Sequence[Level],
     files: Mapping[str, UserFile],
     names: Iterator[Path],
     load: Load,
+    denominators: dict[str, Denominator],
     notes: Notes,
     progress: Progress,
 ) -> None:
     """`people` is the table's population, or the table itself."""
-    levels = every[: level_named(every, spec.level).position + 1]
-    population = next((table for table in load.population if table.name == people.name), None)
+    denominator = denominators.get(people.name)
+    population = denominator.table if denominator else None
     # Cases number their strata as their population does.
     known = {}
     if population:
@@ -102,6 +105,7 @@ def _load_counts(
             # Settling may itself find duplicates.
             if not notes.faults:
                 load.population.append(table)
-        elif isinstance(spec, CaseSpec) and population and not notes.faults:
-            load.cases.append(settle_cases(spec, people, population, every[population.level], work))
+                denominators[spec.name] = Denominator(spec, table, levels[-1], opened)
+        elif isinstance(spec, CaseSpec) and denominator and not notes.faults:
+            load.cases.append(settle_cases(spec, denominator, work))
     staging.unlink()

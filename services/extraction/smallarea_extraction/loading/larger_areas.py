@@ -5,8 +5,9 @@ The first add up other rows and the second are lost, so in doubt an id stays unk
 
 import math
 import re
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +19,8 @@ from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.sums import LIKELY, SURE, evidence, rounding_unit, runs_beside
 
 _MOST_SUMS = 500_000
-_MOST_TRIED = 2000
+_MOST_STEPS = 50_000_000
+"""Areas × the unknown ids that are compared with all of them."""
 _LEAST_TELLING = 10
 """Smaller counts agree by chance too often."""
 _LEAST_LISTED = 0.8
@@ -63,53 +65,72 @@ def find_larger_areas(work: Work, places: Ints, usual: int) -> LargerAreas:
     """`usual` are the bits of `totals` that every row of a known area has."""
     ids, known = work.staged.ids, places >= 0
     found = LargerAreas([at for at in np.flatnonzero(~known).tolist() if is_total(ids[at])])
-    columns = work.opened.columns
-    if known.sum() + len(found.wholes) == len(ids) or not columns.counts:
+    if known.sum() + len(found.wholes) == len(ids) or not work.opened.columns.counts:
         return found
     counts, marked = _counts(work, places, usual)
-    sizes = counts.sizes
-    strays = [at for at in np.flatnonzero(~known & (sizes > 0)).tolist() if at not in found.wholes]
-    strays = sorted(strays, key=sizes.__getitem__)[-_MOST_TRIED:]
+    sizes, areas = counts.sizes, np.flatnonzero(known)
+    unknown = ~known & (sizes > 0)
+    unknown[found.wholes] = False
+    strays = sorted(np.flatnonzero(unknown).tolist(), key=sizes.__getitem__)
     named, groups = _members(work, places, strays)
-    areas = np.flatnonzero(known)
-    numbered = all(re.search(r"\d", ids[at]) for at in areas[:100])
+    found.regions |= _named_regions(counts, named)
+
     # A total may also hold areas whose ids are unknown.
-    small = ~known & (sizes > 0) & (sizes <= sizes[known].max())
-    small[[*found.wholes, *named]] = False
+    large = sizes > sizes[known].max()
+    small = unknown & ~large
+    small[list(named)] = False
+    pools = (areas, np.flatnonzero(known | small))
+    numbered = all(re.search(r"\d", ids[at]) for at in areas[:100])
+    for at in np.flatnonzero(unknown & large)[-_MOST_STEPS // len(ids) :].tolist():
+        says_so = marked[at] or at in named or (numbered and not re.search(r"\d|^$", ids[at]))
+        if at not in found.regions and any(_adds_up(counts, at, p, says_so) for p in pools):
+            found.wholes.append(at)
+    rest = [at for at in strays if at not in found.regions and at not in found.wholes]
+    _add_unnamed_regions(found, counts, rest, pools, groups)
+    return found
+
+
+def _named_regions(counts: _Counts, named: dict[int, Ints]) -> dict[int, Ints]:
+    agreeing = [at for at in named if _adds_up(counts, at, named[at], True)]
+    # Cases that are known only to their region agree with its areas now and then.
+    if counts.sizes[agreeing].sum() < 0.5 * counts.sizes[list(named)].sum():
+        agreeing = [at for at in agreeing if counts.weigh([at], named[at])[0] > SURE]
+    return {at: named[at] for at in agreeing}
+
+
+def _add_unnamed_regions(
+    found: LargerAreas,
+    counts: _Counts,
+    strays: list[int],
+    pools: Sequence[Ints],
+    groups: list[Ints],
+) -> None:
+    """Those that add up the areas beside them in the file, or one of `groups`.
+
+    `strays` are in order of size, and the first of `pools` is the known areas.
+    """
+    sizes, areas = counts.sizes, pools[0]
     group_sizes = np.array([sizes[group].sum() for group in groups])
 
     def tries(at: int) -> Iterator[tuple[Ints, int]]:
-        for pool in (areas, np.flatnonzero((known | small) & (np.arange(len(ids)) != at))):
+        for pool in pools:
             yield from ((run, 4) for run in runs_beside(at, sizes[at], pool, sizes))
         if groups:
             yield groups[int(np.abs(group_sizes - sizes[at]).argmin())], len(groups)
 
-    # Cases that are known only to their region agree with its areas now and then.
-    agreeing = {at for at in named if _adds_up(counts, at, named[at], True)}
-    if sizes[list(agreeing)].sum() < 0.5 * sizes[list(named)].sum():
-        agreeing = {at for at in agreeing if counts.weigh([at], named[at])[0] > SURE}
     likely = {}
-    for at in strays:
-        says_so = marked[at] or (numbered and not re.search(r"\d|^$", ids[at]))
-        pools = (areas, np.flatnonzero((known | small) & (np.arange(len(ids)) != at)))
-        if sizes[at] > sizes[known].max() and any(
-            _adds_up(counts, at, pool, says_so or at in named) for pool in pools
-        ):
-            found.wholes.append(at)
-        elif at in agreeing:
-            found.regions[at], small[at] = named[at], False
-        else:
-            for parts, choices in tries(at):
-                if len(parts) > 1 and 0.5 < sizes[parts].sum() / sizes[at] < 1.2:
-                    weight, _, equal = counts.weigh([at], parts)
-                    if weight - math.log(choices * len(strays)) > SURE:
-                        found.regions[at], small[at] = parts, False
-                        break
-                    if equal:
-                        likely[at] = parts
+    for at in strays[-_MOST_STEPS // len(sizes) :]:
+        for parts, choices in tries(at):
+            if len(parts) > 1 and 0.5 < sizes[parts].sum() / sizes[at] < 1.2:
+                weight, _, equal = counts.weigh([at], parts)
+                if weight - math.log(choices * len(strays)) > SURE:
+                    found.regions[at] = parts
+                    break
+                if equal:
+                    likely[at] = parts
 
     # Regions that prove little one by one may together make up the whole.
-    rest = [at for at in strays if at not in found.ids]
+    rest = [at for at in strays if at not in found.regions]
     covered = np.concatenate([areas[:0], *found.regions.values()])
     for some in ([at for at in rest if at in likely], rest):
         for parts in (np.setdiff1d(areas, covered), areas):
@@ -117,8 +138,7 @@ def find_larger_areas(work: Work, places: Ints, usual: int) -> LargerAreas:
                 weight, _, equal = counts.weigh(some, parts)
                 if weight > SURE or (equal and weight > LIKELY):
                     found.regions |= {at: likely.get(at, areas[:0]) for at in some}
-                    return found
-    return found
+                    return
 
 
 def _adds_up(counts: _Counts, at: int, parts: Ints, says_so: bool) -> bool:
@@ -173,11 +193,11 @@ def _members(work: Work, places: Ints, strays: list[int]) -> tuple[dict[int, Int
             at: np.array(members[r]) for at, r in zip(strays, rows, strict=True) if r in members
         }
     # State 42 is written 42 or 42000 among its counties.
-    areas = areas[np.argsort(texts := np.array(ids)[areas])]
-    texts.sort()
+    areas = np.array(sorted(areas.tolist(), key=ids.__getitem__))
+    texts = [ids[at] for at in areas.tolist()]
     for at in strays:
         if (stem := re.sub("0{2,3}$", "", ids[at])) and at not in named:
-            first, last = np.searchsorted(texts, [stem, stem + "\uffff"])
+            first, last = bisect_left(texts, stem), bisect_left(texts, stem + "\uffff")
             if last - first > 2 and len(set(map(len, texts[first:last]))) == 1:
                 named[at] = areas[first:last]
     return named, groups

@@ -31,7 +31,7 @@ def with_left_out(
     # Of people, a study needs to know only where and when they were.
     details = ["sex", "age", *(f"code_{k}" for k in range(staged.code_columns))]
     rows = _left_out(work, kinds, bool(code_totals), details if table.population else [])
-    hidden = not_listed(work, tally, kinds, spans, bool(table.population))
+    hidden = not_listed(work, tally, kinds, spans, code_totals)
     hidden = hidden.rename(columns={"place": "area"}).assign(fate=Fate.NOT_LISTED.key)
     foot = 0 if staged.foot is None else staged.foot["count"].to_numpy().sum()
     sums = {Fate.TOTAL.key: foot - hidden["count"].sum(), Fate.OTHER_ROWS.key: staged.unwanted}

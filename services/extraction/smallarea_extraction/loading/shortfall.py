@@ -4,7 +4,7 @@ A publisher that suppresses small counts often leaves their rows out, and keeps 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from smallarea_common.case_flow import Fate
 from smallarea_common.errors import quote
 from smallarea_extraction.diagnoses import is_code
 from smallarea_extraction.loading.ages import Span
+from smallarea_extraction.loading.coding import range_holds
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.sums import rounding_unit
 from smallarea_extraction.loading.tally import ROUNDING, Tally, adds_up
@@ -33,36 +34,69 @@ class _Totals:
     cells: int
     gaps: pd.DataFrame
     """The keys, and the `count` by which the total exceeds its rows."""
+    wider: str = ""
+    """A key that holds ranges of ages or of codes."""
+
+
+@dataclass(frozen=True)
+class _Rounding:
+    unit: int
+    exact: bool
+
+    def noise(self, cells: pd.DataFrame) -> float:
+        rounded = (self.unit > 1) * self.unit * math.sqrt(cells["rows"].sum() / 2)
+        return float(max(ROUNDING * cells["total"].sum(), rounded))
+
+    def shortfall(self, cells: pd.DataFrame, keys: list[str], wider: str = "") -> Iterator[_Totals]:
+        """Nothing, unless the totals exceed their rows by more than rounding explains."""
+        gap = cells["total"] - cells["part"]
+        if gap.sum() > (0.5 if self.exact and (gap >= 0).all() else self.noise(cells)):
+            gaps = cells[keys].assign(count=gap * gap.sum() / gap[gap > 0].sum())
+            yield _Totals(keys, len(cells), gaps[gap > 0], wider)
 
 
 def not_listed(
-    work: Work, tally: Tally, kinds: pd.DataFrame, spans: Sequence[Span], of_cases: bool
+    work: Work,
+    tally: Tally,
+    kinds: pd.DataFrame,
+    spans: Sequence[Span],
+    code_totals: Sequence[tuple[int, int]],
 ) -> pd.DataFrame:
     """What is in a total but in no row: its `count`, and whichever keys the totals tell.
 
     `kinds` have their fates, as has each row of the view `fated`.
     """
-    details = kinds[kinds["fate"] != Fate.TOTAL.key]
-    hidden = pd.DataFrame({"count": np.zeros(0)})
-    totals = kinds[(kinds["fate"] == Fate.TOTAL.key) & (kinds["larger"] | kinds["matched"])]
-    ages = _comparable_ages(details, spans)
-    totals = totals[
-        totals["age"].isin(ages) & (totals["larger"] | (totals["totals"] != tally.usual))
-    ]
-    sums = totals.groupby(["larger", "totals"])["count"].sum()
-    # This spares a large population the comparison cell by cell.
-    agree = not of_cases and all(adds_up(total, details["count"].sum()) for total in sums)
-    if (agree or sums.empty) and work.staged.foot is None:
+    is_total = kinds["fate"] == Fate.TOTAL.key
+    details, totals = kinds[~is_total], kinds[is_total & (kinds["larger"] | kinds["matched"])]
+    ages, hidden = _comparable_ages(details, spans), pd.DataFrame({"count": np.zeros(0)})
+    if tally.of_cases:
+        agree = totals.empty and not code_totals
+    else:
+        # This spares a large population the comparison cell by cell.
+        sums = totals[totals["age"].isin(ages)].groupby(["larger", "totals"])["count"].sum()
+        sums = sums.drop([(False, tally.usual)], errors="ignore")
+        agree = all(adds_up(total, details["count"].sum()) for total in sums)
+    if agree and work.staged.foot is None:
         return hidden
 
+    _make_views(work, tally, kinds, ages)
+    first = work.database.sql("SELECT count FROM staged LIMIT 100000").fetchnumpy()["count"]
+    unit = rounding_unit(np.asarray(first))
+    rounding = _Rounding(unit, tally.of_cases and unit == 1 and not (first % 1).any())
+    found = list(_compare(work, tally, kinds, rounding))
+    if tally.of_cases:
+        found += _compare_subtotals(work, tally, kinds, spans, code_totals, rounding)
     known: list[str] | None = None
     parts: list[pd.DataFrame] = []
-    for one in sorted(_compare(work, tally, kinds, ages, of_cases), key=lambda one: -one.cells):
+    for one in sorted(found, key=lambda one: -one.cells):
         # What a finer total has shown to be missing is missing from the coarser ones too.
         known = [key for key in one.keys if known is None or key in known]
+        # A subtotal's label is not one that other totals have.
+        known = [key for key in known if key != one.wider or not parts]
         both = pd.concat([one.gaps, *(part.assign(count=-part["count"]) for part in parts)])
         more = both.assign(all=0).groupby(["all", *known], as_index=False)["count"].sum()
         parts.append(more[more["count"] > 1e-6].drop(columns="all"))
+        known = [key for key in known if key != one.wider]
     if not parts:
         return hidden
     hidden = pd.concat(parts, ignore_index=True)
@@ -92,36 +126,24 @@ def _comparable_ages(details: pd.DataFrame, spans: Sequence[Span]) -> list[int]:
 
 
 def _compare(
-    work: Work, tally: Tally, kinds: pd.DataFrame, ages: list[int], of_cases: bool
+    work: Work, tally: Tally, kinds: pd.DataFrame, rounding: _Rounding
 ) -> Iterator[_Totals]:
     database, staged = work.database, work.staged
-    _make_views(work, tally, kinds, ages)
-    first = database.sql("SELECT count FROM staged LIMIT 100000").fetchnumpy()["count"]
-    unit = rounding_unit(np.asarray(first))
-    exact = of_cases and unit == 1 and not (first % 1).any()
     listed = database.sql("SELECT sum(count) FROM details").fetchall()[0][0] or 0
     other_years = (kinds["fate"] == Fate.OTHER_YEARS.key).any()
     kinds_of_total = (
-        "SELECT scope, totals, sum(count), min(line) FROM sums GROUP BY ALL ORDER BY ALL"
+        "SELECT scope, totals, sum(count), min(line) FROM stated GROUP BY ALL ORDER BY ALL"
     )
     for scope, bits, whole, line in database.sql(kinds_of_total).fetchall():
         over = {role for role, bit in staged.role_bits.items() if bits & ~tally.usual & bit}
         over |= {role for role in staged.labelled if "code_0" in over and role.startswith("code")}
-        if math.isclose(whole, listed, rel_tol=1e-9 if exact else ROUNDING):
+        if math.isclose(whole, listed, rel_tol=1e-9 if rounding.exact else ROUNDING):
             continue
         if "year" in over and other_years:
             continue
         keys = {_OWN: ["place", "region"], _REGION: ["region"]}.get(scope, [])
         keys += [role for role in ("year", "sex", "age", *staged.labelled) if role not in over]
-        columns = ", ".join(["0 AS one", *keys])
-        cells = database.sql(
-            f"""SELECT {", ".join(["one", *keys])}, sum(total) AS total, sum(part) AS part,
-                       count(*) AS rows
-                FROM (SELECT {columns}, count AS total, 0 AS part FROM sums
-                      WHERE scope = {scope} AND totals = {bits}
-                      UNION ALL SELECT {columns}, NULL, count FROM details)
-                GROUP BY ALL HAVING sum(total) IS NOT NULL ORDER BY ALL"""
-        ).df()
+        cells = _cells(work, keys, f"stated WHERE scope = {scope} AND totals = {bits}", "details")
         total, parts = cells["total"].sum(), cells["part"].sum()
         if scope >= 0 or scope == _FOOT:
             # Blanks may stand for everyone, and the totals of regions may share the name 'Total'.
@@ -130,17 +152,69 @@ def _compare(
             levels = max(1, round(total / parts)) if parts and scope >= 0 else 1
             if levels > 1 and _repeats(work, scope, bits, keys):
                 cells["total"], total = cells["total"] / levels, total / levels
-        gap = cells["total"] - cells["part"]
-        noise = max(ROUNDING * total, (unit > 1) * unit * math.sqrt(cells["rows"].sum() / 2))
-        if total - parts > (0.5 if exact and (gap >= 0).all() else noise):
-            share = (total - parts) / gap[gap > 0].sum()
-            yield _Totals(keys, len(cells), cells[keys].assign(count=gap * share)[gap > 0])
-        elif parts - total > max(noise, math.sqrt(cells["rows"].sum() / 2)) and 4 * total > parts:
+        yield from rounding.shortfall(cells, keys)
+        noise = max(rounding.noise(cells), math.sqrt(cells["rows"].sum() / 2))
+        if noise < parts - total < 3 * total:
             _object_to_excess(work, tally, over if scope == _OWN else set(), total, parts, line)
 
 
+def _compare_subtotals(
+    work: Work,
+    tally: Tally,
+    kinds: pd.DataFrame,
+    spans: Sequence[Span],
+    code_totals: Sequence[tuple[int, int]],
+    rounding: _Rounding,
+) -> Iterator[_Totals]:
+    """The widest ranges of ages, such as 65+, and of codes, such as C00-C97."""
+    codes = work.staged.codes
+    plain = kinds[kinds["matched"] & (kinds["totals"] == tally.usual)]
+    by_age = plain[plain["fate"] == Fate.TOTAL.key]
+    ages = set(zip(by_age["year"].tolist(), by_age["age"].tolist(), strict=True))
+    ranges: dict[str, tuple[set[tuple[int, int]], int, Callable[[int, int], bool]]] = {
+        "age": (ages, len(spans), lambda a, b: spans[a].holds(spans[b])),
+        "code_0": (
+            set(code_totals),
+            len(codes),
+            lambda a, b: is_code(codes[b]) and range_holds(codes[a], codes[b]),
+        ),
+    }
+    keys = ["place", "region", "year", "sex", "age", *work.staged.labelled]
+    for role, (wide, labels, holds) in ranges.items():
+        within = {a: [b for b in range(labels) if holds(a, b)] for a in {a for _, a in wide}}
+        pairs = [
+            (year, a, b)
+            for year, a in wide
+            if not any((year, c) in wide and a != c and a in within[c] for c in within)
+            for b in within[a]
+        ]
+        if not pairs:
+            continue
+        columns = dict(zip(("year", "wide", role), zip(*pairs, strict=True), strict=True))
+        work.database.register("ranges", pa.table(columns))
+        own = f"fate {'=' if role == 'age' else '!='} {_TOTAL}"
+        if role == "age" and code_totals:
+            own += f" AND code_0 NOT IN {[code for _, code in code_totals]}"
+        totals = f"""fated JOIN scopes USING (area) JOIN ranges USING (year, {role})
+                     WHERE {role} = wide AND place >= 0 AND totals = {tally.usual} AND {own}"""
+        parts = f"(SELECT * REPLACE (wide AS {role}) FROM details JOIN ranges USING (year, {role}))"
+        yield from rounding.shortfall(_cells(work, keys, totals, parts), keys, role)
+
+
+def _cells(work: Work, keys: list[str], totals: str, parts: str) -> pd.DataFrame:
+    """For each cell that has a `total`: the sum of its parts, and the `rows` of both."""
+    columns = ", ".join(["0 AS one", *keys])
+    return work.database.sql(
+        f"""SELECT {", ".join(["one", *keys])}, sum(total) AS total, sum(part) AS part,
+                   count(*) AS rows
+            FROM (SELECT {columns}, count AS total, 0 AS part FROM {totals}
+                  UNION ALL SELECT {columns}, NULL, count FROM {parts})
+            GROUP BY ALL HAVING sum(total) IS NOT NULL ORDER BY ALL"""
+    ).df()
+
+
 def _repeats(work: Work, scope: int, bits: int, keys: list[str]) -> bool:
-    query = f"""SELECT count(*) > count(DISTINCT hash({", ".join(["0", *keys])})) FROM sums
+    query = f"""SELECT count(*) > count(DISTINCT hash({", ".join(["0", *keys])})) FROM stated
                 WHERE scope = {scope} AND totals = {bits}"""
     return bool(work.database.sql(query).fetchall()[0][0])
 
@@ -165,7 +239,7 @@ def _object_to_excess(
 
 
 def _make_views(work: Work, tally: Tally, kinds: pd.DataFrame, ages: list[int]) -> None:
-    """`details`, and `sums`, the totals that can be compared with them."""
+    """`details`, and `stated`, the totals that can be compared with them."""
     database, staged, larger = work.database, work.staged, tally.larger
     scope, region = np.full((2, len(staged.ids)), [[_OWN], [-1]])
     scope[larger.wholes] = larger.wholes
@@ -190,4 +264,4 @@ def _make_views(work: Work, tally: Tally, kinds: pd.DataFrame, ages: list[int]) 
         database.register("foot", staged.foot)
         foot = f"""UNION ALL BY NAME SELECT *, {_FOOT} AS scope FROM foot
                    WHERE count > 0 AND age IN {ages} AND year NOT IN {[-9, *unwanted]}"""
-    database.execute(f"CREATE VIEW sums AS SELECT * {rows} AND {' AND '.join(tests)} {foot}")
+    database.execute(f"CREATE VIEW stated AS SELECT * {rows} AND {' AND '.join(tests)} {foot}")

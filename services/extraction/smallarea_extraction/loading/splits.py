@@ -82,8 +82,8 @@ def objections(
     for column in (*splitting, *used):
         rest = [other.values for other in (*used, *splitting) if other is not column]
         cells = _groups([base, *rest], len(counts))
-        if found := _as_total(column, cells, counts) or _as_added(column, cells, counts):
-            yield found
+        found = (_as_total(column, cells, counts), _as_added(column, cells, counts))
+        yield from sorted(filter(None, found), key=lambda one: not one.stops)[:1]
 
 
 def where_text(column: str, values: Sequence[str]) -> str:
@@ -174,18 +174,16 @@ def _as_total(column: Labelled, cells: Ints, counts: Floats) -> Objection | None
 
 
 def _as_added(column: Labelled, cells: Ints, counts: Floats) -> Objection | None:
-    if column.kind != "unused" or column.settled or column.chosen:
-        return None
     labels = column.present()
+    measures = column.kind != "stratum" and _names_measures(labels)
+    if column.settled or column.chosen or not (measures or column.kind == "unused"):
+        return None
     fractional = pd.Series(counts % 1 > 0).groupby(column.values).mean()
     like_rates = fractional.max() > 0.5 and fractional.min() == 0
     mostly_split = _groups([cells, column.values], len(cells)).max() + 1 >= 1.5 * (cells.max() + 1)
-    usual = _KINDS_OF_CASE.search(words_of(column.name)) or any(
-        _KIND_VALUE.fullmatch(label.casefold()) for label in labels
-    )
-    stops = _names_measures(labels) or (
-        not usual and (like_rates or (len(labels) == 2 and mostly_split))
-    )
+    known = sum(bool(_KIND_VALUE.fullmatch(label.casefold())) for label in labels)
+    usual = _KINDS_OF_CASE.search(words_of(column.name)) or 2 * known > len(labels)
+    stops = measures or (not usual and (like_rates or (len(labels) == 2 and mostly_split)))
     start = f"column {quote(column.name)} splits rows that are otherwise equal into "
     start += listing(labels, 8)
     keep, add = where_text(column.name, labels[:1]), add_across_text(column.name)

@@ -21,6 +21,7 @@ LIKELY = math.log(20)
 _MOST_TOTALS = 150
 _MOST_FOR_EVERY_SUBSET = 16
 _MOST_FOR_FITTING = 200
+_RARITY = 50
 _UNEVENNESS = 0.02
 """Large counts of different things differ by at least this share, besides chance."""
 
@@ -56,12 +57,15 @@ def evidence(total: Floats, parts: Floats, unit: int = 1) -> float:
     noise, spread = unit**2 * (present + 1) / 8, size + (_UNEVENNESS * size) ** 2
     closeness = np.sqrt(spread / noise) * np.exp(-(gap**2) / 2 * np.abs(1 / noise - 1 / spread))
     rounded = np.where(spread > 2 * noise, 0.95 * closeness + 0.05, 1)
+    # Rounding blurs each cell, but few kinds of case are as common as all their parts together.
+    near = unit > 1 and (spread > 2 * noise).sum() > 2 and (gap**2 <= 4 * noise).all()
     suppressed = np.where(
         present == parts.shape[1],
         np.where(equal, 0.9 / by_chance, 0.1),
         np.where(equal | (gap > 0), 1, 0.05),
     )
-    return float(max(np.log(rounded).sum(), np.log(suppressed).sum()) - math.log(2))
+    likeliest = max(np.log(rounded).sum() + near * math.log(_RARITY), np.log(suppressed).sum())
+    return float(likeliest - math.log(2))
 
 
 def find_sums(counts: Floats, only: Mapping[int, Sequence[int]]) -> list[Sum]:

@@ -22,7 +22,7 @@ Label = TypeVar("Label", bound=Hashable)
 ROUNDING = 0.005
 """How far a published total may be from the sum of its parts."""
 _LEAST_LISTED = 0.8
-"""Parts that make up less of 'All' may be other things beside it: ALL is also a leukaemia."""
+"""The share of a total that its parts must make up, where it might be something else."""
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Tally:
     kinds: pd.DataFrame
     unit: str
     """What a row here is in the file: a row, or in wide form a cell."""
-    noun: tuple[str, str]
+    of_cases: bool
     notes: Notes
     usual: int
     """The bits of `totals` that every row of a known area has: what the table is not split by."""
@@ -41,7 +41,12 @@ class Tally:
     """The kinds that have been taken out, each with its `fate`."""
 
     def amount(self, count: float) -> str:
-        return counted(count, *self.noun)
+        return counted(count, "case") if self.of_cases else counted(count, "person", "people")
+
+    def is_total(self, total: float, parts: float) -> bool:
+        """Small counts of cases may have been suppressed."""
+        suppressed = self.of_cases and _LEAST_LISTED * total <= parts <= total
+        return suppressed or adds_up(total, parts)
 
     def describe(self, which: pd.Series) -> str:
         """'3 rows (120 people, first at row 17)'."""
@@ -62,7 +67,7 @@ class Tally:
         self.kinds = self.kinds[~which]
 
 
-def drop_totals(tally: Tally, staged: Staged) -> int:
+def drop_totals(tally: Tally, staged: Staged, names: Sequence[str]) -> int:
     """Returns the bits that made a row a total.
 
     A column that holds nothing but totals is one that the table is not split by.
@@ -73,12 +78,15 @@ def drop_totals(tally: Tally, staged: Staged) -> int:
     over = " or ".join(name for name, bit in split.items() if (pattern & bit).any())
     tally.leave_out(pattern != 0, Fate.TOTAL, f"of totals over {over}")
     tally.leave_out(tally.kinds["totals"] & SUBTOTAL != 0, Fate.TOTAL, "marked as totals")
+    words = {names[place]: labels for place, labels in staged.others.items()}
     for name, bit in staged.other_bits.items():
         marked, count = tally.kinds["totals"] & bit != 0, tally.kinds["count"]
         if marked.all() or not marked.any():
             continue
         total, parts = count[marked].sum(), count[~marked].sum()
-        if adds_up(total, parts) or _LEAST_LISTED * total <= parts <= total:
+        # ALL is also a leukaemia.
+        plain = "all" not in map(str.casefold, words.get(name, ["all"]))
+        if tally.is_total(total, parts) or (plain and parts <= total):
             tally.leave_out(marked, Fate.TOTAL, f"of totals over {quote(name)}")
         else:
             raise tally.notes.refusal(
@@ -119,7 +127,7 @@ def subtotals(
     within = {a: [b for b in sums if a != b and holds(a, b)] for a in ranges}
     for label, inner in within.items():
         parts = sum(sums[part] for part in inner if not within.get(part))
-        if inner and not adds_up(sums[label], parts):
+        if inner and not tally.is_total(sums[label], parts):
             raise tally.notes.refusal(
                 f"{what} {quote(label)} overlaps {quote(inner[0])}, but is not a total: it has "
                 f"{tally.amount(sums[label])} and those within it have {parts:,.0f}. Keep one or "
