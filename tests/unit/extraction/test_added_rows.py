@@ -90,7 +90,8 @@ def test_a_value_that_no_row_has_is_named(tmp_path):
 
 
 def test_where_picks_from_a_list_of_cases(tmp_path):
-    loaded = load(tmp_path, "ward,behaviour; W1,3; W1,0; W2,3", where={"behaviour": 3})
+    loaded = load(tmp_path, "ward,behaviour; W1,3.; W1,0; W2,03", where={"behaviour": 3})
+    assert "1 row that where does not keep, such as those of '0'" in loaded.said
     assert (loaded.cases.total, fates(loaded.cases)) == (2, {"other_rows": 1})
 
 

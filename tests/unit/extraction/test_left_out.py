@@ -54,6 +54,11 @@ def test_a_total_above_its_rows_shows_what_was_suppressed(tmp_path, name):
     assert not_listed(loaded.cases, "area") == [(-1, 7)]
 
 
+def test_a_nation_may_be_blank_in_what_it_adds_up(tmp_path):
+    rows = "ward,sex,cases; Norge,,90; W1,M,31; W2,F,44; W3,M,12"
+    assert fates(load(tmp_path, rows).cases) == {"total": 87, "not_listed": 3}
+
+
 def test_subtotals_tell_where_and_when_rows_are_missing(tmp_path):
     loaded = load(
         tmp_path,

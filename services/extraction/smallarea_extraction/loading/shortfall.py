@@ -131,11 +131,13 @@ def _compare(
     database, staged = work.database, work.staged
     listed = database.sql("SELECT sum(count) FROM details").fetchall()[0][0] or 0
     other_years = (kinds["fate"] == Fate.OTHER_YEARS.key).any()
-    kinds_of_total = (
-        "SELECT scope, totals, sum(count), min(line) FROM stated GROUP BY ALL ORDER BY ALL"
-    )
-    for scope, bits, whole, line in database.sql(kinds_of_total).fetchall():
+    blank = ", ".join(f"if(bool_and({r} = {UNKNOWN}), '{r}', '')" for r in ("year", "sex", "age"))
+    kinds_of_total = f"""SELECT scope, totals, sum(count), min(line), [{blank}] FROM stated
+                         GROUP BY scope, totals ORDER BY scope, totals"""
+    for scope, bits, whole, line, blanks in database.sql(kinds_of_total).fetchall():
         over = {role for role, bit in staged.role_bits.items() if bits & ~tally.usual & bit}
+        # A nation's only row may leave blank what it adds up.
+        over |= set(filter(None, blanks)) if scope != _OWN else set()
         over |= {role for role in staged.labelled if "code_0" in over and role.startswith("code")}
         if math.isclose(whole, listed, rel_tol=1e-9 if rounding.exact else ROUNDING):
             continue

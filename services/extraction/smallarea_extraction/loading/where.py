@@ -1,10 +1,12 @@
 """Picks the rows that a table's `where` keeps, before anything else in them is read."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
 
+from smallarea_common.arrays import Flags
 from smallarea_common.dataset import Condition
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.reading import Problems, Rows, Table
@@ -42,7 +44,7 @@ class RowFilter:
             if absent := [value for key, value in test.wanted.items() if key not in test.met]:
                 what = (
                     f"where asks for {listing(absent)} in column {quote(test.name)}, which no row "
-                    f"has. Its values include {listing(test.seen, _MOST_SEEN)}."
+                    f"has. Its other values include {listing(test.others, _MOST_SEEN)}."
                 )
                 if not test.met:
                     raise notes.refusal(what)
@@ -50,7 +52,11 @@ class RowFilter:
         if self._tests and not kept:
             raise notes.refusal("no row meets all the conditions of where. Remove one.")
         if self._rows:
-            notes.warn(f"left out {counted(self._rows, 'row')} that where does not keep.")
+            others = [text for test in self._tests for text in test.others]
+            notes.warn(
+                f"left out {counted(self._rows, 'row')} that where does not keep, such as those "
+                f"of {', '.join(map(quote, others[:_MOST_SEEN]))}."
+            )
 
 
 def readable_sum(rows: Rows, column: int) -> float:
@@ -68,17 +74,20 @@ class _Test:
         self.name = table.names[self._place]
         self.wanted = {self._key(value): value for value in condition.values}
         self.met: set[str] = set()
-        self.seen: dict[str, None] = {}
+        self.others: dict[str, None] = {}
+        """The first values that were turned away."""
 
-    def passes(self, rows: Rows) -> np.ndarray:
+    def passes(self, rows: Rows) -> Flags:
         texts, codes = rows.distinct(self._place)
-        if len(self.seen) < _MOST_SEEN:
-            self.seen |= dict.fromkeys(texts[:_MOST_SEEN])
         keys = list(map(self._key, texts))
         self.met |= self.wanted.keys() & keys
-        return np.array([key in self.wanted for key in keys], dtype=bool)[codes]
+        wanted = np.array([key in self.wanted for key in keys], dtype=bool)
+        if len(self.others) < _MOST_SEEN:
+            self.others |= {texts[at]: None for at in np.flatnonzero(~wanted)[:_MOST_SEEN]}
+        return wanted[codes]
 
     def _key(self, text: str) -> str:
+        text = unicodedata.normalize("NFKC", text).rstrip(".")
         with suppress(ValueError):
             text = self._plain(text)
         return text.casefold()
