@@ -89,6 +89,17 @@ def test_a_value_that_no_row_has_is_named(tmp_path):
     assert "asks for '3'" in load(tmp_path, cases, where={"stage": [1, 3]}).said
 
 
+def test_areas_must_be_chosen_in_the_population_too(tmp_path):
+    cases, where = "ward,cases; W1,3; W2,4", {"where": {"ward": "W1"}}
+    assert load(tmp_path, cases, **where).topics == ["chosen_areas"]
+    assert load(tmp_path, cases, of_people=where, **where).topics == []
+
+
+def test_a_group_is_not_offered_as_the_total_of_what_it_leaves_out(tmp_path):
+    with pytest.raises(SmallAreaError, match=r'site = \["Colon", "Liver", "Eye"\] }\. If'):
+        load(tmp_path, table("site", {"Gut": A + B, "Colon": A, "Liver": B, "Eye": C}))
+
+
 def test_where_picks_from_a_list_of_cases(tmp_path):
     loaded = load(tmp_path, "ward,behaviour; W1,3.; W1,0; W2,03", where={"behaviour": 3})
     assert "1 row that where does not keep, such as those of '0'" in loaded.said

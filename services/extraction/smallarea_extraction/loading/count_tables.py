@@ -106,6 +106,7 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
     added = check_added_rows(spec, work, [first] if undated else sorted(set(tally.kinds["year"])))
     coding = settle_coding(work.database, work.staged, spec.coding, years, notes)
     _check_oncology(spec, work)
+    _check_chosen_areas(spec, denominator.spec, work)
     table = replace(
         write_kept(spec, work, groups, years, sexes, strays),
         population=population.name,
@@ -116,6 +117,18 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
     check_rates(work, table, denominator, spans, added)
     sums = [(UNDATED if undated else year, code) for year, code in sums]
     return with_left_out(table, work, tally, spans, sums)
+
+
+def _check_chosen_areas(spec: CaseSpec, people: PopulationSpec, work: Work) -> None:
+    opened = work.opened
+    chosen = {opened.table.find(condition.column) for condition in spec.where}
+    if not people.where and chosen & {opened.columns.roles["area"], *opened.coarser}:
+        work.notes.doubt(
+            "chosen_areas",
+            "where keeps the cases of only some areas, but their population keeps every area, so "
+            "the others will seem to have no cases. Give the population the same where.",
+            open_to_all=True,
+        )
 
 
 def _check_oncology(spec: CaseSpec, work: Work) -> None:

@@ -163,10 +163,12 @@ def _as_total(column: Labelled, cells: Ints, counts: Floats) -> Objection | None
     totals = {total, *(one.total for one in sums)}
     leaves = [label for at, label in enumerate(labels) if at not in totals]
     whole = f", or the total with {where_text(column.name, [labels[total]])}"
+    parted = {part for one in sums for part in one.parts}
+    covers_all = total == top and (not sums or len(parted | totals) == len(labels))
     return Objection(
         f"in column {quote(column.name)}, the rows of {quote(labels[total])} {what}, so adding "
         f"them would count some twice. Keep the parts with {where_text(column.name, leaves)}"
-        f"{whole if total == top else ''}."
+        f"{whole if covers_all else ''}."
         + f" If nobody is in two rows, set {add_across_text(column.name)}."
         * (not column.settled),
         stops and not column.settled,
