@@ -17,7 +17,9 @@ def table(column, counts, count="cases"):
     return pd.DataFrame(rows, columns=["ward", column, count])
 
 
-@pytest.mark.parametrize("labels", [("Incidence", "Mortality"), ("Zachorowania", "Zgony")])
+@pytest.mark.parametrize(
+    "labels", [("Incidence", "Mortality"), ("Zachorowania", "Zgony"), ("I", "M")]
+)
 def test_two_measures_stop_the_load_until_one_is_chosen(tmp_path, labels):
     cases = table("typ", dict(zip(labels, (A, B), strict=True)))
     with pytest.raises(SmallAreaError, match=f"'typ' splits .* '{labels[0]}', '{labels[1]}'"):
@@ -68,6 +70,8 @@ def test_a_stratum_of_people_is_checked_too(tmp_path):
     [
         ("site", {"Gut": B + C, "Skin": A, "Colon": B, "Eye": A + 3, "Liver": C}, "'Gut' are"),
         ("site", {"Gut": 2 * B + C, "Colon": B + C, "Anus": B, "Eye": C}, "'Gut' are the sum"),
+        ("kind", {"x": 5 * A, "y": 5 * B, "Samlet": 5 * (A + B + C % 2)}, "'Samlet' are"),
+        ("cause", {"Inzidenz": A, "Sterbefälle": B}, "'cause' splits"),
         ("icd", {"C34.1": A, "C50": C, "C34.9": B, "C34": A + B}, "'C34' are the sum"),
         ("site", {"Tous cancers": 3 * A, "Sein": B, "Foie": C}, "seem to include the others"),
         ("icd", {"All causes": A + B, "C34": A, "C50": B, "C18": C}, "354 cases .* 416"),
@@ -85,8 +89,20 @@ def test_a_value_that_no_row_has_is_named(tmp_path):
     assert "asks for '3'" in load(tmp_path, cases, where={"stage": [1, 3]}).said
 
 
+def test_areas_must_be_chosen_in_the_population_too(tmp_path):
+    cases, where = "ward,cases; W1,3; W2,4", {"where": {"ward": "W1"}}
+    assert load(tmp_path, cases, **where).topics == ["chosen_areas"]
+    assert load(tmp_path, cases, of_people=where, **where).topics == []
+
+
+def test_a_group_is_not_offered_as_the_total_of_what_it_leaves_out(tmp_path):
+    with pytest.raises(SmallAreaError, match=r'site = \["Colon", "Liver", "Eye"\] }\. If'):
+        load(tmp_path, table("site", {"Gut": A + B, "Colon": A, "Liver": B, "Eye": C}))
+
+
 def test_where_picks_from_a_list_of_cases(tmp_path):
-    loaded = load(tmp_path, "ward,behaviour; W1,3; W1,0; W2,3", where={"behaviour": 3})
+    loaded = load(tmp_path, "ward,behaviour; W1,3.; W1,0; W2,03", where={"behaviour": 3})
+    assert "1 row that where does not keep, such as those of '0'" in loaded.said
     assert (loaded.cases.total, fates(loaded.cases)) == (2, {"other_rows": 1})
 
 

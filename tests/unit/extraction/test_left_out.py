@@ -54,6 +54,11 @@ def test_a_total_above_its_rows_shows_what_was_suppressed(tmp_path, name):
     assert not_listed(loaded.cases, "area") == [(-1, 7)]
 
 
+def test_a_nation_may_be_blank_in_what_it_adds_up(tmp_path):
+    rows = "ward,sex,cases; Norge,,90; W1,M,31; W2,F,44; W3,M,12"
+    assert fates(load(tmp_path, rows).cases) == {"total": 87, "not_listed": 3}
+
+
 def test_subtotals_tell_where_and_when_rows_are_missing(tmp_path):
     loaded = load(
         tmp_path,
@@ -79,6 +84,18 @@ def test_totals_that_cross_show_the_same_cases_once(tmp_path):
 def test_a_total_over_an_unused_column_may_exceed_its_rows(tmp_path):
     rows = "ward,stage,cases; W1,I,20; W1,II,30; W1,Total,50; W2,I,25; W2,Total,28"
     assert not_listed(load(tmp_path, rows).cases, "area") == [(1, 3)]
+
+
+def test_a_range_of_ages_or_codes_may_exceed_its_rows(tmp_path):
+    people = "ward,age,pop; W1,0-39,99; W1,40-64,99; W1,65+,99"
+    rows = "ward,age,cases; W1,0-64,50; W1,0-39,30; W1,40-64,17; W1,65+,9; W1,All ages,60"
+    table = load(tmp_path, rows, people).cases
+    assert not_listed(table, "area")[0][0] == 0
+    assert fates(table) == {"total": 106, "not_listed": 4}
+    table = load(tmp_path, rows.rpartition(";")[0], people).cases
+    assert not_listed(table, "age_lower", "age_upper") == [(0, 64, 3)]
+    rows = "ward,icd,cases; W2,C00-C97,50; W2,C30-C39,30; W2,C34,28; W2,C50,17; W2,I21,5"
+    assert not_listed(load(tmp_path, rows).cases, "area") == [(1, 5)]
 
 
 def test_rounded_totals_are_no_loss(tmp_path):
