@@ -7,7 +7,7 @@ lists of `Labels`, which travel in the file's metadata.
 
 Beside a table of counts is a file of the rows that its load left out: `fate`, `area` (-1 if the id
 matched none), `area_id` (that id), `year` and `count`; and for cases `sex`, `age_lower`,
-`age_upper` and `code_k`. Of rows that add up others, only `fate` and `count` are known.
+`age_upper` and `code_k`. Totals, and rows that `where` turns away, have only `fate` and `count`.
 """
 
 import json

@@ -61,6 +61,15 @@ def test_a_new_study_of_the_stored_dataset_gives_the_stored_counts(accounts, kin
     assert_frame_equal(table(owner, new)[counts], table(owner, stored)[counts])
 
 
+def test_a_study_stored_without_a_basis_is_described_from_its_people(accounts):
+    owner, stored = accounts.owner, "/studies/2"
+    new = run(owner, ok(owner.get(f"{stored}/definition")))
+    old, new = (ok(owner.get(f"{study}/summary"))["outcomes"][0] for study in (stored, new))
+    assert old["about"] == new["about"] and "Adjusted for age" in old["about"]
+    assert [doubt["topic"] for doubt in old["doubts"]] == ["Lost cases are not accounted for"]
+    assert not old["case_flow"] and new["case_flow"]
+
+
 def test_the_stored_dataset_can_be_drawn_and_searched(accounts, tmp_path):
     owner, level = accounts.owner, {"level": "area"}
     tileset = ok(owner.get("/datasets/1/tileset", params=level))

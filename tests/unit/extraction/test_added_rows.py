@@ -33,7 +33,7 @@ def test_two_measures_stop_the_load_until_one_is_chosen(tmp_path, labels):
 def test_kinds_of_case_are_added_with_a_doubt_that_the_dataset_can_settle(tmp_path):
     cases = table("race", {"a": A, "b": B}).assign(rate=np.arange(12) + 0.5, note="x")
     loaded = load(tmp_path, cases)
-    assert (loaded.cases.total, loaded.topics) == (354, ["added_rows"])
+    assert (loaded.cases.total, loaded.topics) == (354, ["Some rows may be counted twice"])
     assert "'race' splits rows that are otherwise equal into 'a', 'b'" in loaded.said
     assert load(tmp_path, cases, add_across=["race"]).said == ""
 
@@ -91,7 +91,7 @@ def test_a_value_that_no_row_has_is_named(tmp_path):
 
 def test_areas_must_be_chosen_in_the_population_too(tmp_path):
     cases, where = "ward,cases; W1,3; W2,4", {"where": {"ward": "W1"}}
-    assert load(tmp_path, cases, **where).topics == ["chosen_areas"]
+    assert load(tmp_path, cases, **where).topics == ["Some areas have people but no cases"]
     assert load(tmp_path, cases, of_people=where, **where).topics == []
 
 

@@ -31,7 +31,7 @@ def test_a_rate_shows_that_the_population_is_in_person_years(tmp_path, name, las
 )
 def test_so_may_the_file_of_the_population(tmp_path, people):
     cases = "ward,year,cases; W1,2001,5; W1,2002,7; W2,2002,15; W3,2001,10"
-    assert load(tmp_path, cases, people).topics == ["person_years"]
+    assert load(tmp_path, cases, people).topics == ["The population may be in person-years"]
     assert load(tmp_path, cases, people, {"person_years": False}).topics == []
 
 
@@ -65,7 +65,7 @@ def test_ages_that_number_groups_must_be_explained(tmp_path, first):
     with pytest.raises(SmallAreaError, match=r"people.csv: column 'age' seems to number"):
         load(tmp_path, cases, people)
     named = load(tmp_path, people=people, of_people={"columns": {"age": "age"}})
-    assert named.topics == ["age_numbers"]
+    assert named.topics == ["The ages may be numbers of groups"]
 
     groups = {"ages_are": f"groups_from_{first}", "age_groups": LIMITS}
     with pytest.raises(SmallAreaError, match=r"cases.csv: column 'age' seems to number"):
@@ -84,7 +84,9 @@ def test_children_load_when_the_dataset_says_so(tmp_path):
 
 def test_cases_are_doubted_only_if_their_ages_end_where_the_groups_do(tmp_path):
     people = pd.DataFrame({"ward": "W1", "age": LIMITS, "pop": 100})
-    assert load(tmp_path, "ward,age,n; W1,9,2; W1,18,5", people).topics == ["age_numbers"]
+    assert load(tmp_path, "ward,age,n; W1,9,2; W1,18,5", people).topics == [
+        "The ages may be numbers of groups"
+    ]
     assert load(tmp_path, "ward,age,n; W1,2,2; W1,14,5", people).topics == []
 
 

@@ -104,7 +104,9 @@ def test_rounded_totals_are_no_loss(tmp_path):
 
 
 def test_rows_above_their_total_are_doubted(tmp_path):
-    assert load(tmp_path, f"ward,cases; {ROWS}; Total,200").topics == ["added_rows"]
+    assert load(tmp_path, f"ward,cases; {ROWS}; Total,200").topics == [
+        "Some rows may be counted twice"
+    ]
 
 
 @pytest.mark.parametrize("seed", range(8))

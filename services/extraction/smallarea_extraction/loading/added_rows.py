@@ -55,5 +55,5 @@ def check_added_rows(spec: CountSpec, work: Work, years: Sequence[int]) -> bool:
     for objection in against:
         if objection.stops:
             raise work.notes.refusal(objection.text)
-        work.notes.doubt("added_rows", objection.text)
+        work.notes.doubt("Some rows may be counted twice", objection.text)
     return bool(against or spec.add_across)

@@ -65,4 +65,4 @@ def check_age_numbers(
     what = question(f"column {quote(name)}" if name else "its header", ages)
     if stops:
         raise notes.refusal(what)
-    notes.doubt("age_numbers", what)
+    notes.doubt("The ages may be numbers of groups", what)

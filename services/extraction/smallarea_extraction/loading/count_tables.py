@@ -124,7 +124,7 @@ def _check_chosen_areas(spec: CaseSpec, people: PopulationSpec, work: Work) -> N
     chosen = {opened.table.find(condition.column) for condition in spec.where}
     if not people.where and chosen & {opened.columns.roles["area"], *opened.coarser}:
         work.notes.doubt(
-            "chosen_areas",
+            "Some areas have people but no cases",
             "where keeps the cases of only some areas, but their population keeps every area, so "
             "the others will seem to have no cases. Give the population the same where.",
             open_to_all=True,
@@ -135,7 +135,7 @@ def _check_oncology(spec: CaseSpec, work: Work) -> None:
     opened, codes = work.opened, list(filter(is_code, work.staged.codes))
     for column in opened.columns.codes[:1]:
         if why := icdo_doubt(codes, opened.table.names, opened.sample, column, bool(spec.coding)):
-            work.notes.doubt("icdo3", why, open_to_all=True)
+            work.notes.doubt("The codes seem to be ICD-O-3", why, open_to_all=True)
 
 
 def _tally(spec: CountSpec, work: Work) -> tuple[Tally, int]:

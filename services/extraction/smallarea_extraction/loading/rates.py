@@ -62,7 +62,7 @@ def check_rates(
         return
     if sign := sign or _sign_in_population(work, cases, of):
         work.notes.doubt(
-            "person_years",
+            "The population may be in person-years",
             f"population {quote(of.table.name)} is counted once for each year of "
             f"{year_spans(cases.years)}, but {sign}. If it is already in person-years, every "
             "rate will be too low: give it person_years = true and years = "
@@ -160,7 +160,7 @@ def _compare(
                 "the one that the cases came from."
             )
             if steady or "crude" in words:
-                work.notes.doubt("rates", what)
+                work.notes.doubt("The file's own rates disagree", what)
             else:
                 work.notes.warn(what)
     return None

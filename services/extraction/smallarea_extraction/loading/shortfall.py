@@ -237,7 +237,9 @@ def _object_to_excess(
             f"{what} Use where to keep values of column {quote(names[place])} that do not "
             "overlap, or only the total."
         )
-    work.notes.doubt("added_rows", f"{what} Use where to keep rows that do not overlap.")
+    work.notes.doubt(
+        "Some rows may be counted twice", f"{what} Use where to keep rows that do not overlap."
+    )
 
 
 def _make_views(work: Work, tally: Tally, kinds: pd.DataFrame, ages: list[int]) -> None:
