@@ -27,31 +27,50 @@ Ages = Annotated[tuple[Age, Age], AfterValidator(_in_order)]
 class Investigation(Model):
     """One outcome: which cases count, in whom and when, adjusted for what."""
 
-    name: Name
-    cases: Name
-    codes: tuple[Name, ...] = Field(default=("%",), min_length=1, max_length=20_000)
-    years: Years | None = Field(default=None, description="Default: all years of the cases.")
-    ages: Ages | None = Field(default=None, description="Inclusive; 255 is no upper limit.")
-    sex: Sex = "both"
-    covariates: tuple[Name, ...] = Field(default=(), max_length=8)
+    name: Name = Field(description="The first column of its results.")
+    cases: Name = Field(description="A table of cases.")
+    codes: tuple[Name, ...] = Field(
+        default=("%",),
+        min_length=1,
+        max_length=20_000,
+        description="Codes, ranges or named groups. `%` is every record.",
+    )
+    years: Years | None = Field(default=None, description="`[first, last]`. Default: all.")
+    ages: Ages | None = Field(
+        default=None,
+        description="`[youngest, oldest]`, on the edges of the age groups. 255 is no upper limit. "
+        "Default: all.",
+    )
+    sex: Sex = Field(default="both", description="`male`, `female` or `both`.")
+    covariates: tuple[Name, ...] = Field(
+        default=(), max_length=8, description="Up to 8 covariates or strata to adjust for."
+    )
     additionals: tuple[Name, ...] = Field(
-        default=(), max_length=20, description="Covariates copied to the extract only."
+        default=(), max_length=20, description="Up to 20 that are only copied to the extract."
     )
 
 
 class _Question(Model):
-    name: Name
-    description: str = Field(default="", max_length=20_000, pattern=r"^[^\x00]*$")
-    type: TypeName
-    geography: Name | None = None
-    dataset_version: int | None = Field(
-        default=None, ge=1, lt=2**31, description="Default: the newest load of the geography."
+    name: Name = Field(description="The report's title.")
+    description: str = Field(
+        default="", max_length=20_000, pattern=r"^[^\x00]*$", description="For the report."
     )
-    study_area: AreaChoice | None = None
-    comparison_area: AreaChoice | None = None
-    investigations: tuple[Investigation, ...] = Field(default=(), max_length=50)
+    type: TypeName = Field(description=", ".join(f"`{name}`" for name in STUDY_TYPES) + ".")
+    geography: Name | None = Field(default=None, description="The dataset's geography.")
+    dataset_version: int | None = Field(
+        default=None, ge=1, lt=2**31, description="Which load of it to use. Default: the newest."
+    )
+    study_area: AreaChoice | None = Field(
+        default=None, description="The areas, and the level of the results."
+    )
+    comparison_area: AreaChoice | None = Field(
+        default=None, description="Whose rates give the expected counts. Default: all the areas."
+    )
+    investigations: tuple[Investigation, ...] = Field(
+        default=(), max_length=50, description="Up to 50 outcomes; one for a filter or a scan."
+    )
     diseasepop: Name | None = Field(
-        default=None, description="A DMAP disease-population file, in place of a geography."
+        default=None, description="A DMAP file, for a filter or a scan with no geography."
     )
 
 
@@ -95,7 +114,7 @@ class Study(StudyOptions, _Question):
         for name, option in StudyOptions.model_fields.items():
             given = getattr(self, name) is not None
             if name in kind.needs and not given:
-                raise ValueError(f"a {self.type} needs {name}. {option.description}")
+                raise ValueError(f"a {self.type} needs {name}: {option.description}")
             # One with a default is written out in every stored study, whatever its type.
             if given and option.default is None and name not in (*kind.options, *kind.ignores):
                 able = (one.name for one in STUDY_TYPES.values() if name in one.options)

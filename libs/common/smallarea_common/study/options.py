@@ -103,8 +103,8 @@ class StudyOptions(Model):
     filter: FilterOptions | None = Field(
         default=None,
         title="Filters",
-        description="Their size: `{ adaptive: 22 }`, `{ fixed: MILES }` or `{ existing: true }`, "
-        "with `selective`, `external` and `grid` as for the command.",
+        description="{ adaptive: 22 }, { fixed: MILES } or { existing: true } sizes the filters. "
+        "It also takes `selective`, `external` and `grid` as for the command.",
     )
     scan: ScanOptions | None = Field(
         default=None,
