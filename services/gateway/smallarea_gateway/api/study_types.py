@@ -46,11 +46,12 @@ def list_study_types() -> list[StudyType]:
 
 
 def _option(name: str, needed: bool) -> StudyOption:
-    declared = _DECLARED[name]
+    # The schema leaves out a title that is also the name of the option's class.
+    field, declared = StudyOptions.model_fields[name], _DECLARED[name]
     form = declared.get("anyOf", [declared])[0]
     return StudyOption(
         name=name,
-        title=declared["title"],
+        title=field.title or name,
         help=declared["description"],
         type=form.get("type", "object"),
         choices=form.get("enum", []),
