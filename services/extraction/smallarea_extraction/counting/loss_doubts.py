@@ -246,7 +246,8 @@ def _lopsided(lost: Floats, kept: Floats) -> Flags:
     which: Flags = (lost >= FEWEST) & (lost >= LOPSIDED * cases)
     # Half a case keeps a loss elsewhere from seeming impossible, merely because none was seen.
     rest = (lost[~which].sum() + 0.5) / (cases[~which].sum() + 1)
-    which &= (lost >= 2 * rest * cases) & cases[~which].any()
+    # Where nearly all lose much, the loss is even, and the rest are merely too small to show it.
+    which &= (lost >= 2 * rest * cases) & (cases[~which].sum() > NOTABLE * cases.sum())
     chance = betainc(lost[which], np.maximum(kept[which], 0) + 1, rest)
     which[which] = chance * len(lost) < _BY_CHANCE
     return which
