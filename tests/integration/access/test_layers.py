@@ -40,10 +40,15 @@ def test_every_field_that_is_offered_can_be_classed_and_fetched(accounts, diseas
     http = accounts.owner
     layers = ok(http.get(f"{disease_map}/layers"))
     assert layers["level"] == "area"
-    assert layers["investigations"] == [
-        {"name": "lung", "sexes": ["male", "female", "both"]},
-        {"name": "Men", "sexes": ["male"]},
-    ]
+    lung, men = layers["investigations"]
+    assert (lung["name"], lung["sexes"]) == ("lung", ["male", "female", "both"])
+    assert men == {
+        "name": "Men",
+        "sexes": ["male"],
+        "subtitles": ["Males, all ages, 2015–2024"],
+        "caution": "",
+        "no_verdict": False,
+    }
     usual = {"investigation": "lung", "sex": "both", "field": "smoothed_relative_risk"}
     assert layers["defaults"] == usual
     limits = {field["name"]: field["limits"] for field in layers["fields"]}
