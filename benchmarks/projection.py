@@ -25,7 +25,7 @@ from smallarea_simulation.dask.engine import Engine
 from smallarea_simulation.filter.grid_rates import rate_and_test
 from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
-from smallarea_simulation.scan.clusters import scan
+from smallarea_simulation.scan.clusters import scan_records
 
 _TASKS_TIMED = 5
 _EMPTY_TASKS = 100
@@ -45,7 +45,7 @@ class Simulation:
         if study.filter:
             rate_and_test(records, Grid.from_frame(self.grid), study.filter, run, no_progress)
         else:
-            scan(records, study.scan.max_share, run, no_progress)
+            scan_records(records, study.scan.max_share, run, no_progress)
 
     def in_miniature(self) -> "Simulation":
         grid = None if self.grid is None else self.grid[:100]

@@ -19,12 +19,8 @@ from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile, read_table
 from smallarea_common.spans import year_spans
-from smallarea_extraction.hierarchy import Level
-from smallarea_extraction.loading.columns import recognise, usual_names
-from smallarea_extraction.loading.dataset import Load, load_tables
-from smallarea_extraction.tables import CountTable
-from smallarea_geography.geography import build_geography
-from smallarea_geography.postcodes import read_postcodes
+from smallarea_extraction.facade import CountTable, Level, Load, load_tables, recognise, usual_names
+from smallarea_geography.facade import build_geography, read_postcodes
 
 Files = dict[str, UserFile]
 

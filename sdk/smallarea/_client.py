@@ -183,11 +183,13 @@ class Client:
         """A disease map's results with their areas' shapes, or a filter's with its grid points."""
         import geopandas as gpd
 
+        from smallarea_common.study.types import DISEASE_MAP, SPATIAL_FILTER
+
         status, results = self.status(study_id), self.results(study_id)
-        if status.type == "spatial_filter":
+        if status.type == SPATIAL_FILTER.name:
             points = gpd.points_from_xy(results["Longitude"], results["Latitude"])
             return gpd.GeoDataFrame(results, geometry=points, crs="EPSG:4326")
-        if status.type != "disease_mapping" or status.dataset_id is None:
+        if status.type != DISEASE_MAP.name or status.dataset_id is None:
             raise SmallAreaError(
                 f"The results of a {status.type} are not by area. Its export holds its shapes."
             )

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 from smallarea._output import private
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.runtime.disk import naming_full_disk, refuses_writes
-from smallarea_gateway.db.reserve import Reserve
+from smallarea_gateway.facade import Reserve
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from smallarea_common.runtime.tls import Tls, open_tls
 from smallarea_common.store import Store, open_store
 
 if TYPE_CHECKING:
-    from smallarea_gateway.datasets.demo import Demo
+    from smallarea_gateway.facade import Demo
 
 _log = logging.getLogger("smallarea.rpc")
 _GRACE_SECONDS = 20
@@ -38,7 +38,7 @@ def embedded(
     With `announce`, it is a server that stays. That is given the URL, and then the services warm
     up: any earlier, and the announcement would wait for their imports.
     """
-    from smallarea_gateway.server import serve_gateway
+    from smallarea_gateway.facade import serve_gateway
 
     serialise_imports()
     settings = settings.model_copy(update={"host": "127.0.0.1"})
@@ -73,7 +73,7 @@ def alone(name: str, settings: Settings) -> Iterator[str]:
     """One part, with its metrics and probes. Yields the address that it listens on."""
     serialise_imports()
     if name.startswith("dask-"):
-        from smallarea_simulation.dask.nodes import scheduler, worker
+        from smallarea_simulation.facade import scheduler, worker
 
         start = scheduler if name == "dask-scheduler" else worker
         with start(settings) as node, monitored(settings, node.ready):
@@ -99,7 +99,7 @@ def alone(name: str, settings: Settings) -> Iterator[str]:
 def _gateway(
     settings: Settings, store: Store, credential: str, tls: Tls | None
 ) -> AbstractContextManager[str]:
-    from smallarea_gateway.server import serve_gateway
+    from smallarea_gateway.facade import serve_gateway
 
     # Without the owner's token, only accounts get in.
     token = settings.token.get_secret_value() if settings.token else None
@@ -125,7 +125,7 @@ def _server(
     name: str, settings: Settings, store: Store, credential: str, tls: Tls | None = None
 ) -> Server:
     def make() -> object:
-        return import_module(f"smallarea_{name}.service").Service(store, settings)
+        return import_module(f"smallarea_{name}.facade").Service(store, settings)
 
     return Server(name, make, credential, tls)
 

@@ -9,15 +9,22 @@ from smallarea._warn import warn
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.runtime.settings import read_settings
-from smallarea_common.study.options import FilterOptions
-from smallarea_simulation import case_totals
-from smallarea_simulation.dask.engine import Engine
-from smallarea_simulation.dmap.files import RECORD_COLUMNS, read_grid, read_records
-from smallarea_simulation.filter import grid_rates
-from smallarea_simulation.filter.significance import optimal_size
-from smallarea_simulation.monte_carlo import MonteCarlo, checked_seed
-from smallarea_simulation.records import Grid, Records
-from smallarea_simulation.scan import clusters as scan
+from smallarea_common.study.options import DEFAULTS, FilterOptions
+from smallarea_simulation.facade import (
+    RECORD_COLUMNS,
+    Engine,
+    Grid,
+    MonteCarlo,
+    Records,
+    checked_seed,
+    optimal_size,
+    rate_and_test,
+    rate_and_test_alternative,
+    read_grid,
+    read_records,
+    scan_records,
+)
+from smallarea_simulation.facade import simulate_cases as drawn_cases
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,8 @@ def spatial_filter(
     existing: bool = False,
     selective: bool = False,
     external: bool = False,
-    simulations: int = 999,
-    seed: int = 1,
+    simulations: int = DEFAULTS.simulations,
+    seed: int = DEFAULTS.seed,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
     """Rates and tests in a circle around each grid point: DMAP's "Rate and Test (Real)".
@@ -66,7 +73,7 @@ def spatial_filter(
     options = _options(grid, adaptive, fixed, existing, selective, external)
     run = _monte_carlo(simulations, seed)
     records = _records(diseasepop)
-    rates = grid_rates.rate_and_test(records, _grid(grid, records, options), options, run, progress)
+    rates = rate_and_test(records, _grid(grid, records, options), options, run, progress)
     warn(*rates.warnings)
     return rates.table
 
@@ -81,8 +88,8 @@ def simulate_filter(
     selective: bool = False,
     external: bool = False,
     draws: int = 7,
-    simulations: int = 999,
-    seed: int = 1,
+    simulations: int = DEFAULTS.simulations,
+    seed: int = DEFAULTS.seed,
     progress: Progress = no_progress,
 ) -> pd.DataFrame:
     """What a filter would show if a supposed pattern were true: DMAP's "Rate and Test (Sim)".
@@ -96,13 +103,17 @@ def simulate_filter(
     run = _monte_carlo(simulations, seed)
     records = _records(diseasepop)
     points = _grid(grid, records, options)
-    rates = grid_rates.rate_and_test_alternative(records, points, options, draws, run, progress)
+    rates = rate_and_test_alternative(records, points, options, draws, run, progress)
     warn(*rates.warnings)
     return rates.table
 
 
 def simulate_cases(
-    diseasepop: Source, *, alternative: bool = False, external: bool = False, seed: int = 1
+    diseasepop: Source,
+    *,
+    alternative: bool = False,
+    external: bool = False,
+    seed: int = DEFAULTS.seed,
 ) -> pd.DataFrame:
     """The same table with random cases in its fourth column: DMAP's "Simulate Case".
 
@@ -113,7 +124,7 @@ def simulate_cases(
         seed: The same seed gives the same cases.
     """
     records = _records(diseasepop)
-    cases = case_totals.simulate_cases(records, alternative, external, checked_seed(seed))
+    cases = drawn_cases(records, alternative, external, checked_seed(seed))
     place = (records.ids, records.latitude, records.longitude)
     columns = (*place, cases, records.expected, records.population, records.area_class)
     return pd.DataFrame(dict(zip(RECORD_COLUMNS, columns, strict=True)))
@@ -137,9 +148,9 @@ def optimal_filter_size(
 def cluster_scan(
     diseasepop: Source,
     *,
-    max_share: float = 0.5,
-    simulations: int = 999,
-    seed: int = 1,
+    max_share: float = DEFAULTS.max_share,
+    simulations: int = DEFAULTS.simulations,
+    seed: int = DEFAULTS.seed,
     progress: Progress = no_progress,
 ) -> ClusterScan:
     """Kulldorff's circular Poisson scan for clusters of high risk.
@@ -152,7 +163,7 @@ def cluster_scan(
         progress: Called with the share done and what is being done.
     """
     run = _monte_carlo(simulations, seed)
-    found = scan.scan(_records(diseasepop), max_share, run, progress)
+    found = scan_records(_records(diseasepop), max_share, run, progress)
     warn(*found.warnings)
     return ClusterScan(found.table, found.members)
 
@@ -189,7 +200,7 @@ def _records(source: Source) -> Records:
 
 def _grid(source: Source | None, records: Records, options: FilterOptions) -> Grid:
     if source is None:
-        from smallarea_geography.prepare import default_grid
+        from smallarea_geography.facade import default_grid
 
         return Grid.from_frame(default_grid(records.latitude, records.longitude))
     read = read_grid(opened(source, "grid"), options.existing, options.selective)

@@ -3,40 +3,41 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import Literal
+from typing import Any
 
 from pydantic import Field
 
 from smallarea._analyses.adjacency import needs_neighbours, read_neighbours
-from smallarea._analyses.extract_file import Extract, read_extract
-from smallarea._analyses.extract_rows import whole_numbers_in
 from smallarea._analyses.priors import given_priors
-from smallarea._inputs import Source, all_rows, amounts_in, column_names, opened
+from smallarea._inputs import Source, column_names, opened
 from smallarea._paths import path_of
 from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.model import Name, validated
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.reading import read_table
-from smallarea_common.study.areas import MOST_BANDS
-from smallarea_common.study.options import (
-    DEFAULTS,
-    OLDEST,
-    Age,
-    Rates,
-    Smoothing,
-    StudyOptions,
+from smallarea_common.reading.checks import all_rows, amounts_in, whole_numbers_in
+from smallarea_common.study.defaults import RerunType
+from smallarea_common.study.options import DEFAULTS, OLDEST, Age, Rates, Smoothing, StudyOptions
+from smallarea_common.study.types import DISEASE_MAP, RISK_ANALYSIS, STUDY_TYPES
+from smallarea_extraction.facade import Extract, read_extract
+from smallarea_statistics.facade import (
+    STANDARDS,
+    Analysis,
+    StudyTables,
+    analyse_risk,
+    chosen_standard,
+    map_disease,
+    stacked,
 )
-from smallarea_statistics.disease_map import map_disease
-from smallarea_statistics.risk_analysis import analyse_risk
-from smallarea_statistics.standard_populations import STANDARDS, chosen_standard
-from smallarea_statistics.tables import Analysis, StudyTables, stacked
 
 __all__ = ["StudyTables", "rerun"]
 
-RerunType = Literal["disease_mapping", "risk_analysis"]
-
 _LAST_BAND = 100
+_NOT_FROM_AN_EXTRACT = {name for kind in STUDY_TYPES.values() for name in kind.options} - {
+    *DISEASE_MAP.options,
+    *RISK_ANALYSIS.options,
+}
 
 
 class _Options(StudyOptions):
@@ -64,6 +65,7 @@ def rerun(
     simulations: int = DEFAULTS.simulations,
     seed: int = DEFAULTS.seed,
     progress: Progress = no_progress,
+    **study_options: Any,
 ) -> StudyTables:
     """Calculate a disease map or a risk analysis from an extract, the RIF's or smallarea's.
 
@@ -84,7 +86,14 @@ def rerun(
         simulations: For Stone's test.
         seed: For Stone's test.
         progress: Called with the share done and what is being done.
+        study_options: Any other option of such a study, as a study file writes it, such as
+            `rates={"standard": "who"}`.
     """
+    priors = given_priors(spatial_prior, independent_prior)
+    if priors and "priors" in study_options:
+        raise SmallAreaError("rerun: give priors or spatial_prior and independent_prior, not both.")
+    if standard is not None and study_options.get("rates") is not None:
+        raise SmallAreaError("rerun: give rates or standard, not both.")
     given = {
         "outcome": outcome,
         "covariates": column_names(covariates),
@@ -92,12 +101,15 @@ def rerun(
         "investigation": investigation,
         "pool_sexes": pool_sexes,
         "smoothing": smoothing,
-        "priors": given_priors(spatial_prior, independent_prior),
+        "priors": priors,
         "age_groups": age_groups,
         "simulations": simulations,
         "seed": seed,
     }
-    options = validated(_Options, given, "rerun")
+    options = validated(_Options, given | study_options, "rerun")
+    for name in sorted(_NOT_FROM_AN_EXTRACT):
+        if getattr(options, name) != getattr(DEFAULTS, name):
+            raise SmallAreaError(f"rerun: {name} is no option of a disease map or a risk analysis.")
     if any(lower >= higher for lower, higher in pairwise(options.age_groups or ())):
         raise SmallAreaError("The age groups must be lower limits that rise, such as 0, 5, 10.")
     if standard is not None:
@@ -117,31 +129,13 @@ def rerun(
             "standard population needs to know. Give the lower limit of each, from group 0: "
             "--age-groups 0,1,2,3,4,5,10,15 and so on (in Python, age_groups)."
         )
-    if (options.type or _type_of(data, options)) == "risk_analysis":
+    kind = options.type or data.study_type(smoothed=bool(options.smoothing)).name
+    if kind == RISK_ANALYSIS.name:
         analysis = _risk_analysis(data, options, part_of(progress, 0.5, 1))
     else:
         analysis = _disease_map(data, options, adjacency, part_of(progress, 0.5, 1))
     warn(*analysis.warnings)
     return stacked({options.investigation or options.outcome: analysis.tables})
-
-
-def _type_of(data: Extract, options: _Options) -> RerunType:
-    """The RIF gives each area of a map its own band, and smallarea puts them all in one."""
-    areas, bands = len(data.areas), data.areas["band_id"].nunique()
-    measured = data.areas[["exposure", "distance_km"]].notna().any(axis=None)
-    if 1 < bands < areas:
-        return "risk_analysis"
-    if bands == 0 or bands > MOST_BANDS or options.smoothing:
-        return "disease_mapping"
-    if bands == 1 and data.states_ages and not measured:
-        return "disease_mapping"
-    if bands > 1 and data.areas["exposure"].nunique() > 1:
-        return "risk_analysis"
-    why = "its areas are all in one band" if bands == 1 else "each of its bands has one area"
-    raise SmallAreaError(
-        f"{data.name} could be from a disease map or a risk analysis, since {why}. Say which "
-        "with --type disease_mapping or --type risk_analysis (in Python, type)."
-    )
 
 
 def _disease_map(

@@ -10,6 +10,7 @@ from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say, warn
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import counted
+from smallarea_common.study.defaults import MAX_SHARE, SEED, SIMULATIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,8 +53,8 @@ def spatial_filter(
     external: Annotated[
         bool, typer.Option("--external", help="Simulate the expected total, not the observed.")
     ] = False,
-    sims: Sims = 999,
-    seed: Seed = 1,
+    sims: Sims = SIMULATIONS,
+    seed: Seed = SEED,
 ) -> None:
     """Test risk round each point of a grid, as DMAP does."""
     check_outputs([out], diseasepop, grid)
@@ -79,12 +80,12 @@ def scan(
     out: Out,
     max_share: Annotated[
         float, typer.Option(metavar="SHARE", help="The largest circle's share of expected cases.")
-    ] = 0.5,
+    ] = MAX_SHARE,
     members: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also list the records of each cluster.")
     ] = None,
-    sims: Sims = 999,
-    seed: Seed = 1,
+    sims: Sims = SIMULATIONS,
+    seed: Seed = SEED,
 ) -> None:
     """Find circular clusters with Kulldorff's Poisson scan."""
     check_outputs([out, members], diseasepop)
@@ -109,7 +110,7 @@ def filter_size(
     weighted: Annotated[bool, typer.Option("--weighted", help="For DMAP's WZvalue.")] = False,
 ) -> None:
     """Print the expected cases that an adaptive filter needs."""
-    from smallarea_simulation.filter.significance import optimal_size
+    from smallarea_simulation.facade import optimal_size
 
     size = optimal_size(relative_risk, alpha, weighted)
     for message in size.warnings:
@@ -127,7 +128,7 @@ def simulate_cases(
     external: Annotated[
         bool, typer.Option("--external", help="Draw that column's total, not the fifth's.")
     ] = False,
-    seed: Seed = 1,
+    seed: Seed = SEED,
 ) -> None:
     """Copy a disease-population file, with random cases in it."""
     check_outputs([out], diseasepop)
@@ -156,8 +157,8 @@ def simulate_filter(
     draws: Annotated[
         int, typer.Option(metavar="N", help="Sets of cases to take medians over, an odd number.")
     ] = 7,
-    sims: Sims = 999,
-    seed: Seed = 1,
+    sims: Sims = SIMULATIONS,
+    seed: Seed = SEED,
 ) -> None:
     """See what a filter would find in a supposed pattern."""
     check_outputs([out], diseasepop, grid)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from smallarea_common.study.defaults import PRIOR_RATE, PRIOR_SHAPE
+
 StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status` lists it.")]
 Out = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
 Adjacency = Annotated[
@@ -13,7 +15,10 @@ Adjacency = Annotated[
 ]
 Prior = Annotated[
     tuple[float, float] | None,
-    typer.Option(metavar="SHAPE RATE", help="Gamma prior on this precision. Default: 0.5 0.0005."),
+    typer.Option(
+        metavar="SHAPE RATE",
+        help=f"Gamma prior on this precision. Default: {PRIOR_SHAPE} {PRIOR_RATE}.",
+    ),
 ]
 PoolSexes = Annotated[
     bool, typer.Option("--pool-sexes", help="Standardise both sexes as one, as the RIF does.")

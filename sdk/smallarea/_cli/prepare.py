@@ -10,6 +10,7 @@ from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.study.defaults import SEED
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,7 +100,7 @@ def random_points(
     box: Edges = None,
     within: Within = None,
     weights: Annotated[Path | None, _file("A raster of each cell's relative chance.")] = None,
-    seed: Annotated[int, typer.Option(help="The same seed gives the same points.")] = 1,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same points.")] = SEED,
     layer: Layer = None,
     crs: Crs = None,
 ) -> None:

@@ -1,7 +1,7 @@
 """The command that repeats a study's statistics from its extract."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -10,6 +10,7 @@ from smallarea._cli.options import Adjacency, PoolSexes, Prior
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_folder, check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.study.defaults import SEED, SIMULATIONS, RerunType, Smoothing
 
 app = typer.Typer()
 
@@ -25,14 +26,14 @@ def rerun(
     ] = None,
     pool_sexes: PoolSexes = False,
     study_type: Annotated[
-        Literal["disease_mapping", "risk_analysis"] | None,
+        RerunType | None,
         typer.Option("--type", help="Default: told from the extract's bands."),
     ] = None,
     investigation: Annotated[
         str | None, typer.Option(metavar="NAME", help="Its name. Default: the outcome.")
     ] = None,
     smoothing: Annotated[
-        Literal["het", "car", "bym"] | None, typer.Option(help="A full Bayes model for a map.")
+        Smoothing | None, typer.Option(help="A full Bayes model for a map.")
     ] = None,
     adjacency: Adjacency = None,
     spatial_prior: Prior = None,
@@ -48,8 +49,8 @@ def rerun(
         str | None,
         typer.Option(metavar="0,5,...", help="Lower limits of the age groups of a RIF extract."),
     ] = None,
-    sims: Annotated[int, typer.Option(help="Simulations for Stone's test.")] = 999,
-    seed: Annotated[int, typer.Option(help="The seed for Stone's test.")] = 1,
+    sims: Annotated[int, typer.Option(help="Simulations for Stone's test.")] = SIMULATIONS,
+    seed: Annotated[int, typer.Option(help="The seed for Stone's test.")] = SEED,
 ) -> None:
     """Repeat a study's statistics from its extract."""
     check_folder(out)

@@ -106,7 +106,7 @@ def service(
 def migrate() -> None:
     """Bring the database's tables up to date. A gateway also does this when it starts."""
     from smallarea_common.runtime.settings import read_settings
-    from smallarea_gateway.db.database import Database
+    from smallarea_gateway.facade import Database
 
     with closing(Database(read_settings())) as database:
         database.migrate()

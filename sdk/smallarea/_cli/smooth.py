@@ -1,7 +1,7 @@
 """The command that smooths a file of observed and expected counts."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -10,6 +10,7 @@ from smallarea._cli.options import Adjacency, Out, Prior
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import SmallAreaError, counted
+from smallarea_common.study.defaults import SmoothModel
 
 app = typer.Typer()
 
@@ -18,7 +19,7 @@ app = typer.Typer()
 def smooth(
     areas: Annotated[Path, typer.Argument(help="A table of area_id, observed and expected.")],
     model: Annotated[
-        Literal["eb", "het", "car", "bym"],
+        SmoothModel,
         typer.Option(case_sensitive=False, help="Empirical Bayes, or a full Bayes model too."),
     ],
     out: Out,

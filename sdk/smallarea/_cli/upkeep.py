@@ -13,8 +13,7 @@ from smallarea_common.errors import SmallAreaError, counted
 
 if TYPE_CHECKING:
     from smallarea_common.store import Store
-    from smallarea_gateway.db.database import Database
-    from smallarea_gateway.upkeep.archive import Manifest
+    from smallarea_gateway.facade import Database, Manifest
 
 app = typer.Typer()
 
@@ -22,7 +21,7 @@ app = typer.Typer()
 @app.command()
 def backup(file: Annotated[Path, typer.Argument(metavar="FILE", help="To write.")]) -> None:
     """Write every dataset, study and account to one file. Studies may go on running."""
-    from smallarea_gateway.upkeep.backup import back_up
+    from smallarea_gateway.facade import back_up
 
     with (
         _install() as (database, store),
@@ -41,7 +40,7 @@ def restore(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="Written by `smallarea backup`.")],
 ) -> None:
     """Fill an empty install from a backup."""
-    from smallarea_gateway.upkeep.restore import restore as restore_from
+    from smallarea_gateway.facade import restore as restore_from
 
     with _install() as (database, store), progress_bar("Restoring") as progress:
         manifest = restore_from(database, store, file, progress)
@@ -53,7 +52,7 @@ def tidy(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="List them, and keep them.")] = False,
 ) -> None:
     """Remove day-old artifacts that nothing refers to."""
-    from smallarea_gateway.upkeep.tidy import tidy as remove_unused
+    from smallarea_gateway.facade import tidy as remove_unused
 
     with _install() as (database, store):
         unused = remove_unused(database, store, dry_run=dry_run)
@@ -67,7 +66,7 @@ def tidy(
 def _install() -> Iterator[tuple["Database", "Store"]]:
     from smallarea_common.runtime.settings import read_settings
     from smallarea_common.store import open_store
-    from smallarea_gateway.db.database import Database
+    from smallarea_gateway.facade import Database
 
     settings = read_settings()
     if settings.url:

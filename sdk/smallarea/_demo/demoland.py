@@ -7,7 +7,7 @@ from smallarea._demo.country import write_country
 from smallarea._demo.truth import Country
 from smallarea._study_file import read_study
 from smallarea_common.progress import Progress, no_progress
-from smallarea_gateway.datasets.demo import Demo
+from smallarea_gateway.facade import Demo
 
 AREAS = 1500
 # Chosen for its coastline.

@@ -5,6 +5,7 @@ from smallarea._demo.truth import Country
 from smallarea_common.errors import counted
 from smallarea_common.replies import StudyStatus
 from smallarea_common.sexes import BOTH
+from smallarea_common.study.types import DISEASE_MAP, RISK_ANALYSIS, SPATIAL_FILTER
 
 
 def finding(client: Client, study: StudyStatus, country: Country) -> str:
@@ -12,20 +13,20 @@ def finding(client: Client, study: StudyStatus, country: Country) -> str:
     if "genders" in results:
         results = results[results["genders"] == BOTH]
 
-    if study.type == "disease_mapping":
+    if study.type == DISEASE_MAP.name:
         risk = results["smoothed_smr"]
         raised = (results["exceedance_probability"] > 0.95).sum()
         return (
             f"Smoothed risk runs from {risk.min():.2f} to {risk.max():.2f}, and is very likely "
             f"above 1 in {counted(raised, 'area')}."
         )
-    if study.type == "risk_analysis":
+    if study.type == RISK_ANALYSIS.name:
         risks = ", ".join(f"{risk:.2f}" for risk in results["relative_risk"])
         return (
             f"Relative risk by band, outwards: {risks}. Planted: "
             f"{country.sites[0].relative_risk:g} at a works, fading with distance."
         )
-    if study.type == "spatial_filter":
+    if study.type == SPATIAL_FILTER.name:
         flagged = (results["Pvalue_fwer"] <= 0.05).sum()
         return (
             f"{flagged:,} of {len(results):,} grid points are too high for chance. Planted: one "

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from smallarea._init.doubts import added_rows, numbered_ages, oncology_sites
 from smallarea._init.levels import Level, arrange_levels, describe_clash, link_tables, unused_name
 from smallarea._init.survey import Survey, survey
 from smallarea._init.tables import Entry, entries_for
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading.header import key
+from smallarea_extraction.facade import added_rows, numbered_ages, oncology_sites
 
 _KINDS = ("population", "cases", "covariates")
 

@@ -5,21 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
-import shapely
-
-from smallarea._init.survey import Sample, Shapes, Survey
+from smallarea._init.survey import Shapes, Survey
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading.header import is_number, key
 from smallarea_common.reading.values import match_ids
-from smallarea_extraction.loading.columns import recognise, words_of
-from smallarea_geography.ground import reprojected
-from smallarea_geography.hierarchy import NESTED_SHARE, find_parents
-from smallarea_geography.levels import areas_in
+from smallarea_extraction.facade import Sample, recognise, words_of
+from smallarea_geography.facade import areas_in, mostly_nested
 
 _NAME = re.compile(r"name|label|nombre|\bnom\b|nm$")
 _GENERIC = re.compile(r"(area|geo|object|f)?(id|code|name)?")
 _PROBED_IDS = 2000
-_PROBED_SHAPES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,15 +139,9 @@ def _nests(finer: Level, coarser: Level) -> bool:
     if len(coarser.ids) >= len(finer.ids) or not (finer.shapes.has_crs and coarser.shapes.has_crs):
         return False
     try:
-        parts, wholes = (areas_in(level.shapes.features, level.id) for level in (finer, coarser))
-        moved = reprojected(wholes.shapes, wholes.crs, parts.crs)
-        wholes = replace(wholes, shapes=moved, crs=parts.crs)
-        parents = wholes.shapes[find_parents(parts, wholes).rows]
+        return mostly_nested(*(areas_in(one.shapes.features, one.id) for one in (finer, coarser)))
     except SmallAreaError:
         return False
-    some = slice(None, None, 1 + len(parents) // _PROBED_SHAPES)
-    shared = shapely.area(shapely.intersection(parts.shapes[some], parents[some]))
-    return bool((shared > NESTED_SHARE * shapely.area(parts.shapes[some])).mean() > 0.97)
 
 
 def describe_clash(link: Link) -> str:

@@ -11,10 +11,10 @@ import numpy as np
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
-from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.reading import UserFile, read_table
 from smallarea_common.shapefiles import COMPANIONS
-from smallarea_extraction.loading.columns import usual_names
-from smallarea_geography.features import Features, holds_features, read_features
+from smallarea_extraction.facade import Sample, usual_names
+from smallarea_geography.facade import Features, holds_features, read_features
 
 MOST_FILES = 200
 _DEEPEST = 3
@@ -34,17 +34,6 @@ class Shapes:
 
     def is_unique(self, column: str) -> bool:
         return len(self.columns[column]) == len(self.features.frame)
-
-
-@dataclass(frozen=True)
-class Sample:
-    file: str
-    table: Table
-    rows: Rows
-    """The first rows."""
-
-    def values(self, column: int) -> list[str]:
-        return [value for value in self.rows.distinct(column)[0] if value]
 
 
 @dataclass

@@ -8,11 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from smallarea._init.levels import Link
-from smallarea._init.survey import Sample
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading.header import is_number, key
 from smallarea_common.reading.values import Special, parse_year
-from smallarea_extraction.loading.columns import Columns, TableKind, recognise, words_of
+from smallarea_extraction.facade import Columns, Sample, TableKind, recognise, words_of
 
 _PEOPLE = re.compile(r"\bpop|census|denominator|people|persons|residents|person years")
 _CASES = re.compile(r"case|cancer|death|mortality|inciden|admission|registr|numerator|tumou?r")

@@ -14,6 +14,7 @@ from smallarea._init.draft import Draft, about
 from smallarea._init.levels import Level
 from smallarea._init.tables import Entry
 from smallarea_common.errors import SmallAreaError, listing
+from smallarea_common.study.types import DISEASE_MAP
 
 _DATASET = "dataset.toml"
 _UNKNOWN_CRS = "FILL IN"
@@ -122,7 +123,7 @@ def _study(draft: Draft) -> list[str]:
     return [
         "{",
         f"  name: {_value(cases.name.replace('_', ' ').capitalize() + ' by ' + level.name)},",
-        '  type: "disease_mapping",',
+        f"  type: {_value(DISEASE_MAP.name)},",
         f"  geography: {_value(draft.name)},",
         "  // Every area of this level is compared with all of them together.",
         f"  study_area: {{ level: {_value(level.name)} }},",

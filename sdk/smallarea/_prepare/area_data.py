@@ -8,16 +8,13 @@ import pandas as pd
 from smallarea._inputs import Source, column_names, opened
 from smallarea._prepare.inputs import CASES, PEOPLE, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table
-from smallarea._prepare.strata import expected_cases, match_strata, without_totals
+from smallarea._prepare.strata import match_strata, without_totals
 from smallarea_common.arrays import Floats, Ints, Texts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import UserFile
 from smallarea_common.reading.values import match_ids
-from smallarea_geography.centroids import centroids
-from smallarea_geography.features import holds_features
-from smallarea_geography.levels import areas_in
-from smallarea_geography.prepare.zones import id_column_of, shapes_at
-from smallarea_statistics.standardise import sum_by
+from smallarea_geography.facade import centres_at, holds_features
+from smallarea_statistics.facade import expected_cases, sum_by
 
 
 def diseasepop_from_areas(
@@ -71,8 +68,8 @@ def diseasepop_from_areas(
             raise SmallAreaError(f"{ill.name} has its own expected counts. Name no covariates.")
         expected = sum_by(case_area, len(ids), given)
     else:
-        case_strata, strata = match_strata(ill, everyone, covariates)
-        by_row = expected_cases(counts, case_strata, people, strata, reading.notes)
+        strata = match_strata(ill, everyone, covariates)
+        by_row = expected_cases(counts, people, strata, reading.notes.append)
         expected = sum_by(area, len(ids), by_row)
 
     if places is None:
@@ -153,10 +150,9 @@ def _places_in(
     """The name of the source, and its areas' ids, latitudes and longitudes."""
     file = opened(source, "places")
     if isinstance(file, UserFile) and holds_features(file):
-        features = shapes_at(file.path, layer=layer, crs=crs)
-        areas = areas_in(features, id_column_of(features, id_column))
+        areas, north, east = centres_at(file.path, id_column=id_column, layer=layer, crs=crs)
         reading.notes.extend(areas.warnings)
-        return areas.file, areas.ids, *centroids(areas.shapes, areas.crs)
+        return areas.file, areas.ids, north, east
     data = reading.table(source, "places")
     area, ids = pd.factorize(data.area_ids(id_column)[1])
     return data.name, ids, *_own_places(data, area, crs)

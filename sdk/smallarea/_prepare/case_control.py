@@ -12,6 +12,7 @@ from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_cl
 from smallarea._prepare.strata import match_strata
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, counted
+from smallarea_statistics.facade import expected_among_controls
 
 _IS_CASE = dict.fromkeys(("1", "1.0", "1,0", "case", "yes", "y", "true"), True) | dict.fromkeys(
     ("0", "0.0", "0,0", "control", "no", "n", "false"), False
@@ -104,10 +105,10 @@ def _shares(groups: list[Input], is_case: Flags, covariates: Sequence[str]) -> F
     strata[is_case], strata[~is_case] = match_strata(
         cases, controls, covariates, by_age_and_sex=False
     )
-    shares = (np.bincount(strata, is_case) / np.bincount(strata))[strata]
+    shares = expected_among_controls(is_case, strata, cases.notes.append)
     if alone := (shares == 1).sum():
         cases.notes.append(
             f"{cases.name} has {counted(alone, 'case')} in strata with no control, which can "
             "show no excess. Use fewer or coarser covariates."
         )
-    return np.asarray(shares)
+    return shares

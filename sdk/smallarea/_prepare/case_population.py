@@ -8,13 +8,12 @@ import pandas as pd
 from smallarea._inputs import Source, column_names
 from smallarea._prepare.inputs import AREA, Input, Reading
 from smallarea._prepare.layouts import diseasepop_table, point_table, stacked_classes
-from smallarea._prepare.strata import expected_cases, match_strata, without_totals
+from smallarea._prepare.strata import match_strata, without_totals
 from smallarea_common.arrays import Floats
 from smallarea_common.errors import counted, listing
 from smallarea_common.reading.values import match_ids
-from smallarea_geography.prepare.globe import directions
-from smallarea_statistics.limits import ratio
-from smallarea_statistics.standardise import sum_by
+from smallarea_geography.facade import far_beyond
+from smallarea_statistics.facade import expected_by_census, expected_cases, sum_by
 
 
 def diseasepop_from_population(
@@ -47,8 +46,8 @@ def diseasepop_from_population(
     counts = np.ones(len(ill.rows)) if counts is None else counts
     people = points.people()
     if census is None:
-        case_strata, strata = match_strata(ill, points, covariates)
-        expected = expected_cases(counts, case_strata, people, strata, reading.notes)
+        strata = match_strata(ill, points, covariates)
+        expected = expected_cases(counts, people, strata, reading.notes.append)
     else:
         mix = reading.table(census, "the census", header="required", expect=covariates)
         expected = _by_census(ill, counts, points, without_totals(mix, covariates), covariates)
@@ -93,26 +92,14 @@ def _by_census(
     if len(bare := ids[(on_points[:-1] == 0) & (in_census > 0)]):
         points.notes.append(f"{points.name} has nobody in these census areas: {listing(bare)}.")
 
-    own = ratio(on_points[:-1], in_census, undefined=0)[area]
-    shared = ratio(on_points[-1:], in_census.sum(keepdims=True), undefined=0)
-    case_strata, strata = match_strata(cases, census, covariates)
-    # Each census row twice: scaled to its own area's points, then to those with no area.
-    expected = expected_cases(
-        counts,
-        case_strata,
-        np.r_[residents * own, residents * shared],
-        np.tile(strata, 2),
-        points.notes,
-    )
-    in_area = sum_by(np.r_[area, np.full(len(area), len(ids))], len(ids) + 1, expected)
-    return people * ratio(in_area, on_points, undefined=0)[home]
+    strata = match_strata(cases, census, covariates)
+    return expected_by_census(counts, residents, strata, area, people, home, points.notes.append)
 
 
 def _note_strays(table: pd.DataFrame, count: int, cases: Input) -> None:
     """Cases far from anybody would make a false cluster at the edge of the map."""
-    places = directions(*table[["Latitude", "Longitude"]].to_numpy().T)
-    apart = np.linalg.norm(places - places[:, count:].mean(axis=1, keepdims=True), axis=0)
-    if (stray := apart[:count] > 1.5 * apart[count:].max()).any():
+    latitude, longitude = table[["Latitude", "Longitude"]].to_numpy().T
+    if (stray := far_beyond(latitude, longitude, np.arange(len(table)) >= count)).any():
         cases.notes.append(
             f"{cases.name} has {counted(stray.sum(), 'row')} far beyond all the population "
             f"points, the first in row {cases.rows.lines[stray.argmax()]:,}. They are kept."

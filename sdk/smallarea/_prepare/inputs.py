@@ -4,19 +4,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from smallarea._inputs import Source, amounts_in, no_rows, opened
+from smallarea._inputs import Source, opened
 from smallarea._warn import warn
 from smallarea_common.arrays import Floats, Texts
 from smallarea_common.column_names import Holds, held
-from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_common.errors import quote
 from smallarea_common.reading import Rows, Table, read_table
+from smallarea_common.reading.checks import amounts_in, no_rows
 from smallarea_common.reading.header import key
-from smallarea_geography.crs import EXAMPLE
-from smallarea_geography.ground import near
-from smallarea_geography.places import COLUMN_NAMES, Locator, coordinate_columns
+from smallarea_geography.facade import COLUMN_NAMES, place_columns, places_in
 
 CASES = ("cases", "Disease_Obs", "observed", "obs", "deaths", "events")
 PEOPLE = ("population", "pop", "total_pop", "persons", "people", "person_years")
@@ -87,42 +85,10 @@ class Input:
         return column, ids
 
     def place_columns(self) -> tuple[int, int] | None:
-        """North then east: by name or, with no header, the second and third as in DMAP IV."""
-        if found := coordinate_columns(self.table, {}):
-            return found.north, found.east
-        return (1, 2) if not self.table.has_header and len(self.table.names) > 2 else None
+        return place_columns(self.table)
 
     def places(self, crs: str | None) -> tuple[Floats, Floats]:
-        """Latitudes and longitudes. `crs` is for columns called x and y."""
-        columns = self.place_columns()
-        if columns is None:
-            raise SmallAreaError(
-                f"{self.name} needs columns called latitude and longitude, or x and y, or with "
-                "no header an id, a latitude and a longitude in that order. Its columns are "
-                f"{listing(filter(None, self.table.names), 12)}."
-            )
-        north, east = (self.rows.numbers(column) for column in columns)
-        named = coordinate_columns(self.table, {})
-        on_grid = named is not None and named.on_grid
-        nowhere = ((north == 0) & (east == 0)).sum()
-        if on_grid and crs:
-            north, east = Locator(crs).on_grid(east, north, self.name)
-            if np.isnan(north).any():
-                raise self.rows.errors(np.isnan(north), columns[0], "is off the Earth. Check crs")
-        hint = f"For x and y on a grid, give crs, {EXAMPLE}" if on_grid else "Give degrees"
-        if (beyond := np.abs(north) > 90).any():
-            raise self.rows.errors(beyond, columns[0], f"is not a latitude from -90 to 90. {hint}")
-        if (beyond := (east < -180) | (east > 360)).any():
-            why = f"is not a longitude from -180 to 180 or from 0 to 360. {hint}"
-            raise self.rows.errors(beyond, columns[1], why)
-        if on_grid and not crs:
-            self.notes.append(f"{self.name}: took x and y as degrees. If they are not, give crs.")
-        if nowhere:
-            self.notes.append(
-                f"{self.name} has {counted(nowhere, 'row')} at 0, 0, which often stands for a "
-                "place that is not known. They are kept."
-            )
-        return north, near(east, 0)
+        return places_in(self.table, self.rows, self.name, crs, self.notes.append)
 
 
 class Reading:

@@ -15,13 +15,19 @@ from smallarea._warn import warn
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import Model, validated
 from smallarea_common.progress import Progress, no_progress
-from smallarea_common.study.options import Seed
-from smallarea_geography.prepare import following_grid
-from smallarea_geography.prepare.globe import MOST_POINTS
-from smallarea_geography.prepare.lattice import lattice_grid
-from smallarea_geography.prepare.random_points import even_points, weighted_points
-from smallarea_geography.prepare.rasters import raster_at
-from smallarea_geography.prepare.zones import Box, Zones, mask_at, zones_at
+from smallarea_common.study.options import DEFAULTS, Seed
+from smallarea_geography.facade import (
+    MOST_POINTS,
+    Box,
+    Zones,
+    even_points,
+    lattice_grid,
+    mask_at,
+    raster_at,
+    weighted_points,
+    zones_at,
+)
+from smallarea_geography.facade import default_grid as following_grid
 
 Edges: TypeAlias = tuple[float, float, float, float]
 _Miles = Annotated[float, Field(ge=0.001, le=10_000)]
@@ -103,7 +109,7 @@ def default_grid(places: Source, *, crs: str | None = None) -> pd.DataFrame:
         crs: The coordinate system of columns called x and y.
     """
     reading = Reading()
-    grid = following_grid.default_grid(*reading.table(places, "places").places(crs))
+    grid = following_grid(*reading.table(places, "places").places(crs))
     reading.warn()
     return point_table("GridID", grid["latitude"], grid["longitude"]).assign(Area_Class="0")
 
@@ -114,7 +120,7 @@ def random_points(
     box: Edges | None = None,
     within: File | None = None,
     weights: File | None = None,
-    seed: int = 1,
+    seed: int = DEFAULTS.seed,
     layer: str | None = None,
     crs: str | None = None,
 ) -> pd.DataFrame:

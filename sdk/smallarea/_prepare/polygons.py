@@ -15,10 +15,8 @@ from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.model import Model, Name, validated
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.reading.header import key
-from smallarea_geography.prepare.aggregation import aggregate
-from smallarea_geography.prepare.rasters import raster_at
-from smallarea_geography.prepare.zones import zones_at
-from smallarea_simulation.dmap.files import GRID_COLUMNS, RECORD_COLUMNS
+from smallarea_geography.facade import aggregate, raster_at, zones_at
+from smallarea_simulation.facade import GRID_COLUMNS, RECORD_COLUMNS
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Matches cases to people by age, sex and other columns, and standardises indirectly."""
+"""Matches cases to people by age, sex and other columns."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from smallarea._prepare.inputs import AGE, SEX, Input
-from smallarea_common.arrays import Floats, Ints
+from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading.header import key
 from smallarea_common.reading.values import LONGEST_LIFE, AgeRange, Special, parse_age, parse_sex
-from smallarea_statistics.limits import ratio
-from smallarea_statistics.standardise import sum_by
+from smallarea_statistics.facade import Strata
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ def without_totals(data: Input, covariates: Sequence[str]) -> Input:
 
 def match_strata(
     cases: Input, people: Input, covariates: Sequence[str], *, by_age_and_sex: bool = True
-) -> tuple[Ints, Ints]:
+) -> Strata:
     """The stratum of each row of the two tables, numbered from 0."""
     strata = np.zeros(len(cases.rows) + len(people.rows), np.int64)
     for factor in _factors(covariates, by_age_and_sex):
@@ -80,32 +79,7 @@ def match_strata(
         levels = {level: at for at, level in enumerate(dict.fromkeys([*theirs[0], *ours[0]]))}
         codes = [np.array([levels[v] for v in values])[rows] for values, rows in (ours, theirs)]
         strata = pd.factorize(strata * len(levels) + np.concatenate(codes))[0]
-    return strata[: len(cases.rows)], strata[len(cases.rows) :]
-
-
-def expected_cases(
-    cases: Floats, case_strata: Ints, people: Floats, strata: Ints, notes: list[str]
-) -> Floats:
-    """Each row of people times the rate of its stratum. The total is that of the cases."""
-    count = max(case_strata.max(), strata.max()) + 1
-    in_stratum, at_risk = sum_by(case_strata, count, cases), sum_by(strata, count, people)
-    expected = people * ratio(in_stratum, at_risk, undefined=0)[strata]
-    if not cases.any():
-        raise SmallAreaError("There are no cases, so there is no rate to expect.")
-    if not expected.any():
-        raise SmallAreaError(
-            "No case is of an age, sex and covariate value that has any people. Check that the "
-            "tables write them in the same way."
-        )
-    if unmatched := in_stratum[at_risk == 0].sum():
-        notes.append(
-            f"The age, sex or covariate of {counted(unmatched, 'case')} is unknown or has no "
-            "people. They are kept, and every expected count is raised in proportion."
-        )
-        expected *= cases.sum() / expected.sum()
-    if (in_stratum > at_risk)[at_risk > 0].any():
-        notes.append("Some strata have more cases than people. Check the columns of counts.")
-    return expected
+    return Strata(strata[: len(cases.rows)], strata[len(cases.rows) :])
 
 
 def _note_lookalikes(data: Input, title: str, covariates: Sequence[str]) -> None:

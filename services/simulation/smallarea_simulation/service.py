@@ -81,12 +81,12 @@ class Service:
         return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables=tables)
 
     def run_scan(self, request: RunScanRequest, progress: Progress) -> RunScanResponse:
-        from smallarea_simulation.scan.clusters import scan
+        from smallarea_simulation.scan.clusters import scan_records
 
         run = self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         with _counted(run, progress) as counting:
-            clusters = scan(
+            clusters = scan_records(
                 records, from_wire(request.options, StudyOptions).max_share, run, counting
             )
         made = {"results": clusters.table, "members": clusters.members}

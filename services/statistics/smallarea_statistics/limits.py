@@ -35,6 +35,11 @@ def relative_risk(observed: Floats, expected: Floats) -> Estimate:
     return Estimate(ratio(observed, expected), ratio(lower, expected), ratio(upper, expected))
 
 
+def risk_columns(observed: Floats, expected: Floats) -> dict[str, Floats]:
+    risk = relative_risk(observed, expected)
+    return {"relative_risk": risk.value, "lower95": risk.lower95, "upper95": risk.upper95}
+
+
 def count_limits(observed: Floats) -> tuple[Floats, Floats]:
     """Exact limits for small counts, and log-normal ones from 100."""
     small = observed < EXACT_BELOW

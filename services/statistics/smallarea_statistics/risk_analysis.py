@@ -19,11 +19,11 @@ from smallarea_statistics.stone import stone
 from smallarea_statistics.tables import (
     Analysis,
     StudyTables,
-    gender_warnings,
     rates_table,
     risks_table,
     unit_labels,
 )
+from smallarea_statistics.wording import gender_warnings
 
 AREA_COLUMNS = ("band_id", "exposure", "distance_km", "site", "site_group")
 

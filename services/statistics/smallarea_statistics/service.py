@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from smallarea_common.counts import Counts
-from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.errors import quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
@@ -29,7 +29,8 @@ from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.records import PLACE_COLUMNS, as_records
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
 from smallarea_statistics.standardise import standardise
-from smallarea_statistics.tables import Analysis, StudyTables, in_context, stacked
+from smallarea_statistics.tables import Analysis, StudyTables, stacked
+from smallarea_statistics.wording import in_context
 
 
 class Service:
@@ -94,10 +95,8 @@ class Service:
         for done, investigation in enumerate(investigations):
             which = f"In {quote(investigation.name)}: " if len(investigations) > 1 else ""
             counts = Counts.load(self._store.path(investigation.counts_key))
-            try:
+            with in_context(which):
                 analysis = analyse(counts, part_of(progress, done * share, (done + 1) * share))
-            except SmallAreaError as error:
-                raise in_context(which, error) from error
             tables[investigation.name] = analysis.tables
             for warning in dict.fromkeys(analysis.warnings):
                 concerned.setdefault(warning, []).append(which)

@@ -49,15 +49,12 @@ def standardise(counts: Counts, areas: int, options: StudyOptions = DEFAULTS) ->
     def by_area(cells: Floats) -> Floats:
         return with_both_sexes(sum_by(counts.cell_area, areas, cells.sum(axis=2)))
 
-    rates = ratio(counts.comparison_cases, counts.comparison_population, undefined=0)
-    expected = by_area(counts.population * rates[counts.cell_profile])
+    comparison = counts.comparison_cases, counts.comparison_population
+    expected = by_area(expected_counts(counts.population, counts.cell_profile, *comparison))
     if options.pool_sexes:
-        rates = ratio(
-            counts.comparison_cases.sum(axis=1, keepdims=True),
-            counts.comparison_population.sum(axis=1, keepdims=True),
-            undefined=0,
-        )
-        expected[:, -1] = by_area(counts.population * rates[counts.cell_profile])[:, -1]
+        persons = (by_sex.sum(axis=1, keepdims=True) for by_sex in comparison)
+        pooled = expected_counts(counts.population, counts.cell_profile, *persons)
+        expected[:, -1] = by_area(pooled)[:, -1]
 
     comparison_cases = with_both_sexes(counts.comparison_cases).sum(axis=(0, 2))
     comparison_people = with_both_sexes(counts.comparison_population).sum(axis=(0, 2))
@@ -69,6 +66,13 @@ def standardise(counts: Counts, areas: int, options: StudyOptions = DEFAULTS) ->
         comparison_rate=ratio(comparison_cases, comparison_people),
         warnings=(*_without_comparison(counts), *_impossible_strata(counts)),
     )
+
+
+def expected_counts(
+    people: Floats, stratum: Ints, comparison_cases: Floats, comparison_people: Floats
+) -> Floats:
+    """N · r for each row of `people`. `stratum` is its row in the comparison area's arrays."""
+    return people * ratio(comparison_cases, comparison_people, undefined=0)[stratum]
 
 
 def with_both_sexes(by_sex: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The tables of a study, and the columns that disease maps and risk analyses share."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -10,15 +10,11 @@ from numpy.typing import ArrayLike
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import Counts
-from smallarea_common.errors import Kind, SmallAreaError
-from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_common.study.options import Rates
-from smallarea_statistics.limits import Estimate, relative_risk
+from smallarea_statistics.limits import Estimate, risk_columns
 from smallarea_statistics.rates import crude_rates, direct_rates, indirect_rates
 from smallarea_statistics.standard_populations import chosen_standard
 from smallarea_statistics.standardise import Standardised
-
-GENDER_NAMES = {MALE: "males", FEMALE: "females", BOTH: "both sexes"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +75,13 @@ def unit_labels(area_ids: ArrayLike) -> pd.DataFrame:
 
 
 def risks_table(labels: pd.DataFrame, totals: Standardised) -> pd.DataFrame:
-    risk = relative_risk(totals.observed, totals.expected)
     return by_gender(
         labels,
         totals.genders,
         population=totals.population,
         observed=totals.observed,
         expected=totals.expected,
-        relative_risk=risk.value,
-        lower95=risk.lower95,
-        upper95=risk.upper95,
+        **risk_columns(totals.observed, totals.expected),
     )
 
 
@@ -107,24 +100,6 @@ def rates_table(
     direct = direct_rates(counts, unit, len(labels), standard)
     table = by_gender(labels, totals.genders, **columns, **_rate("direct", direct.rate))
     return RatesTable(table.assign(standard=standard.name), direct.warnings)
-
-
-def gender_warnings(genders: Ints, each: Sequence[Iterable[str]]) -> list[str]:
-    """Say once what holds for every gender, and otherwise say for which."""
-    concerned = defaultdict(list)
-    for gender, warnings in zip(genders, each, strict=True):
-        for warning in dict.fromkeys(warnings):
-            concerned[warning].append(GENDER_NAMES[int(gender)])
-    return [
-        warning if len(who) == genders.size else f"{' and '.join(who).capitalize()}: {warning}"
-        for warning, who in concerned.items()
-    ]
-
-
-def in_context(prefix: str, error: SmallAreaError) -> SmallAreaError:
-    """Say where the data are at fault. A cancellation keeps its own words."""
-    message = prefix + error.message if error.kind is Kind.INVALID else error.message
-    return SmallAreaError(message, error.kind, error.trace)
 
 
 def _rate(kind: str, rate: Estimate) -> dict[str, Floats]:

@@ -14,7 +14,10 @@ from support.studies import mapping
         (mapping(study_area={"level": "a", "ids": [1001]}), "study_area.ids[0]"),
         (mapping(study_area=None), "needs study_area"),
         (mapping(type="spatial_filter"), "filter: { adaptive: 22 }"),
-        (mapping(type="cluster_scan", smoothing="bym"), "takes no smoothing: only a disease_mapping does"),
+        (
+            mapping(type="cluster_scan", smoothing="bym"),
+            "takes no smoothing: only a disease_mapping does",
+        ),
         (mapping(investigations=[{"name": n, "cases": "c"} for n in "aA"]), "two investigations"),
     ],
 )

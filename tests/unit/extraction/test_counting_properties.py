@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smallarea._analyses.extract_file import read_extract
 from smallarea_common.progress import no_progress
 from smallarea_common.reading import UserFile
+from smallarea_extraction.counted.extract_file import read_extract
 from support.extraction import observed_and_expected
 
 WARDS = ["01", "02", "03", "04"]

@@ -47,7 +47,7 @@ def test_rows_without_a_covariate_leave_cases_and_people_but_not_the_map():
 
 def test_a_file_of_many_batches_gives_the_sum_of_its_rows(tmp_path, monkeypatch):
     monkeypatch.setattr("smallarea_common.reading.delimited.BATCH_BYTES", 100_000)
-    monkeypatch.setattr("smallarea._analyses.extract_file._ROWS_BEFORE_POOLING", 10)
+    monkeypatch.setattr("smallarea_extraction.counted.extract_file._ROWS_BEFORE_POOLING", 10)
     extract = made_up_extract(BANDS)
     pd.concat([extract] * 100).sort_values("area_id").to_csv(tmp_path / "long.csv")
     once, long = (
@@ -97,6 +97,31 @@ def test_the_rifs_extract_gives_direct_rates_once_its_ages_are_known():
     by_age = first.groupby("age_group")[["lung", "total_pop"]].sum()
     direct = by_age["lung"] / by_age["total_pop"] @ [47_000, 33_500, 19_500]
     assert_allclose([rates.rates["direct_rate"][2], own.rates["direct_rate"][2]], direct)
+
+
+@pytest.mark.filterwarnings("ignore::smallarea_common.errors.SmallAreaWarning")
+def test_options_may_be_written_as_in_a_study_file():
+    extract = made_up_extract()
+    priors, rates = {"independent": {"shape": 2, "rate": 0.3}}, {"standard": "who"}
+    as_study = rerun(extract, "lung", smoothing="het", priors=priors, rates=rates)
+    as_flags = rerun(extract, "lung", smoothing="het", independent_prior=(2, 0.3), standard="who")
+    assert "direct_rate" in as_study.rates
+    for name, table in as_flags.named().items():
+        assert_frame_equal(as_study.named()[name], table)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"prior": {}}, "no key 'prior'. Did you mean 'priors'"),
+        ({"scan": {"max_share": 0.2}}, "scan is no option of a disease map"),
+        ({"rates": {"standard": "who"}, "standard": "us2000"}, "rates or standard, not both"),
+        ({"priors": {}, "spatial_prior": (1, 1)}, "priors or spatial_prior"),
+    ],
+)
+def test_an_option_that_would_be_ignored_is_refused(options, message):
+    with pytest.raises(SmallAreaError, match=message):
+        rerun(made_up_extract(), "lung", **options)
 
 
 def test_ids_guarded_against_spreadsheets_come_back_as_they_were(tmp_path):

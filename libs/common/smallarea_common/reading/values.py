@@ -13,6 +13,7 @@ from enum import Enum, IntEnum
 
 import numpy as np
 
+from smallarea_common import sexes
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import counted, quote
 
@@ -27,8 +28,8 @@ class Special(Enum):
 
 
 class Sex(IntEnum):
-    MALE = 1
-    FEMALE = 2
+    MALE = sexes.MALE
+    FEMALE = sexes.FEMALE
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.sexes import SEX_CODES, Sex
 from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study.options import OLDEST
-
-_SEX_CODES = {"male": 1, "female": 2}
 
 
 class Coverage(Protocol):
@@ -61,16 +60,16 @@ def years_taken(asked: tuple[int, int] | None, cases: Coverage, population: Cove
     return years
 
 
-def sexes_taken(sex: str, cases: Coverage) -> list[int]:
+def sexes_taken(sex: Sex, cases: Coverage) -> list[int]:
     """A table of cases is loaded with the sexes that it shares with its population."""
     if sex == "both":
         return list(cases.sexes)
-    if _SEX_CODES[sex] not in cases.sexes:
+    if SEX_CODES[sex] not in cases.sexes:
         raise SmallAreaError(
             f"table {quote(cases.name)} and its population do not both count {sex}s apart. "
             "Take both sexes."
         )
-    return [_SEX_CODES[sex]]
+    return [SEX_CODES[sex]]
 
 
 def age_groups_taken(asked: tuple[int, int] | None, cases: Coverage) -> list[int]:

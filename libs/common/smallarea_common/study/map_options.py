@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from smallarea_common.model import Model, Name
+from smallarea_common.sexes import Sex
 
 MOST_CLASSES = 11
 WIDEST = 7480
@@ -27,7 +28,7 @@ _FIXED_CLASSES = {"standard_deviation": 5, "atlas_relative_risk": 9, "atlas_prob
 class MapOptions(Model):
     field: Name | None = Field(default=None, description="A column of the results or the rates.")
     investigation: Name | None = None
-    sex: Literal["male", "female", "both"] | None = None
+    sex: Sex | None = None
     method: Method | None = None
     classes: int | None = Field(default=None, ge=2, le=MOST_CLASSES)
     breaks: tuple[float, ...] = Field(default=(), max_length=MOST_CLASSES - 1)

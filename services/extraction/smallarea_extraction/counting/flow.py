@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_common.sexes import BOTH
+from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_common.spans import upper_limits
 from smallarea_common.study.case_flow import Fate
 from smallarea_common.study.options import OLDEST
@@ -165,7 +165,7 @@ class _Follower:
         """Each row's fate, as a rank; and for each axis, whether it may fit, and is unknown."""
         plan, code = self._plan, self._code_rank(rows, year)
         youngest, oldest = plan.question.investigation.ages or (0, OLDEST)
-        sexes = plan.sexes if plan.question.investigation.sex != "both" else [1, 2]
+        sexes = plan.sexes if plan.question.investigation.sex != "both" else [MALE, FEMALE]
         unsure = {
             "no_year": rows["year"] == UNKNOWN,
             "no_sex": rows["sex"] == UNKNOWN,

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.progress import Progress
-from smallarea_common.sexes import BOTH
+from smallarea_common.sexes import BOTH, MALE
 from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.matching import match_codes
 from smallarea_extraction.counting.plan import Plan
@@ -105,7 +105,7 @@ class YearReader:
             "true" if plan.sexes == [BOTH] else f"sex BETWEEN {plan.sexes[0]} AND {plan.sexes[-1]}"
         )
         age = f"age BETWEEN {wanted[0]} AND {wanted[-1]}"
-        sex_place = "0" if sexes == 1 else "sex - 1"
+        sex_place = "0" if sexes == 1 else f"sex - {MALE}"
         query = f"""SELECT area, ((({stratum}) * {sexes} + {sex_place}) * {ages})::INTEGER, age,
                     count {rows} AND {sex} AND {age}"""
         for batch in self._database.sql(query).to_arrow_reader(1 << 17):

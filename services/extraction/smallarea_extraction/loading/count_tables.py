@@ -12,7 +12,7 @@ import pyarrow as pa
 from smallarea_common.arrays import Flags, Ints
 from smallarea_common.dataset.definition import CaseSpec, CountSpec, PopulationSpec
 from smallarea_common.errors import listing, quote
-from smallarea_common.sexes import BOTH, FEMALE, MALE
+from smallarea_common.sexes import BOTH, FEMALE, MALE, SEX_NAMES
 from smallarea_common.spans import year_spans
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.database import attach
@@ -75,9 +75,9 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
     if sexes != [BOTH] and (tally.kinds["sex"] == BOTH).all():
         notes.warn("it has no sexes, so its studies are not adjusted for sex.")
         sexes = [BOTH]
-    for sex, name in ((MALE, "males"), (FEMALE, "females")):
+    for sex in (MALE, FEMALE):
         if sexes != [BOTH] and sex not in sexes:
-            why = f"of {name}, since {whose} has none"
+            why = f"of {SEX_NAMES[sex]}, since {whose} has none"
             tally.leave_out(tally.kinds["sex"] == sex, Fate.SEX_WITHOUT_PEOPLE, why)
     tally.kinds = tally.kinds.assign(new_sex=BOTH if sexes == [BOTH] else tally.kinds["sex"])
 

@@ -11,6 +11,7 @@ import pyarrow as pa
 from smallarea_common.dataset.definition import CountSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress
+from smallarea_common.sexes import BOTH, SEX_NAMES
 from smallarea_extraction.database import Database
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading import ages
@@ -70,7 +71,7 @@ def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -
         advice = _advice(work, repeats[0][:2]) if repeats else ""
         for first, last, area, sex, age in {row[:2]: row for row in repeats}.values():
             who = [f"area {quote(work.level.ids[area])}"]
-            who += [str(year)] * (year != UNDATED) + [("males", "females", "")[sex - 1]]
+            who += [str(year)] * (year != UNDATED) + ["" if sex == BOTH else SEX_NAMES[sex]]
             who += [f"age {spans[age]}"] * (spans[age] != ages.EVERYONE)
             where = f"rows {first:,} and {last:,}" if first < last else f"two cells of row {last:,}"
             work.notes.record(

@@ -11,7 +11,7 @@ from smallarea_common.arrays import Flags, Floats
 from smallarea_common.codes import SYSTEM_NAMES, system_of
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress, part_of
-from smallarea_common.sexes import BOTH, FEMALE, MALE
+from smallarea_common.sexes import BOTH, FEMALE, MALE, SEX_NAMES
 from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study.definition import Investigation
 from smallarea_extraction.counting.plan import make_plan
@@ -88,9 +88,9 @@ def _gaps(table: CountTable, sums: pd.DataFrame) -> Iterator[Remark]:
         by_chance = table.population and sums["count"][rows].sum() < 20 * len(years - absent)
         return f" in {year_spans(absent)}" if absent and not by_chance else None
 
-    for sex, name in ((MALE, "males"), (FEMALE, "females")):
+    for sex in (MALE, FEMALE):
         if table.sexes != (BOTH,) and (when := lacking(sums["sex"] == sex)) is not None:
-            yield "missing_sexes", f"There are no {name}{when}."
+            yield "missing_sexes", f"There are no {SEX_NAMES[sex]}{when}."
     groups: dict[str, list[str]] = {}
     uppers = upper_limits(table.age_groups, table.oldest)
     for age, name in enumerate(map(age_span, table.age_groups, uppers)):

@@ -13,7 +13,7 @@ from smallarea_common.dataset.definition import CaseSpec, CountSpec
 from smallarea_common.errors import quote
 from smallarea_common.reading import Rows
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
-from smallarea_common.sexes import BOTH
+from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_extraction.loading.age_numbers import UNKNOWN_GROUP
 from smallarea_extraction.loading.cells import (
     TOTAL,
@@ -231,7 +231,7 @@ class RowReader:
         if not label:
             return UNKNOWN, UNKNOWN
         sex, group = divmod(int(label), 100) if label.isdecimal() and len(label) < 4 else (0, 0)
-        if sex not in (1, 2, 9) or (group >= len(groups) and group != UNKNOWN_GROUP):
+        if sex not in (MALE, FEMALE, 9) or (group >= len(groups) and group != UNKNOWN_GROUP):
             raise ValueError(
                 f"is not 100 × sex (1 or 2) + a position in age_groups (0 to {len(groups) - 1})"
             )

@@ -8,12 +8,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.earth import EARTH_KM
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_geography.choosing.chosen import Candidates, Chosen, Outline, facts
 from smallarea_geography.choosing.sources import Sources
 from smallarea_geography.ground import ELLIPSOID, near
 
-_MEAN_RADIUS_KM = 6371.0088
 _CIRCLE_CORNERS = 180
 
 
@@ -103,7 +103,7 @@ def _sites_reached(
     sources: Sources, candidates: Candidates, rows: Ints, radius_km: float
 ) -> tuple[Ints, list[str]]:
     """How many sites are within the radius of each area, and the sites that reach no area."""
-    chord = 2 * _MEAN_RADIUS_KM * np.sin(min(radius_km / _MEAN_RADIUS_KM, np.pi) / 2)
+    chord = 2 * EARTH_KM * np.sin(min(radius_km / EARTH_KM, np.pi) / 2)
     areas = _in_space(candidates.latitude[rows], candidates.longitude[rows])
     points = _in_space(sources.latitude, sources.longitude)
     shared = pd.Index(sources.name).duplicated(keep=False)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Ints
+from smallarea_common.earth import unit_vectors
 from smallarea_common.errors import Kind, SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress
-from smallarea_geography.prepare.globe import directions
 from smallarea_geography.prepare.rasters import Cells, Raster
 from smallarea_geography.prepare.zones import Zones
 
@@ -54,7 +54,7 @@ def aggregate(
             latitude, longitude = raster.degrees(*cells.centres)
             polygon = codes[polygons.piece_at(latitude, longitude)]
             terms = cells.value * np.vstack(
-                [directions(latitude, longitude), np.ones(len(polygon))]
+                [unit_vectors(latitude, longitude), np.ones(len(polygon))]
             )
             moments += [np.bincount(polygon, term, len(names)) for term in terms]
         parts.append(_pooled(raster, cells, polygon, size, weighted, threshold or np.inf))

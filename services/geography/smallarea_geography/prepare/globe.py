@@ -2,19 +2,14 @@
 
 import numpy as np
 
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Flags, Floats
+from smallarea_common.earth import EARTH_MILES, unit_vectors
 
-MILES_PER_DEGREE = 3958.7613 * np.pi / 180
+MILES_PER_DEGREE = EARTH_MILES * np.pi / 180
 MOST_POINTS = 5_000_000
 """In a grid, or drawn at random."""
 MOST_TRIALS = 50_000_000
 """Places tested against a mask."""
-
-
-def directions(latitude: Floats, longitude: Floats) -> Floats:
-    """Unit vectors, (3, n), whose mean is right across the 180th meridian."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
 
 
 def wrapped(longitude: Floats) -> Floats:
@@ -33,3 +28,10 @@ def western_edge(west: Floats, east: Floats) -> float:
     starts, reached = west[order], np.maximum.accumulate(east[order])
     gaps_before = starts - np.r_[reached[-1] - 360, reached[:-1]]
     return float(starts[gaps_before.argmax()])
+
+
+def far_beyond(latitude: Floats, longitude: Floats, among: Flags) -> Flags:
+    """The places half as far again from the middle of those `among` as the farthest of those."""
+    places = unit_vectors(latitude, longitude)
+    apart = np.linalg.norm(places - places[:, among].mean(axis=1, keepdims=True), axis=0)
+    return np.asarray(apart > 1.5 * apart[among].max())

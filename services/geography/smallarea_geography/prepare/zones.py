@@ -12,8 +12,10 @@ from scipy import ndimage
 
 from smallarea_common.arrays import Floats, Ints, Texts
 from smallarea_common.errors import SmallAreaError, counted, listing
+from smallarea_geography.centroids import centroids
 from smallarea_geography.features import Features, features_at
 from smallarea_geography.ground import WGS84, middle_of, near, transformer
+from smallarea_geography.levels import Areas, areas_in
 from smallarea_geography.prepare.globe import east_of
 from smallarea_geography.prepare.rasters import Raster, is_raster, raster_at
 from smallarea_geography.repair import valid_polygons
@@ -166,6 +168,15 @@ def id_column_of(features: Features, given: str | None) -> str:
             f"id_column). Its columns are: {listing(names, 12) or 'none'}."
         )
     return names[0] if given is None else given
+
+
+def centres_at(
+    path: Path, *, id_column: str | None, layer: str | None, crs: str | None
+) -> tuple[Areas, Floats, Floats]:
+    """A file's areas, with the latitudes and longitudes of their centroids."""
+    features = shapes_at(path, layer=layer, crs=crs)
+    areas = areas_in(features, id_column_of(features, id_column))
+    return areas, *centroids(areas.shapes, areas.crs)
 
 
 def zones_at(

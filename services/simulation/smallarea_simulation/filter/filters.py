@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.earth import unit_vectors
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_simulation.filter.discs import Centres, Discs, disc_sums, some_discs
 from smallarea_simulation.records import Grid, Records
 from smallarea_simulation.space.locations import Locations, Tree, curve_order, index_locations
 from smallarea_simulation.space.neighbours import room_for
-from smallarea_simulation.space.sphere import to_miles, to_squared_chord, unit_vectors
+from smallarea_simulation.space.sphere import to_miles, to_squared_chord
 
 MOST_EDGES = 200_000_000
 SIZE_TOLERANCE = 1e-9

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.earth import KM_PER_MILE
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.study import cost
@@ -20,7 +21,7 @@ from smallarea_simulation.scan.case_control import LITTLE_POWER, are_cases_and_c
 from smallarea_simulation.scan.windows import Windows
 from smallarea_simulation.space.locations import Locations, index_locations
 from smallarea_simulation.space.neighbours import room_for
-from smallarea_simulation.space.sphere import KM_PER_MILE, to_miles
+from smallarea_simulation.space.sphere import to_miles
 
 _CIRCLES_PER_TASK = 1 << 24
 _SAMPLED_CENTRES = 64
@@ -61,7 +62,9 @@ class NullJob:
         )
 
 
-def scan(records: Records, max_share: float, run: MonteCarlo, progress: Progress) -> Clusters:
+def scan_records(
+    records: Records, max_share: float, run: MonteCarlo, progress: Progress
+) -> Clusters:
     """Circles grow around each record until they would hold over `max_share` of the expected."""
     if not 0 < max_share <= 0.5:
         raise SmallAreaError(

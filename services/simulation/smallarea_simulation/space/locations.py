@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.earth import unit_vectors
 from smallarea_simulation.compiled import kernel
-from smallarea_simulation.space.sphere import unit_vectors
 
 LEAF = 16
 

@@ -7,19 +7,11 @@ does, needs no trigonometry, and has no seam at the poles or the 180th meridian.
 import numpy as np
 
 from smallarea_common.arrays import Floats
+from smallarea_common.earth import EARTH_MILES
 from smallarea_simulation.compiled import inner_kernel
 
-EARTH_MILES = 3958.7613
-KM_PER_MILE = 1.609344
 WHOLE_EARTH = 4.1
 """A squared chord beyond the antipode's."""
-
-
-def unit_vectors(latitude: Floats, longitude: Floats) -> Floats:
-    """Shape (3, points)."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    across = np.cos(north)
-    return np.stack([across * np.cos(east), across * np.sin(east), np.sin(north)])
 
 
 def to_miles(squared_chord: Floats) -> Floats:

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea._analyses.numbering import check_lists
-from smallarea._inputs import all_rows
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.reading import UserFile, read_table, read_text
+from smallarea_common.reading.checks import all_rows
 from smallarea_common.reading.values import match_ids
+from smallarea_geography.neighbour_files.numbering import check_lists
 
 _LIST = ("adjacency_list", "neighbours", "neighbors")
 _COUNT = re.compile(r"[0-9]{1,9}")

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea._inputs import amounts_in
-from smallarea_common.arrays import Floats, Ints
+from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import Rows, Table
+from smallarea_common.reading.checks import amounts_in, whole_numbers_in
 from smallarea_common.reading.values import Special, parse_sex
 from smallarea_common.sexes import BOTH
 from smallarea_common.study.options import OLDEST
@@ -160,16 +160,6 @@ class RowReader:
         return facts.drop_duplicates(["area", *AREA_FACTS])
 
 
-def whole_numbers_in(
-    rows: Rows, column: int, least: int, most: int, *, blank_ok: bool = False
-) -> Floats:
-    values = rows.numbers(column, blank_ok=blank_ok)
-    wrong = (values < least) | (values > most) | (values % 1 > 0)
-    if wrong.any():
-        raise rows.errors(wrong, column, f"is not a whole number from {least} to {most:,}")
-    return values
-
-
 def _is_study(text: str) -> bool:
     if text.casefold() not in ("s", "c", "study", "comparison"):
         raise ValueError("must be S for the study area or C for the comparison area")
@@ -177,7 +167,7 @@ def _is_study(text: str) -> bool:
 
 
 def _sex(text: str) -> int:
-    sex = Special.TOTAL if re.fullmatch(r"3(\.0+)?", text) else parse_sex(text)
+    sex = Special.TOTAL if re.fullmatch(rf"{BOTH}(\.0+)?", text) else parse_sex(text)
     if sex is Special.UNKNOWN:
         raise ValueError("must be 1 for male, 2 for female, or 3 where the data has no sexes")
     return BOTH if sex is Special.TOTAL else int(sex)

@@ -6,7 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea._analyses.extract_rows import (
+from smallarea_common.arrays import Floats, Ints
+from smallarea_common.counts import Counts
+from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.progress import Progress
+from smallarea_common.reading import Table, UserFile, read_table
+from smallarea_common.reading.checks import no_rows
+from smallarea_common.sexes import BOTH
+from smallarea_common.study.areas import MOST_BANDS
+from smallarea_common.study.options import OLDEST
+from smallarea_common.study.types import DISEASE_MAP, RISK_ANALYSIS, StudyType
+from smallarea_extraction.counted.extract_rows import (
     AREA_FACTS,
     COMPARISON,
     STRATUM,
@@ -15,14 +25,6 @@ from smallarea._analyses.extract_rows import (
     RowReader,
     find_columns,
 )
-from smallarea._inputs import no_rows
-from smallarea_common.arrays import Floats, Ints
-from smallarea_common.counts import Counts
-from smallarea_common.errors import SmallAreaError, counted, quote
-from smallarea_common.progress import Progress
-from smallarea_common.reading import Table, UserFile, read_table
-from smallarea_common.sexes import BOTH
-from smallarea_common.study.options import OLDEST
 
 MOST_COUNTS = 200_000_000
 """Areas × profiles × sexes × ages. A raw continuous covariate, say, can ask for any number."""
@@ -38,6 +40,24 @@ class Extract:
     states_ages: bool
     """Ours does. The RIF's has positions, which stand in for ages unless `age_groups` is given."""
     warnings: tuple[str, ...]
+
+    def study_type(self, *, smoothed: bool) -> StudyType:
+        """The RIF gives each area of a map its own band, and smallarea puts them all in one."""
+        areas, bands = len(self.areas), self.areas["band_id"].nunique()
+        measured = self.areas[["exposure", "distance_km"]].notna().any(axis=None)
+        if 1 < bands < areas:
+            return RISK_ANALYSIS
+        if bands == 0 or bands > MOST_BANDS or smoothed:
+            return DISEASE_MAP
+        if bands == 1 and self.states_ages and not measured:
+            return DISEASE_MAP
+        if bands > 1 and self.areas["exposure"].nunique() > 1:
+            return RISK_ANALYSIS
+        why = "its areas are all in one band" if bands == 1 else "each of its bands has one area"
+        raise SmallAreaError(
+            f"{self.name} could be from a disease map or a risk analysis, since {why}. Say which "
+            f"with --type {DISEASE_MAP.name} or --type {RISK_ANALYSIS.name} (in Python, type)."
+        )
 
 
 def read_extract(

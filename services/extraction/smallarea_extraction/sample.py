@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
-from smallarea._init.survey import Sample
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.values import AgeRange, parse_age
 from smallarea_extraction.diagnoses import is_code
 from smallarea_extraction.loading.age_numbers import group_numbers, question
@@ -16,6 +17,17 @@ from smallarea_extraction.loading.oncology import icdo_doubt
 from smallarea_extraction.loading.splits import Labelled, objections
 
 _MOST_COLUMNS = 40
+
+
+@dataclass(frozen=True)
+class Sample:
+    file: str
+    table: Table
+    rows: Rows
+    """The first rows."""
+
+    def values(self, column: int) -> list[str]:
+        return [value for value in self.rows.distinct(column)[0] if value]
 
 
 def numbered_ages(sample: Sample, columns: Columns) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Reads files whose cases are already counted: an extract, or observed and expected by area."""

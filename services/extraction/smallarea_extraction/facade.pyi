@@ -1,0 +1,17 @@
+from .counted.area_counts import read_area_counts as read_area_counts
+from .counted.extract_file import Extract as Extract
+from .counted.extract_file import read_extract as read_extract
+from .hierarchy import Level as Level
+from .loading.columns import Columns as Columns
+from .loading.columns import TableKind as TableKind
+from .loading.columns import recognise as recognise
+from .loading.columns import usual_names as usual_names
+from .loading.columns import words_of as words_of
+from .loading.dataset import Load as Load
+from .loading.dataset import load_tables as load_tables
+from .sample import Sample as Sample
+from .sample import added_rows as added_rows
+from .sample import numbered_ages as numbered_ages
+from .sample import oncology_sites as oncology_sites
+from .service import Service as Service
+from .tables import CountTable as CountTable

@@ -1,0 +1,1 @@
+"""Users' own files of neighbours. Start reading at `pairs`."""

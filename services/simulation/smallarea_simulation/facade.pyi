@@ -1,0 +1,17 @@
+from .case_totals import simulate_cases as simulate_cases
+from .dask.engine import Engine as Engine
+from .dask.nodes import scheduler as scheduler
+from .dask.nodes import worker as worker
+from .dmap.files import GRID_COLUMNS as GRID_COLUMNS
+from .dmap.files import RECORD_COLUMNS as RECORD_COLUMNS
+from .dmap.files import read_grid as read_grid
+from .dmap.files import read_records as read_records
+from .filter.grid_rates import rate_and_test as rate_and_test
+from .filter.grid_rates import rate_and_test_alternative as rate_and_test_alternative
+from .filter.significance import optimal_size as optimal_size
+from .monte_carlo import MonteCarlo as MonteCarlo
+from .monte_carlo import checked_seed as checked_seed
+from .records import Grid as Grid
+from .records import Records as Records
+from .scan.clusters import scan_records as scan_records
+from .service import Service as Service

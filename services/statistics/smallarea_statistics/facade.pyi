@@ -1,0 +1,15 @@
+from .disease_map import map_disease as map_disease
+from .neighbours import Neighbours as Neighbours
+from .own_rates import Strata as Strata
+from .own_rates import expected_among_controls as expected_among_controls
+from .own_rates import expected_by_census as expected_by_census
+from .own_rates import expected_cases as expected_cases
+from .risk_analysis import analyse_risk as analyse_risk
+from .service import Service as Service
+from .smoothed_risks import smooth_table as smooth_table
+from .standard_populations import STANDARDS as STANDARDS
+from .standard_populations import chosen_standard as chosen_standard
+from .standardise import sum_by as sum_by
+from .tables import Analysis as Analysis
+from .tables import StudyTables as StudyTables
+from .tables import stacked as stacked
