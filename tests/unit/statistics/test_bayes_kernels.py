@@ -66,7 +66,7 @@ def test_the_spatial_term_is_scaled_and_sums_to_zero_in_each_component(neighbour
 
     u = IntrinsicCar(neighbours, has_data).given(3, weights, shifts)
     assert u.mean == pytest.approx(posterior @ shifts, abs=1e-9)
-    assert u.pull == pytest.approx(posterior @ weights, abs=1e-9)
+    assert u.fall_with_level == pytest.approx(posterior @ weights, abs=1e-9)
     assert u.variance == pytest.approx(np.diag(posterior), rel=2e-4)
     links = posterior[neighbours.first, neighbours.second]
     assert u.link_covariance == pytest.approx(links, abs=1e-4)

@@ -22,7 +22,7 @@ class SpatialPosterior:
     """u ~ N(C·b, C), where C is (τᵤ·R + diag(w))⁻¹ conditioned on the sums being zero."""
 
     mean: Floats
-    pull: Floats
+    fall_with_level: Floats
     """C·w: how far u falls when the level μ rises by 1."""
     variance: Floats
     link_covariance: Floats
@@ -66,13 +66,13 @@ class IntrinsicCar:
         gain = response * (self._constrained / sum_variance)[self._component]
         mean = factor.solve(shifts)
         # Where the rows of R sum to zero, the solution for w is all ones.
-        pull = np.where(self._rows_sum_to_zero, 1, weights * response)
+        fall = np.where(self._rows_sum_to_zero, 1, weights * response)
         log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
         variance, covariance = factor.invert()
         first, second = self.neighbours.first, self.neighbours.second
         return SpatialPosterior(
             mean=mean - gain * self._total(mean),
-            pull=pull - gain * self._total(pull),
+            fall_with_level=fall - gain * self._total(fall),
             variance=variance - gain * response,
             link_covariance=covariance - gain[first] * response[second],
             log_volume=float(self.rank * np.log(precision) - log_determinant) / 2,

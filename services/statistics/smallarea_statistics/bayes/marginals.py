@@ -26,8 +26,8 @@ def log_risks(
 
     near = np.zeros((2, slope.size))
     if links is not None:
-        kept = conditional.kept
-        given_level = kept[links.first] * kept[links.second] * conditional.link_covariance
+        shrinkage = conditional.shrinkage
+        given_level = shrinkage[links.first] * shrinkage[links.second] * conditional.link_covariance
         for own, other in ((links.first, links.second), (links.second, links.first)):
             for row, own_slope in enumerate((slope, slope - 1)):
                 through_level = own_slope[own] * with_level[other]

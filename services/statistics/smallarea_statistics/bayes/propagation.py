@@ -2,7 +2,8 @@
 
 Each area's Poisson likelihood is replaced by a Gaussian site exp(b·η − w·η²/2). All sites are
 revised together, until each area's Gaussian marginal has the mean and variance that its exact
-likelihood would give it.
+likelihood would give it. The method is that of Minka (2001), Expectation propagation for
+approximate Bayesian inference. An area's cavity is its marginal without its own site.
 """
 
 from collections.abc import Callable
@@ -50,8 +51,8 @@ class Conditional:
     level_variance: float
     level_slope: Floats
     """Of each η on μ."""
-    kept: Floats
-    """The slope of each η on its own μ + u."""
+    shrinkage: Floats
+    """1/(1 + w/τᵥ): the slope of each η on its own μ + u."""
     link_covariance: Floats
     """Of neighbours' u, given μ."""
     log_evidence: float
@@ -99,8 +100,8 @@ class Propagation:
     def _sweep(self, tau_u: float, v_variance: float, sites: Sites) -> tuple[Conditional, float]:
         """The posterior under `sites` with its revised sites, and how far they are from settled."""
         # Integrating v out leaves weaker sites on s = μ + u.
-        kept = 1 / (1 + sites.weight * v_variance)
-        weight, shift = sites.weight * kept, sites.shift * kept
+        shrinkage = 1 / (1 + sites.weight * v_variance)
+        weight, shift = sites.weight * shrinkage, sites.shift * shrinkage
         if self.car is None:
             none = np.zeros_like(weight)
             u = SpatialPosterior(none, none, none, none[:0], 0.0)
@@ -108,7 +109,7 @@ class Propagation:
             u = self.car.given(tau_u, weight, shift)
 
         # Given μ, s has mean C·b + slope·μ and variance C.
-        slope = 1 - u.pull
+        slope = 1 - u.fall_with_level
         level_variance = 1 / (weight * slope).sum()
         level_mean = level_variance * (shift * slope).sum()
         mean = u.mean + slope * level_mean
@@ -143,14 +144,14 @@ class Propagation:
         ]
 
         # Squared changes in standard deviations: each area's own, and all areas' on the level.
-        eta_mean = kept * mean + v_variance * shift
-        eta_variance = kept * (kept * variance + v_variance)
-        push = residual - (sites.shift - sites.weight * eta_mean)
-        push += new_weight * (exact.mean - eta_mean)
+        eta_mean = shrinkage * mean + v_variance * shift
+        eta_variance = shrinkage * (shrinkage * variance + v_variance)
+        gradient_gap = residual - (sites.shift - sites.weight * eta_mean)
+        gradient_gap += new_weight * (exact.mean - eta_mean)
         mismatch = (
             ((exact.mean - eta_mean) ** 2 / eta_variance).sum()
             + ((exact.variance / eta_variance - 1) ** 2).sum() / 2
-            + (push * kept * slope).sum() ** 2 * level_variance
+            + (gradient_gap * shrinkage * slope).sum() ** 2 * level_variance
         )
         conditional = Conditional(
             revised,
@@ -160,8 +161,8 @@ class Propagation:
             cavity_variance,
             float(level_mean),
             float(level_variance),
-            kept * slope,
-            kept,
+            shrinkage * slope,
+            shrinkage,
             u.link_covariance,
             float(log_evidence),
             np.array(score),
