@@ -10,8 +10,9 @@ from pydantic import Field, model_validator
 
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
+from smallarea_common.study import defaults
 
-Smoothing = Literal["het", "car", "bym"]
+Smoothing = defaults.Smoothing
 
 OLDEST = 255
 """As an upper age: no limit."""
@@ -23,8 +24,8 @@ Seed = Annotated[int, Field(ge=0, lt=2**53)]
 
 
 class GammaPrior(Model):
-    shape: float = Field(default=0.5, gt=0)
-    rate: float = Field(default=0.0005, gt=0)
+    shape: float = Field(default=defaults.PRIOR_SHAPE, gt=0)
+    rate: float = Field(default=defaults.PRIOR_RATE, gt=0)
 
 
 class Priors(Model):
@@ -72,7 +73,7 @@ class FilterOptions(Model):
 
 
 class ScanOptions(Model):
-    max_share: float = Field(default=0.5, gt=0, le=0.5)
+    max_share: float = Field(default=defaults.MAX_SHARE, gt=0, le=0.5)
 
 
 class StudyOptions(Model):
@@ -112,9 +113,13 @@ class StudyOptions(Model):
         description="`max_share` is the most that a circle may hold of the expected cases.",
     )
     simulations: Simulations = Field(
-        default=999, title="Simulations", description="With 999, the smallest p-value is 0.001."
+        default=defaults.SIMULATIONS,
+        title="Simulations",
+        description="With 999, the smallest p-value is 0.001.",
     )
-    seed: Seed = Field(default=1, title="Seed", description="The same seed gives the same results.")
+    seed: Seed = Field(
+        default=defaults.SEED, title="Seed", description="The same seed gives the same results."
+    )
 
     @property
     def max_share(self) -> float:
