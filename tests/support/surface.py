@@ -16,6 +16,7 @@ from smallarea._cli import app
 from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.study.definition import Study
+from smallarea_common.study.types import STUDY_TYPES
 
 RELEASED = Path(__file__).parents[1] / "unit/sdk/released_surface.txt"
 NEEDS = " needs "
@@ -30,6 +31,9 @@ def facts(openapi):
     for name, model in {"study": Study, "dataset": DatasetSpec}.items():
         schema = model.model_json_schema()
         found.update(_fields(f"file {name}", schema, schema["$defs"], given=True))
+    for kind in STUDY_TYPES.values():
+        for table in kind.tables:
+            found.update(_table(f"table {kind.name} {table.name}", table))
     for path, methods in openapi["paths"].items():
         for method, route in methods.items():
             name = f"route {method.upper()} {path.removeprefix('/api/v1')}"
@@ -82,6 +86,12 @@ def _choices(annotation):
     if get_origin(annotation) is Literal:
         return get_args(annotation)
     return [choice for inner in get_args(annotation) for choice in _choices(inner)]
+
+
+def _table(name, table):
+    yield name
+    for place, column in enumerate(table.columns):
+        yield f"{name} has {column.name} in place {place}"
 
 
 def _route(name, route, schemas):

@@ -1,4 +1,4 @@
-"""What has been released can only grow: Python names, commands, routes, settings and file keys."""
+"""What has been released can only grow: names, commands, routes, settings, keys and columns."""
 
 import pytest
 
