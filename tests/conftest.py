@@ -1,8 +1,14 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# With every library loaded, Python's usual pace spends much of the time looking for garbage.
+gc.set_threshold(50_000)
+# OpenBLAS's threads spin while they wait for each other, on a core that another test needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -17,6 +17,7 @@ from pandas.testing import assert_frame_equal
 from prometheus_client.parser import text_string_to_metric_families
 
 import smallarea
+import smallarea_geography
 import smallarea_simulation
 import smallarea_statistics
 from smallarea._demo.country import write_country
@@ -49,6 +50,7 @@ def cluster(tmp_path_factory, postgres):
     # Each pod has a loopback to itself, but here SeaweedFS's inner servers need free ports.
     inner = [f"-{server}.port={free_port()}" for server in ("master", "volume", "filer")]
     inner += [f"-{each}.port.grpc={free_port()}" for each in ("master", "volume", "filer", "s3")]
+    pods["geography"].seed_kernels(smallarea_geography)
     pods["statistics"].seed_kernels(smallarea_statistics)
     pods["simulation"].seed_kernels(smallarea_simulation)
     with ExitStack() as stack:

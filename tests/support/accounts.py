@@ -8,11 +8,15 @@ from support.processes import until
 
 PASSWORD = "a long enough password"
 XHR = {"X-Requested-With": "tests"}
+# Each client would otherwise read the certificates again.
+_TLS = httpx.create_ssl_context(trust_env=False)
 
 
 def http_client(url, token=None):
     headers = {"Authorization": f"Bearer {token}"} if token else {}
-    return httpx.Client(base_url=f"{url}/api/v1", headers=headers, trust_env=False, timeout=300)
+    return httpx.Client(
+        base_url=f"{url}/api/v1", headers=headers, trust_env=False, timeout=300, verify=_TLS
+    )
 
 
 def ok(reply):

@@ -1,10 +1,12 @@
 import shutil
 
 import pytest
+from argon2 import PasswordHasher
 
 import smallarea
 from smallarea._launch import embedded
 from smallarea_common.runtime.settings import Settings
+from smallarea_gateway.access import passwords
 from support.accounts import Accounts
 
 OWNER = "the-owner-token-of-these-tests"
@@ -16,6 +18,15 @@ level = "area"
 population = "residents"
 columns = { code = "icd10" }
 """
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _cheap_passwords():
+    """These tests make scores of accounts. The browser's and the backups' pay the real cost."""
+    cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1, type=passwords._hasher.type)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(passwords, "_hasher", cheap)
+        yield
 
 
 @pytest.fixture(scope="session")
