@@ -3,22 +3,48 @@ BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint constraints.txt
 # A file's tests stay together, because they share servers. In order of name, the slow come first.
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+# .ci/run empties it, and Python then compiles only what the tests import.
+BYTECODE := --compile-bytecode
+# The unit tests that test-quick leaves out: they draw, load or simulate many times over.
+SLOW := export/test_maps export/test_masked_exports export/test_zip \
+	extraction/test_added_rows extraction/test_case_flow extraction/test_counting_properties \
+	extraction/test_evidence extraction/test_left_out extraction/test_loading \
+	sdk/test_init_and_check simulation/test_calibration \
+	statistics/test_bayes statistics/test_masking_audit statistics/test_meta_analysis
+# What test-python runs, if not everything.
+ONLY :=
 PROTOS := $(wildcard protos/smallarea/v1/*.proto) protos/build_hook.py
 WEB := web
 CLIENT := $(filter-out %/node_modules %/src %/__pycache__,$(wildcard $(WEB)/*)) \
 	$(shell find $(WEB)/src -type f ! -name schema.d.ts)
 NPM := cd $(WEB) && "$(CURDIR)/$(BIN)/python" node.py
+TWO_AT_ONCE := --no-print-directory --jobs 2
 
-.PHONY: demo setup test lint format test-unit test-reference test-integration test-deploy \
-	test-browser lint-python lint-web types dev bench bench-national pictures lock clean programs
+# The tests start hundreds of processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo setup test test-quick test-python test-web test-unit test-reference test-integration \
+	test-deploy test-browser lint lint-python lint-web format types dev bench bench-national \
+	pictures lock clean programs
 
 demo: setup
 	$(BIN)/smallarea demo
 
 setup: .venv/.runtime
 
-test: lint
-	$(PYTEST)
+# The other checks take turns beside Python's tests, which often wait for a server.
+test: types
+	@$(MAKE) $(TWO_AT_ONCE) test-python lint-python lint-web test-web
+
+test-quick: $(WEB)/node_modules/.installed
+	@$(MAKE) $(TWO_AT_ONCE) test-python test-web \
+		ONLY="tests/unit $(SLOW:%=--ignore tests/unit/%.py)"
+
+test-python: $(WEB)/node_modules/.installed
+	$(PYTEST) $(ONLY)
+
+test-web: $(WEB)/node_modules/.installed
+	$(NPM) test --silent --if-present
 
 test-unit test-reference test-integration test-deploy: test-%: programs
 	$(PYTEST) tests/$*
@@ -27,7 +53,7 @@ test-browser: $(WEB)/node_modules/.installed
 	$(PYTEST) tests/browser
 
 lint: types
-	@$(MAKE) --no-print-directory --jobs 2 lint-python lint-web
+	@$(MAKE) $(TWO_AT_ONCE) lint-python lint-web
 
 lint-python:
 	$(BIN)/ruff check .
@@ -83,7 +109,7 @@ $(BIN)/uv:
 
 # Installing the package also generates the gRPC stubs and bundles the web client.
 .venv/.runtime: pyproject.toml constraints.txt hatch_build.py $(PROTOS) $(CLIENT) | $(BIN)/uv
-	$(INSTALL) --compile-bytecode --reinstall-package smallarea --editable .
+	$(INSTALL) $(BYTECODE) --reinstall-package smallarea --editable .
 	@touch $@
 
 .venv/.dev: .venv/.runtime
