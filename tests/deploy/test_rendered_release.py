@@ -112,7 +112,7 @@ def test_studies_give_the_same_tables_as_in_one_process(cluster, studies, tmp_pa
 
 
 def test_the_worker_ran_the_simulations_and_kept_its_kernels_in_scratch(cluster, studies):
-    assert list(cluster.pods["dask-worker"].mounts["/tmp"].glob("numba/*/scan*.nbc"))
+    assert list(cluster.pods["dask-worker"].mounts["/tmp"].glob("numba/*/windows*.nbc"))
     assert value(cluster.pods["simulation"], "smallarea_simulations_total") == 999
 
 

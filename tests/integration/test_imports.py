@@ -36,7 +36,7 @@ RACE = """
         part = threads.submit(importlib.import_module, "heavy.part")
         print(package.result().doubled, part.result().doubled)
 """
-LOCKED = "from smallarea_common import import_lock\nimport_lock.serialise_imports()\n"
+LOCKED = "from smallarea_common.runtime import import_lock\nimport_lock.serialise_imports()\n"
 
 
 @pytest.fixture

@@ -101,7 +101,8 @@ def test_the_copies_that_a_killed_process_left_are_removed_and_no_others(s3, tmp
     put(alive, "a/b", b"records")
     ours = alive.path("a/b")
     killed = (
-        "import os; from smallarea_common import settings, store; "
+        "import os; from smallarea_common import store; "
+        "from smallarea_common.runtime import settings; "
         "opened = store.open_store(settings.Settings()); opened.path('a/b'); os._exit(0)"
     )
     env = os.environ | settings | {"TMPDIR": str(tmp_path)}
