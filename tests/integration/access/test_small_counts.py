@@ -217,7 +217,7 @@ def test_a_spatial_filter_is_neither_run_nor_shown(accounts, twins):
 
 
 def test_sites_are_masked_where_they_would_give_a_band_away(twins):
-    # Site A is the masked band 1 and the open band 2, and nothing else.
+    # Site A is the small band 1 and band 2, and nothing else.
     places = zip(AREAS, [1, 4, 4, 2, 2, 3, 3, 3, 4, 4, 5, 5], "ABBAABBBBBBB", strict=True)
     areas = [{"id": area, "band": band, "site": site} for area, band, site in places]
     apart = run(twins.reader, study("bands", study_area={"level": "area", "areas": areas}))

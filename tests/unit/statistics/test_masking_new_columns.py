@@ -1,44 +1,69 @@
-"""A column or a table that masking has never heard of must not reach a restricted reader whole."""
+"""Masking knows a table only by its schema."""
 
+import numpy as np
 import pandas as pd
+import pytest
 
+from smallarea_common.results import of_maps
+from smallarea_common.results.columns import label
+from smallarea_common.results.schema import Axis
+from smallarea_statistics.disclosure.cells import hidden_rows
 from smallarea_statistics.disclosure.rule import Rule
-from smallarea_statistics.disclosure.scan import mask_scan
-from smallarea_statistics.disclosure.tables import mask_tables
+from smallarea_statistics.disclosure.tables import disclosed, row_states
+from support.towns import Town, run
 
-RULE = Rule(threshold=10, round_to=1)
-NEW_TABLE = pd.DataFrame({"investigation": ["lung"], "area_id": ["A"], "deaths": [3.0]})
+# Males and females of four areas, in two periods.
+CASES = {
+    2010: [(3, 50), (70, 80), (20, 25), (40, 41)],
+    2015: [(30, 50), (70, 80), (20, 25), (40, 41)],
+}
 
 
-def test_a_scan_blanks_them():
-    clusters = pd.DataFrame(
-        {"cluster": [1, 2], "observed": [31.0, 4], "expected": [12.3456, 0.5], "children": [2, 1]}
-    ).assign(relative_risk=2.5, llr=9.0, p_value=0.001)
-    members = pd.DataFrame({"cluster": [1, 1, 2], "record_id": [*"ABC"], "cases": [30, 1, 4]})
-    masked = mask_scan({"results": clusters, "members": members, "new": NEW_TABLE}, RULE, False)
-    shown = {name: table.dropna(axis=1).to_dict("list") for name, table in masked.items()}
-    assert shown == {
-        "results": {
-            "cluster": [1],
-            "observed": [31],
-            "expected": [12.3],
-            "relative_risk": [2.5],
-            "llr": [9],
-            "p_value": [0.001],
-        },
-        "members": {"cluster": [1, 1], "record_id": ["A", "B"]},
-        "new": {"investigation": ["lung"], "area_id": ["A"]},
+@pytest.mark.parametrize("kind", ["disease_mapping", "risk_analysis", "cluster_scan"])
+def test_a_column_or_a_table_that_is_not_declared_is_blank(kind, tmp_path):
+    def with_more(tables):
+        more = {name: table.assign(children=3.0) for name, table in tables.items()}
+        return more | {"new": pd.DataFrame({"deaths": [3.0]})}
+
+    town = Town.of(kind, [[[90]], [[20]], [[25]], [[30]]], 1000)
+    true, shown = run(town, tmp_path, with_more)
+    assert shown["results"]["observed"][0] == 90 and shown["new"]["deaths"].isna().all()
+    for name in set(true) - {"new"}:
+        assert shown[name]["children"].isna().all(), name
+
+
+def by_period(total=None):
+    """A table in no order, and its schema."""
+    rows = pd.DataFrame(
+        {"period": period, "area_id": area, "genders": gender, "observed": float(count)}
+        for period, areas in CASES.items()
+        for area, sexes in zip("ABCD", areas, strict=True)
+        for gender, count in enumerate((*sexes, sum(sexes)), 1)
+    ).assign(investigation="lung", population=1000.0, expected=lambda t: t.period / 70 + t.genders)
+    rows["relative_risk"] = rows["observed"] / rows["expected"]
+    more = {
+        "axes": (*of_maps.RESULTS.axes, Axis(column="period", role="period", total=total)),
+        "columns": (*of_maps.RESULTS.columns, label("period", "Period", "Its first year")),
     }
+    return rows.sample(frac=1, random_state=1), of_maps.RESULTS.model_copy(update=more)
 
 
-def test_a_map_blanks_the_table_and_treats_the_column_as_a_smoothed_estimate():
-    def masked(observed):
-        rows = pd.DataFrame({"observed": observed}).assign(investigation="lung", genders=3)
-        results = rows.assign(population=1000.0, expected=20.0, new=1.23456)
-        tables = {"results": results, "rates": rows.drop(columns="observed"), "new": NEW_TABLE}
-        return mask_tables(tables, RULE, (), None, True)
+def test_another_axis_is_a_declaration_and_rows_may_come_in_any_order():
+    table, schema = by_period()
+    computed = table.sample(frac=1, random_state=2)
+    states = row_states(table, computed, schema, hidden_rows(table, schema, 10))
+    shown = disclosed(table, computed, schema, states, Rule(10, 1))
+    hidden = shown[shown["masked"]]
+    assert set(zip(hidden.period, hidden.area_id, hidden.genders, strict=True)) == {
+        (2010, area, gender) for area in "AC" for gender in (1, 2)
+    }
+    assert hidden[["observed", "expected", "relative_risk"]].isna().all(axis=None)
+    rest = shown[~shown["masked"]]
+    assert rest["observed"].equals(table["observed"][rest.index])
+    assert np.allclose(rest["relative_risk"], table["relative_risk"][rest.index], 5e-3)
 
-    assert masked([20.0] * 4)["results"]["new"].tolist() == [1.23] * 4
-    few_hidden = masked([3.0, 8, 20, 20])
-    assert few_hidden["results"]["new"].isna().all()
-    assert few_hidden["new"]["deaths"].isna().all()
+
+def test_a_total_of_the_periods_is_hidden_with_its_parts():
+    table, schema = by_period(total=2015)
+    hidden = table[hidden_rows(table, schema, 10)]
+    assert hidden.groupby("period")["area_id"].agg(set).tolist() == [{"A", "C"}] * 2

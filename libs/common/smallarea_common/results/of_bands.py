@@ -81,7 +81,7 @@ HOMOGENEITY = TableSchema(
             "Dispersion",
             "How much the areas of a band vary, where 1 is as much as chance would make them. "
             "Blank if each band has one area",
-        ),
+        ).but(disclosure="withheld"),
         _statistic("dispersion_df", "Dispersion's degrees of freedom", "Areas less bands", 0),
         _p("p_homogeneity_adjusted", "Homogeneity p, adjusted", "Allowing for the dispersion"),
         _p("p_trend_adjusted", "Trend p, adjusted", "Likewise"),

@@ -121,7 +121,7 @@ def _posterior(name: str, title: str, meaning: str) -> tuple[Column, ...]:
 
 def _criterion(name: str, meaning: str) -> tuple[Column, Column]:
     value = column(
-        name, name.upper(), f"{meaning}: lower is better", "amount", "of_table", decimals=1
+        name, name.upper(), f"{meaning}: lower is better", "amount", "withheld", decimals=1
     )
     title = f"Effective parameters ({name.upper()})"
     return value, value.but(name=f"{name}_effective_parameters", title=title, meaning="Its penalty")

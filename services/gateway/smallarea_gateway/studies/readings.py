@@ -16,7 +16,7 @@ from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
-_MASKING = 1
+_MASKING = 2
 """Raise it with any change to how tables are masked: copies made earlier are then made again."""
 
 _ASK = "Before you rely on the results, ask someone with the right to small counts to look."
@@ -83,6 +83,8 @@ class Reading:
             records_key=self.row.outputs.get("records_key", ""),
             investigations=stored.counts,
             study_area=stored.study_area,
+            comparison_area=stored.comparison_area,
+            geography=stored.catalogue.geography,
             level=stored.level,
             options=stored.options,
         )

@@ -11,8 +11,32 @@ A cell with no people is known to hold no case, so it is neither hidden nor of u
 """
 
 import numpy as np
+import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats
+from smallarea_common.results.schema import TableSchema
+
+
+def hidden_rows(table: pd.DataFrame, schema: TableSchema, threshold: int) -> Flags:
+    """Of a table with `observed` and `population`. Its rows may come in any order.
+
+    Each value of the axes other than place and sex has a table of units by sex to itself.
+    """
+    grid = [axis.column for role in ("place", "sex") if (axis := schema.axis(role))]
+    others = [axis.column for axis in schema.axes if axis.column not in grid]
+    rows = table[[*others, *grid, "observed", "population"]].reset_index(drop=True)
+    hidden = pd.Series(True, rows.index)
+    for _, part in rows.sort_values(grid).groupby(others, dropna=False):
+        shape = (-1, part[grid[-1]].nunique())
+        observed = part["observed"].to_numpy(float).reshape(shape)
+        peopled = (part["population"].to_numpy().reshape(shape) > 0) | (observed > 0)
+        hidden[part.index] = hidden_cells(observed, peopled, threshold).ravel()
+    # Rule 1 holds along any other axis that has a total.
+    for axis in schema.axes:
+        if axis.total is not None and axis.column in others:
+            rest = [rows[name] for name in (*others, *grid) if name != axis.column]
+            hidden = hidden.groupby(rest, dropna=False).transform("any")
+    return np.asarray(hidden, bool)
 
 
 def hidden_cells(observed: Floats, peopled: Flags, threshold: int) -> Flags:

@@ -1,9 +1,9 @@
-"""A table's rule for small counts, and how the figures that it lets through are blurred."""
+"""A table's rule for small counts, and how the figures that it lets through are cut short."""
 
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
-import pandas as pd
 
 from smallarea_common.arrays import Floats
 
@@ -15,7 +15,7 @@ class Rule:
 
     @property
     def figures(self) -> int:
-        """Estimates are cut short: at full length they are equations in the exact counts."""
+        """Estimates rest on stand-ins, so further digits would not be true ones."""
         return 3 if self.round_to == 1 else 2
 
     def rounded(self, counts: Floats) -> Floats:
@@ -26,6 +26,13 @@ class Rule:
         least = np.ceil(self.threshold / self.round_to) * self.round_to
         return np.where(counts > 0, np.maximum(rounded, least), 0.0)
 
-    def short(self, estimates: pd.Series) -> Floats:
-        figures = self.figures
-        return np.array([float(f"{value:.{figures}g}") for value in estimates.astype(float)], float)
+    def short(self, estimates: Floats) -> Floats:
+        shown, given, figures = estimates.copy(), np.isfinite(estimates), self.figures
+        shown[given] = [float(f"{value:.{figures}g}") for value in estimates[given].tolist()]
+        return shown
+
+
+def rounded_up(p_values: Floats) -> Floats:
+    """To two figures, for a p-value of the true counts. It stays on its side of 0.05."""
+    upwards = Context(prec=2, rounding=ROUND_CEILING)
+    return np.array([float(upwards.create_decimal(f"{p:.12g}")) for p in p_values], float)

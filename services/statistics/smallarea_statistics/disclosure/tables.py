@@ -1,131 +1,141 @@
-"""Masks the tables of a disease map or a risk analysis."""
+"""What a masked reader sees of a table, column by column, as its schema allows.
 
-from collections.abc import Collection, Mapping
+A figure is taken from the analysis of the stand-in counts. The true one only decides whether it is
+close enough to show, and does so once for all places together: a verdict on each row would be many
+inequalities in the hidden counts.
+"""
 
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Flags
-from smallarea_statistics.disclosure.cells import hidden_cells
-from smallarea_statistics.disclosure.columns import free_of_cases, of_cases
+from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_common.results.schema import Column, TableSchema
 from smallarea_statistics.disclosure.rule import Rule
-from smallarea_statistics.limits import ratio, relative_risk
-from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.limits import count_limits, ratio
 
-ENOUGH_HIDDEN = 10
-"""A statistic of a whole map is an equation in its hidden counts. With fewer, it may be solved."""
-
-_WHOLE = ["investigation", "genders"]
-_OWN_COUNT_ONLY = ("observed", "expected", "relative_risk", "lower95", "upper95")
+ENOUGH = 10
+"""With fewer hidden counts behind a figure, even its being close to the truth says too much."""
+CLOSE = 0.05
 
 
-def mask_tables(
-    tables: Mapping[str, pd.DataFrame],
-    rule: Rule,
-    closed: Collection[str],
-    neighbours: Neighbours | None,
-    crossing: bool,
-) -> dict[str, pd.DataFrame]:
-    """A table that is not named here keeps only the columns that are free of cases.
-
-    Nothing is shown of the `closed` investigations. `neighbours` is given if each area's estimate
-    leans on its neighbours' counts. `crossing` is whether `sites_cross_bands` in all of them.
-    """
-    masked = {name: free_of_cases(table) for name, table in tables.items()}
-    results = _counted(tables["results"], _hidden(tables["results"], rule, closed), rule)
-    masked["results"] = _without_modelled(results, neighbours)
-    masked["rates"] = _rates(tables["rates"], tables["results"], results, rule)
-    for name in {"models", "homogeneity", "stone"} & set(tables):
-        masked[name] = _summary(tables[name], results, _WHOLE, rule)
-    if "dispersion" in masked.get("homogeneity", ()):
-        _without_dispersion(masked["homogeneity"], masked["stone"], tables["homogeneity"])
-    if "sites" in tables:
-        sites = _sites(tables["sites"], rule, closed)
-        if not crossing and (sites["masked"].any() or results["masked"].any()):
-            sites = _sites(tables["sites"], rule, set(sites["investigation"]))
-        masked["sites"] = sites
-        keys = [*_WHOLE, "grouping"]
-        masked["meta_analysis"] = _summary(tables["meta_analysis"], sites, keys, rule)
-    return masked
+def blank(table: pd.DataFrame, schema: TableSchema) -> pd.DataFrame:
+    """The table with only its open columns filled."""
+    closed = (name for name in table if schema.column(name).disclosure != "open")
+    return table.assign(**dict.fromkeys(closed, np.nan))
 
 
-def _without_dispersion(tests: pd.DataFrame, stone: pd.DataFrame, true: pd.DataFrame) -> None:
-    """It is an equation in the counts of single areas, which no table shows."""
-    areas = true["dispersion_df"].between(1, ENOUGH_HIDDEN - 1).to_numpy()
-    for table in (tests, stone):
-        table.loc[areas, table.filter(regex="^dispersion|_adjusted$|_cautious$").columns] = np.nan
-
-
-def _hidden(table: pd.DataFrame, rule: Rule, closed: Collection[str]) -> Flags:
-    hidden = np.ones(len(table), bool)
-    observed, genders = table["observed"].to_numpy(float), table["genders"].to_numpy()
-    peopled = (table.get("population", table["expected"]).to_numpy() > 0) | (observed > 0)
-    groups = table.groupby([key for key in ("investigation", "grouping") if key in table])
-    for rows in groups.indices.values():
-        if table["investigation"].iloc[rows[0]] not in closed:
-            grid = np.column_stack([rows[genders[rows] == g] for g in np.unique(genders[rows])])
-            hidden[grid] = hidden_cells(observed[grid], peopled[grid], rule.threshold)
-    return hidden
-
-
-def _counted(table: pd.DataFrame, hidden: Flags, rule: Rule) -> pd.DataFrame:
-    observed = rule.rounded(table["observed"].to_numpy(float))
-    risk = relative_risk(observed, table["expected"].to_numpy(float))
-    shown = table.assign(relative_risk=risk.value, lower95=risk.lower95, upper95=risk.upper95)
-    shown = _shortened(shown, rule)
-    shown["observed"] = observed
-    shown.loc[hidden, of_cases(table)] = np.nan
-    return shown.assign(masked=hidden)
-
-
-def _without_modelled(results: pd.DataFrame, neighbours: Neighbours | None) -> pd.DataFrame:
-    """Smoothing lets each count move other areas' estimates."""
-    modelled = [column for column in of_cases(results) if column not in _OWN_COUNT_ONLY]
-    hidden = results["masked"].to_numpy()
-    solvable, beside = np.zeros((2, len(results)), bool)
-    for rows in results.groupby(_WHOLE).indices.values():
-        solvable[rows] = 0 < hidden[rows].sum() < ENOUGH_HIDDEN
-        if neighbours:
-            first, second = rows[neighbours.first], rows[neighbours.second]
-            beside[first[hidden[second]]] = beside[second[hidden[first]]] = True
-    shown = results.copy()
-    shown[modelled] = shown[modelled].round(2)
-    shown.loc[solvable, modelled] = np.nan
-    shown.loc[beside, [name for name in modelled if name != "smoothed_relative_risk"]] = np.nan
-    return shown
-
-
-def _rates(
-    rates: pd.DataFrame, true: pd.DataFrame, results: pd.DataFrame, rule: Rule
+def row_states(
+    true: pd.DataFrame, computed: pd.DataFrame, schema: TableSchema, hidden: Flags
 ) -> pd.DataFrame:
-    """`rates` has the rows of the results. Each rate is scaled to the count that is shown."""
-    scale = ratio(results["observed"].to_numpy(float), true["observed"].to_numpy(float))
-    scaled = rates.assign(**{column: rates[column] * scale for column in of_cases(rates)})
-    return _shortened(scaled, rule).assign(masked=results["masked"].to_numpy())
+    """For a table of counts: its axes, `observed`, and three reasons to withhold.
+
+    They are that the row is `masked`, that the expected counts are `far` from the true ones, and
+    that `few` rows beside it are masked.
+    """
+    slices = _slices(true, schema)
+    expected = _aligned(true, computed, schema, ["expected"])["expected"].to_numpy(float)
+    far = ~hidden & ~_is_close(expected, true["expected"].to_numpy(float), None)
+    return true[[*_axes(schema), "observed"]].assign(
+        masked=hidden, far=_anywhere(far, slices), few=few_hidden(true, schema, hidden)
+    )
 
 
-def _sites(sites: pd.DataFrame, rule: Rule, closed: Collection[str]) -> pd.DataFrame:
-    hidden = pd.Series(_hidden(sites, rule, closed), sites.index)
-    # A group less its other sites is the hidden site.
-    of_a_site = hidden & (sites["grouping"] == "site")
-    any_site = of_a_site.groupby([sites[key] for key in _WHOLE]).transform("any")
-    return _counted(sites, (hidden | (any_site & (sites["grouping"] == "group"))).to_numpy(), rule)
+def few_hidden(table: pd.DataFrame, schema: TableSchema, hidden: Flags) -> Flags:
+    slices = _slices(table, schema)
+    number = np.bincount(slices, hidden)[slices]
+    return np.asarray((number > 0) & (number < ENOUGH))
 
 
-def _summary(table: pd.DataFrame, units: pd.DataFrame, keys: list[str], rule: Rule) -> pd.DataFrame:
-    """A table with one row of statistics for each group of `units`."""
-    groups = units.groupby(keys)["masked"].agg(["sum", "size"])
-    counts = table[keys].join(groups, on=keys)
-    safe = (counts["sum"] == 0) | counts["sum"].between(ENOUGH_HIDDEN, counts["size"] - 1)
-    shown = _shortened(table, rule)
-    # Stone's test names the band at which the risk peaks.
-    for column in [*of_cases(table), *(["band_id"] if "band_id" in table else [])]:
-        shown[column] = shown[column].where(safe)
-    return shown
+def disclosed(
+    true: pd.DataFrame,
+    computed: pd.DataFrame,
+    schema: TableSchema,
+    states: pd.DataFrame,
+    rule: Rule,
+) -> pd.DataFrame:
+    """`states` are the `row_states` of the counts that the table holds, or sums up."""
+    by_place = schema.axis("place") is not None
+    if not by_place:
+        states = states.groupby(_axes(schema), as_index=False)[["masked", "far", "few"]].any()
+    states = _aligned(true, states, schema, ["observed", "masked", "far", "few"])
+    hidden, far, few = (states[name].ne(False).to_numpy() for name in ("masked", "far", "few"))
+    exact = states["observed"].to_numpy(float)
+    columns = [column for column in schema.of(true).columns if column.disclosure != "open"]
+    computed = _aligned(true, computed, schema, [column.name for column in columns])
+    shown, slices = blank(true, schema), _slices(true, schema)
+    wrong: dict[str, Flags] = {}
+    for column in columns:
+        name = column.name
+        if column.disclosure == "count":
+            shown[name] = np.where(hidden, np.nan, rule.rounded(true[name].to_numpy(float)))
+        if column.disclosure in ("count", "withheld") or computed[name].isna().all():
+            continue
+        values = computed[name].to_numpy(float, copy=True)
+        withheld = hidden | (far & column.adjusted) | np.isnan(values)
+        if column.disclosure == "of_table":
+            withheld |= far | few
+        off = ~withheld & ~_is_close(values, true[name].to_numpy(float), column)
+        estimate = column.limit_of or name
+        wrong[estimate] = _anywhere(off, slices) | wrong.get(estimate, False)
+        if column.disclosure == "of_row" and by_place and rule.round_to > 1:
+            values = _of_rounded(computed, column, schema, exact, rule.rounded(exact))
+        values[withheld] = np.nan
+        shown[name] = values.round() if column.decimals == 0 else rule.short(values)
+    for column in columns:
+        if (estimate := column.limit_of or column.name) in wrong:
+            shown.loc[wrong[estimate], column.name] = np.nan
+    shown = shown.astype({name: kind for name, kind in true.dtypes.items() if kind == "Int64"})
+    return shown.assign(masked=hidden) if by_place else shown
 
 
-def _shortened(table: pd.DataFrame, rule: Rule) -> pd.DataFrame:
-    shown = {name: rule.short(table[name]) for name in of_cases(table)}
-    # Models are compared by differences in these, which three figures would lose.
-    shown |= {name: table[name].round() for name in ("dic", "waic") if name in table}
-    return table.assign(**shown)
+def _of_rounded(
+    computed: pd.DataFrame, column: Column, schema: TableSchema, exact: Floats, rounded: Floats
+) -> Floats:
+    """An estimate of one row is its count, or a limit of its count, over a known number."""
+    estimate = schema.column(column.limit_of or column.name)
+    counts = (
+        count_limits(rounded)[estimate.limits.index(column.name)] if column.limit_of else rounded
+    )
+    scaled = ratio(computed[estimate.name].to_numpy(float), exact) * counts
+    return np.where(exact > 0, scaled, computed[column.name].to_numpy(float))
+
+
+def _is_close(values: Floats, true: Floats, column: Column | None) -> Flags:
+    """With no column, they are expected counts."""
+    if column is None or column.measure == "ratio" or column.disclosure != "of_table":
+        return np.isclose(values, true, CLOSE)
+    if column.measure == "p_value":
+        alike: Flags = (values <= 0.05) == (true <= 0.05)
+        return alike & np.isclose(values, true, 0.25, 0.001)
+    if column.decimals == 0:
+        return np.isclose(values, true)
+    return np.isclose(values, true, 0 if column.measure == "probability" else CLOSE, CLOSE)
+
+
+def _axes(schema: TableSchema) -> list[str]:
+    return [axis.column for axis in schema.axes]
+
+
+def _aligned(
+    table: pd.DataFrame, other: pd.DataFrame, schema: TableSchema, columns: list[str]
+) -> pd.DataFrame:
+    """Those columns of `other`, in the rows of `table`. What it lacks is blank."""
+    axes = _axes(schema)
+    wanted = other.reindex(columns=[*axes, *(name for name in columns if name not in axes)])
+    if other.empty:
+        return wanted.reindex(range(len(table)))
+    return table[axes].merge(wanted, how="left", on=axes, validate="one_to_one")
+
+
+def _slices(table: pd.DataFrame, schema: TableSchema) -> Ints:
+    """Numbers the sets of rows that differ only in their place."""
+    others = [axis.column for axis in schema.axes if axis.role != "place"]
+    return (
+        table.groupby(others, dropna=False).ngroup().to_numpy()
+        if others
+        else np.zeros(len(table), int)
+    )
+
+
+def _anywhere(flags: Flags, slices: Ints) -> Flags:
+    return np.asarray(np.bincount(slices, flags)[slices] > 0)
