@@ -52,7 +52,8 @@ def _skipped() -> bool:
 
 def _sources(web: Path) -> list[str]:
     paths = (path for pattern in _SOURCES for path in web.glob(pattern) if path.is_file())
-    return sorted(p.relative_to(web).as_posix() for p in paths if p.name != "schema.d.ts")
+    needed = (path for path in paths if not path.name.endswith((".d.ts", ".test.ts")))
+    return sorted(path.relative_to(web).as_posix() for path in needed)
 
 
 def _digest(web: Path, sources: list[str]) -> str:

@@ -4,7 +4,7 @@ import { defineConfig } from "vite";
 export default defineConfig({
   plugins: [react()],
   build: {
-    outDir: "../smallarea_gateway/client",
+    outDir: "../services/gateway/smallarea_gateway/client",
     emptyOutDir: true,
     // The Content-Security-Policy allows no fonts or scripts in data: URLs.
     assetsInlineLimit: 0,

@@ -7,6 +7,8 @@ import pandas as pd
 from pandas.testing import assert_frame_equal
 from playwright.sync_api import expect
 
+from smallarea_export.wording import p_value
+from support import county
 from support.accounts import ok, run
 from support.browser import (
     TABLET,
@@ -83,7 +85,7 @@ def test_the_symbology_lives_in_the_address_and_in_the_saved_picture(page, site,
     ratios = results_of(site.http, study.id, genders=1).relative_risk.dropna()
     page.goto(f"/studies/{study.id}")
     drawn = ResultsMap(settled(page))
-    page.get_by_text("Male", exact=True).click()
+    page.get_by_text("Males", exact=True).click()
     choose(page, "Field to map", "Relative risk")
     settled(page).get_by_role("button", name="Colours").click()
     choose(page, "Method", "Quantiles")
@@ -153,13 +155,34 @@ def test_the_reports_hold_the_studys_own_figures(page, site, demo_study):
     expect(page.get_by_text(summary["outcomes"][0]["headline"])).to_be_visible()
     page.get_by_role("link", name="Tests of the bands").click()
     tests = site.client.results(study.id, "homogeneity").set_index("genders")
-    for table, column in (
-        ("χ² tests", "chi2_homogeneity"),
-        ("χ² tests", "chi2_trend"),
-        ("Adjusted tests", "dispersion"),
+    table = page.get_by_role("table", name="Homogeneity and trend")
+    expect(table.get_by_role("columnheader").last).to_have_text("Both sexes")
+    for title, text in (
+        ("Homogeneity χ²", f"{tests.chi2_homogeneity[3]:.2f}"),
+        ("Trend χ²", f"{tests.chi2_trend[3]:.2f}"),
+        ("Dispersion", f"{tests.dispersion[3]:.2f}"),
+        ("Trend p, cautious", p_value(tests.p_trend_cautious[3])),
     ):
-        both = page.get_by_role("table", name=table).get_by_role("row", name=re.compile("^Both"))
-        expect(both).to_contain_text(f"{tests[column][3]:.2f}")
+        row = table.get_by_role("row").filter(has=page.get_by_text(title, exact=True))
+        expect(row.get_by_role("cell").last).to_have_text(text)
+
+
+def test_lost_cases_are_doubted_under_the_map_and_accounted_for_in_the_summary(
+    page, site, tmp_path
+):
+    people, cases = county.tables()
+    cases = county.renumbered(cases)
+    lost = len(cases.query("tract == 'T9914' and icd == 'C64'"))
+    site.client.load(county.write(tmp_path, people, cases))
+    study = site.client.run(county.study("town"))
+    [outcome] = ok(site.http.get(f"/studies/{study.id}/summary"))["outcomes"]
+    page.goto(f"/studies/{study.id}")
+    expect(page.get_by_test_id("map-caution")).to_be_visible()
+    page.get_by_role("link", name="Reports").click()
+    expect(page.locator(".finding[data-no-verdict]")).to_contain_text(outcome["doubts"][0]["text"])
+    flow = page.get_by_role("table", name=outcome["case_flow"][0]["caption"])
+    expect(flow.get_by_role("cell", name=str(lost), exact=True).first).to_be_visible()
+    assert_accessible(page)
 
 
 def test_every_view_of_every_type_is_accessible_and_fits_a_tablet(page, demo_study):

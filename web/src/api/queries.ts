@@ -2,6 +2,7 @@ import {
   MutationCache,
   QueryCache,
   QueryClient,
+  queryOptions,
   useInfiniteQuery,
   useQuery,
 } from "@tanstack/react-query";
@@ -115,10 +116,15 @@ export function useStudies(limit = 1000) {
 /** The `params` of a route under /studies/{study_id}. */
 export const ofStudy = (id: number) => ({ path: { study_id: id } });
 
+export const studyQuery = (id: number) =>
+  queryOptions({
+    queryKey: ["studies", id],
+    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}", { params: ofStudy(id) })),
+  });
+
 export function useStudy(id: number | null | undefined) {
   return useQuery({
-    queryKey: ["studies", id],
-    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}", { params: ofStudy(id ?? 0) })),
+    ...studyQuery(id ?? 0),
     enabled: id != null,
     refetchInterval: ({ state }) => (state.data?.finished === false ? POLL_MS / 2 : false),
   });

@@ -6,6 +6,7 @@ import { AccountMenu } from "../account/AccountMenu";
 import { SignInPage } from "../account/SignInPage";
 import { useMay, useMe } from "../api/queries";
 import { useNewsOfStudies } from "../studies/news";
+import { useStudyTypes } from "../studyTypes/declared";
 import { Loaded, Loading } from "../ui/states";
 import logo from "./logo.svg";
 import { MessageLog } from "./MessageLog";
@@ -61,7 +62,7 @@ function SignedIn() {
       </AppShell.Header>
       <AppShell.Main id="main" tabIndex={-1}>
         <Suspense fallback={<Loading />}>
-          <Outlet />
+          <Loaded query={useStudyTypes()}>{() => <Outlet />}</Loaded>
         </Suspense>
       </AppShell.Main>
     </AppShell>

@@ -2,6 +2,7 @@ import { Tabs } from "@mantine/core";
 import { useState } from "react";
 
 import { useChoices } from "../results/mapped";
+import { viewOf } from "../studyTypes";
 import { Loaded } from "../ui/states";
 import { Histogram } from "./Histogram";
 import { Measured } from "./Measured";
@@ -9,21 +10,13 @@ import type { ChartProps } from "./props";
 import { Pyramid } from "./Pyramid";
 import { RiskChart } from "./RiskChart";
 
-const RISK_TITLES: Record<string, string> = {
-  disease_mapping: "Ranked risks",
-  risk_analysis: "Risk graph",
-  spatial_filter: "Ranked filters",
-  cluster_scan: "Circles",
-};
-
 /** Tabs of the charts that suit the study. They fill their parent. */
 export function AreaCharts(props: ChartProps) {
-  const { type, tables } = props.study;
-  const charts = [{ title: RISK_TITLES[type] ?? "Risks", Chart: RiskChart }];
-  if (type === "disease_mapping" || type === "spatial_filter") {
-    charts.push({ title: "Histogram", Chart: MappedHistogram });
-  }
-  if (tables.includes("population")) charts.push({ title: "Population", Chart: Pyramid });
+  const { chart, histogram } = viewOf(props.study);
+  const charts = [{ title: chart.title, Chart: RiskChart }];
+  if (histogram) charts.push({ title: "Histogram", Chart: MappedHistogram });
+  if (props.study.tables.includes("population"))
+    charts.push({ title: "Population", Chart: Pyramid });
   const [shown, setShown] = useState<string | null>("0");
   return (
     <Tabs value={shown} onChange={setShown} className="chart-tabs">
@@ -44,14 +37,14 @@ export function AreaCharts(props: ChartProps) {
 }
 
 function MappedHistogram(props: ChartProps) {
-  const { study, investigation, sex } = props;
+  const { study, investigation, sex, at } = props;
   return (
     <Loaded query={useChoices(study.id)}>
       {({ fields }) => {
         const field = fields.find(({ name }) => name === props.field);
         return (
           field && (
-            <Measured studyId={study.id} {...{ investigation, sex, field }}>
+            <Measured studyId={study.id} {...{ investigation, sex, at, field }}>
               {(measure) => <Histogram {...props} measure={measure} />}
             </Measured>
           )

@@ -1,27 +1,21 @@
 import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo } from "react";
 
-import type { Table } from "../results/tables";
-import { formatValue } from "../table/results";
+import { described } from "../results/schema";
+import { printedCell } from "../results/tables";
 import { counted } from "../ui/words";
 import { across, MARGINS, up } from "./axes";
 import { HIGH, LIMITS, SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, NothingToDraw } from "./Frame";
 import { counts, numbers } from "./measure";
-import type { ChartProps } from "./props";
+import type { RiskProps } from "./props";
 import { chosen } from "./selection";
-
-interface Props extends ChartProps {
-  results: Table;
-  /** The largest p-value that is beyond chance. */
-  level: number;
-}
 
 const [FEWEST, MOST] = [15, 50];
 
 /** How far a scan's most unusual circles stand out from the rest. */
-export function Circles({ study, results, level, selected, onSelect }: Props) {
+export default function Circles({ study, results, level, selected, onSelect }: RiskProps) {
   const { bars, found } = useMemo(() => {
     const [scores, pValues] = [numbers(results, "llr"), numbers(results, "p_value")];
     const found = pValues.filter((p) => p <= level).length;
@@ -33,7 +27,10 @@ export function Circles({ study, results, level, selected, onSelect }: Props) {
     }));
     return { bars, found };
   }, [results, level]);
-  const tallest = bars[0]?.score ?? 0;
+  const tallest = bars[0]?.score ?? NaN;
+  const [scored = "", tested] = ["llr", "p_value"].map(
+    (name) => described(results.schema, name)?.title,
+  );
 
   const draw = useCallback(
     (width: number, height: number): Plot.PlotOptions => {
@@ -48,7 +45,7 @@ export function Circles({ study, results, level, selected, onSelect }: Props) {
           ticks: bars.map(({ row }) => row).filter((row) => row % every === 0),
           tickFormat: (row: number) => String(results.columns.cluster?.[row]),
         },
-        y: { ...up("Log likelihood ratio", height), nice: true },
+        y: { ...up(scored, height), nice: true },
         color: { type: "identity" },
         marks: [
           Plot.rectY(bars, { ...box, fill: "colour" }),
@@ -59,19 +56,20 @@ export function Circles({ study, results, level, selected, onSelect }: Props) {
         ],
       };
     },
-    [bars, results, selected],
+    [bars, results, scored, selected],
   );
 
-  if (!bars.length) return <NothingToDraw masked={study.masked} />;
-  const cell = (column: string, row: number) => formatValue(column, results.columns[column]?.[row]);
+  if (Number.isNaN(tallest)) return <NothingToDraw masked={study.masked} />;
+  const cell = (column: string, row: number) => printedCell(results, column, row);
   const items: Items = {
     noun: "circle",
     count: bars.length,
     box: (row, { x, y }) => [x(row - 0.5), y(0), x(row + 0.5), y(tallest)],
     describe: (row) => [
       `Circle ${cell("cluster", row)}, round ${cell("centre_id", row)}`,
-      counts(results, row),
-      `Log likelihood ratio ${cell("llr", row)}, p-value ${cell("p_value", row)}`,
+      counts(study, results, row),
+      `${scored}: ${cell("llr", row)}`,
+      `${tested}: ${cell("p_value", row) || "masked"}`,
     ],
     choose: (row, adding) => onSelect(chosen(selected, [row], adding)),
   };

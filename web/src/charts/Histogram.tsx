@@ -1,6 +1,7 @@
 import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo } from "react";
 
+import { viewOf } from "../studyTypes";
 import { counted } from "../ui/words";
 import { across, MARGINS, plain, up, wholeOnly } from "./axes";
 import { binsOf, slicesOf, type Bin } from "./bins";
@@ -8,7 +9,7 @@ import { LIMITS, MUTED, SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "./Frame";
 import type { Measure } from "./measure";
-import { unitOf, type ChartProps } from "./props";
+import type { ChartProps } from "./props";
 import { chosen } from "./selection";
 
 const span = ({ from, to, open }: Bin) =>
@@ -17,7 +18,7 @@ const span = ({ from, to, open }: Bin) =>
 export function Histogram(props: ChartProps & { measure: Measure }) {
   const { study, measure, selected, onSelect } = props;
   const classes = props.classes?.field === measure.name ? props.classes : undefined;
-  const unit = unitOf(study);
+  const unit = viewOf(study).row;
   const bins = useMemo(() => binsOf(measure.values), [measure]);
   const picked = useMemo(
     () => bins.map(({ rows }) => selected.size && rows.filter((row) => selected.has(row)).length),

@@ -1,20 +1,20 @@
 import { useMemo, type ReactNode } from "react";
 
-import type { Schemas } from "../api/client";
+import type { Field } from "../results/mapped";
 import { useTable, type Table, type TablePart } from "../results/tables";
 import { Loaded } from "../ui/states";
 import { measureOf, type Measure } from "./measure";
 
-interface Props extends Pick<TablePart, "investigation" | "sex"> {
+interface Props extends Pick<TablePart, "investigation" | "sex" | "at"> {
   studyId: number;
-  field: Schemas["MappedField"];
+  field: Field;
   children: (measure: Measure, results: Table) => ReactNode;
 }
 
 /** Fetches a field, from the results or the rates, and the results that go with it. */
-export function Measured({ studyId, investigation, sex, field, children }: Props) {
-  const results = useTable(studyId, "results", { investigation, sex });
-  const holder = useTable(studyId, field.table, { investigation, sex });
+export function Measured({ studyId, investigation, sex, at, field, children }: Props) {
+  const results = useTable(studyId, "results", { investigation, sex, at });
+  const holder = useTable(studyId, field.table, { investigation, sex, at });
   const measure = useMemo(() => holder.data && measureOf(field, holder.data), [field, holder.data]);
   return (
     <Loaded query={holder}>

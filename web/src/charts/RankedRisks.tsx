@@ -1,25 +1,20 @@
 import { Button } from "@mantine/core";
 import * as Plot from "@observablehq/plot";
-import { useCallback, useDeferredValue, useMemo, useState, type ReactNode } from "react";
+import { useCallback, useDeferredValue, useMemo, useState } from "react";
 
-import type { Table } from "../results/tables";
-import { formatValue } from "../table/results";
+import { printed } from "../results/format";
+import { axisOf } from "../results/schema";
+import { viewOf } from "../studyTypes";
 import { counted, whole } from "../ui/words";
 import { across, MARGINS, noDifference, up, wholeOnly } from "./axes";
 import { INK, LIMITS, MUTED, SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "./Frame";
-import { counts, estimate, type Measure } from "./measure";
-import { unitOf, type ChartProps } from "./props";
+import { counts, estimate } from "./measure";
+import type { RiskProps } from "./props";
 import { extentOf, ranked, spread, type Zoom } from "./ranking";
 import { chosen } from "./selection";
 import { ZoomStrip } from "./ZoomStrip";
-
-interface Props extends ChartProps {
-  measure: Measure;
-  results: Table;
-  controls?: ReactNode;
-}
 
 /** More lines than this cannot be told apart, so an even sample of the ranks is drawn. */
 const MOST_DRAWN = 1500;
@@ -28,8 +23,9 @@ const MOST_MARKED = 200;
 const fewOf = (ranks: number[]) =>
   spread([0, ranks.length], MOST_MARKED).map((place) => ranks[place] as number);
 
-export function RankedRisks({ study, measure, results, controls, selected, onSelect }: Props) {
-  const unit = unitOf(study);
+export default function RankedRisks(props: RiskProps) {
+  const { study, measure, results, controls, selected, onSelect } = props;
+  const unit = viewOf(study).row;
   const order = useMemo(() => ranked(measure.values), [measure]);
   const all = useMemo((): Zoom => [0, order.length], [order]);
   const [asked, setAsked] = useState({ order, zoom: all });
@@ -55,7 +51,8 @@ export function RankedRisks({ study, measure, results, controls, selected, onSel
 
   const draw = useCallback(
     (width: number, height: number): Plot.PlotOptions => {
-      const { values, lower, upper, neutral = NaN } = measure;
+      const { values, lower, upper } = measure;
+      const neutral = measure.neutral ?? NaN;
       const of = (column?: Float64Array) => (rank: number) => column?.[rowAt(rank)] ?? NaN;
       const x = (rank: number) => rank + 1;
       const limits = { x, y1: of(lower), y2: of(upper), clip: true };
@@ -109,7 +106,7 @@ export function RankedRisks({ study, measure, results, controls, selected, onSel
       </Frame>
     );
   }
-  const ids = results.columns.area_id ?? results.columns.GridID;
+  const ids = results.columns[axisOf(results.schema, "place")?.column ?? ""];
   const named = (rank: number) =>
     `${ids?.[rowAt(rank)]}, rank ${whole(rank + 1)} of ${whole(order.length)}`;
   const at = (item: number) => drawn[item] as number;
@@ -119,7 +116,7 @@ export function RankedRisks({ study, measure, results, controls, selected, onSel
     box: (item, { x, y }) => [x(at(item) + 0.5), y(extent[0]), x(at(item) + 1.5), y(extent[1])],
     describe: (item) => {
       const row = rowAt(at(item));
-      return [named(at(item)), estimate(measure, row), counts(results, row)];
+      return [named(at(item)), estimate(measure, row), counts(study, results, row)];
     },
     choose: (item, adding) => onSelect(chosen(selected, [rowAt(at(item))], adding)),
   };
@@ -132,11 +129,14 @@ export function RankedRisks({ study, measure, results, controls, selected, onSel
     study.masked && LEFT_OUT,
   ];
   const [lowest, highest] = [0, order.length - 1].map((rank) =>
-    formatValue(measure.name, measure.values[rowAt(rank)]),
+    printed(measure, measure.values[rowAt(rank)]),
   );
   const legend: [string, string][] = measure.lower ? [["95% limits", LIMITS.across]] : [];
-  if (measure.lower && measure.neutral) {
-    legend.push(["Above 1", LIMITS.above], ["Below 1", LIMITS.below]);
+  if (measure.lower && measure.neutral !== null) {
+    legend.push(
+      [`Above ${measure.neutral}`, LIMITS.above],
+      [`Below ${measure.neutral}`, LIMITS.below],
+    );
   }
   const showAll = (
     <Button variant="subtle" size="compact-xs" onClick={() => setAsked({ order, zoom: all })}>

@@ -1,40 +1,58 @@
 import "./report/report.css";
 
-import { NavLink, Select, Stack } from "@mantine/core";
+import { NavLink, Stack } from "@mantine/core";
+import { useQuery } from "@tanstack/react-query";
+import { Suspense } from "react";
 import { Link } from "react-router";
 
-import type { Schemas } from "../api/client";
 import { ReportButton } from "../export/ReportButton";
-import { useChoices, whoIn } from "../results/mapped";
+import { isFurther, picksQuery } from "../results/axes";
+import { useChoices, whoIn, type Choices, type Study } from "../results/mapped";
+import { Pickers } from "../results/Pickers";
+import { axisOf, type Axis, type TableSchema } from "../results/schema";
 import { useAddress, useSettings, write } from "../results/settings";
-import type { Sex } from "../results/tables";
-import { Loaded } from "../ui/states";
-import { BandTests } from "./report/BandTests";
-import { CovariateLoss } from "./report/CovariateLoss";
-import { ModelFit } from "./report/ModelFit";
-import { Rates } from "./report/Rates";
-import { Sites } from "./report/Sites";
+import { schemasQuery } from "../results/tables";
+import { viewOf } from "../studyTypes";
+import type { ReportPage } from "../studyTypes/view";
+import { Loaded, Loading } from "../ui/states";
+import { StoredTable } from "./report/StoredTable";
 import { Summary } from "./report/Summary";
-import { sexOptions } from "./sexes";
 
-const SUMMARY = { name: "summary", title: "Summary", Report: Summary, bySex: false };
-/** Each is there if the study has the table of its name. */
-const OF_TABLES = [
-  { name: "homogeneity", title: "Tests of the bands", Report: BandTests, bySex: false },
-  { name: "sites", title: "Sites and meta-analysis", Report: Sites, bySex: true },
-  { name: "models", title: "Model fit", Report: ModelFit, bySex: false },
-  { name: "covariate_loss", title: "Covariate loss", Report: CovariateLoss, bySex: false },
-  { name: "rates", title: "Rates", Report: Rates, bySex: true },
-];
+const SUMMARY: ReportPage = { name: "summary", title: "Summary", tables: [] };
+/** The map, the pyramid and the summary show these. */
+const ELSEWHERE = ["results", "members", "population", "case_flow"];
 
-export default function Reports({ study }: { study: Schemas["StudyStatus"] }) {
+function pagesOf(study: Study, schemas: Choices["schemas"] = new Map()): ReportPage[] {
+  const own = viewOf(study).reports ?? [];
+  const placed = [...ELSEWHERE, ...own.flatMap(({ tables }) => tables)];
+  const others = [...schemas.values()]
+    .filter(({ name }) => !placed.includes(name))
+    .map(({ name, title }) => ({ name, title, tables: [name] }));
+  return [
+    SUMMARY,
+    ...own.filter(({ tables }) => tables.some((one) => schemas.has(one))),
+    ...others,
+  ];
+}
+
+/** The table whose axes a page's pickers go over. Only a short table shows the sexes together. */
+function pickable(tables: readonly TableSchema[]) {
+  const long = tables.find((table) => axisOf(table, "place"));
+  const schema = long ?? tables[0];
+  const roles: Axis["role"][] = ["investigation", "period", ...(long ? ["sex" as const] : [])];
+  return schema && { schema, axes: schema.axes.filter(({ role }) => roles.includes(role)) };
+}
+
+export default function Reports({ study }: { study: Study }) {
   const [params] = useAddress();
   const [settings, change] = useSettings();
   const choices = useChoices(study.id);
-  const reports = [SUMMARY, ...OF_TABLES.filter(({ name }) => study.tables.includes(name))];
-  const shown = reports.find(({ name }) => name === params.get("report")) ?? SUMMARY;
-  const who = choices.data && whoIn(choices.data, settings);
-  const names = choices.data?.investigations.map(({ name }) => name) ?? [];
+  const schemas = useQuery(schemasQuery(study.id)).data;
+  const reports = pagesOf(study, schemas);
+  const asked = params.get("report");
+  const shown = reports.find(({ name }) => name === asked) ?? SUMMARY;
+  const tables = shown.tables.flatMap((name) => schemas?.get(name) ?? []);
+  const picking = pickable(tables);
 
   function addressOf(report: string) {
     const next = new URLSearchParams(params);
@@ -58,39 +76,54 @@ export default function Reports({ study }: { study: Schemas["StudyStatus"] }) {
             />
           ))}
         </nav>
-        {shown !== SUMMARY && names.length > 1 && (
-          <Select
-            label="Investigation"
-            data={names}
-            value={who?.investigation ?? null}
-            onChange={(name) => change({ investigation: name ?? undefined, sex: undefined })}
-          />
-        )}
-        {shown.bySex && who && who.sexes.length > 1 && (
-          <Select
-            label="Sex"
-            data={sexOptions(who.sexes)}
-            value={who.sex}
-            onChange={(sex) => change({ sex: sex as Sex })}
-          />
+        {picking && choices.data && (
+          <Pickers choices={choices.data} {...picking} {...{ settings, change }} />
         )}
         <ReportButton study={study} />
       </div>
       <Stack>
-        {shown === SUMMARY ? (
+        {shown === SUMMARY && (schemas || !asked) ? (
           <Summary study={study} />
         ) : (
           <Loaded query={choices}>
-            {() => (
-              <shown.Report
-                study={study}
-                investigation={who?.investigation ?? settings.investigation}
-                sex={shown.bySex ? who?.sex : undefined}
-              />
-            )}
+            {(choices) =>
+              picking && <Tables page={shown} {...{ study, choices, tables }} {...picking} />
+            }
           </Loaded>
         )}
       </Stack>
     </div>
+  );
+}
+
+interface TablesProps extends NonNullable<ReturnType<typeof pickable>> {
+  study: Study;
+  choices: Choices;
+  page: ReportPage;
+  tables: readonly TableSchema[];
+}
+
+function Tables({ study, choices, page: { Above, Below }, tables, schema, axes }: TablesProps) {
+  const [settings] = useSettings();
+  const { investigation, sex } = whoIn(choices, settings);
+  const asked = { investigation, sex, at: settings.at };
+  const bySex = axes.some(({ role }) => role === "sex");
+  const picked = axes.map(({ column }) => column);
+  return (
+    <Loaded query={useQuery(picksQuery(study.id, schema.name, axes.filter(isFurther), asked))}>
+      {(picks) => {
+        const at = picks.flatMap((pick) => pick.at);
+        const props = { study, investigation, sex: bySex ? sex : undefined, at };
+        return (
+          <Suspense fallback={<Loading />}>
+            {Above && <Above {...props} />}
+            {tables.map((table) => (
+              <StoredTable key={table.name} schema={table} picked={picked} {...props} />
+            ))}
+            {Below && <Below {...props} />}
+          </Suspense>
+        );
+      }}
+    </Loaded>
   );
 }

@@ -1,15 +1,12 @@
 import { NativeSelect } from "@mantine/core";
-import { useState } from "react";
+import { Suspense, useState } from "react";
 
-import type { Schemas } from "../api/client";
-import { useChoices } from "../results/mapped";
-import { Loaded } from "../ui/states";
-import { Circles } from "./Circles";
+import { useChoices, type Choices } from "../results/mapped";
+import { viewOf } from "../studyTypes";
+import { Loaded, Loading } from "../ui/states";
 import { withLimits } from "./measure";
 import { Measured } from "./Measured";
 import type { ChartProps } from "./props";
-import { RankedRisks } from "./RankedRisks";
-import { RiskGraph } from "./RiskGraph";
 
 /** The one chart that best shows the risks of this type of study. It fills its parent. */
 export function RiskChart(props: ChartProps) {
@@ -20,11 +17,11 @@ export function RiskChart(props: ChartProps) {
   );
 }
 
-function OfType({ layers, ...props }: ChartProps & { layers: Schemas["Layers"] }) {
-  const { study, investigation, sex } = props;
+function OfType({ layers, ...props }: ChartProps & { layers: Choices }) {
+  const { study, investigation, sex, at } = props;
   const [asked, setAsked] = useState<string>();
   const offered = layers.fields.filter(({ name, limits }) => limits.length || name === props.field);
-  const field = offered.find(({ name }) => name === asked) ?? withLimits(offered, props.field);
+  const field = offered.find(({ name }) => name === asked) ?? withLimits(layers, props.field);
   if (!field) return null;
   const controls = offered.length > 1 && (
     <NativeSelect
@@ -36,18 +33,18 @@ function OfType({ layers, ...props }: ChartProps & { layers: Schemas["Layers"] }
       onChange={({ target }) => setAsked(target.value)}
     />
   );
-  const allSexes = study.type === "risk_analysis";
+  const { Chart, allSexes } = viewOf(study).chart;
   return (
-    <Measured studyId={study.id} {...{ investigation, field }} sex={allSexes ? undefined : sex}>
-      {(measure, results) =>
-        study.type === "risk_analysis" ? (
-          <RiskGraph {...props} {...{ measure, results }} />
-        ) : study.type === "cluster_scan" ? (
-          <Circles {...props} results={results} level={layers.significance} />
-        ) : (
-          <RankedRisks {...props} {...{ measure, results, controls }} />
-        )
-      }
-    </Measured>
+    <Suspense fallback={<Loading />}>
+      <Measured
+        studyId={study.id}
+        {...{ investigation, at, field }}
+        sex={allSexes ? undefined : sex}
+      >
+        {(measure, results) => (
+          <Chart {...props} {...{ measure, results, controls }} level={layers.significance} />
+        )}
+      </Measured>
+    </Suspense>
   );
 }

@@ -2,8 +2,8 @@ import { Checkbox, Group, SegmentedControl } from "@mantine/core";
 import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo, useState } from "react";
 
-import type { Table } from "../results/tables";
-import { formatValue } from "../table/results";
+import { described } from "../results/schema";
+import { printedCell, type Table } from "../results/tables";
 import { across, MARGINS, noDifference, plain, up, wholeOnly } from "./axes";
 import { SELECTED } from "./colours";
 import { Figure, type Items } from "./Figure";
@@ -22,11 +22,8 @@ interface Props extends Pick<ChartProps, "study"> {
   onSelect?: ChartProps["onSelect"];
 }
 
-const FACTORS = [
-  { value: "band_id", label: "Band", title: "Band" },
-  { value: "distance_km", label: "Distance", title: "Mean distance from the source (km)" },
-  { value: "exposure", label: "Exposure", title: "Mean exposure" },
-] as const;
+/** What risk can be drawn against. */
+const FACTORS = ["band_id", "distance_km", "exposure"] as const;
 const APART_PIXELS = 11;
 
 function pointsOf(results: Table, measure: Measure, factor: string, hidden: readonly number[]) {
@@ -47,21 +44,20 @@ function pointsOf(results: Table, measure: Measure, factor: string, hidden: read
 type Point = ReturnType<typeof pointsOf>[number];
 
 /** Each band's estimate and limits, with the sexes side by side. */
-export function RiskGraph({ study, measure, results, selected, onSelect }: Props) {
+export default function RiskGraph({ study, measure, results, selected, onSelect }: Props) {
   const factors = useMemo(
-    () => FACTORS.filter(({ value }) => results.columns[value]?.some((at) => at !== null)),
+    () => FACTORS.filter((name) => results.columns[name]?.some((at) => at !== null)),
     [results],
   );
+  const titleOf = (name: string) => described(results.schema, name)?.title ?? name;
   const sexes = SEXES.filter(({ code }) => results.columns.genders?.includes(code));
   const [asked, setAsked] = useState<string>();
   const [hidden, setHidden] = useState<number[]>([]);
-  const factor = useMemo(
-    () => factors.find(({ value }) => value === asked) ?? FACTORS[0],
-    [factors, asked],
-  );
+  const factor = factors.find((name) => name === asked) ?? FACTORS[0];
+  const title = titleOf(factor);
 
   const points = useMemo(
-    () => pointsOf(results, measure, factor.value, hidden),
+    () => pointsOf(results, measure, factor, hidden),
     [results, measure, factor, hidden],
   );
 
@@ -72,11 +68,11 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
       return {
         ...MARGINS,
         x: {
-          ...across(factor.title, width),
+          ...across(title, width),
           type: "linear",
-          tickFormat: factor.value === "band_id" ? wholeOnly : plain,
+          tickFormat: factor === "band_id" ? wholeOnly : plain,
           inset: Math.max(30, width / (2 * places.length + 2)),
-          ...(factor.value === "band_id" && places.length <= width / 25 && { ticks: places }),
+          ...(factor === "band_id" && places.length <= width / 25 && { ticks: places }),
         },
         y: { ...up(`${measure.title}, with 95% limits`, height), nice: true, insetBottom: 4 },
         marks: [
@@ -99,7 +95,7 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
         ],
       };
     },
-    [points, factor, measure, selected],
+    [points, factor, title, measure, selected],
   );
 
   const at = (item: number) => points[item] as Point;
@@ -111,10 +107,10 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
       return [x(place) + dx - 6, y(lower) + 5, x(place) + dx + 6, y(upper) - 5];
     },
     describe: (item) => {
-      const { row, band, sex, x } = at(item);
-      const place = factor === FACTORS[0] ? [] : `${factor.title}: ${formatValue(factor.value, x)}`;
+      const { row, band, sex } = at(item);
+      const place = factor === FACTORS[0] ? [] : `${title}: ${printedCell(results, factor, row)}`;
       const heading = `Band ${band}, ${sex.name.toLowerCase()}`;
-      return [heading, estimate(measure, row), counts(results, row)].concat(place);
+      return [heading, estimate(measure, row), counts(study, results, row)].concat(place);
     },
     choose:
       selected &&
@@ -127,8 +123,8 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
         <SegmentedControl
           size="xs"
           aria-label="Risk by"
-          data={factors.map(({ value, label }) => ({ value, label }))}
-          value={factor.value}
+          data={factors.map((value) => ({ value, label: titleOf(value) }))}
+          value={factor}
           onChange={setAsked}
         />
       )}
@@ -154,14 +150,14 @@ export function RiskGraph({ study, measure, results, selected, onSelect }: Props
     </>
   );
   const notes = [
-    measure.neutral && "The line at 1 is the risk in the comparison area.",
+    measure.measure === "ratio" && "The line at 1 is the risk in the comparison area.",
     study.masked && LEFT_OUT,
   ];
   return (
     <Frame controls={controls} note={notes.filter(Boolean).join(" ")}>
       {points.length ? (
         <Figure
-          label={`${measure.title} with 95% limits, by ${factor.label.toLowerCase()} and sex`}
+          label={`${measure.title} with 95% limits, by ${title.toLowerCase()} and sex`}
           draw={draw}
           items={items}
         />

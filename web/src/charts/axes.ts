@@ -26,5 +26,5 @@ export const up = (label: string, height: number): Plot.ScaleOptions => ({
   ticks: Math.max(3, height / 50),
 });
 
-export const noDifference = (at?: number) =>
-  at === undefined ? null : Plot.ruleY([at], { stroke: INK, strokeWidth: 0.8 });
+export const noDifference = (at: number | null) =>
+  at === null ? null : Plot.ruleY([at], { stroke: INK, strokeWidth: 0.8 });

@@ -1,16 +1,13 @@
-import type { Schemas } from "../api/client";
-import type { Table } from "../results/tables";
-import { formatValue } from "../table/results";
-
-type Field = Schemas["MappedField"];
+import { printed } from "../results/format";
+import type { Choices, Field, Study } from "../results/mapped";
+import { printedCell, type Table } from "../results/tables";
+import { viewOf } from "../studyTypes";
 
 /** A field with its values by row. A blank is NaN. */
 export interface Measure extends Field {
   values: Float64Array;
   lower?: Float64Array;
   upper?: Float64Array;
-  /** The value that means "no different", where there is one. */
-  neutral?: number;
 }
 
 export function numbers(table: Table, column: string): Float64Array {
@@ -21,28 +18,29 @@ export function numbers(table: Table, column: string): Float64Array {
 
 export function measureOf(field: Field, table: Table): Measure {
   const [lower, upper] = field.limits.map((column) => numbers(table, column));
-  const neutral = /(risk|smr)$/i.test(field.name) ? 1 : undefined;
-  return { ...field, values: numbers(table, field.name), lower, upper, neutral };
+  return { ...field, values: numbers(table, field.name), lower, upper };
 }
 
 /** The mapped field if it has limits, or else the best estimate of risk that has. */
-export function withLimits(fields: readonly Field[], mapped: string): Field | undefined {
-  const named = [mapped, "smoothed_smr", "relative_risk"].flatMap(
-    (name) => fields.find((field) => field.name === name) ?? [],
-  );
-  return named.find((field) => field.limits.length) ?? named[0];
+export function withLimits({ fields, defaults }: Choices, mapped?: string): Field | undefined {
+  const named = (name?: string) => fields.filter((field) => field.name === name);
+  const ratios = fields.filter(({ measure }) => measure === "ratio");
+  const best = [...named(mapped), ...named(defaults.field), ...ratios];
+  return best.find((field) => field.limits.length) ?? best[0];
 }
 
 /** "1.21 (95% limits 0.90 to 1.60)". */
-export function estimate({ name, values, lower, upper }: Measure, row: number): string {
-  const [value, from, to] = [values, lower, upper].map((of) => formatValue(name, of?.[row]));
+export function estimate(measure: Measure, row: number): string {
+  const { values, lower, upper } = measure;
+  const [value, from, to] = [values, lower, upper].map((of) => printed(measure, of?.[row]));
   return from && to ? `${value} (95% limits ${from} to ${to})` : `${value}`;
 }
 
-/** "12 observed, 9.40 expected". */
-export function counts({ columns }: Table, row: number): string {
-  const observed = formatValue("observed", (columns.observed ?? columns.Num_obs)?.[row]);
-  const expected = formatValue("expected", (columns.expected ?? columns.Num_exp)?.[row]);
+/** "12 observed, 9.4 expected". */
+export function counts(study: Study, results: Table, row: number): string {
+  const [observed, expected] = viewOf(study).counts.map(
+    (name) => printedCell(results, name, row) || (study.masked ? "masked" : "none"),
+  );
   return `${observed} observed, ${expected} expected`;
 }
 

@@ -1,5 +1,8 @@
+import type { ReactNode } from "react";
+
 import type { Schemas } from "../api/client";
-import type { Sex } from "../results/tables";
+import type { Sex, Table } from "../results/tables";
+import type { Measure } from "./measure";
 
 /** What a map shows, which its charts follow. */
 export interface ChartProps {
@@ -7,6 +10,7 @@ export interface ChartProps {
   /** Neither is given for a table without such a column. */
   investigation?: string | null;
   sex?: Sex | null;
+  at?: readonly string[];
   /** A column of the results or of the rates. */
   field: string;
   classes: Schemas["MapClasses"] | undefined;
@@ -15,6 +19,12 @@ export interface ChartProps {
   onSelect: (next: Set<number>) => void;
 }
 
-/** What a row of a map's or a filter's results is called. */
-export const unitOf = ({ type }: ChartProps["study"]) =>
-  type === "spatial_filter" ? "grid point" : "area";
+/** What the main chart of a type of study is given. */
+export interface RiskProps extends ChartProps {
+  measure: Measure;
+  results: Table;
+  /** The largest p-value that is beyond chance. */
+  level: number;
+  /** The choice of what is ranked. */
+  controls?: ReactNode;
+}

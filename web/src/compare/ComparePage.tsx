@@ -9,10 +9,10 @@ import { Link } from "react-router";
 import { useDataset, useMay, useStudies, useStudy } from "../api/queries";
 import type { Study } from "../results/mapped";
 import { useAddress, useSettings, write } from "../results/settings";
+import { typeTitle } from "../studyTypes/declared";
 import { tell } from "../ui/messages";
 import { Page } from "../ui/Page";
 import { Empty, Failure, Loaded, Loading, Warnings } from "../ui/states";
-import { studyType } from "../ui/words";
 import type { Scene } from "../viewer/scene";
 import { areNear, carried, sharedSymbology, useOneView, whyApart } from "./locks";
 import { Side } from "./Side";
@@ -177,7 +177,7 @@ function Column({ half, other, finished, onSelect }: ColumnProps) {
         nothingFoundMessage="No recent study has that name. For an older one, choose Compare in its menu under Studies."
         data={listed.map((one) => ({
           value: String(one.id),
-          label: `${one.name} · ${studyType(one.type)} · Study ${one.id}`,
+          label: `${one.name} · ${typeTitle(one.type)} · Study ${one.id}`,
         }))}
         value={study ? String(study.id) : null}
         onChange={choose}

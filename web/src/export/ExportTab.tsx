@@ -5,6 +5,7 @@ import { lazy, Suspense } from "react";
 
 import type { Schemas } from "../api/client";
 import { useAddress, write } from "../results/settings";
+import { viewOf } from "../studyTypes";
 import { Loading } from "../ui/states";
 import { Build } from "./Build";
 import { Preview } from "./Preview";
@@ -52,7 +53,7 @@ export default function ExportTab({ study }: { study: Schemas["StudyStatus"] }) 
                     studyId={study.id}
                     datasetId={datasetId}
                     of={shown}
-                    banded={shown === "study" && study.type === "risk_analysis"}
+                    banded={shown === "study" && !!viewOf(study).banded}
                   />
                 )
               )}

@@ -6,16 +6,14 @@ import { useMemo, useState } from "react";
 
 import { api, ok, type Schemas } from "../api/client";
 import { ofStudy, useDefinition } from "../api/queries";
-import { DataTable, formatValue, type Column } from "../table";
+import { described, isWithheld, type TableSchema } from "../results/schema";
+import { schemasQuery } from "../results/tables";
+import { DataTable, type Column } from "../table";
 import { Loaded } from "../ui/states";
 import { whole } from "../ui/words";
 
 const PAGE_SIZES = ["100", "1000", "10000"];
 const LAST_ROW = 1e12;
-
-/** As the file has it, but rounded: no code is put into words. */
-const asInFile = (key: string) => (value: string | number | boolean) =>
-  typeof value === "number" && !Number.isInteger(value) ? formatValue(key, value) : String(value);
 
 /** A range of the rows of the results or of an extract. */
 export function Preview(props: { study: Schemas["StudyStatus"]; table: "results" | "extract" }) {
@@ -30,10 +28,11 @@ export function Preview(props: { study: Schemas["StudyStatus"]; table: "results"
   const query = { table, investigation, offset, limit };
   const rows = useQuery({
     queryKey: ["preview", study.id, query],
-    queryFn: async ({ signal }) => {
+    queryFn: async ({ client, signal }) => {
       const params = { ...ofStudy(study.id), query };
       const part = await ok(api.GET("/api/v1/studies/{study_id}/preview", { params, signal }));
-      return { ...part, offset };
+      const schema = (await client.fetchQuery(schemasQuery(study.id))).get(table);
+      return { ...part, offset, schema };
     },
     placeholderData: keepPreviousData,
     staleTime: Infinity,
@@ -107,17 +106,24 @@ export function Preview(props: { study: Schemas["StudyStatus"]; table: "results"
   );
 }
 
-function Rows({ label, part }: { label: string; part: Schemas["Columns"] & { offset: number } }) {
+/** The extract has no schema, so its columns are headed by their names. */
+type Part = Schemas["Columns"] & { offset: number; schema?: TableSchema };
+
+function Rows({ label, part }: { label: string; part: Part }) {
   const columns = useMemo((): Column[] => {
     const numbers = Array.from({ length: part.length }, (_, row) => part.offset + row + 1);
     return [
-      { key: "row number", title: "Row", values: numbers, format: (row) => whole(Number(row)) },
-      ...Object.entries(part.columns).map(([key, values]) => ({
-        key,
-        title: key,
-        values,
-        format: asInFile(key),
-      })),
+      {
+        key: "row number",
+        title: "Row",
+        values: numbers,
+        format: { measure: "count", decimals: 0 },
+      },
+      ...Object.entries(part.columns).map(([key, values]) => {
+        const format = described(part.schema, key);
+        const withheld = format && isWithheld(format, values);
+        return { key, title: format?.title ?? key, values, format, withheld };
+      }),
     ];
   }, [part]);
   const masked = part.columns.masked as boolean[] | undefined;

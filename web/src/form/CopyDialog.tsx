@@ -3,8 +3,9 @@ import { Copy, Search } from "lucide-react";
 import { useState } from "react";
 
 import { useStudySearch } from "../studies/useStudySearch";
+import { typeTitle } from "../studyTypes/declared";
 import { Empty, Loaded } from "../ui/states";
-import { moment, studyType } from "../ui/words";
+import { moment } from "../ui/words";
 
 interface Props {
   opened: boolean;
@@ -42,7 +43,7 @@ function Studies({ onChoose }: Pick<Props, "onChoose">) {
                 key={id}
                 component="button"
                 label={name}
-                description={`Study ${id} · ${studyType(type)} · ${moment(created_at)}`}
+                description={`Study ${id} · ${typeTitle(type)} · ${moment(created_at)}`}
                 onClick={() => onChoose(id)}
               />
             ))}

@@ -1,5 +1,6 @@
 import type { Schemas } from "../api/client";
 import { isEmptyChoice, kindOf, sameName, usableLevels } from "../areas";
+import { viewOf } from "../studyTypes";
 import type { Draft, Study } from "./draft";
 
 export type Dataset = Schemas["Dataset"];
@@ -39,9 +40,9 @@ export function seesSmallCounts(me: Schemas["User"], dataset: Dataset, cases: st
   return me.role === "owner" || me.grants.some(granted);
 }
 
-/** A risk analysis starts from no area, and every other type from all of them. */
+/** A study of bands starts from no area, and every other type from all of them. */
 const firstArea = (type: Study["type"], level: string) =>
-  type === "risk_analysis" ? { level, ids: [] } : { level };
+  viewOf({ type }).banded ? { level, ids: [] } : { level };
 
 const untouched = (area: Study["study_area"]) =>
   !area || isEmptyChoice(area) || kindOf(area) === "all";

@@ -1,4 +1,6 @@
 import type { Schemas } from "../api/client";
+import { FIRST_TYPE } from "../studyTypes";
+import { allOptions, optionOf, typeOf } from "../studyTypes/declared";
 
 export type Study = Schemas["Study"];
 export type Investigation = Schemas["Investigation"];
@@ -23,7 +25,7 @@ const EVERY_RECORD = "%";
 
 export const BLANK: Draft = {
   name: "",
-  type: "disease_mapping",
+  type: FIRST_TYPE,
   investigations: [{ name: "", cases: "" }],
   filter: { adaptive: 22 },
   source: "dataset",
@@ -33,10 +35,13 @@ export const BLANK: Draft = {
   seen: [],
 };
 
-export const seeksClusters = ({ type }: Pick<Study, "type">) =>
-  type === "spatial_filter" || type === "cluster_scan";
+/** Such a study has one investigation, or else a DMAP file. */
+export const takesRecords = (study: Pick<Study, "type">) => !!typeOf(study)?.takes_records;
 
-export const readsFiles = (draft: Draft) => seeksClusters(draft) && draft.source === "files";
+/** What is set for an option, whether or not this client was built knowing of it. */
+export const valueOf = (study: Study, option: string): unknown => study[option as keyof Study];
+
+export const readsFiles = (draft: Draft) => takesRecords(draft) && draft.source === "files";
 
 /** Empty for every record. */
 export const codesOf = ({ codes = [] }: Investigation) =>
@@ -49,7 +54,7 @@ export function draftOf(study: Study): Draft {
     ...study,
     investigations: investigations?.length ? investigations : BLANK.investigations,
     filter: filter ?? BLANK.filter,
-    source: study.diseasepop || (seeksClusters(study) && !study.geography) ? "files" : "dataset",
+    source: study.diseasepop || (takesRecords(study) && !study.geography) ? "files" : "dataset",
     sizing: filter?.existing ? "existing" : filter?.fixed != null ? "fixed" : "adaptive",
   };
 }
@@ -79,7 +84,7 @@ function filterOf({ filter, sizing }: Draft): Schemas["FilterOptions"] {
 
 /** What the draft says, as the API and `smallarea run` take it. */
 export function studyOf(draft: Draft): Study {
-  const { name, type, pool_sexes, priors, simulations, seed } = draft;
+  const { name, type } = draft;
   const names = namesOf(draft.investigations);
   const data = readsFiles(draft)
     ? { diseasepop: draft.diseasepop }
@@ -90,19 +95,18 @@ export function studyOf(draft: Draft): Study {
         comparison_area: draft.comparison_area,
         investigations: draft.investigations.map((one, i) => ({ ...one, name: names[i] ?? "" })),
       };
+  const options = allOptions()
+    .filter((option) => !option.exclusive || optionOf(draft, option.name))
+    .map((option) => [
+      option.name,
+      option.name === "filter" ? filterOf(draft) : valueOf(draft, option.name),
+    ]);
   return {
     name,
     description: draft.description || undefined,
     type,
     ...data,
-    pool_sexes,
-    smoothing: type === "disease_mapping" ? draft.smoothing : undefined,
-    rates: seeksClusters(draft) ? undefined : draft.rates,
-    priors,
-    filter: type === "spatial_filter" ? filterOf(draft) : undefined,
-    scan: type === "cluster_scan" ? draft.scan : undefined,
-    simulations,
-    seed,
+    ...Object.fromEntries(options),
   };
 }
 

@@ -1,7 +1,8 @@
 import type { Schemas } from "../api/client";
 import { isEmptyChoice, uploadsFor } from "../areas";
+import { typeOf } from "../studyTypes/declared";
 import { loadsOf, named, seesSmallCounts, type Dataset } from "./datasets";
-import { readsFiles, seeksClusters, type Draft, type Study } from "./draft";
+import { readsFiles, takesRecords, type Draft, type Study } from "./draft";
 import { FILE_FIELDS, filesOf, type NamedFile } from "./files";
 import { startsWith, type Path } from "./navigation";
 
@@ -18,13 +19,15 @@ export interface Setting {
   dataset: Dataset | undefined;
 }
 
-/** Why this user may not filter the draft's table of cases, if they may not. */
-export function filterBar(draft: Draft, { me, dataset }: Setting): string | undefined {
+/** Why this user may not run this type of study on the draft's table of cases, if they may not. */
+export function typeBar(draft: Draft, { me, dataset }: Setting): string | undefined {
+  const kind = typeOf(draft);
   const table = named(dataset?.cases, draft.investigations[0]?.cases);
-  if (!dataset || !table || seesSmallCounts(me, dataset, table.name)) return undefined;
+  if (!kind?.unmaskable || !dataset || !table || seesSmallCounts(me, dataset, table.name))
+    return undefined;
   return (
-    `You cannot run a spatial filter on ${table.name}: its small counts are masked for you, and ` +
-    "overlapping filters would give them away. Use a cluster scan, or DMAP files of your own."
+    `You cannot run a ${kind.title.toLowerCase()} on ${table.name}: its small counts are masked for you, and ` +
+    "the results would give them away. Use another type of study, or DMAP files of your own."
   );
 }
 
@@ -40,7 +43,7 @@ function* ofDataset(draft: Draft, setting: Setting): Generator<Fault> {
           message: `${geography} is not loaded here, or is not granted to you. Choose another.`,
         };
   }
-  const bar = draft.type === "spatial_filter" && filterBar(draft, setting);
+  const bar = typeBar(draft, setting);
   if (bar) yield { path: ["type"], message: bar };
   for (const field of ["study_area", "comparison_area"] as const) {
     const area = draft[field];
@@ -48,8 +51,8 @@ function* ofDataset(draft: Draft, setting: Setting): Generator<Fault> {
       yield { path: [field], message: "Choose at least one area.", blank: true };
     }
   }
-  if (seeksClusters(draft) && draft.investigations.length > 1) {
-    const message = "A filter or a scan has one investigation. Remove the others.";
+  if (takesRecords(draft) && draft.investigations.length > 1) {
+    const message = "This type of study has one investigation. Remove the others.";
     yield { path: ["investigations"], message };
   }
 }

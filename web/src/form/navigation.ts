@@ -1,3 +1,4 @@
+import { allOptions } from "../studyTypes/declared";
 import { readsFiles, type Draft } from "./draft";
 
 export const STEPS = {
@@ -17,23 +18,12 @@ export const ALL_STEPS = Object.keys(STEPS) as Step[];
 export const stepsOf = (draft: Draft): Step[] =>
   readsFiles(draft) ? ["details", "methods", "review"] : ALL_STEPS;
 
-const METHODS = [
-  "pool_sexes",
-  "smoothing",
-  "priors",
-  "rates",
-  "filter",
-  "scan",
-  "simulations",
-  "seed",
-];
-
 /** The step that holds a field. */
 export function stepOf([key, , inner]: Path): Step {
   if (key === "study_area") return "study-area";
   if (key === "comparison_area") return "comparison-area";
   if (key === "investigations") return inner === "cases" ? "details" : "investigations";
-  return METHODS.includes(String(key)) ? "methods" : "details";
+  return allOptions().some(({ name }) => name === key) ? "methods" : "details";
 }
 
 export function addressOf(path: Path): string {

@@ -1,7 +1,9 @@
-import { ageSpan, counted, listed, SEXES, span, studyType, whole } from "../ui/words";
+import { optionOf, typeTitle } from "../studyTypes/declared";
+import { ageSpan, counted, listed, SEXES, span, whole } from "../ui/words";
 import { named, type Dataset } from "./datasets";
-import { codesOf, seeksClusters, type Investigation, type Study } from "./draft";
-import { DEFAULTS, percent, SMOOTHINGS, STANDARDS } from "./wording";
+import { codesOf, valueOf, type Investigation, type Study } from "./draft";
+import { defaultOf, plainOptions } from "./options";
+import { percent, SMOOTHINGS, STANDARDS } from "./wording";
 
 /** A term and what it is. One with nothing to say is left out. */
 export type Facts = [term: string, value: string | false | null | undefined][];
@@ -9,7 +11,7 @@ export type Facts = [term: string, value: string | false | null | undefined][];
 export function detailFacts(study: Study, project: string | null, dataset?: Dataset): Facts {
   return [
     ["Name", study.name],
-    ["Type", studyType(study.type)],
+    ["Type", typeTitle(study.type)],
     ["Description", study.description],
     ["Project", project],
     [
@@ -43,31 +45,42 @@ function filterSize({ adaptive, fixed, existing }: NonNullable<Study["filter"]>)
 }
 
 function prior(study: Study, effect: "spatial" | "independent") {
-  const { shape = DEFAULTS.shape, rate = DEFAULTS.rate } = study.priors?.[effect] ?? {};
+  const usual = defaultOf(study, "priors")?.[effect];
+  const { shape = usual?.shape, rate = usual?.rate } = study.priors?.[effect] ?? {};
   return `Gamma(${shape}, ${rate})`;
 }
 
+function said(value: unknown): string {
+  if (typeof value === "boolean") return value ? "Yes" : "No";
+  return typeof value === "object" && value ? JSON.stringify(value) : String(value ?? "None");
+}
+
 export function methodFacts(study: Study): Facts {
-  const { type, filter, rates, simulations = DEFAULTS.simulations, seed = DEFAULTS.seed } = study;
-  const mapping = type === "disease_mapping";
-  const smoothing = mapping && study.smoothing;
-  const share = percent(study.scan?.max_share ?? DEFAULTS.max_share);
+  const { filter, rates, smoothing } = study;
+  const { simulations = defaultOf(study, "simulations"), seed = defaultOf(study, "seed") } = study;
+  const share = percent(study.scan?.max_share ?? defaultOf(study, "scan")?.max_share ?? NaN);
+  /** Under the option's own title, if the type uses it. */
+  const fact = (name: string, value: Facts[0][1]): Facts[0] => {
+    const title = optionOf(study, name)?.title;
+    return [title ?? name, title && value];
+  };
   const own = `Your own weights, for ${counted(rates?.weights?.length ?? 0, "age group")}`;
   const standard = rates?.standard ? STANDARDS[rates.standard] : own;
   return [
-    [
-      "Smoothing",
-      mapping &&
-        (smoothing ? `${SMOOTHINGS[smoothing][0]}, and empirical Bayes` : "Empirical Bayes"),
-    ],
+    fact(
+      "smoothing",
+      smoothing ? `${SMOOTHINGS[smoothing][0]}, and empirical Bayes` : "Empirical Bayes",
+    ),
     ["Spatial prior", smoothing && smoothing !== "het" && prior(study, "spatial")],
     ["Independent prior", smoothing && smoothing !== "car" && prior(study, "independent")],
-    ["Filters", filter && filterSize(filter) + (filter.selective ? ", selective" : "")],
+    fact("filter", filter && filterSize(filter) + (filter.selective ? ", selective" : "")),
     ["Grid", filter && (filter.grid ?? "Made to suit the records")],
     ["Cases simulated", filter && `As many as ${filter.external ? "expected" : "observed"}`],
-    ["Largest cluster", type === "cluster_scan" && `${share}% of the expected cases`],
-    ["Sexes", !study.diseasepop && (study.pool_sexes ? "Pooled" : "Standardised apart")],
-    ["Direct rates", !seeksClusters(study) && (rates ? standard : "None")],
-    ["Simulations", !mapping && `${whole(simulations)}, with seed ${seed}`],
+    fact("scan", `Clusters of up to ${share}% of the expected cases`),
+    fact("rates", rates ? standard : "None"),
+    fact("simulations", `${whole(simulations ?? NaN)}, with seed ${seed}`),
+    ...plainOptions(study, !!study.diseasepop).map((option) =>
+      fact(option.name, said(valueOf(study, option.name) ?? option.default)),
+    ),
   ];
 }

@@ -13,8 +13,5 @@ export const STANDARDS = {
   own: "My own weights",
 } as const;
 
-/** What the server takes for a field that is left blank. */
-export const DEFAULTS = { shape: 0.5, rate: 0.0005, max_share: 0.5, simulations: 999, seed: 1 };
-
 /** 0.07 is 7, and not 7.000000000000001. */
 export const percent = (share: number) => Number((100 * share).toPrecision(12));

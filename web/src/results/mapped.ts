@@ -3,19 +3,31 @@ import { keepPreviousData, queryOptions, useQuery, type QueryClient } from "@tan
 
 import { api, ok, type Schemas } from "../api/client";
 import { ofStudy } from "../api/queries";
+import { viewOf } from "../studyTypes";
+import { isFurther, picksQuery } from "./axes";
 import { classesOf, type Classes } from "./classes";
-import { mapOptions, type MapOptions } from "./settings";
-import { tableQuery, type Cell, type Sex, type Table } from "./tables";
+import { described, type Described, type TableSchema } from "./schema";
+import { mapOptions, type MapOptions, type Settings } from "./settings";
+import { schemasQuery, tableQuery, type Cell, type Sex, type Table } from "./tables";
 
 export type Study = Schemas["StudyStatus"];
-export type Choices = Schemas["Layers"];
+/** A column that can be mapped, and its table. */
+export type Field = Described & { table: string };
+
+export interface Choices extends Omit<Schemas["Layers"], "fields"> {
+  studyId: number;
+  fields: Field[];
+  schemas: ReadonlyMap<string, TableSchema>;
+}
 
 export interface Mapped {
   study: Study;
   choices: Choices;
   investigation?: string;
   sex?: Sex;
-  field: Schemas["MappedField"];
+  /** The values of the further axes. */
+  at: string[];
+  field: Field;
   classes: Classes;
   /** Bands and p-values have classes of their own, of which the lowest matters most. */
   lowestFirst: boolean;
@@ -30,17 +42,20 @@ export interface Mapped {
   withheld?: boolean[];
 }
 
-const PLACES: Record<string, string[]> = {
-  disease_mapping: ["area_id"],
-  risk_analysis: ["band_id"],
-  spatial_filter: ["Longitude", "Latitude", "Filter_miles"],
-  cluster_scan: ["cluster", "radius_km", "p_value"],
-};
-
 const choicesQuery = (id: number) =>
   queryOptions({
     queryKey: ["layers", id],
-    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}/layers", { params: ofStudy(id) })),
+    queryFn: async ({ client }): Promise<Choices> => {
+      const [layers, schemas] = await Promise.all([
+        ok(api.GET("/api/v1/studies/{study_id}/layers", { params: ofStudy(id) })),
+        client.fetchQuery(schemasQuery(id)),
+      ]);
+      const fields = layers.fields.flatMap(({ name, table }) => {
+        const column = described(schemas.get(table), name);
+        return column ? { ...column, table } : [];
+      });
+      return { ...layers, studyId: id, fields, schemas };
+    },
     staleTime: Infinity,
   });
 
@@ -56,11 +71,11 @@ export function whoIn(choices: Choices, options: MapOptions) {
 }
 
 /** While a change is on its way the last map stays, so that colours and legend never disagree. */
-export function useMapped(study: Study, settings: MapOptions) {
+export function useMapped(study: Study, settings: Settings) {
   const options = mapOptions(settings);
   return useQuery({
-    queryKey: ["mapped", study.id, options],
-    queryFn: ({ client }) => fetchMapped(client, study, options),
+    queryKey: ["mapped", study.id, options, settings.at],
+    queryFn: ({ client }) => fetchMapped(client, study, options, settings.at),
     placeholderData: keepPreviousData,
     staleTime: Infinity,
     gcTime: 30_000,
@@ -69,7 +84,12 @@ export function useMapped(study: Study, settings: MapOptions) {
   });
 }
 
-async function fetchMapped(client: QueryClient, study: Study, query: MapOptions): Promise<Mapped> {
+async function fetchMapped(
+  client: QueryClient,
+  study: Study,
+  query: MapOptions,
+  asked?: string[],
+): Promise<Mapped> {
   const params = { ...ofStudy(study.id), query };
   const [choices, classes] = await Promise.all([
     client.fetchQuery(choicesQuery(study.id)),
@@ -78,11 +98,20 @@ async function fetchMapped(client: QueryClient, study: Study, query: MapOptions)
   const { investigation, sex } = whoIn(choices, query);
   const field = choices.fields.find(({ name }) => name === classes.field);
   if (!field) throw new Error(`This study has no values of ${classes.field}.`);
+  const axes = choices.schemas.get("results")?.axes ?? [];
+  const picks = picksQuery(study.id, "results", axes.filter(isFurther), {
+    investigation,
+    sex,
+    at: asked,
+  });
+  const at = (await client.fetchQuery(picks)).flatMap((pick) => pick.at);
+  const placing = axes.filter(({ role }) => role === "place").map(({ column }) => column);
+  placing.push(...viewOf(study).drawnFrom);
   const fetch = (table: string, columns: string[]) =>
-    client.fetchQuery(tableQuery(study.id, table, { investigation, sex, columns }));
+    client.fetchQuery(tableQuery(study.id, table, { investigation, sex, at, columns }));
   const hasPeople = study.masked && choices.fields.some(({ name }) => name === "population");
   const [places, table, members] = await Promise.all([
-    fetch("results", [...(PLACES[study.type] ?? []), ...(hasPeople ? ["population"] : [])]),
+    fetch("results", [...placing, ...(hasPeople ? ["population"] : [])]),
     fetch(field.table, [field.name]),
     choices.centres && choices.level ? fetch("members", ["cluster", "record_id"]) : undefined,
   ]);
@@ -91,7 +120,19 @@ async function fetchMapped(client: QueryClient, study: Study, query: MapOptions)
   const { masked, population } = places.columns;
   const withheld = masked?.map((flag, row) => !!flag || Number(population?.[row]) > 0);
   return {
-    ...{ study, choices, investigation, sex, field, classes, places, members, values, withheld },
+    ...{
+      study,
+      choices,
+      investigation,
+      sex,
+      at,
+      field,
+      classes,
+      places,
+      members,
+      values,
+      withheld,
+    },
     lowestFirst: classes.method === "manual" && !query.breaks,
     ofRow: classesOf(values, classes, withheld),
   };

@@ -20,6 +20,8 @@ export interface MapOptions {
 }
 
 export interface Settings extends MapOptions {
+  /** Values of the further axes, as in `year:2020`. */
+  at?: string[];
   /** In per cent. */
   opacity?: number;
   /** Hides the sources, rings and polygons that chose the study area. */
@@ -45,6 +47,7 @@ function read(params: URLSearchParams, prefix: string): Settings {
   return {
     investigation: text("investigation"),
     sex: text("sex") as Sex | undefined,
+    at: text("at")?.split(","),
     field: text("field"),
     method: text("method") as Method | undefined,
     classes: number("classes"),

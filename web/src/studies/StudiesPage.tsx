@@ -5,10 +5,11 @@ import { Link } from "react-router";
 
 import type { Schemas } from "../api/client";
 import { useMay } from "../api/queries";
+import { typeTitle } from "../studyTypes/declared";
 import { Listing } from "../ui/Listing";
 import { Page } from "../ui/Page";
 import { Empty, Loaded } from "../ui/states";
-import { counted, moment, studyType } from "../ui/words";
+import { counted, moment } from "../ui/words";
 import { StateBadge } from "./StateBadge";
 import { StudyMenu } from "./StudyMenu";
 import { useStudySearch } from "./useStudySearch";
@@ -79,7 +80,7 @@ const Row = memo(function Row({ study }: { study: Study }) {
           {study.name}
         </Anchor>
         <Text size="xs" c="dimmed">
-          {studyType(study.type)}
+          {typeTitle(study.type)}
           {study.project && ` · project ${study.project}`}
         </Text>
       </Table.Td>

@@ -6,10 +6,11 @@ import { Link, useParams } from "react-router";
 import type { Schemas } from "../api/client";
 import { useStudy } from "../api/queries";
 import { NotFound } from "../app/Broken";
+import { typeTitle } from "../studyTypes/declared";
 import { Page } from "../ui/Page";
 import { PageTabs } from "../ui/PageTabs";
 import { Failure, Loading } from "../ui/states";
-import { counted, moment, studyType } from "../ui/words";
+import { counted, moment } from "../ui/words";
 import { StudyLog } from "./StudyLog";
 import { StudyMenu } from "./StudyMenu";
 
@@ -38,7 +39,7 @@ export function StudyPage() {
     );
   }
   const done = study.state === "S";
-  const facts = [`Study ${id}`, studyType(study.type), study.user, moment(study.created_at)];
+  const facts = [`Study ${id}`, typeTitle(study.type), study.user, moment(study.created_at)];
   return (
     <Page
       title={study.name}

@@ -3,13 +3,14 @@ import { useState } from "react";
 
 import type { Schemas } from "../api/client";
 import { useStudies } from "../api/queries";
+import { typeTitle } from "../studyTypes/declared";
 import { Failure } from "../ui/states";
-import { studyType, whole } from "../ui/words";
+import { whole } from "../ui/words";
 
 const AT_A_TIME = 50;
 
 function matches(study: Schemas["StudyStatus"], sought: string): boolean {
-  const text = [study.id, study.name, studyType(study.type), study.user, study.project].join(" ");
+  const text = [study.id, study.name, typeTitle(study.type), study.user, study.project].join(" ");
   const words = sought.toLowerCase().split(/\s+/);
   return words.every((word) => text.toLowerCase().includes(word));
 }

@@ -4,7 +4,7 @@ import type { Column } from "./column";
 import { isUnreadable, type Filters } from "./filters";
 import type { Sort } from "./order";
 
-export const HEAD_HEIGHT = 72;
+export const HEAD_HEIGHT = 85;
 
 interface Props {
   columns: readonly Column[];
@@ -21,7 +21,7 @@ export function Head({ columns, numeric, sort, onSort, filters, onFilters }: Pro
   return (
     <div role="rowgroup" className="grid-head" style={{ height: HEAD_HEIGHT }}>
       <div role="row" aria-rowindex={1}>
-        {columns.map(({ key, title }, i) => {
+        {columns.map(({ key, title, heading = title }, i) => {
           const mine = sort?.key === key ? sort : null;
           const Arrow = mine?.descending ? ArrowDown : ArrowUp;
           return (
@@ -33,10 +33,10 @@ export function Head({ columns, numeric, sort, onSort, filters, onFilters }: Pro
             >
               <button
                 type="button"
-                title={key}
+                title={title === key ? key : `${title}: ${key}`}
                 onClick={() => onSort(mine?.descending ? null : { key, descending: !!mine })}
               >
-                <span>{title}</span>
+                <span>{heading}</span>
                 {mine && <Arrow size={13} aria-hidden />}
               </button>
             </div>

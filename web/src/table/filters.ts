@@ -9,7 +9,11 @@ const COMPARISON = new RegExp(`^(>=|<=|>|<|=)(${NUMBER})\\.?$`);
 const RANGE = new RegExp(`^(${NUMBER})?\\.\\.(${NUMBER})?\\.?$`);
 
 /** Without spaces, or commas between thousands. "1,5" keeps its comma and so is no number. */
-const bare = (text: string) => text.replace(/\s|(?<=\d),(?=\d{3}(?!\d))/g, "").toLowerCase();
+const bare = (text: string) =>
+  text
+    .replace(/\s|(?<=\d),(?=\d{3}(?!\d))/g, "")
+    .replaceAll("−", "-")
+    .toLowerCase();
 
 /** The test that `>1.5`, `<=10`, `=3` or `1..2` makes of a number at full precision. */
 function condition(text: string): ((value: number) => boolean) | undefined {
@@ -41,7 +45,7 @@ function matcher(column: Column, typed: string, masked?: ArrayLike<boolean>) {
     written.get(values) ??
     Array.from(values, (_, row) => {
       const text = shown(column, row, masked).toLowerCase();
-      return numeric ? text.replaceAll(",", "") : text;
+      return numeric ? text.replaceAll(",", "").replace("−", "-") : text;
     });
   written.set(values, texts);
   return (row: number) => (texts[row] as string).includes(wanted);

@@ -1,3 +1,2 @@
-export type { Column } from "./column";
+export { columnsOf, type Column } from "./column";
 export { DataTable } from "./DataTable";
-export { formatValue, titleOf } from "./results";

@@ -17,15 +17,6 @@ export function listed(items: readonly string[]): string {
 
 export const moment = (at: string | Date) => MOMENT.format(new Date(at));
 
-export const STUDY_TYPES = {
-  disease_mapping: "Disease map",
-  risk_analysis: "Risk analysis",
-  spatial_filter: "Spatial filter",
-  cluster_scan: "Cluster scan",
-} as const;
-
-export const studyType = (type: string) => (STUDY_TYPES as Record<string, string>)[type] ?? type;
-
 /** In the order of the tables' codes: 1 is male and 2 female. */
 export const SEXES = { both: "Both", male: "Male", female: "Female" } as const;
 

@@ -2,9 +2,11 @@ import { Text } from "@mantine/core";
 import { Fragment } from "react";
 
 import { classOf } from "../results/classes";
+import { printed, readBack } from "../results/format";
 import { isCluster } from "../results/mapped";
+import { described, isWithheld, type Described } from "../results/schema";
 import type { Cell } from "../results/tables";
-import { formatValue, titleOf } from "../table";
+import { viewOf } from "../studyTypes";
 import { NO_ROW, type Scene } from "./scene";
 
 interface Props {
@@ -17,13 +19,6 @@ interface Props {
   otherwise?: string;
 }
 
-const BESIDE: Record<string, string[]> = {
-  disease_mapping: ["observed", "expected"],
-  risk_analysis: ["relative_risk", "observed", "expected"],
-  spatial_filter: ["Num_obs", "Num_exp", "Filter_miles"],
-  cluster_scan: ["p_value", "relative_risk", "observed", "expected"],
-};
-
 /** What a tooltip says of one place. */
 export function Details({ scene, row, area, otherwise }: Props) {
   const { ids, labels } = scene.ground?.areas ?? {};
@@ -32,7 +27,7 @@ export function Details({ scene, row, area, otherwise }: Props) {
     [label, id, row === NO_ROW ? otherwise : nameOf(scene, row)].filter(Boolean),
   );
   const { field, study } = scene;
-  const shown = new Set([field.name, field.test, ...(BESIDE[study.type] ?? [])]);
+  const shown = new Set([field.name, field.test, ...viewOf(study).beside]);
   return (
     <>
       <Text size="sm" fw={600}>
@@ -44,10 +39,11 @@ export function Details({ scene, row, area, otherwise }: Props) {
       {row !== NO_ROW && (
         <dl className="details">
           {[...shown]
-            .filter((name) => name && name !== "band_id")
-            .map((name) => (
+            .flatMap((name) => columnIn(scene, name) ?? [])
+            .filter(({ measure }) => measure !== "band")
+            .map(({ name, title }) => (
               <Fragment key={name}>
-                <dt>{titleOf(name)}</dt>
+                <dt>{title}</dt>
                 <dd data-column={name}>{estimateOf(scene, name, row)}</dd>
               </Fragment>
             ))}
@@ -57,39 +53,45 @@ export function Details({ scene, row, area, otherwise }: Props) {
   );
 }
 
+export const columnIn = ({ field, places }: Scene, name: string) =>
+  name === field.name ? field : described(places.schema, name);
+
 function nameOf(scene: Scene, row: number) {
-  const { band_id, cluster } = scene.places.columns;
+  const { band_id, cluster, p_value } = scene.places.columns;
   if (band_id) return `Band ${band_id[row]}`;
   if (cluster && isCluster(scene, row)) return `Cluster ${cluster[row]}`;
-  if (cluster) return `Circle ${cluster[row]}, not significant`;
-  return scene.choices.surface && `Grid point ${scene.results?.columns.GridID?.[row] ?? ""}`;
+  if (cluster) return `Circle ${cluster[row]}${p_value?.[row] === null ? "" : ", not significant"}`;
+  return scene.choices.surface && `Grid point ${scene.places.columns.GridID?.[row] ?? ""}`;
 }
 
 /** A row's value of a field, with its 95% limits in brackets if it has any. */
 export function estimateOf(scene: Scene, name: string, row: number): string {
-  const cell = (column: string): Cell | undefined =>
-    (scene.results?.columns[column] ?? scene.ofField?.columns[column])?.[row];
-  const isMapped = name === scene.field.name;
-  const value = isMapped ? scene.values[row] : cell(name);
-  if (value === undefined) return "…";
-  if (value === null) return scene.withheld?.[row] ? "masked" : "no data";
-  const text = isMapped ? inItsClass(name, value, scene.classes.breaks) : formatValue(name, value);
-  const limits = scene.choices.fields.find((field) => field.name === name)?.limits ?? [];
-  const [lower, upper] = limits.map((limit) => formatValue(limit, cell(limit)));
+  const cells = (of: string) => scene.results?.columns[of] ?? scene.ofField?.columns[of];
+  const [column, isMapped] = [columnIn(scene, name), name === scene.field.name];
+  const values = isMapped ? scene.values : cells(name);
+  const value = values?.[row];
+  if (!column || value === undefined) return "…";
+  if (value === null)
+    return scene.withheld?.[row] || isWithheld(column, values) ? "masked" : "no data";
+  const text = isMapped ? inItsClass(column, value, scene.classes.breaks) : printed(column, value);
+  const [lower, upper] = column.limits.map((limit) => printed(column, cells(limit)?.[row]));
   return lower && upper ? `${text} (${lower} to ${upper})` : text;
 }
 
 const MOST_FIGURES = 8;
 
 /** With more figures where rounding would carry it over a break. */
-function inItsClass(name: string, value: Cell, breaks: readonly number[]): string {
-  const text = formatValue(name, value);
-  const [exact, read] = [Number(value), Number(text.replaceAll(",", ""))];
+function inItsClass(column: Described, value: Cell, breaks: readonly number[]): string {
+  const text = printed(column, value);
+  const [exact, read] = [Number(value), readBack(text)];
   const fits = (rounded: number) => classOf(rounded, breaks) === classOf(exact, breaks);
   if (Number.isNaN(read) || fits(read)) return text;
   for (let figures = 3; figures <= MOST_FIGURES; figures++) {
     const longer = Number(exact.toPrecision(figures));
-    if (fits(longer)) return longer.toLocaleString("en-GB", { maximumSignificantDigits: figures });
+    if (fits(longer))
+      return longer
+        .toLocaleString("en-GB", { maximumSignificantDigits: figures })
+        .replace("-", "−");
   }
   return text;
 }

@@ -6,7 +6,7 @@ import type { Study } from "../results/mapped";
 import { useAddress, useSettings, write } from "../results/settings";
 import { DataTable } from "../table";
 import { Failure, Loading } from "../ui/states";
-import { columnsOf, namesOf } from "./columns";
+import { namesOf, resultColumns } from "./columns";
 import { MapControls } from "./controls/MapControls";
 import type { LayerProps } from "./layers/props";
 import { ResultsMap } from "./ResultsMap";
@@ -64,11 +64,11 @@ export default function Viewer({ study }: { study: Study }) {
 
 function Results({ state, ...selection }: Selection & { state: SceneState }) {
   const { scene, results } = state;
-  const { ground, places, choices, field, ofField, results: table } = scene ?? {};
+  const { ground, places, study: of, field, ofField, results: table } = scene ?? {};
   const names = useMemo(() => namesOf(ground, places?.columns.area_id), [ground, places]);
   const columns = useMemo(
-    () => choices && field && table && columnsOf({ choices, field, ofField }, table, names),
-    [choices, field, ofField, table, names],
+    () => of && field && table && resultColumns({ study: of, field, ofField }, table, names),
+    [of, field, ofField, table, names],
   );
   if (results.error) return <Failure error={results.error} retry={results.refetch} />;
   if (!scene) return <Loading what="Loading the table" />;

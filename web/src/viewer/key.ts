@@ -3,15 +3,16 @@ import type { Entry, Key } from "../map";
 import { maskedClass, paletteOf } from "../results/classes";
 import { excessIn } from "../results/mapped";
 import type { Settings } from "../results/settings";
+import { viewOf } from "../studyTypes";
 import { counted, whole } from "../ui/words";
-import { estimateOf } from "./Details";
+import { columnIn, estimateOf } from "./Details";
 import { circlesShown } from "./layers/Circles";
 import { UNSTUDIED } from "./layers/props";
 import type { Scene } from "./scene";
 
 export function keyOf(scene: Scene, settings: Settings): Key {
   const { field, study, ground } = scene;
-  const byBand = field.name === "band_id" && scene.lowestFirst;
+  const byBand = field.measure === "band" && scene.lowestFirst;
   const circles = scene.choices.centres ? circlesShown(scene, !!settings.all) : undefined;
   const coloured = circles && [...circles.clusters, ...(ground ? [] : circles.others)];
   const isCounted = !!ground && !circles && !scene.choices.surface;
@@ -40,13 +41,13 @@ export function keyOf(scene: Scene, settings: Settings): Key {
   add(circles?.others.length, { sign: "dashes", label: "Circle that is not significant" });
   add(shapes.length > points, {
     sign: "dashes",
-    label: study.type === "risk_analysis" ? "Limit of a band" : "Selection shape",
+    label: viewOf(study).banded ? "Limit of a band" : "Selection shape",
   });
   add(points, { sign: "source", label: "Source" });
   add(circles && scene.choices.locations, { sign: "location", label: "Location in the data" });
   return {
     title: field.title,
-    figures: byBand ? "Relative risk" : isCounted ? "Areas" : undefined,
+    figures: byBand ? columnIn(scene, "relative_risk")?.title : isCounted ? "Areas" : undefined,
     entries,
     caution: mappedInvestigation(scene)?.caution,
     note: [reading(scene), masking(scene, !!counts[maskedClass(scene.classes)])].join(" ").trim(),
@@ -84,13 +85,7 @@ function reading(scene: Scene): string {
     if (!choices.testable) return UNTESTABLE;
     return study.masked || barred ? "" : `No cluster is beyond chance, ${ALLOWING}`;
   }
-  if (field.name === "band_id") {
-    return "Colours show the bands, not the level of risk. Brackets hold 95% limits.";
-  }
-  if (study.type === "risk_analysis") return "Each area takes the value of its whole band.";
-  return field.name === "relative_risk"
-    ? "Unsmoothed ratios: the most extreme are often in the areas with the fewest people."
-    : "";
+  return viewOf(study).note?.(field) ?? "";
 }
 
 function masking({ study, choices, places }: Scene, onTheMap: boolean): string {

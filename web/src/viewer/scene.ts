@@ -62,7 +62,12 @@ export function useScene(study: Study, settings: Settings) {
   }, [layers, areas, studied, tileset]);
 
   const ready = !!mapped && (datasetId === null || !!ground);
-  const part = { investigation: mapped?.investigation, sex: mapped?.sex, enabled: ready };
+  const part = {
+    investigation: mapped?.investigation,
+    sex: mapped?.sex,
+    at: mapped?.at,
+    enabled: ready,
+  };
   const results = useTable(study.id, "results", part);
   const ofField = useTable(study.id, mapped?.field.table ?? "results", part).data;
   const scene = useMemo(
@@ -121,6 +126,6 @@ export function toggled(selected: ReadonlySet<number>, row: number): Set<number>
 }
 
 /** What a chart needs in order to follow the map. */
-export function chartOf({ study, investigation, sex, field, classes }: Scene) {
-  return { study, investigation, sex, classes, field: field.name };
+export function chartOf({ study, investigation, sex, at, field, classes }: Scene) {
+  return { study, investigation, sex, at, classes, field: field.name };
 }

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from smallarea_common.replies import Reply
 from smallarea_common.study.options import DEFAULTS, ScanOptions, StudyOptions
-from smallarea_common.study.types import STUDY_TYPES, TypeName
+from smallarea_common.study.types import _STANDARDISING, STUDY_TYPES, TypeName
 
 router = APIRouter(tags=["studies"])
 
@@ -20,6 +20,8 @@ class StudyOption(Reply):
     choices: list[str] = Field(description="Of a string, if it must be one of some.")
     default: Any
     needed: bool
+    exclusive: bool = Field(description="Whether types that do not list it may refuse it.")
+    standardises: bool = Field(description="It shapes expected counts, which a DMAP file brings.")
 
 
 class StudyType(Reply):
@@ -27,6 +29,7 @@ class StudyType(Reply):
     title: str
     question: str
     takes_records: bool = Field(description="It has one investigation, or else a DMAP file.")
+    unmaskable: bool = Field(description="Of a dataset, it takes the right to small counts.")
     options: list[StudyOption]
 
 
@@ -39,6 +42,7 @@ def list_study_types() -> list[StudyType]:
             title=kind.title,
             question=kind.question,
             takes_records=kind.takes_records,
+            unmaskable=bool(kind.unmaskable),
             options=[_option(name, name in kind.needs) for name in kind.options],
         )
         for kind in STUDY_TYPES.values()
@@ -57,6 +61,8 @@ def _option(name: str, needed: bool) -> StudyOption:
         choices=form.get("enum", []),
         default=_DEFAULTS[name],
         needed=needed,
+        exclusive=getattr(DEFAULTS, name) is None,
+        standardises=name in _STANDARDISING,
     )
 
 

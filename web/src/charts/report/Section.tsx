@@ -9,6 +9,7 @@ export interface ReportProps {
   investigation?: string;
   /** Only for the reports that show one sex at a time. */
   sex?: Sex;
+  at?: readonly string[];
 }
 
 interface Props {

@@ -3,10 +3,14 @@ import { useQuery } from "@tanstack/react-query";
 
 import { api, ok, type Schemas } from "../../api/client";
 import { ofStudy, useDefinition } from "../../api/queries";
+import { printed } from "../../results/format";
 import { ageSpan } from "../../ui/words";
 import { Loaded, Warnings } from "../../ui/states";
+import { SEXES } from "../sexes";
 import { Section, type ReportProps } from "./Section";
-import { SmallTable, type Heading } from "./SmallTable";
+import { SmallTable } from "./SmallTable";
+
+const COUNT = { measure: "count", decimals: 0 } as const;
 
 const useSummary = (id: number) =>
   useQuery({
@@ -23,7 +27,7 @@ export function Summary({ study }: ReportProps) {
           <Section title="What was found">
             <Stack>
               {outcomes.map((outcome) => (
-                <Outcome key={outcome.investigation ?? ""} {...outcome} />
+                <Outcome key={outcome.investigation ?? ""} {...outcome} masked={study.masked} />
               ))}
             </Stack>
           </Section>
@@ -56,20 +60,17 @@ export function Summary({ study }: ReportProps) {
   );
 }
 
-function Outcome(outcome: Schemas["Outcome"]) {
+function Outcome(outcome: Schemas["Outcome"] & { masked: boolean }) {
   const { investigation, about, headline, sentences = [], beyond_chance, totals = [] } = outcome;
-  const headings: Heading[] = [
-    ["Sex", "genders"],
-    [investigation ? "Person-years" : "Population", "population"],
-    ["Observed", "observed"],
-    ["Expected", "expected"],
-    ["Observed over expected", "relative_risk"],
-  ];
-  const rows = totals.map((total) => ({
-    ...total,
-    genders: investigation ? total.genders : null,
-    relative_risk: Number(total.observed) / Number(total.expected),
-  }));
+  const people = investigation ? "Person-years" : "Population";
+  const headings = ["Sex", people, "Observed", "Expected", "Observed over expected"];
+  const rows = totals.map(({ genders, population, observed, expected }) => [
+    (investigation && SEXES.find(({ code }) => code === genders)?.name) || "",
+    printed(COUNT, population),
+    printed(COUNT, observed),
+    printed({ measure: "amount", decimals: 1, guarded: outcome.masked }, expected),
+    printed({ measure: "ratio", decimals: 2 }, (observed ?? NaN) / (expected ?? NaN)),
+  ]);
   return (
     <Stack gap="sm">
       <Box
@@ -109,8 +110,8 @@ function PrintedTable(props: Schemas["PrintedTable"] & { of?: string | null }) {
       <SmallTable
         label={title}
         naming={props.text_columns}
-        headings={props.headings.map((heading, at) => [heading, (row) => String(row[at])])}
-        rows={props.rows.map(({ cells }) => Object.fromEntries(cells.entries()))}
+        headings={props.headings}
+        rows={props.rows.map(({ cells }) => cells)}
       />
     </Section>
   );
@@ -129,15 +130,7 @@ function Notes({ notes }: { notes: readonly Schemas["Note"][] }) {
   );
 }
 
-const INVESTIGATION: Heading[] = [
-  ["Investigation", "name"],
-  ["Cases", "cases"],
-  ["Codes", "codes"],
-  ["Sex", "sex"],
-  ["Ages", "ages"],
-  ["Years", "years"],
-  ["Covariates", "covariates"],
-];
+const INVESTIGATION = ["Investigation", "Cases", "Codes", "Sex", "Ages", "Years", "Covariates"];
 
 function AsRun({ study, facts }: ReportProps & { facts: Schemas["Note"][] }) {
   return (
@@ -152,15 +145,15 @@ function AsRun({ study, facts }: ReportProps & { facts: Schemas["Note"][] }) {
               label="Investigations"
               headings={INVESTIGATION}
               naming={INVESTIGATION.length}
-              rows={investigations.map(({ name, cases, codes, sex, ages, years, covariates }) => ({
+              rows={investigations.map(({ name, cases, codes, sex, ages, years, covariates }) => [
                 name,
                 cases,
-                codes: !codes || codes.includes("%") ? "Any" : codes.join(", "),
-                sex: { male: 1, female: 2, both: 3 }[sex ?? "both"],
-                ages: ageSpan(ages),
-                years: years ? [...new Set(years)].join("–") : "All",
-                covariates: covariates?.join(", ") || "None",
-              }))}
+                !codes || codes.includes("%") ? "Any" : codes.join(", "),
+                SEXES.find(({ value }) => value === (sex ?? "both"))?.name ?? "",
+                ageSpan(ages),
+                years ? [...new Set(years)].join("–") : "All",
+                covariates?.join(", ") || "None",
+              ])}
             />
           )}
         </Stack>

@@ -1,6 +1,7 @@
 import { useMemo } from "react";
 
 import { AreaChooser } from "../../areas";
+import { viewOf } from "../../studyTypes";
 import { named } from "../datasets";
 import { withUpload } from "../files";
 import type { StepProps } from "../form";
@@ -19,7 +20,7 @@ export function AreaStep({ form, role }: StepProps & { role: "study" | "comparis
       dataset={dataset}
       cases={table.name}
       role={role}
-      banded={role === "study" && draft.type === "risk_analysis"}
+      banded={role === "study" && !!viewOf(draft).banded}
       value={draft[field] ?? everywhere}
       onChange={(choice) => change({ [field]: choice })}
       uploads={draft.uploads}

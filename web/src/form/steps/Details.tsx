@@ -8,40 +8,17 @@ import {
   Textarea,
   TextInput,
 } from "@mantine/core";
-import { CircleDotDashed, Grid3x3, Map, ScanSearch } from "lucide-react";
 
+import { viewOf } from "../../studyTypes";
+import { optionOf, studyTypes } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
-import { STUDY_TYPES } from "../../ui/words";
 import { withType } from "../datasets";
-import { readsFiles, seeksClusters, type Study } from "../draft";
-import { filterBar } from "../faults";
+import { readsFiles, takesRecords, type Study } from "../draft";
+import { typeBar } from "../faults";
 import { HELP_BELOW, Section } from "../fields";
 import { FileInput } from "../FileInput";
 import type { StepProps } from "../form";
 import { DatasetFields } from "./DatasetFields";
-
-const TYPES = [
-  [
-    "disease_mapping",
-    Map,
-    "Where is risk high or low? A relative risk for every area, raw and smoothed.",
-  ],
-  [
-    "risk_analysis",
-    CircleDotDashed,
-    "Is risk higher near a source? Compares bands of distance or exposure.",
-  ],
-  [
-    "spatial_filter",
-    Grid3x3,
-    "How does risk vary across boundaries? Tests a circle round each grid point.",
-  ],
-  [
-    "cluster_scan",
-    ScanSearch,
-    "Is there a cluster anywhere? Finds the most unusual circles, of any size.",
-  ],
-] as const;
 
 const SOURCES = [
   { value: "dataset", label: "A dataset" },
@@ -50,6 +27,7 @@ const SOURCES = [
 
 export function Details({ form }: StepProps) {
   const { draft, change, error } = form;
+  const types = studyTypes().map((one) => ({ ...one, Icon: viewOf({ type: one.name }).Icon }));
   const typeError = error("type");
   return (
     <>
@@ -60,19 +38,19 @@ export function Details({ form }: StepProps) {
           onChange={(type) => change((old) => withType(old, type as Study["type"]))}
         >
           <SimpleGrid cols={{ base: 1, xs: 2, md: 4 }} spacing="sm">
-            {TYPES.map(([type, Icon, line]) => (
+            {types.map(({ name: type, Icon, title, question }) => (
               <Radio.Card key={type} value={type} className="form-type">
                 <Group gap="xs" w="100%" wrap="nowrap">
                   <Icon size={20} color="var(--mantine-primary-color-filled)" aria-hidden />
                   <Text fw={600} size="sm" flex={1}>
-                    {STUDY_TYPES[type]}
+                    {title}
                   </Text>
                   <Radio.Indicator size="xs" />
                 </Group>
                 <Text size="sm" c="dimmed">
-                  {line}
+                  {question}
                 </Text>
-                {type === "spatial_filter" && filterBar(draft, form) && (
+                {typeBar({ ...draft, type }, form) && (
                   <Text size="xs" c="yellow.8" fw={600}>
                     Only with DMAP files, because small counts are masked for you.
                   </Text>
@@ -88,7 +66,7 @@ export function Details({ form }: StepProps) {
         <Section
           title="Data"
           action={
-            seeksClusters(draft) && (
+            takesRecords(draft) && (
               <SegmentedControl
                 aria-label="Source of the data"
                 size="xs"
@@ -109,7 +87,7 @@ export function Details({ form }: StepProps) {
             >
               A row for each place, with or without a header: id, latitude, longitude, cases,
               expected cases, population and, if you like, an area class. Text, CSV or Excel.
-              {draft.type === "spatial_filter" && " A grid file of your own goes under Methods."}
+              {optionOf(draft, "filter") && " A grid file of your own goes under Methods."}
             </FileInput>
           ) : (
             <DatasetFields form={form} />

@@ -1,6 +1,7 @@
 import { Checkbox, Group, Radio, Stack } from "@mantine/core";
 
 import type { Schemas } from "../../api/client";
+import { optionOf } from "../../studyTypes/declared";
 import type { Sizing } from "../draft";
 import { NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
@@ -25,7 +26,7 @@ export function FilterFields({ form: { draft, change, error } }: StepProps) {
   const edit = (changes: Schemas["FilterOptions"]) =>
     change((old) => ({ ...old, filter: { ...old.filter, ...changes } }));
   return (
-    <Section title="Filters">
+    <Section title={optionOf(draft, "filter")?.title ?? ""}>
       <Radio.Group
         aria-label="How the filters are sized"
         value={sizing}

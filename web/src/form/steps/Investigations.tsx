@@ -4,7 +4,7 @@ import { useSearchParams } from "react-router";
 
 import { Failure } from "../../ui/states";
 import { named } from "../datasets";
-import { namesOf, seeksClusters, type Investigation } from "../draft";
+import { namesOf, takesRecords, type Investigation } from "../draft";
 import type { StepProps } from "../form";
 import { CodeTree } from "./CodeTree";
 import { InvestigationFields } from "./InvestigationFields";
@@ -48,7 +48,7 @@ export function Investigations({ form }: StepProps) {
       onChange={(at) => show(Number(at))}
       className="form-step"
     >
-      <Group gap="xs" display={seeksClusters(draft) && all.length === 1 ? "none" : undefined}>
+      <Group gap="xs" display={takesRecords(draft) && all.length === 1 ? "none" : undefined}>
         <Tabs.List aria-label="Investigations">
           {names.map((name, i) => (
             <Tabs.Tab
@@ -65,7 +65,7 @@ export function Investigations({ form }: StepProps) {
             </Tabs.Tab>
           ))}
         </Tabs.List>
-        {!seeksClusters(draft) && all.length < MOST_INVESTIGATIONS && (
+        {!takesRecords(draft) && all.length < MOST_INVESTIGATIONS && (
           <Button
             variant="subtle"
             size="xs"

@@ -1,24 +1,37 @@
-import { Button, Checkbox, Radio, SimpleGrid, Stack, Text } from "@mantine/core";
+import { Button, Radio, SimpleGrid, Stack, Text } from "@mantine/core";
 
+import { viewOf } from "../../studyTypes";
+import { optionOf } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
-import { readsFiles, seeksClusters, type Draft } from "../draft";
+import { readsFiles, type Draft } from "../draft";
 import { HELP_BELOW, NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
-import { DEFAULTS, percent, SMOOTHINGS } from "../wording";
+import { defaultOf, plainOptions, unusedOptions } from "../options";
+import { percent, SMOOTHINGS } from "../wording";
 import { FilterFields } from "./FilterFields";
 import { GridPreview } from "./GridPreview";
+import { OptionField } from "./OptionField";
 import { RatesFields } from "./RatesFields";
 
 export function Methods({ form }: StepProps) {
   const { draft } = form;
   const standardising = !readsFiles(draft) && <Standardising form={form} />;
-  if (draft.type === "spatial_filter") {
+  const uses = (option: string) => !!optionOf(draft, option);
+  const rest = (
+    <>
+      {uses("smoothing") && <Smoothing form={form} />}
+      {uses("scan") && <Scan form={form} />}
+      {uses("simulations") && <Simulations form={form} />}
+      <Others form={form} />
+      <Leftovers form={form} />
+    </>
+  );
+  if (uses("filter")) {
     return (
       <div className="form-columns">
         <Stack gap="sm">
           <FilterFields form={form} />
-          <Simulations form={form} />
-          <Leftovers form={form} />
+          {rest}
         </Stack>
         <div className="form-step">
           <GridPreview form={form} />
@@ -29,19 +42,29 @@ export function Methods({ form }: StepProps) {
   }
   return (
     <div className="form-columns">
-      {draft.type === "disease_mapping" && <Smoothing form={form} />}
-      {draft.type === "cluster_scan" && <Scan form={form} />}
-      {draft.type !== "disease_mapping" && <Simulations form={form} />}
+      {rest}
       {standardising}
-      <Leftovers form={form} />
     </div>
+  );
+}
+
+function Others({ form }: StepProps) {
+  const options = plainOptions(form.draft, readsFiles(form.draft)).filter(
+    (one) => !one.standardises,
+  );
+  if (!options.length) return null;
+  return (
+    <Section title="Other options">
+      {options.map((option) => (
+        <OptionField key={option.name} {...{ form, option }} />
+      ))}
+    </Section>
   );
 }
 
 /** A wrong value that was given for another type of study has no field in which to be mended. */
 function Leftovers({ form: { draft, change, error } }: StepProps) {
-  const unshown = draft.type === "disease_mapping" ? ["simulations", "seed"] : ["priors"];
-  const key = unshown.find((one) => error(one));
+  const key = unusedOptions(draft).find(({ name }) => error(name))?.name;
   if (!key) return null;
   return (
     <Section title="Left from another type of study">
@@ -56,10 +79,11 @@ function Leftovers({ form: { draft, change, error } }: StepProps) {
 function Smoothing({ form }: StepProps) {
   const { draft, change } = form;
   const { smoothing } = draft;
+  const title = optionOf(draft, "smoothing")?.title ?? "";
   return (
-    <Section title="Smoothing">
+    <Section title={title}>
       <Radio.Group
-        aria-label="Smoothing"
+        aria-label={title}
         value={smoothing ?? "none"}
         onChange={(value) =>
           change({ smoothing: value === "none" ? null : (value as Draft["smoothing"]) })
@@ -97,7 +121,7 @@ function Prior({
         <NumberField
           key={part}
           label={`${effect === "spatial" ? "Spatial" : "Independent"} prior: ${part}`}
-          placeholder={String(DEFAULTS[part])}
+          placeholder={String(defaultOf(draft, "priors")?.[effect]?.[part])}
           value={prior?.[part]}
           onChange={(value) =>
             change({ priors: { ...draft.priors, [effect]: { ...prior, [part]: value } } })
@@ -110,20 +134,18 @@ function Prior({
 }
 
 function Standardising({ form }: StepProps) {
-  const { draft, change } = form;
+  const { draft } = form;
+  const options = plainOptions(draft, false).filter(({ standardises }) => standardises);
   return (
     <Section title="Standardisation">
       <Text size="sm" c="dimmed">
-        Expected counts always allow for age, and for any covariates, at the comparison area&apos;s
-        rates.
+        Expected counts are at the comparison area&apos;s rates. They allow for age and sex where
+        the data has them, and for any covariates.
       </Text>
-      <Checkbox
-        label="Pool the sexes"
-        description="Standardise both sexes together, as the RIF does. Their results are then not adjusted for sex."
-        checked={draft.pool_sexes ?? false}
-        onChange={(event) => change({ pool_sexes: event.target.checked })}
-      />
-      {!seeksClusters(draft) && <RatesFields form={form} />}
+      {options.map((option) => (
+        <OptionField key={option.name} {...{ form, option }} />
+      ))}
+      {optionOf(draft, "rates") && <RatesFields form={form} />}
     </Section>
   );
 }
@@ -131,12 +153,12 @@ function Standardising({ form }: StepProps) {
 function Scan({ form: { draft, change, error } }: StepProps) {
   const share = draft.scan?.max_share;
   return (
-    <Section title="Scan">
+    <Section title={optionOf(draft, "scan")?.title ?? ""}>
       <NumberField
         label="Largest cluster, in % of the expected cases"
         description="Circles grow up to this share. A smaller one is quicker, and finds more local clusters."
         inputWrapperOrder={HELP_BELOW}
-        placeholder={String(percent(DEFAULTS.max_share))}
+        placeholder={String(percent(defaultOf(draft, "scan")?.max_share ?? NaN))}
         value={share && percent(share)}
         onChange={(value) =>
           change({ scan: { max_share: value && Number((value / 100).toPrecision(12)) } })
@@ -147,34 +169,18 @@ function Scan({ form: { draft, change, error } }: StepProps) {
   );
 }
 
-function Simulations({ form: { draft, change, error } }: StepProps) {
-  const field = (key: "simulations" | "seed") => ({
-    allowDecimal: false,
-    inputWrapperOrder: HELP_BELOW,
-    placeholder: String(DEFAULTS[key]),
-    value: draft[key],
-    onChange: (value: number | undefined) => change({ [key]: value }),
-    error: error(key),
-  });
+function Simulations({ form }: StepProps) {
+  const { title = "Significance", help } = viewOf(form.draft).testing ?? {};
   return (
-    <Section title={seeksClusters(draft) ? "Significance" : "Tests across the bands"}>
-      {!seeksClusters(draft) && (
+    <Section title={title}>
+      {help && (
         <Text size="sm" c="dimmed">
-          The bands are always tested for homogeneity and for trend. Stone&apos;s test, for a risk
-          that falls from band 1 outwards, is by simulation.
+          {help}
         </Text>
       )}
       <SimpleGrid cols={2} spacing="sm">
-        <NumberField
-          label="Simulations"
-          description="With 999, the smallest p-value is 0.001."
-          {...field("simulations")}
-        />
-        <NumberField
-          label="Seed"
-          description="The same seed gives the same results."
-          {...field("seed")}
-        />
+        <OptionField form={form} option={optionOf(form.draft, "simulations")} />
+        <OptionField form={form} option={optionOf(form.draft, "seed")} />
       </SimpleGrid>
     </Section>
   );

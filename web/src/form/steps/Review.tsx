@@ -4,6 +4,7 @@ import { Fragment, type ReactNode } from "react";
 import { Link } from "react-router";
 
 import { describeChoice, useChoiceSummary } from "../../areas";
+import { viewOf } from "../../studyTypes";
 import { Failure, Warnings } from "../../ui/states";
 import { counted } from "../../ui/words";
 import { readsFiles, studyOf } from "../draft";
@@ -96,7 +97,7 @@ function Area({ form, role }: StepProps & { role: "study" | "comparison" }) {
   const found = sound ? summary.data : undefined;
   const size = ({ areas, people }: { areas: number; people: number | null }) =>
     counted(areas, "area") + (people === null ? "" : `, ${counted(people, "person", "people")}`);
-  const banded = role === "study" && draft.type === "risk_analysis";
+  const banded = role === "study" && viewOf(draft).banded;
   const facts: Facts = [
     ["Chosen", choice ? describeChoice(choice) : "Nothing yet"],
     ["Holds", found && size(found) + (found.year ? ` in ${found.year}` : "")],

@@ -1,10 +1,9 @@
-import { Group, Loader, SegmentedControl, Select } from "@mantine/core";
+import { Group, Loader, Select } from "@mantine/core";
 import type { ReactNode } from "react";
 
-import { whoIn, type Choices, type Mapped } from "../../results/mapped";
+import type { Choices, Mapped } from "../../results/mapped";
+import { Pickers } from "../../results/Pickers";
 import { USUAL_CLASSES, type Change, type Settings } from "../../results/settings";
-import type { Sex } from "../../results/tables";
-import { SEXES } from "../../ui/words";
 import { Symbology } from "./Symbology";
 
 interface Props {
@@ -19,37 +18,11 @@ interface Props {
 
 /** A row of the choices about what a map shows. */
 export function MapControls({ choices, mapped, busy, settings, change, children }: Props) {
-  const { investigation, sex, sexes } = whoIn(choices, settings);
-
-  function chooseInvestigation(name: string | null) {
-    const its = whoIn(choices, { investigation: name ?? undefined });
-    const kept = settings.sex && its.sexes.includes(settings.sex) ? settings.sex : undefined;
-    change({ investigation: its.investigation, sex: kept });
-  }
-
+  const schema = choices.schemas.get("results");
+  const axes = schema?.axes.filter(({ role }) => role !== "place") ?? [];
   return (
     <Group gap="xs">
-      {choices.investigations.length > 1 && (
-        <Select
-          size="xs"
-          w={150}
-          aria-label="Investigation"
-          data={choices.investigations.map(({ name }) => name)}
-          value={investigation}
-          onChange={chooseInvestigation}
-        />
-      )}
-      {sexes.length > 1 && (
-        <SegmentedControl
-          size="xs"
-          aria-label="Sex"
-          data={Object.entries(SEXES)
-            .filter(([value]) => sexes.includes(value as Sex))
-            .map(([value, label]) => ({ value, label }))}
-          value={sex}
-          onChange={(value) => change({ sex: value as Sex })}
-        />
-      )}
+      {schema && <Pickers inRow {...{ choices, schema, axes, settings, change }} />}
       <Select
         size="xs"
         flex="1 1 200px"
@@ -71,10 +44,10 @@ export function MapControls({ choices, mapped, busy, settings, change, children 
 
 /** Limits are seldom mapped, so they come last. */
 function fieldsIn({ fields }: Choices) {
-  const limits = new Set(fields.flatMap((field) => field.limits));
-  const items = (areLimits: boolean) =>
+  const [limits = [], others = []] = [true, false].map((areLimits) =>
     fields
-      .filter(({ name }) => limits.has(name) === areLimits)
-      .map(({ name, title }) => ({ value: name, label: title }));
-  return limits.size ? [...items(false), { group: "Limits", items: items(true) }] : items(false);
+      .filter(({ limit_of }) => !!limit_of === areLimits)
+      .map(({ name, title }) => ({ value: name, label: title })),
+  );
+  return limits.length ? [...others, { group: "Limits", items: limits }] : others;
 }

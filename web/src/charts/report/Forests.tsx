@@ -2,16 +2,22 @@ import { Box } from "@mantine/core";
 import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo } from "react";
 
+import { withRange } from "../../results/format";
+import { described } from "../../results/schema";
+import { useTable, type Cell, type Table } from "../../results/tables";
 import { counted } from "../../ui/words";
 import { plain } from "../axes";
 import { HIGH, INK, MUTED } from "../colours";
 import { Figure } from "../Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "../Frame";
-import { withRange, type Row } from "./SmallTable";
+import { Section, type ReportProps } from "./Section";
 
+const GROUPINGS = { site: "Risk round each site", group: "Risk round each group of sites" };
 const MOST_SITES = 40;
 const LINE_PIXELS = 26;
 const [NAME_PIXELS, RISK_PIXELS] = [200, 150];
+
+type Row = Record<string, Cell | undefined>;
 
 /** The closest round ratios that have room on a logarithmic axis. */
 function ticksOf(low: number, high: number, most: number): number[] {
@@ -29,7 +35,17 @@ function ticksOf(low: number, high: number, most: number): number[] {
   return seen.find((ticks, i) => ticks.length <= most && (i > 1 || high < 3)) ?? [1];
 }
 
-export const RISK = withRange("relative_risk", "lower95", "upper95");
+/** The rows of one grouping. */
+function rowsOf({ length, columns, schema }: Table, grouping: string) {
+  const risk = described(schema, "relative_risk");
+  return Array.from({ length }, (_, row): Row => {
+    const cells = Object.entries(columns).map(([name, values]) => [name, values[row]]);
+    return {
+      ...Object.fromEntries(cells),
+      text: risk && withRange(risk, (name) => columns[name]?.[row]),
+    };
+  }).filter((row) => row.grouping === grouping);
+}
 
 function linesOf(sites: readonly Row[], pooled: readonly Row[]) {
   const largest = new Set(
@@ -41,7 +57,7 @@ function linesOf(sites: readonly Row[], pooled: readonly Row[]) {
       y,
       isPooled: !("site" in row),
       name: String(row.site ?? "Pooled"),
-      text: RISK(row),
+      text: String(row.text),
       weight: Number(row.expected ?? 0),
       risk: Number(row.relative_risk),
       lower: Number(row.lower95),
@@ -49,8 +65,25 @@ function linesOf(sites: readonly Row[], pooled: readonly Row[]) {
     }));
 }
 
+export default function Forests({ study, ...part }: ReportProps) {
+  const sites = useTable(study.id, "sites", part).data;
+  const pooled = useTable(study.id, "meta_analysis", part).data;
+  if (!sites || !pooled) return null;
+  return Object.entries(GROUPINGS)
+    .filter(([grouping]) => sites.columns.grouping?.includes(grouping))
+    .map(([grouping, title]) => (
+      <Section key={grouping} title={title}>
+        <Forest
+          sites={rowsOf(sites, grouping)}
+          pooled={rowsOf(pooled, grouping)}
+          masked={study.masked}
+        />
+      </Section>
+    ));
+}
+
 /** The sites' risks over their pooled risk. Of many sites, those that expect most cases. */
-export function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; masked: boolean }) {
+function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; masked: boolean }) {
   const { sites, pooled, masked } = props;
   const lines = useMemo(() => linesOf(sites, pooled), [sites, pooled]);
 
