@@ -20,7 +20,7 @@ export function resultColumns(
   results: Table,
   names: Cell[] | undefined,
 ): Column[] {
-  const { counts, unused = [] } = viewOf(study);
+  const { counts, beside, unused = [] } = viewOf(study);
   const { axes, columns } = results.schema;
   const place = axes.filter(({ role }) => role === "place").map(({ column }) => column);
   const hidden = [
@@ -34,7 +34,7 @@ export function resultColumns(
       ({ name, disclosure }) => !hidden.includes(name) && !(disclosure === "open" && isEmpty(name)),
     )
     .map(({ name }) => name);
-  const first = [...place, ...counts, field.name, field.test];
+  const first = [...place, ...counts, field.name, field.test, ...beside];
   const all = columnsOf(ofField ? [results, ofField] : [results], [...first, ...rest]);
   return names ? all.toSpliced(1, 0, { key: "name", title: "Name", values: names }) : all;
 }
