@@ -119,7 +119,7 @@ def test_the_pyramid_holds_the_people_of_the_chosen_year(page, country, demo_stu
 
 def test_a_restricted_user_sees_no_small_count_anywhere(visit, site):
     user = site.accounts.add(small_counts=False, projects=["masking"])
-    study = run(user, mapping({"years": [2022, 2024]}, project="masking")).split("/")[2]
+    study = run(user, mapping({"years": [2018, 2024]}, project="masking")).split("/")[2]
     whole, theirs = results_of(site.http, study), results_of(user, study)
     small = whole.index[whole.observed.between(1, 9)]
     assert 20 < len(small) < len(whole) - 20
