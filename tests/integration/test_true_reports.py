@@ -214,5 +214,5 @@ def test_direct_rates_are_shown_where_they_are_described(gateway, clean):
     report = Told(gateway, clean, rates={"weights": weights}).report()
     # The town has 30,000 person-years at each age, so equal weights give the crude rate.
     cases = (KIDNEY["tract"] == county.TOWN).sum()
-    assert f"1 {cases} {cases / 0.9:.1f} {cases / 0.9:.1f}" in report
+    assert f"1 {cases} {cases / 0.9:.2f} {cases / 0.9:.2f}" in report
     assert "directly standardised" not in Told(gateway, clean).summary["methods"]

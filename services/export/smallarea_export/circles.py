@@ -15,11 +15,11 @@ _BEARINGS = np.arange(0.0, 360, 2)
 
 
 def cluster_centres(records: pd.DataFrame, clusters: pd.DataFrame) -> Floats:
-    """A longitude and a latitude for each cluster."""
+    """A longitude and a latitude for each cluster, or NaN if its centre is withheld."""
     named = records[records["record_id"].isin(clusters["centre_id"])]
     places = named[["record_id", "longitude", "latitude"]].drop_duplicates().set_index("record_id")
     twice = places.index.duplicated()
-    centres: Floats = places[~twice].loc[clusters["centre_id"]].to_numpy(float, copy=True)
+    centres: Floats = places[~twice].reindex(clusters["centre_id"]).to_numpy(float, copy=True)
     doubtful = np.flatnonzero(clusters["centre_id"].isin(places.index[twice]))
     for index, cluster in zip(doubtful, clusters.iloc[doubtful].itertuples(), strict=True):
         rivals = places.loc[[cluster.centre_id]].to_numpy()
@@ -29,11 +29,13 @@ def cluster_centres(records: pd.DataFrame, clusters: pd.DataFrame) -> Floats:
 
 
 def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries:
-    """A polygon in degrees for each cluster. Longitudes run past ±180."""
+    """A polygon in degrees for each cluster. Longitudes run past ±180. None if it is withheld."""
     circles = np.empty(len(clusters), dtype=object)
     same = np.ones_like(_BEARINGS)
     for index, (east, north) in enumerate(cluster_centres(records, clusters)):
         metres = _metres(clusters["radius_km"].iloc[index])
+        if np.isnan(east + metres):
+            continue
         longitude, latitude, _ = _SPHERE.fwd(east * same, north * same, _BEARINGS, metres * same)
         longitude = (longitude - east + 180) % 360 - 180 + east
         circles[index] = shapely.Polygon(np.column_stack([longitude, latitude]))

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.results.schema import Column, Measure
 from smallarea_common.study.map_options import MapOptions, Method
-from smallarea_export.fields import Field, Measure
 from smallarea_export.jenks import natural_breaks
 from smallarea_export.scales import colours_for
 
@@ -18,8 +18,8 @@ UNCLASSED = -1
 
 _USUAL_CLASSES = 5
 _USUAL_METHOD: dict[Measure, Method] = {
-    Measure.RATIO: "atlas_relative_risk",
-    Measure.PROBABILITY: "atlas_probability",
+    "ratio": "atlas_relative_risk",
+    "probability": "atlas_probability",
 }
 
 
@@ -40,17 +40,17 @@ class Classes:
         return np.where(np.isfinite(values), found, UNCLASSED)
 
 
-def classify(values: Floats, field: Field, options: MapOptions) -> Classes:
+def classify(values: Floats, field: Column, options: MapOptions) -> Classes:
     """Classes for `values`. Undefined values take no part."""
     known = values[np.isfinite(values)]
     if not (options.method or options.breaks or options.classes):
-        if field.measure is Measure.P_VALUE:
+        if field.measure == "p_value":
             return _significance(options)
-        if field.measure is Measure.BAND:
+        if field.measure == "band":
             return _bands(known, options)
     usual = "quantile" if options.classes else _USUAL_METHOD.get(field.measure, "quantile")
     method = "manual" if options.breaks else options.method or usual
-    counts = field.measure is Measure.AMOUNT and bool(np.all(known == np.round(known)))
+    counts = field.measure in ("count", "amount", "flag") and bool(np.all(known == np.round(known)))
     breaks = options.breaks or _breaks(known, method, options.classes or _USUAL_CLASSES, counts)
     neutral = field.neutral
     if neutral is None and method == "standard_deviation" and breaks:

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from smallarea_common.results.schema import TableSchema
 from smallarea_common.study.basis import Basis
 from smallarea_common.study.definition import Study
+from smallarea_export.numbers import Numbers
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -18,6 +20,7 @@ Frame = Callable[[], pd.DataFrame]
 
 @dataclass(frozen=True)
 class Table:
+    schema: Callable[[], TableSchema]
     whole: Frame
     header: Frame
     """Its columns, with no rows."""
@@ -74,6 +77,25 @@ class Finished:
         """Empty if the study has no such table."""
         return self.tables[name].whole() if name in self.tables else pd.DataFrame()
 
+    def schema(self, name: str) -> TableSchema:
+        """It has no columns if the study has no such table."""
+        table = self.tables.get(name)
+        return table.schema() if table else self.study.kind.table(name).of(())
+
+    def rows(self, name: str, **at: object) -> pd.DataFrame:
+        """A table's rows that have these values, on those of its axes that are named."""
+        rows = self.table(name)
+        for axis in self.schema(name).axes:
+            if axis.column in at:
+                rows = rows[rows[axis.column] == at[axis.column]]
+        return rows.reset_index(drop=True)
+
+    @property
+    def numbers(self) -> Numbers:
+        if not self.disclosure:
+            return Numbers()
+        return Numbers(figures=2 if self.disclosure.round_to > 1 else 3)
+
     @property
     def results(self) -> pd.DataFrame:
         return self.table("results")
@@ -81,12 +103,6 @@ class Finished:
     @property
     def records(self) -> pd.DataFrame:
         return self.read_records()
-
-    @property
-    def cluster_of(self) -> pd.Series:
-        """The scan's circle that each record is in, by the record's id."""
-        members = self.table("members").reindex(columns=["cluster", "record_id"])
-        return members.drop_duplicates("record_id").set_index("record_id")["cluster"]
 
     @property
     def levels(self) -> list[str]:

@@ -19,9 +19,15 @@ def read_finished(store: Store, stored: pb.FinishedStudy) -> Finished:
     def frame(key: str) -> Frame:
         return cache(lambda: store.read_frame(key) if key else pd.DataFrame())
 
-    def header(key: str) -> pd.DataFrame:
-        return pq.read_schema(store.path(key)).empty_table().to_pandas()
+    def table(name: str, key: str) -> Table:
+        return Table(
+            schema=cache(lambda: store.read_schema(key, study.kind.table(name))),
+            whole=frame(key),
+            header=cache(lambda: pq.read_schema(store.path(key)).empty_table().to_pandas()),
+            only=partial(store.read_frame, key),
+        )
 
+    study = Study.model_validate_json(store.path(stored.study_key).read_bytes())
     studied, compared = (
         Selection(chosen.level, frame(chosen.areas_key), frame(chosen.shapes_key))
         for chosen in (stored.study_area, stored.comparison_area)
@@ -29,13 +35,10 @@ def read_finished(store: Store, stored: pb.FinishedStudy) -> Finished:
     rule = Disclosure(stored.disclosure.threshold, stored.disclosure.round_to)
     return Finished(
         id=stored.id,
-        study=Study.model_validate_json(store.path(stored.study_key).read_bytes()),
+        study=study,
         finished_at=stored.finished_at,
         warnings=tuple(stored.warnings),
-        tables={
-            name: Table(frame(key), cache(partial(header, key)), partial(store.read_frame, key))
-            for name, key in stored.tables.items()
-        },
+        tables={name: table(name, key) for name, key in stored.tables.items()},
         read_records=frame(stored.records_key),
         geography=tuple(
             Level(level.name, level.areas, frame(level.boundaries_key), frame(level.adjacency_key))

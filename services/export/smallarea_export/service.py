@@ -11,6 +11,7 @@ from smallarea_common.store import Store
 from smallarea_common.study.map_options import MapOptions
 from smallarea_common.v1 import export_pb2 as pb
 from smallarea_common.wire import as_dict
+from smallarea_export import study_types
 from smallarea_export.browsing.choices import list_layers
 from smallarea_export.browsing.one_field import with_one_field
 from smallarea_export.messages import read_finished, summary_message
@@ -25,6 +26,8 @@ class Service:
 
     def warm_up(self) -> None:
         import smallarea_export.report.page  # noqa: F401
+
+        study_types.import_all()
 
     def classify(self, request: pb.ClassifyRequest, progress: Progress) -> pb.ClassifyResponse:
         options = _options(request.options)

@@ -7,11 +7,6 @@ ALLOWING = "once the search of the whole map is allowed for."
 TOO_FEW_SIMULATIONS = "Too few simulations were run to tell an excess from chance."
 
 
-def corrected_p_column(field: str) -> str:
-    """The filter's p-value, corrected for the whole grid, that goes with a mapped field."""
-    return "WPvalue_fwer" if field.startswith("W") else "Pvalue_fwer"
-
-
 def significant_clusters(clusters: pd.DataFrame) -> pd.DataFrame:
     return clusters[clusters["p_value"] <= LEVEL]
 

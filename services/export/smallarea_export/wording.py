@@ -3,34 +3,27 @@
 import math
 from collections.abc import Sequence
 
+from smallarea_common.errors import counted
+from smallarea_common.results.schema import Column
+from smallarea_common.sexes import SEX_NAMES
 from smallarea_common.spans import year_spans
 from smallarea_common.study.basis import Basis
 from smallarea_common.study.definition import Study
 from smallarea_common.study.options import OLDEST, FilterOptions
 
-SEX_NAMES = {1: "males", 2: "females", 3: "both sexes"}
-
 
 def number(value: float, places: int = 0) -> str:
-    return f"{value:,.{places}f}".replace("-", "−") if _defined(value) else ""
+    return f"{value:,.{places}f}".replace("-", "−") if is_defined(value) else ""
 
 
 def count(value: float) -> str:
     """Cases, which are whole unless the data shared them out between areas."""
-    return number(value, 1 if _defined(value) and abs(value - round(value)) > 1e-6 else 0)
-
-
-def limits(lower: float, upper: float, places: int = 2) -> str:
-    return f"{number(lower, places)} to {number(upper, places)}" if _defined(lower + upper) else ""
-
-
-def estimate(risk: float, lower: float, upper: float) -> str:
-    return f"{number(risk, 2)} ({limits(lower, upper)})"
+    return number(value, 1 if is_defined(value) and abs(value - round(value)) > 1e-6 else 0)
 
 
 def p_value(p: float) -> str:
     """Never rounded across 0.05, nor to nothing."""
-    if not _defined(p):
+    if not is_defined(p):
         return ""
     if p < 0.001:
         return "<0.001"
@@ -68,6 +61,15 @@ def who_and_when(basis: Basis, genders: int) -> str:
     return f"{SEX_NAMES[genders].capitalize()}, {ages(basis.ages)}, {years(basis.years)}"
 
 
+def titled(column: Column) -> str:
+    """For a legend or an axis."""
+    return f"{column.title} ({column.unit})" if column.unit else column.title
+
+
+def monte_carlo(study: Study) -> str:
+    return f"{counted(study.simulations, 'Monte Carlo simulation')} (seed {study.seed})"
+
+
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -87,7 +89,7 @@ def filter_size(options: FilterOptions) -> str:
     return f"radius {options.fixed:g} miles" if options.fixed else "given radii"
 
 
-def _defined(value: float | None) -> bool:
+def is_defined(value: float | None) -> bool:
     try:
         return math.isfinite(value)  # type: ignore[arg-type]
     except TypeError:

@@ -7,6 +7,7 @@ from smallarea_export.charts.bands import forest_plot
 from smallarea_export.charts.funnel import control_limit
 from smallarea_export.charts.population import pyramid
 from smallarea_export.formats import render
+from smallarea_export.numbers import EXACT
 from support.finished import AWKWARD
 
 
@@ -38,7 +39,7 @@ def test_a_forest_plot_prints_sites_names_as_they_are_and_takes_a_site_with_no_c
     sites = sites.assign(relative_risk=sites["observed"] / 5, upper95=3.0)
     sites["lower95"] = sites["relative_risk"] / 2
     pooled = pd.DataFrame({"relative_risk": [1.1], "lower95": 0.9, "upper95": 1.3, "i2": 0.25})
-    figure = forest_plot(sites, pooled)
+    figure = forest_plot(sites, pooled, EXACT)
     render(figure, 500)
     printed = {text.get_text() for text in figure.axes[0].texts if not text.get_parse_math()}
     assert {*AWKWARD, "0.00 (0.00 to 3.00)", "Pooled (I² = 25%)"} <= printed

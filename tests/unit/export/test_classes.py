@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
+from smallarea_common.results import of_maps, of_searches
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export.classes import UNCLASSED, classify
-from smallarea_export.fields import field_named
 from smallarea_export.jenks import natural_breaks
 from smallarea_export.scales import DIVERGING, QUALITATIVE, SEQUENTIAL
 
@@ -18,6 +18,10 @@ PUOR_9 = (
     *("#542788", "#8073ac", "#b2abd2", "#d8daeb", "#f7f7f7"),
     *("#fee0b6", "#fdb863", "#e08214", "#b35806"),
 )
+
+
+def field_named(name):
+    return (of_searches.CLUSTERS if name == "p_value" else of_maps.RESULTS).column(name)
 
 
 def classes(values, field="relative_risk", **options):

@@ -4,7 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from smallarea_export.report import findings
+from smallarea_export.report.findings import Setting
+from smallarea_export.study_types.cluster_scan import words as scan
+from smallarea_export.study_types.disease_map import words as disease_map
+from smallarea_export.study_types.risk_analysis import finding as risk
+from smallarea_export.study_types.spatial_filter import words as spatial_filter
 from smallarea_export.wording import p_value
 from smallarea_statistics.dispersion import dispersion
 from smallarea_statistics.homogeneity import homogeneity
@@ -24,7 +28,7 @@ def bands(observed, expected):
 def of_bands(p_stone, p_chi2, expected=(20, 40, 80), observed=(30, 40, 70), **more):
     tests = pd.DataFrame({"p_homogeneity": [p_chi2], "p_trend": 0.9})
     stones = pd.DataFrame({"p_value": [p_stone], "band_id": 2, "simulations": 999})
-    return findings.of_bands(bands(observed, expected), tests, stones, findings.Setting(**more))
+    return risk.finding_of(bands(observed, expected), tests, stones, Setting(**more))
 
 
 def of_filter(weighted, plain, simulations=999):
@@ -32,12 +36,12 @@ def of_filter(weighted, plain, simulations=999):
     dmap = dict.fromkeys(["Pvalue", "Pvalue_sim", "WPvalue", "WPvalue_sim"], 0.001)
     flags = dict.fromkeys(["FDRp05", "RFTp05", "WFDRp05", "WRFTp05"], 1)
     rows = pd.DataFrame([row | dmap | flags | {"WPvalue_fwer": weighted, "Pvalue_fwer": plain}])
-    return findings.of_filter(rows, RECORDS, simulations)
+    return spatial_filter.finding_of(rows, RECORDS, simulations)
 
 
 def of_scan(p_values, simulations=999):
     circle = {"centre_id": "1", "radius_km": 2, "observed": 30, "expected": 10}
-    return findings.of_scan(pd.DataFrame(circle | {"p_value": p_values}), RECORDS, simulations)
+    return scan.finding_of(pd.DataFrame(circle | {"p_value": p_values}), RECORDS, simulations)
 
 
 def test_a_filter_announces_nothing_on_dmaps_uncalibrated_tests():
@@ -87,7 +91,7 @@ def test_bands_with_no_real_difference_are_announced_in_at_most_one_study_in_twe
         counts = random.poisson(expected).astype(float), np.array(expected, float)
         tests = pd.DataFrame([asdict(homogeneity(*counts, np.arange(3.0)))])
         stones = pd.DataFrame([asdict(stone(*counts, 199, random))])
-        announced += findings.of_bands(bands(*counts), tests, stones).beyond_chance
+        announced += risk.finding_of(bands(*counts), tests, stones, Setting()).beyond_chance
     assert announced <= 0.05 * studies
 
 
@@ -102,13 +106,15 @@ def test_areas_that_differ_among_themselves_are_seldom_taken_for_a_gradient(size
         counts = np.bincount(band, observed), np.bincount(band, expected)
         tests = pd.DataFrame([asdict(homogeneity(*counts, np.arange(3.0), spread))])
         stones = pd.DataFrame([asdict(stone(*counts, 199, random, spread=spread))])
-        announced += findings.of_bands(bands(*counts), tests, stones).beyond_chance
+        announced += risk.finding_of(bands(*counts), tests, stones, Setting()).beyond_chance
     assert announced <= 0.05 * studies
 
 
 def test_a_map_sets_its_high_areas_against_chance_and_announces_nothing():
     rows = bands([100] * 399 + [500], [100] * 400)
-    finding = findings.of_map(rows.assign(smoothed_relative_risk=rows["relative_risk"]))
+    finding = disease_map.finding_of(
+        rows.assign(smoothed_relative_risk=rows["relative_risk"]), Setting()
+    )
     assert not finding.beyond_chance
     assert "1 area had 95% limits wholly above 1" in finding.sentences[1]
     assert "up to about 10 on each side" in finding.sentences[1]

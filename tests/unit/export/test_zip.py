@@ -16,9 +16,10 @@ import shapely
 
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.study.definition import Study
+from smallarea_common.study.types import DISEASE_MAP
 from smallarea_export.files.archive import slug
 from smallarea_export.files.dbf import short_names
-from smallarea_export.files.rerun_script import ExtractFile, rerun_script
+from smallarea_export.files.rerun_script import ExtractFile, calls_on_extracts, rerun_script
 from smallarea_export.files.study_file import study_file
 from smallarea_export.files.workbook import write_workbook
 from support.finished import AREAS, AWKWARD, CRS, Exporter, results
@@ -86,7 +87,9 @@ def test_the_style_of_a_shapefile_names_its_short_column_and_has_the_maps_classe
 
 
 def test_shortened_names_never_collide():
-    short = short_names(["a_long_name_1", "a_long_name_2", "A_LONG_NAME_3", "rr", "relative_risk"])
+    short = short_names(
+        ["a_long_name_1", "a_long_name_2", "A_LONG_NAME_3", "rr", "risk"], {"risk": "rr"}
+    )
     assert len({name.casefold() for name in short.values()}) == 5
     assert max(map(len, short.values())) == 10
 
@@ -101,7 +104,9 @@ def test_names_stay_text_in_the_workbook_and_undefined_cells_are_empty(folder):
 
 def test_text_like_the_workbooks_own_markup_stays_text_and_negatives_stay_numbers(tmp_path):
     table = pd.DataFrame({"name": ["<r><t>x</t> & </r>", None], "z": [-1.5, np.inf]})
-    write_workbook(tmp_path / "a.xlsx", {}, {"results": table}, print)
+    write_workbook(
+        tmp_path / "a.xlsx", {}, [(DISEASE_MAP.table("results").of(table), table)], print
+    )
     rows = list(openpyxl.load_workbook(tmp_path / "a.xlsx")["results"].values)
     assert rows[1:] == [("<r><t>x</t> & </r>", -1.5)]
 
@@ -170,7 +175,9 @@ def test_a_name_stays_a_string_in_the_script():
         study_area={"level": "a"},
         investigations=investigations,
     )
-    script = ast.parse(rerun_script(study, [ExtractFile("data/extract.csv", "cases", ())]))
+    script = ast.parse(
+        rerun_script(calls_on_extracts(study, [ExtractFile("data/extract.csv", "cases", ())]))
+    )
     assert name in [node.value for node in ast.walk(script) if isinstance(node, ast.Constant)]
 
 

@@ -1,6 +1,7 @@
 """Lists the choices about a study's map, from the tables that the exported maps use."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
 from smallarea_common.study.definition import Investigation
@@ -14,12 +15,13 @@ from smallarea_export.browsing.layers import (
     Layers,
     MappedField,
     MappedInvestigation,
+    Points,
 )
-from smallarea_export.browsing.one_field import measures_of, with_one_field
-from smallarea_export.fields import field_named, limits_of
+from smallarea_export.browsing.one_field import with_one_field
 from smallarea_export.finished import Finished
-from smallarea_export.significance import LEVEL, can_reach_level, corrected_p_column
-from smallarea_export.view import SEXES, choose_view, sexes_of
+from smallarea_export.significance import LEVEL, can_reach_level
+from smallarea_export.study_types import outputs_of, words_of
+from smallarea_export.view import MAPPED_TABLES, SEXES, choose_view, fields_of, sexes_of
 
 _METHODS: dict[Method, tuple[str, bool]] = {
     "quantile": ("Quantiles", True),
@@ -36,7 +38,7 @@ _KINDS = {
     "sequential": scales.SEQUENTIAL,
     "qualitative": scales.QUALITATIVE,
 }
-_NOT_OF_ALL_BANDS = ("smoothed_relative_risk", "exposure", "distance_km")
+MOST_LOCATIONS = 50_000
 _SAMPLE_BREAKS = range(6)
 
 
@@ -69,9 +71,12 @@ def list_layers(finished: Finished) -> Layers:
     if not study.kind.takes_records:
         return layers
     # Only these studies need the libraries of geometry, which are slow to import.
-    from smallarea_export.browsing.searches import with_shapes
-
-    return with_shapes(layers, finished)
+    layers = outputs_of(finished).with_shapes(layers, finished)
+    if finished.levels:
+        return layers
+    places = finished.records[["longitude", "latitude"]].round(5).drop_duplicates()
+    step = -(-len(places) // MOST_LOCATIONS)
+    return replace(layers, locations=Points(*places.to_numpy(float)[::step].T))
 
 
 def _investigation(finished: Finished, investigation: Investigation) -> MappedInvestigation:
@@ -87,18 +92,11 @@ def _investigation(finished: Finished, investigation: Investigation) -> MappedIn
 
 
 def _fields(finished: Finished) -> Iterator[MappedField]:
-    left_out: set[str] = set()
-    if finished.study.type == "risk_analysis":
-        left_out.update(name for name in _NOT_OF_ALL_BANDS if finished.results[name].isna().all())
-    is_filter = finished.study.type == "spatial_filter"
-    for table in ("results", "rates"):
-        measures = measures_of(finished, table)
-        for name in (one for one in measures if one not in left_out):
-            yield MappedField(
-                name=name,
-                title=field_named(name).title,
-                table=table,
-                limits=[limit for limit in limits_of(name) if limit in measures],
-                test=corrected_p_column(name) if is_filter else "",
-            )
-        left_out.update(measures)
+    left_out = set(words_of(finished).unused_fields(finished))
+    for table in MAPPED_TABLES:
+        fields = fields_of(finished, table)
+        for name, field in fields.items():
+            if name not in left_out:
+                limits = [limit for limit in field.limits if limit in fields]
+                yield MappedField(name, field.title, table, limits, field.test)
+        left_out.update(fields)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from smallarea_common.arrays import Floats
+from smallarea_common.results.columns import RELATIVE_RISK
 from smallarea_export.charts.frame import (
     MOST_VECTOR_MARKS,
     Chart,
@@ -84,4 +85,4 @@ def ranked_risks(
         ylim=(0.9 * min(lower.min(), 1), top),
     )
     whole_ticks(chart.axes.xaxis)
-    return chart.finish("Areas, from the lowest risk to the highest", "Relative risk")
+    return chart.finish("Areas, from the lowest risk to the highest", RELATIVE_RISK.title)

@@ -5,30 +5,34 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
+from smallarea_common import sexes
+from smallarea_common.results.columns import EXPECTED, OBSERVED, RELATIVE_RISK
+from smallarea_common.results.schema import Column
 from smallarea_export import wording
 from smallarea_export.charts.frame import FEMALE, MALE, Chart, dots, ratio_ticks
 from smallarea_export.figures import HIGH, INK, MARGIN, MUTED, text_width, wrap, write
+from smallarea_export.numbers import Numbers
 
-RISK_FACTORS = {
-    "band_id": "Band",
-    "distance_km": "Mean distance from the source (km)",
-    "exposure": "Mean exposure",
-}
 MOST_SITES = 40
 
-_SEX_STYLES = {3: dots(INK, 5.5), 1: dots(MALE, 3.8, "s"), 2: dots(FEMALE, 3.5, "D")}
+_SEX_STYLES = {
+    sexes.BOTH: dots(INK, 5.5),
+    sexes.MALE: dots(MALE, 3.8, "s"),
+    sexes.FEMALE: dots(FEMALE, 3.5, "D"),
+}
 
 
-def risk_by(rows: pd.DataFrame, factor: str, title: str = "", subtitle: str = "") -> Figure:
-    """Each band's relative risk and limits, for each sex, against one of RISK_FACTORS."""
+def risk_by(rows: pd.DataFrame, across: Column, title: str = "", subtitle: str = "") -> Figure:
+    """Each band's relative risk and limits, for each sex, against another column."""
+    factor, is_band = across.name, across.measure == "band"
     rows = rows.dropna(subset=[factor, "relative_risk"])
-    sexes = [sex for sex in _SEX_STYLES if sex in set(rows["genders"])]
-    key = [(wording.SEX_NAMES[s].capitalize(), _SEX_STYLES[s]) for s in sexes]
+    present = [sex for sex in _SEX_STYLES if sex in set(rows["genders"])]
+    key = [(sexes.SEX_NAMES[s].capitalize(), _SEX_STYLES[s]) for s in present]
     chart = Chart(title, subtitle, key=key)
     low, high = float(rows[factor].min()), float(rows[factor].max())
-    spare = 0.5 if factor == "band_id" else (high - low) / 12 or abs(high) / 10 or 1
+    spare = 0.5 if is_band else (high - low) / 12 or abs(high) / 10 or 1
     step = (high - low + 2 * spare) / 75
-    for place, sex in enumerate(sexes):
+    for place, sex in enumerate(present):
         style = _SEX_STYLES[sex]
         bands = rows[rows["genders"] == sex]
         x = bands[factor].to_numpy(float) + step * (0, -1, 1)[place]
@@ -38,19 +42,19 @@ def risk_by(rows: pd.DataFrame, factor: str, title: str = "", subtitle: str = ""
         chart.axes.plot(x, bands["relative_risk"], **style, clip_on=False)
     chart.no_difference()
     chart.axes.set_xlim(low - spare, high + spare)
-    if factor == "band_id":
+    if is_band:
         chart.axes.set_xticks(np.unique(rows[factor]))
-    return chart.finish(RISK_FACTORS[factor], "Relative risk, with 95% limits")
+    return chart.finish(wording.titled(across), f"{RELATIVE_RISK.title}, with 95% limits")
 
 
 def forest_plot(
-    sites: pd.DataFrame, pooled: pd.DataFrame, title: str = "", subtitle: str = ""
+    sites: pd.DataFrame, pooled: pd.DataFrame, numbers: Numbers, title: str = "", subtitle: str = ""
 ) -> Figure:
     """The sites' risks over their pooled risk. Of many sites, those with most expected cases."""
     sites = sites[sites["expected"] > 0]
     left_out = max(len(sites) - MOST_SITES, 0)
     sites = sites.loc[sites["expected"].nlargest(MOST_SITES).index.sort_values()]
-    pooled = pooled.dropna(subset=["relative_risk", "i2"])
+    pooled = pooled.dropna(subset=["relative_risk", "lower95", "upper95", "i2"])
     names = ["".join(wrap(name, 2.0, 7.5, most=1)) for name in sites["site"]]
     cases_at = MARGIN + max(1.25, *(text_width(name, 7.5) for name in names)) + 0.65
     row, rows = 0.2, len(sites) + 1.4 * len(pooled) + 1.4
@@ -63,13 +67,15 @@ def forest_plot(
             y, side = chart.top + row * place + 0.038, "left" if x == MARGIN else "right"
             write(sheet, x, y, cell, 7.5, bold=bold and x == MARGIN, color=colour, ha=side)
 
-    line(0.4, ["", "Observed", "Expected", "Relative risk (95% limits)"], colour=MUTED)
+    line(
+        0.4,
+        ["", OBSERVED.title, EXPECTED.title, f"{RELATIVE_RISK.title} (95% limits)"],
+        colour=MUTED,
+    )
     places = np.arange(len(sites)) + 1.5
     for place, name, site in zip(places, names, sites.itertuples(), strict=True):
-        counts = [wording.count(site.observed), wording.number(site.expected, 1)]
-        line(
-            place, [name, *counts, wording.estimate(site.relative_risk, site.lower95, site.upper95)]
-        )
+        counts = [numbers(OBSERVED, site.observed), numbers(EXPECTED, site.expected)]
+        line(place, [name, *counts, numbers.estimate(site)])
     ends = pd.concat([sites, pooled])[["lower95", "relative_risk", "upper95"]].to_numpy(float)
     lowest, highest = min(ends[ends > 0].min(), 0.95) / 1.08, max(ends.max(), 1.05) * 1.08
     axes.hlines(places, sites["lower95"].clip(lower=lowest), sites["upper95"], MUTED, linewidth=0.9)
@@ -81,11 +87,7 @@ def forest_plot(
     for meta in pooled.itertuples():
         y = rows - 0.7
         label = f"Pooled (I² = {meta.i2:.0%})"
-        line(
-            y,
-            [label, "", "", wording.estimate(meta.relative_risk, meta.lower95, meta.upper95)],
-            True,
-        )
+        line(y, [label, "", "", numbers.estimate(meta)], True)
         x = [meta.lower95, meta.relative_risk, meta.upper95, meta.relative_risk]
         axes.add_artist(
             Polygon(
@@ -95,7 +97,7 @@ def forest_plot(
     chart.no_difference(upright=True)
     axes.set(xscale="log", xlim=(lowest, highest), ylim=(rows, 0), yticks=[])
     ratio_ticks(axes.xaxis, lowest, highest, 6)
-    label = "Relative risk (logarithmic scale)"
+    label = f"{RELATIVE_RISK.title} (logarithmic scale)"
     if left_out:
         label += f". {left_out:,} smaller sites are pooled, but not shown"
     return chart.finish(label, grid="x")

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from scipy.special import ndtri, pdtr
 
 from smallarea_common.arrays import Floats
+from smallarea_common.results.columns import RELATIVE_RISK
 from smallarea_export.charts.frame import MOST_VECTOR_MARKS, Chart, dots, ratio_ticks, swatch
 from smallarea_export.figures import HIGH, LOW, PLAIN
 
@@ -41,7 +42,7 @@ def funnel_plot(rows: pd.DataFrame, title: str = "", subtitle: str = "") -> Figu
     chart.no_difference()
     chart.axes.set(xscale="log", xlim=(lowest, highest), ylim=(0.9 * min(risk.min(), 0.9), top))
     ratio_ticks(chart.axes.xaxis, lowest, highest, 11)
-    return chart.finish("Expected cases (logarithmic scale)", "Relative risk")
+    return chart.finish("Expected cases (logarithmic scale)", RELATIVE_RISK.title)
 
 
 def control_limit(expected: Floats, share: float) -> Floats:

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from smallarea_common import sexes
 from smallarea_common.study.options import OLDEST
 from smallarea_export.charts.frame import FEMALE, MALE, Chart, swatch
 from smallarea_export.figures import PLAIN
@@ -14,7 +15,11 @@ from smallarea_export.figures import PLAIN
 Form = Literal["tree", "stacked"]
 """The sexes back to back, or end to end."""
 
-_SEXES = {1: ("Males", MALE), 2: ("Females", FEMALE), 3: ("People", PLAIN)}
+_SEXES = {
+    sexes.MALE: (sexes.SEX_NAMES[sexes.MALE].capitalize(), MALE),
+    sexes.FEMALE: (sexes.SEX_NAMES[sexes.FEMALE].capitalize(), FEMALE),
+    sexes.BOTH: ("People", PLAIN),
+}
 
 
 def pyramid(people: pd.DataFrame, form: Form, title: str = "", subtitle: str = "") -> Figure:
@@ -32,7 +37,11 @@ def pyramid(people: pd.DataFrame, form: Form, title: str = "", subtitle: str = "
     axes, edges, start = chart.axes, np.append(lower, end[-1]), np.zeros(len(table))
     back_to_back = form == "tree" and len(table.columns) == 2
     for sex in table:
-        length = table[sex].to_numpy() / (end - lower) * (-1 if back_to_back and sex == 1 else 1)
+        length = (
+            table[sex].to_numpy()
+            / (end - lower)
+            * (-1 if back_to_back and sex == sexes.MALE else 1)
+        )
         axes.stairs(
             start + length,
             edges,

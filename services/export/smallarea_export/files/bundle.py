@@ -10,14 +10,14 @@ from smallarea_common.study.map_options import MapOptions
 from smallarea_export.basis import doubts_of, in_brief
 from smallarea_export.files import gis, pictures
 from smallarea_export.files.archive import Archive
-from smallarea_export.files.layers import context_layers, result_layer
+from smallarea_export.files.layers import context_layers, declared_short_names, result_layer
 from smallarea_export.files.manifest import manifest
 from smallarea_export.files.other_tools.adjacency import adjacency_table, neighbour_lists
-from smallarea_export.files.other_tools.dmap import add_dmap_grid, add_dmap_records
+from smallarea_export.files.other_tools.dmap import add_dmap_records
 from smallarea_export.files.other_tools.satscan import add_satscan
 from smallarea_export.files.other_tools.winbugs import add_winbugs
 from smallarea_export.files.packer import packing
-from smallarea_export.files.parts import Part, investigation_tags, located_counts, parts_of
+from smallarea_export.files.parts import Part, investigation_tags, parts_of
 from smallarea_export.files.rerun_script import ExtractFile, rerun_script
 from smallarea_export.files.study_file import study_file
 from smallarea_export.files.workbook import write_workbook
@@ -26,6 +26,7 @@ from smallarea_export.maps.basemap import crs_of, outline_level
 from smallarea_export.maps.maker import MapMaker
 from smallarea_export.report.methods import methods_of
 from smallarea_export.report.page import write_report
+from smallarea_export.study_types import outputs_of
 from smallarea_export.view import View, choose_view
 
 Stream = Callable[[], Iterable[bytes]]
@@ -91,21 +92,22 @@ def _add_study(archive: Archive, finished: Finished, order: Order) -> None:
     for extract, tag in zip(order.extracts, investigation_tags(finished), strict=False):
         extracts.append(ExtractFile(f"data/extract{tag}.csv", extract.outcome, extract.covariates))
         archive.add_stream(extracts[-1].name, extract.content())
-    archive.add_text("rerun.py", rerun_script(finished.study, extracts))
+    calls = outputs_of(finished).rerun_calls(finished.study, extracts)
+    archive.add_text("rerun.py", rerun_script(calls))
 
 
 def _add_tables(archive: Archive, finished: Finished) -> None:
     names = sorted(finished.table_names, key=lambda name: name != "results")
-    tables = {name: finished.table(name) for name in names}
-    for name, table in tables.items():
-        archive.add_table(f"data/{name}.csv", table)
+    for name in names:
+        archive.add_table(f"data/{name}.csv", finished.table(name))
+    tables = [(finished.schema(name), finished.table(name)) for name in names]
     about = {"Study": finished.study.name, "Methods": methods_of(finished)}
     for item in finished.study.investigations:
         if caution := in_brief(doubts_of(finished, item)):
             about[f"Caution on “{item.name}”"] = caution
     about |= {f"Warning {place}": text for place, text in enumerate(finished.warnings, 1)}
     with archive.writing("data/results.xlsx") as file:
-        write_workbook(file, about, tables, archive.still_at)
+        write_workbook(file, about, tables, archive.still_at, rounded=bool(finished.disclosure))
 
 
 def _add_for_other_tools(archive: Archive, finished: Finished, parts: Sequence[Part]) -> None:
@@ -116,10 +118,9 @@ def _add_for_other_tools(archive: Archive, finished: Finished, parts: Sequence[P
         archive.add_table("data/adjacency.csv", table)
     if finished.disclosure:
         return
-    if study.type == "spatial_filter":
-        add_dmap_grid(archive, finished.results)
+    outputs_of(finished).add_files(archive, finished)
     for part in parts:
-        if (records := located_counts(finished, part.view)) is None:
+        if (records := outputs_of(finished).located_counts(finished, part.view)) is None:
             continue
         folder = part.tag.replace("-", "/", 1)
         add_dmap_records(archive, f"dmap/diseasepop{part.tag}.txt", records)
@@ -136,4 +137,4 @@ def _add_gis(
     gis.add_geopackage(archive, layers)
     for layer in layers:
         gis.add_geojson(archive, layer, crs_of(finished), order.detail_metres)
-    gis.add_shapefiles(archive, layers)
+    gis.add_shapefiles(archive, layers, declared_short_names(finished))

@@ -1,45 +1,17 @@
 """Fits names and values into the table of a shapefile."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-_SHORT_NAMES = {
-    "investigation": "invest",
-    "relative_risk": "rr",
-    "smoothed_relative_risk": "eb_rr",
-    "smoothed_smr": "smr",
-    "smoothed_smr_lower95": "smr_l95",
-    "smoothed_smr_upper95": "smr_u95",
-    "posterior_probability": "post_prob",
-    "exceedance_probability": "exc_prob",
-    "residual_relative_risk": "res_rr",
-    "residual_rr_lower95": "res_rr_l95",
-    "residual_rr_upper95": "res_rr_u95",
-    "crude_lower95": "crude_l95",
-    "crude_upper95": "crude_u95",
-    "indirect_rate": "indir_rate",
-    "indirect_lower95": "indir_l95",
-    "indirect_upper95": "indir_u95",
-    "direct_rate": "dir_rate",
-    "direct_lower95": "dir_l95",
-    "direct_upper95": "dir_u95",
-    "distance_km": "dist_km",
-    "sources_reached": "sources",
-    "Filter_miles": "Filter_mi",
-    "WPvalue_sim": "WP_sim",
-    "WZvalue_exact": "WZ_exact",
-    "Pvalue_fwer": "P_fwer",
-    "WPvalue_fwer": "WP_fwer",
-}
 _DBF_NAME_LENGTH, _DBF_TEXT_BYTES = 10, 254
 
 
-def short_names(columns: Iterable[str]) -> dict[str, str]:
+def short_names(columns: Iterable[str], declared: Mapping[str, str]) -> dict[str, str]:
     """A name that a shapefile can hold for each column, no two alike."""
     short: dict[str, str] = {}
     for column in columns:
-        name = stem = _SHORT_NAMES.get(column, column)[:_DBF_NAME_LENGTH]
+        name = stem = (declared.get(column) or column)[:_DBF_NAME_LENGTH]
         taken = {other.casefold() for other in short.values()}
         repeat = 1
         while name.casefold() in taken:

@@ -1,7 +1,7 @@
 """Writes layers as a GeoPackage, GeoJSON and shapefiles, with their styles."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -68,10 +68,10 @@ def _geojson(name: str, frame: geopandas.GeoDataFrame) -> Iterator[bytes]:
     yield b"\n]}\n"
 
 
-def add_shapefiles(archive: Archive, layers: Iterable[Layer]) -> None:
+def add_shapefiles(archive: Archive, layers: Iterable[Layer], declared: Mapping[str, str]) -> None:
     key = []
     for layer in layers:
-        short = short_names(layer.frame.columns.drop("geometry"))
+        short = short_names(layer.frame.columns.drop("geometry"), declared)
         key += [(layer.name, shortened, name) for name, shortened in short.items()]
         frame = layer.frame.assign(**{name: for_dbf(layer.frame[name]) for name in short})
         with archive.writing(f"gis/shapefiles/{layer.name}.shp") as file:

@@ -1,13 +1,12 @@
-"""The investigations and sexes of a study, each with its part of a file name."""
+"""A study split along the axes of its results, each part with its piece of a file name."""
 
 from dataclasses import dataclass
-
-import pandas as pd
+from itertools import product
 
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export.files.archive import slug
 from smallarea_export.finished import Finished
-from smallarea_export.view import SEXES, View, choose_view, sexes_of
+from smallarea_export.view import SEXES, View, choose_view, further_axes, sexes_of
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ class Part:
     options: MapOptions
     """Picks it."""
     is_whole: bool
-    """Whether it takes in all the sexes of its investigation."""
+    """Whether it is the usual part of its investigation, which takes in all the sexes."""
 
 
 def investigation_tags(finished: Finished) -> list[str]:
@@ -34,22 +33,13 @@ def parts_of(finished: Finished) -> list[Part]:
     investigations = finished.study.investigations or (None,)
     for investigation, tag in zip(investigations, investigation_tags(finished), strict=True):
         sexes = sexes_of(finished, investigation)
-        for genders in sexes:
-            choice = {"investigation": investigation and investigation.name, "sex": SEXES[genders]}
-            options = MapOptions.model_validate(choice)
-            ending = f"-{SEXES[genders]}" if len(sexes) > 1 else ""
-            view = choose_view(finished, options)
-            parts.append(Part(tag + ending, view, options, genders == sexes[-1]))
+        name = investigation.name if investigation else None
+        axes = further_axes(finished, name or "")
+        points = list(product(sexes, *axes.values()))
+        for genders, *values in points:
+            options = MapOptions(investigation=name, sex=SEXES[genders])
+            view = choose_view(finished, options, dict(zip(axes, values, strict=True)))
+            ending = f"-{SEXES[genders]}" * (len(sexes) > 1)
+            ending += "".join(f"-{slug(str(value))}" for value in values)
+            parts.append(Part(tag + ending, view, options, (genders, *values) == points[-1]))
     return parts
-
-
-def located_counts(finished: Finished, view: View) -> pd.DataFrame | None:
-    """Cases by place, in the columns of records. A risk analysis has them only by band."""
-    if finished.study.kind.takes_records:
-        return finished.records
-    if finished.study.type == "risk_analysis":
-        return None
-    places = finished.study_areas[["area_id", "latitude", "longitude"]]
-    counts = view.rows[["area_id", "observed", "expected", "population"]]
-    records = places.merge(counts, how="left", on="area_id").assign(area_class="0")
-    return records.rename(columns={"area_id": "record_id"}).fillna(0)

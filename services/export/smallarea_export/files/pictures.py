@@ -8,30 +8,24 @@ from matplotlib.figure import Figure
 from PIL.Image import Image
 
 from smallarea_common.study.map_options import MapOptions
-from smallarea_export.charts.catalogue import ChartEntry, pyramids, result_charts
+from smallarea_export.charts.catalogue import ChartEntry, pyramids
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.parts import Part, investigation_tags
 from smallarea_export.finished import Finished
 from smallarea_export.formats import render, save, save_image
 from smallarea_export.maps.draw import draw_map
 from smallarea_export.maps.maker import FILE_TYPES, MapMaker
-from smallarea_export.view import View, choose_view
-
-_BESIDE_THE_USUAL = {
-    "disease_mapping": ("relative_risk", "posterior_probability"),
-    "risk_analysis": ("relative_risk",),
-    "spatial_filter": ("SMR",),
-    "cluster_scan": (),
-}
+from smallarea_export.study_types import outputs_of
+from smallarea_export.view import MAPPED_TABLES, View, choose_view, fields_of
 
 
 def mapped_views(finished: Finished, part: Part) -> list[View]:
-    """The usual map of a part, and the others that are worth having."""
-    fields = [*_BESIDE_THE_USUAL[finished.study.type], *["exceedance_probability"] * part.is_whole]
+    """The usual map of a part, and one of each featured field."""
+    passed = (part.view.field.name, *(() if part.is_whole else outputs_of(finished).not_by_sex))
     return [part.view] + [
-        choose_view(finished, part.options.model_copy(update={"field": field}))
-        for field in fields
-        if field in part.view.rows and field != part.view.field.name
+        choose_view(finished, part.options.model_copy(update={"field": name}), part.view.further)
+        for name, field in fields_of(finished, *MAPPED_TABLES).items()
+        if field.featured and name not in passed
     ]
 
 
@@ -70,7 +64,7 @@ def add_charts(archive: Archive, finished: Finished, parts: Sequence[Part], pixe
     """Of each investigation as a whole, as PNG and SVG."""
     wholes = [part for part in parts if part.is_whole]
     for part, tag in zip(wholes, investigation_tags(finished), strict=True):
-        charts = list(result_charts(finished, part.view))
+        charts = list(outputs_of(finished).charts(finished, part.view))
         if investigation := part.view.investigation:
             charts += pyramids(finished, investigation.name, "tree")
             charts += pyramids(finished, investigation.name, "stacked")

@@ -7,7 +7,8 @@ from importlib.resources import files
 from typing import Any
 
 from smallarea_common.study.definition import Study
-from smallarea_common.study.options import ScanOptions
+from smallarea_common.study.types import STUDY_TYPES
+from smallarea_export.options import used_options
 
 
 @dataclass(frozen=True)
@@ -19,52 +20,47 @@ class ExtractFile:
     covariates: tuple[str, ...]
 
 
-def rerun_script(study: Study, extracts: Sequence[ExtractFile]) -> str:
-    if study.kind.takes_records:
-        calls = [_cluster_call(study)]
-    else:
-        calls = [
-            _rerun_call(study, item.name, extract)
-            for item, extract in zip(study.investigations, extracts, strict=True)
-        ]
+def rerun_script(calls: Sequence[str]) -> str:
+    """`calls` are lines of a generator that yields the tables, by name."""
     template = files(__package__).joinpath("rerun.py.txt").read_text("utf-8")
     return template.replace("{calls}", "\n".join(calls))
 
 
-def _rerun_call(study: Study, investigation: str, extract: ExtractFile) -> str:
-    options: dict[str, Any] = {
-        "covariates": list(extract.covariates),
-        "type": study.type,
-        "investigation": investigation,
-        "pool_sexes": study.pool_sexes,
-    }
+def calls_on_extracts(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:
+    options = used_options(study)
     paths = {}
-    if study.type == "risk_analysis":
-        options |= {"simulations": study.simulations, "seed": study.seed}
-    elif study.smoothing:
-        options["smoothing"] = study.smoothing
+    if options.pop("priors", None) and study.smoothing:
         options |= {f"{term}_prior": (prior.shape, prior.rate) for term, prior in study.priors}
         paths["adjacency"] = "data/adjacency.csv"
-    if rates := study.rates:
+    if options.pop("rates", None) and (rates := study.rates):
         options["standard"] = rates.standard or {age.from_age: age.weight for age in rates.weights}
-    arguments = [_path(extract.name), _literal(extract.outcome)]
-    arguments += [f"{name}={_path(path)}" for name, path in paths.items()]
-    return f"    yield {_call('rerun', arguments, options)}.named()"
+    calls = []
+    for item, extract in zip(study.investigations, extracts, strict=True):
+        own = {
+            "covariates": list(extract.covariates),
+            "type": study.type,
+            "investigation": item.name,
+        }
+        arguments = [_path(extract.name), _literal(extract.outcome)]
+        calls.append(f"    yield {_call('rerun', arguments, paths, own | options)}.named()")
+    return calls
 
 
-def _cluster_call(study: Study) -> str:
-    records = _path("dmap/diseasepop.txt")
-    run = {"simulations": study.simulations, "seed": study.seed}
-    if study.filter:
-        options = study.filter.model_dump(exclude={"grid"}, exclude_defaults=True) | run
-        call = _call("spatial_filter", [records, f"grid={_path('dmap/grid.txt')}"], options)
-        return f'    rates = {call}\n    yield {{"results": rates}}'
-    call = _call("cluster_scan", [records], (study.scan or ScanOptions()).model_dump() | run)
-    return f'    scan = {call}\n    yield {{"results": scan.clusters, "members": scan.members}}'
+def call_on_records(study: Study, nested: str, own: dict[str, Any], **paths: str) -> str:
+    """Of the function that has the name of the study's type. `own` stands for `nested`."""
+    # Options that every type takes went into the expected counts, which the records hold.
+    spent = set.intersection(*(set(kind.options) for kind in STUDY_TYPES.values()))
+    plain = {
+        name: value for name, value in used_options(study).items() if name not in {*spent, nested}
+    }
+    return _call(study.type, [_path("dmap/diseasepop.txt")], paths, own | plain)
 
 
-def _call(function: str, arguments: list[str], options: dict[str, Any]) -> str:
-    named = [f"{name}={_literal(value)}" for name, value in options.items()]
+def _call(
+    function: str, arguments: list[str], paths: dict[str, str], options: dict[str, Any]
+) -> str:
+    named = [f"{name}={_path(path)}" for name, path in paths.items()]
+    named += [f"{name}={_literal(value)}" for name, value in options.items()]
     lines = "".join(f"        {argument},\n" for argument in (*arguments, *named))
     return f"smallarea.{function}(\n{lines}    )"
 

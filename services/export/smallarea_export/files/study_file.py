@@ -10,6 +10,7 @@ import json5
 from smallarea_common.shapefiles import COMPANIONS
 from smallarea_common.study.definition import Study
 from smallarea_common.study.options import ScanOptions
+from smallarea_export.options import used_options
 
 _LONGEST_JSON5 = 200_000
 """Characters. A longer study is plain JSON, which is JSON5 too and far quicker to read."""
@@ -27,12 +28,9 @@ def study_file(study: Study, file_names: Iterable[str]) -> StudyFile:
     """Files are renamed for the part they play, since a user's own name may be any path at all."""
     fields = study.model_dump(mode="json", exclude_defaults=True)
     # Spelt out, so that the file means the same whatever the defaults of a later version.
-    if study.smoothing:
-        fields["priors"] = study.priors.model_dump()
-    if study.type == "cluster_scan":
+    fields |= used_options(study)
+    if "scan" in study.kind.options:
         fields["scan"] = (study.scan or ScanOptions()).model_dump()
-    if study.type != "disease_mapping":
-        fields |= {"simulations": study.simulations, "seed": study.seed}
 
     sent = {name.casefold(): name for name in file_names}
     inputs: dict[str, str] = {}

@@ -21,6 +21,7 @@ from smallarea_export.maps.shapes import (
     from_degrees,
     transformer_between,
 )
+from smallarea_export.study_types import outputs_of
 from smallarea_export.view import match_name
 
 
@@ -55,7 +56,7 @@ def make_basemap(
     boxes = boxes_of(geometries, to_map)
     rows = finished.study_areas["area"].to_numpy()
     shown = [boxes[rows]]
-    if finished.study.type == "risk_analysis" and len(finished.selecting_shapes):
+    if outputs_of(finished).has_bands and len(finished.selecting_shapes):
         shown.append(finished.selecting_shapes.to_crs(crs).bounds.to_numpy())
     extent = extent_of(np.vstack(shown))
     cell = _cell(extent, pixels)
@@ -93,9 +94,7 @@ def crs_of(finished: Finished) -> CRS:
 
 def _around_points(finished: Finished, pixels: int) -> Basemap:
     crs = crs_of(finished)
-    places = finished.records[["longitude", "latitude"]]
-    if finished.study.type == "spatial_filter":
-        places = finished.results[["Longitude", "Latitude"]]
+    places = outputs_of(finished).points(finished)
     xy = np.column_stack(from_degrees(crs).transform(*places.to_numpy(float).T))
     points = shapely.bounds(shapely.multipoints(xy))
     # A grid point stands for the ground around it.

@@ -8,7 +8,6 @@ from smallarea_common.study.case_flow import Fate
 from smallarea_export import wording
 from smallarea_export.finished import Disclosure, Finished
 from smallarea_export.report.table import Table
-from smallarea_export.view import rows_for
 
 _CAPTION = "What became of the cases"
 _READ = "Read from the file"
@@ -17,7 +16,7 @@ _PREFIXES = {"excluded": "Not asked for: ", "lost": "Lost: ", "counted": ""}
 
 
 def case_flow_tables(finished: Finished, investigation: str) -> Iterator[Table]:
-    flow = rows_for(finished.table("case_flow"), investigation)
+    flow = finished.rows("case_flow", investigation=investigation)
     if finished.study.diseasepop:
         cases = wording.count(finished.records["observed"].sum())
         rows = ((_READ, cases), (Fate.COUNTED.title, cases))

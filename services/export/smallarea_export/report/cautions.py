@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import pandas as pd
-
 from smallarea_common.errors import counted
 from smallarea_export import wording
 from smallarea_export.basis import adjusted_for, basis_of
 from smallarea_export.finished import Finished
-from smallarea_export.report.band_tests import tests_run
-from smallarea_export.significance import significant_clusters
+from smallarea_export.study_types import words_of
 from smallarea_export.view import sexes_of
 
 _FEW = 5
@@ -33,7 +30,7 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
         )
     else:
         yield from _small_counts(finished)
-    if comparisons := " ".join(_comparisons(finished)):
+    if comparisons := " ".join(words_of(finished).comparisons(finished)):
         yield Caution("Many comparisons", comparisons)
     yield Caution(
         "Choices made after the fact",
@@ -75,75 +72,42 @@ def _allowance(finished: Finished) -> str:
     return f"allow {extent} for {wording.joined(list(allowed))}"
 
 
-def _comparisons(finished: Finished) -> Iterator[str]:
-    """Only of the comparisons that this study made."""
-    study, rows = finished.study, finished.results
-    if study.kind.takes_records:
-        yield _SEARCHES[study.type]
+def peopled_places(finished: Finished) -> int:
+    """How many areas or bands have people."""
+    rows = finished.results
+    return int(rows["band_id"][rows["population"] > 0].nunique())
+
+
+def untested_outcomes(finished: Finished) -> Iterator[str]:
+    """For a study in which no test allows for them."""
+    if (outcomes := len(finished.study.investigations)) == 1:
         return
-    outcomes, tests = len(study.investigations), tests_run(finished)
-    places = rows["band_id"][rows["population"] > 0].nunique()
-    if study.type == "disease_mapping" and places > 1:
+    yield f"The study looks at {outcomes} outcomes, and nothing here allows for that."
+    if peopled_places(finished) == 1:
         yield (
-            f"Among {places:,} areas some may look high or low by chance. The limits are for one "
-            "area at a time, and do not show that there is a cluster."
+            "Were none of them truly different, the limits of at least one could still "
+            f"exclude 1 in up to {1 - 0.95**outcomes:.0%} of such studies."
         )
-    if tests:
-        of_all = f" of its {outcomes} outcomes" * (outcomes > 1)
-        yield f"The summary allows for all {tests} tests across the bands{of_all}."
-    elif outcomes > 1:
-        yield f"The study looks at {outcomes} outcomes, and nothing here allows for that."
-        if places == 1:
-            yield (
-                "Were none of them truly different, the limits of at least one could still "
-                f"exclude 1 in up to {1 - 0.95**outcomes:.0%} of such studies."
-            )
-    parts = {
-        "bands": study.type == "risk_analysis" and places > 1,
-        "sites": "sites" in finished.tables,
-        "sexes": rows["genders"].nunique() > 1,
-    }
-    if study.type == "risk_analysis" and (single := [name for name in parts if parts[name]]):
-        yield (
-            f"The results for single {wording.joined(single)} do not allow for there being "
-            "several, and some may stand out by chance."
-        )
-
-
-_SEARCHES = {
-    "spatial_filter": "Only the columns Pvalue_fwer and WPvalue_fwer allow for searching the whole "
-    "map, and this report uses no others. DMAP's own p-values and flags often mark a place where "
-    "there is nothing. Trying several filter sizes is a further search.",
-    "cluster_scan": "The p-values allow for every circle that was tried, but not for other scans "
-    "of the same data. A cluster's relative risk is overstated, because its circle was picked "
-    "for being extreme.",
-}
 
 
 def _small_counts(finished: Finished) -> Iterator[Caution]:
-    rows = finished.results
-    if finished.study.type == "cluster_scan":
-        rows = significant_clusters(rows)
-    elif "genders" in rows:
-        rows = rows[rows["genders"] == rows.groupby("investigation")["genders"].transform("max")]
-    expected: pd.Series = rows["Num_exp" if "Num_exp" in rows else "expected"]
+    words = words_of(finished)
+    rows = words.judged_rows(finished.results)
+    if sex := finished.schema("results").axis("sex"):
+        rows = rows[rows[sex.column] == rows.groupby("investigation")[sex.column].transform("max")]
+    expected = rows[words.counts[1]]
     few, defined = ((expected > 0) & (expected < _FEW)).sum(), (expected > 0).sum()
-    if not few:
-        return
-    unit = {"disease_mapping": "area", "risk_analysis": "band", "spatial_filter": "filter"}
-    noun = unit.get(finished.study.type, "cluster")
-    if len(finished.study.investigations) > 1:
-        noun += " result"
-    text = (
-        f"Fewer than {_FEW} cases are expected in {few:,} of {counted(defined, noun)}. There, one "
-        "case more or less changes the ratio greatly."
-    )
-    if finished.study.type == "disease_mapping":
-        text += " Smoothing steadies the ratios, but can hide a real excess in a small area."
-    yield Caution("Small counts", text)
+    if few:
+        noun = words.unit + " result" * (len(finished.study.investigations) > 1)
+        yield Caution(
+            "Small counts",
+            f"Fewer than {_FEW} cases are expected in {few:,} of {counted(defined, noun)}. There, "
+            f"one case more or less changes the ratio greatly. {words.on_small_counts}".strip(),
+        )
 
 
 def _reveals_few(finished: Finished) -> bool:
     tables = [finished.results, finished.table("sites"), finished.records]
-    counts = [table[name] for table in tables for name in ("observed", "Num_obs") if name in table]
+    names = {"observed", words_of(finished).counts[0]}
+    counts = [table[name] for table in tables for name in names if name in table]
     return any(((cases > 0) & (cases < _FEW)).any() for cases in counts)

@@ -12,36 +12,19 @@ from matplotlib.figure import Figure
 
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.study.map_options import MapOptions
-from smallarea_export.charts.catalogue import pyramids, result_charts
+from smallarea_export.charts.catalogue import pyramids
 from smallarea_export.finished import Finished
 from smallarea_export.formats import save
 from smallarea_export.maps.draw import draw_map
 from smallarea_export.maps.maker import MapMaker
+from smallarea_export.options import changed_options
 from smallarea_export.report.summary import Outcome, summarise
 from smallarea_export.report.table import Table
 from smallarea_export.report.tables import tables_for
-from smallarea_export.significance import LEVEL
+from smallarea_export.study_types import outputs_of
 from smallarea_export.view import View, choose_view
 
-_TYPE_NAMES = {
-    "disease_mapping": "Disease map",
-    "risk_analysis": "Risk analysis",
-    "spatial_filter": "Spatial filter",
-    "cluster_scan": "Cluster scan",
-}
 _PIXELS = 1600
-_MAP_TITLES = {"risk_analysis": "The bands", "cluster_scan": "The scan"}
-_SMOOTHED = (
-    "A value of 1 is the comparison area's risk, and 1.2 is a fifth higher. Large areas catch the "
-    "eye, but often hold the fewest people."
-)
-_READINGS = {
-    "smoothed_relative_risk": _SMOOTHED,
-    "smoothed_smr": _SMOOTHED,
-    "exceedance_probability": "How sure the model is that risk is raised, not by how much.",
-    "WSMR": "A value of 1 is as expected. The colours at a place draw on all the cases in the "
-    "filter round it, which may reach well beyond an outline.",
-}
 
 
 @dataclass(frozen=True)
@@ -76,29 +59,28 @@ def write_report(finished: Finished, progress: Progress) -> str:
         sections.append(Section(outcome, tuple(pictures), tables))
     return _template().render(
         study=study,
-        kind=_TYPE_NAMES[study.type],
+        kind=study.kind.title,
         facts=dict(summary.facts),
         sections=sections,
         cautions=summary.cautions,
         warnings=summary.warnings,
         methods=summary.methods,
+        options=list(changed_options(study)),
         version=version("smallarea"),
     )
 
 
 def _pictures(finished: Finished, maker: MapMaker, view: View) -> Iterator[Picture]:
-    name = view.name or None
-    views = [view]
-    for field in ("exceedance_probability", "SMR"):
-        # The unweighted map is worth its space only where its own test finds something.
-        if field in view.rows and (field != "SMR" or view.rows["Pvalue_fwer"].min() <= LEVEL):
-            views.append(choose_view(finished, MapOptions(investigation=name, field=field)))
-    for shown in views:
-        title = _MAP_TITLES.get(finished.study.type, shown.field.title)
-        reading = _READINGS.get(shown.field.name, "")
-        yield Picture(title, reading, _address(draw_map(maker.scene(shown), titled=False), "png"))
+    outputs = outputs_of(finished)
+    others = (
+        choose_view(finished, MapOptions(investigation=view.name or None, field=field))
+        for field in outputs.also_in_report(view)
+    )
+    for shown in (view, *others):
+        address = _address(draw_map(maker.scene(shown), titled=False), "png")
+        yield Picture(outputs.map_title or shown.field.title, shown.field.reading, address)
     left_out = " Masked results are left out." * bool(finished.disclosure)
-    for chart in result_charts(finished, view):
+    for chart in outputs.charts(finished, view):
         yield Picture(chart.title, chart.reading + left_out, _address(chart.draw("", ""), "svg"))
     for chart in list(pyramids(finished, view.name, "tree"))[-1:]:
         yield Picture(chart.title, chart.reading, _address(chart.draw("", ""), "svg"))

@@ -11,14 +11,15 @@ from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
 from smallarea_export.basis import adjustment, bars_verdict, basis_of, doubts_of
 from smallarea_export.finished import Finished
-from smallarea_export.report import findings, withheld
-from smallarea_export.report.band_tests import tests_run
+from smallarea_export.options import file_name
+from smallarea_export.report import findings
 from smallarea_export.report.case_flow import case_flow_tables
 from smallarea_export.report.cautions import Caution, cautions_for
 from smallarea_export.report.methods import methods_of
 from smallarea_export.report.table import Table
 from smallarea_export.report.totals import totals_by_sex
-from smallarea_export.view import View, choose_view, rows_for
+from smallarea_export.study_types import words_of
+from smallarea_export.view import View, choose_view, further_words
 
 
 @dataclass(frozen=True)
@@ -63,42 +64,15 @@ def _outcome(finished: Finished, view: View) -> Outcome:
     if view.investigation:
         basis = basis_of(finished, view.investigation)
         adjusted = map(wording.sentence_case, adjustment(finished, basis, view.genders))
-        about = " · ".join([wording.who_and_when(basis, view.genders), *adjusted])
+        who = wording.who_and_when(basis, view.genders)
+        about = " · ".join([who, *further_words(finished, view), *adjusted])
     doubts, totals = doubts_of(finished, view.investigation), totals_by_sex(finished, view)
     if bars_verdict(doubts):
         finding = findings.barred(doubts[0].topic, totals[totals["genders"] == view.genders])
     else:
-        finding = _finding(finished, view)
+        finding = words_of(finished).finding(finished, view)
     flow = tuple(case_flow_tables(finished, view.name))
     return Outcome(view, about, finding, totals, tuple(doubts), flow)
-
-
-def _finding(finished: Finished, view: View) -> findings.Finding:
-    study, rule = finished.study, finished.disclosure
-    if study.type == "spatial_filter":
-        return findings.of_filter(view.rows, finished.records, study.simulations)
-    if study.type == "cluster_scan" and rule:
-        return withheld.of_scan(view.rows, rule.threshold)
-    if study.type == "cluster_scan":
-        return findings.of_scan(view.rows, finished.records, study.simulations)
-    assert view.investigation and study.study_area
-    tests, stone = (
-        rows_for(finished.table(table), view.investigation.name, view.genders)
-        for table in ("homogeneity", "stone")
-    )
-    if rule and (rule.round_to > 1 or not withheld.is_complete(view.rows, tests, stone)):
-        masked = int(view.rows["masked"].sum()) if "masked" in view.rows else 0
-        unit = "area" if study.type == "disease_mapping" else "band"
-        return withheld.of_rows(masked, len(view.rows), unit)
-    setting = findings.Setting(
-        outcomes=len(study.investigations),
-        tests=tests_run(finished),
-        overlap=basis_of(finished, view.investigation).overlap,
-        radii_km=study.study_area.radii_km,
-    )
-    if study.type == "disease_mapping":
-        return findings.of_map(view.rows, setting)
-    return findings.of_bands(view.rows, tests, stone, setting)
 
 
 def _facts(finished: Finished) -> Iterator[tuple[str, str]]:
@@ -111,7 +85,7 @@ def _facts(finished: Finished) -> Iterator[tuple[str, str]]:
             whole = "All " if areas == level.areas > 1 else ""
             yield f"{role} area", f"{whole}{counted(areas, 'area')} of level “{level.name}”"
     else:
-        yield "Data", (study.diseasepop or "").replace("\\", "/").rpartition("/")[2]
+        yield "Data", file_name(study.diseasepop or "")
         yield "Records", f"{len(finished.records):,}"
     if finished.finished_at:
         yield "Finished", finished.finished_at[:10]

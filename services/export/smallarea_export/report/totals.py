@@ -3,7 +3,7 @@
 import pandas as pd
 
 from smallarea_export.finished import Finished
-from smallarea_export.view import View, rows_for
+from smallarea_export.view import View
 
 _COUNTS = ["population", "observed", "expected"]
 
@@ -15,5 +15,5 @@ def totals_by_sex(finished: Finished, view: View) -> pd.DataFrame:
     if finished.study.kind.takes_records:
         rows = finished.records.assign(genders=view.genders)
     else:
-        rows = rows_for(finished.results, view.name)
+        rows = finished.rows("results", **view.across_sexes)
     return rows.groupby("genders", as_index=False)[_COUNTS].sum()

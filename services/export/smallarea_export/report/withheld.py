@@ -4,27 +4,33 @@ The rows that are left are those with the most cases, so they give no totals, no
 no evidence of absence.
 """
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from smallarea_common.errors import counted
+from smallarea_common.results.columns import RISKS
+from smallarea_export.finished import Finished
 from smallarea_export.report.findings import Finding
-from smallarea_export.significance import significant_clusters
+from smallarea_export.view import View
 
 _NOT_ABSENCE = "That a result is withheld says nothing of whether risk there is high or low."
 
 
-def is_complete(rows: pd.DataFrame, tests: pd.DataFrame, stone: pd.DataFrame) -> bool:
-    """Whether everything that the usual summary draws on has been left in."""
-    peopled = rows[rows["population"] > 0]
-    if "areas" not in rows:
-        needed = [peopled.filter(regex="^(observed|expected|smoothed_.*|exceedance_.*)$")]
-    else:
-        needed = [peopled[["observed", "expected"]], tests.filter(regex="^p_"), stone]
-    return all(len(table) and table.notna().all(axis=None) for table in needed)
+def is_complete(finished: Finished, view: View, names: Iterable[str], *more: pd.DataFrame) -> bool:
+    """Whether all that the usual summary draws on is there: the risks, `names` and `more`."""
+    if not finished.disclosure:
+        return True
+    peopled = view.rows[view.rows["population"] > 0]
+    risks = peopled[peopled["expected"] != 0].filter([*(risk.name for risk in RISKS), *names])
+    needed = [peopled[["observed", "expected"]], *more]
+    is_whole = all(len(table) and table.notna().all(axis=None) for table in needed)
+    return is_whole and risks.notna().all(axis=None) and finished.disclosure.round_to <= 1
 
 
-def of_rows(masked: int, rows: int, unit: str) -> Finding:
+def of_rows(view: View, unit: str) -> Finding:
     """`unit` is "area" or "band"."""
+    masked, rows = int(view.rows["masked"].sum()) if "masked" in view.rows else 0, len(view.rows)
     if not masked:
         headline = "Some results are withheld to protect patients, so there is no summary."
     elif masked == rows:
@@ -40,14 +46,3 @@ def of_rows(masked: int, rows: int, unit: str) -> Finding:
             "summary of them would be fair."
         )
     return Finding(headline, tuple(sentences))
-
-
-def of_scan(clusters: pd.DataFrame, threshold: int) -> Finding:
-    rule = f"Any cluster of fewer than {threshold} cases is withheld to protect patients."
-    if found := len(significant_clusters(clusters)):
-        headline = (
-            f"The scan found at least {counted(found, 'cluster')} with more cases than chance "
-            "would explain."
-        )
-        return Finding(headline, (rule, "A cluster does not show what the cause is."), True)
-    return Finding("There is no cluster that can be shown.", (rule, "There may be none, or some."))

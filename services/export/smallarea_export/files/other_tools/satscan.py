@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.study.definition import Study
-from smallarea_common.study.options import ScanOptions
 from smallarea_export.files.archive import Archive
 from smallarea_export.files.other_tools.decimals import decimals
 from smallarea_export.files.other_tools.whole_counts import (
@@ -73,7 +72,7 @@ def add_satscan(archive: Archive, folder: str, records: pd.DataFrame, study: Stu
         lines = (" ".join(row) + "\n" for row in zip(ids, *columns, strict=True))
         archive.add_text(f"{folder}/{name}", "".join(lines))
     simulations = study.simulations // 1000 * 1000 + 999
-    percent = 100 * (study.scan or ScanOptions()).max_share
+    percent = 100 * study.max_share
     parameters = _SATSCAN_PARAMETERS.format(percent=percent, simulations=simulations)
     if cases.changes:
         parameters = parameters.replace("CaseFile=", f"; {SEE_CHANGES}\nCaseFile=")

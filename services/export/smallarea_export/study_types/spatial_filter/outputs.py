@@ -1,5 +1,6 @@
-"""What a spatial filter puts on a map: its surface, and the outline of any excess."""
+"""A spatial filter's files and its map: a surface, with the outline of any excess."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,26 +8,32 @@ import shapely
 from geopandas import GeoSeries
 
 from smallarea_common.errors import counted
+from smallarea_common.study.definition import Study
 from smallarea_export.basis import bars_verdict, doubts_of
 from smallarea_export.classes import UNCLASSED
 from smallarea_export.figures import INK
+from smallarea_export.files.layers import in_degrees
+from smallarea_export.files.other_tools.dmap import add_dmap_grid
+from smallarea_export.files.rerun_script import ExtractFile, call_on_records
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import Basemap
 from smallarea_export.maps.scene import Fill, Outline, Scene
 from smallarea_export.maps.shapes import Geometries, flatten, taking_in
+from smallarea_export.maps.surface import Mesh
 from smallarea_export.significance import (
     ALLOWING,
     LEVEL,
     TOO_FEW_SIMULATIONS,
     can_reach_level,
-    corrected_p_column,
 )
+from smallarea_export.study_types.interface import Outputs
+from smallarea_export.study_types.spatial_filter.outlines import with_surface
 from smallarea_export.view import View
 
+_PLACE = ["Longitude", "Latitude"]
 
-def add_surface(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
-    from smallarea_export.maps.surface import Mesh
 
+def _add_surface(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
     mesh = Mesh.over(basemap.extent, basemap.project(view.rows["Longitude"], view.rows["Latitude"]))
     blank = ~np.isfinite(view.values)
     polygons = mesh.contours(mesh.interpolate(view.values), view.classes.breaks)
@@ -40,7 +47,7 @@ def add_surface(scene: Scene, finished: Finished, view: View, basemap: Basemap) 
     clip = basemap.areas or flatten(mesh.footprint())
     fill = Fill(flatten(polygons), of_class, view.classes, are_areas=False, clip=clip)
 
-    p_values = view.rows[corrected_p_column(view.field.name)].to_numpy(float, na_value=np.nan)
+    p_values = view.rows[view.field.test or "Pvalue_fwer"].to_numpy(float, na_value=np.nan)
     note = f"No excess is beyond chance, {ALLOWING}"
     barred = bars_verdict(doubts_of(finished, view.investigation))
     if (flagged := p_values <= LEVEL).any():
@@ -66,3 +73,23 @@ def _on_land(region: Geometries, finished: Finished, basemap: Basemap) -> Geomet
     room = (basemap.extent[2] - basemap.extent[0]) / 200
     land = near.union_all().simplify(room / 4).buffer(room)
     return region if land.is_empty else shapely.intersection(region, land)
+
+
+def _rerun_calls(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:
+    assert study.filter
+    own = study.filter.model_dump(exclude={"grid"}, exclude_defaults=True)
+    call = call_on_records(study, "filter", own, grid="dmap/grid.txt")
+    return [f"    rates = {call}", '    yield {"results": rates}']
+
+
+OUTPUTS = Outputs(
+    add_to_map=_add_surface,
+    layer=lambda finished, rows: in_degrees(finished, rows, shapely.points(rows[_PLACE])),
+    located_counts=lambda finished, view: finished.records,
+    rerun_calls=_rerun_calls,
+    # The unweighted map is worth its space only where its own test finds something.
+    also_in_report=lambda view: ["SMR"] if view.rows["Pvalue_fwer"].min() <= LEVEL else [],
+    points=lambda finished: finished.results[_PLACE],
+    with_shapes=with_surface,
+    add_files=lambda archive, finished: add_dmap_grid(archive, finished.results),
+)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from smallarea_export.finished import Finished
-from smallarea_export.view import rows_for
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def tests_run(finished: Finished) -> int:
     number = 0
     for investigation in finished.study.investigations:
         rows, tests, stone = (
-            rows_for(finished.table(name), investigation.name)
+            finished.rows(name, investigation=investigation.name)
             for name in ("results", "homogeneity", "stone")
         )
         if len(tests) and len(stone):
@@ -49,11 +48,6 @@ def tests_run(finished: Finished) -> int:
             bands = rows["band_id"][rows["population"] > 0].nunique()
             number += run or 3 * bool(finished.disclosure and bands > 1)
     return number
-
-
-def allows_for_dispersion(finished: Finished) -> bool:
-    """False of a study that an earlier release ran, which also pooled sites in another way."""
-    return "dispersion" in finished.table("homogeneity")
 
 
 def is_dispersed(tests: pd.DataFrame) -> bool:

@@ -1,4 +1,4 @@
-"""The shapes on the map of a filter or a scan, in degrees."""
+"""The ground that a filter covers and the outline of any excess, in degrees, for a client."""
 
 from dataclasses import replace
 
@@ -8,34 +8,18 @@ from geopandas import GeoSeries
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from smallarea_common.arrays import Floats
 from smallarea_export.browsing.layers import Excess, Layers, Points, Surface
-from smallarea_export.circles import cluster_centres
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import crs_of
 from smallarea_export.maps.shapes import from_degrees
 from smallarea_export.maps.surface import around, spacing_of
-from smallarea_export.significance import LEVEL, corrected_p_column
+from smallarea_export.significance import LEVEL
 
-MOST_LOCATIONS = 50_000
 _MOST_VERTICES = 40_000
 """Of one shape. With the locations, all must fit in one message of 4 MB."""
 
 
-def with_shapes(layers: Layers, finished: Finished) -> Layers:
-    if finished.study.type == "spatial_filter":
-        layers = replace(layers, surface=_surface(finished))
-    else:
-        centres = cluster_centres(finished.records, finished.results)
-        layers = replace(layers, centres=_points(centres))
-    if finished.levels:
-        return layers
-    places = finished.records[["longitude", "latitude"]].round(5).drop_duplicates()
-    step = -(-len(places) // MOST_LOCATIONS)
-    return replace(layers, locations=_points(places.to_numpy(float)[::step]))
-
-
-def _surface(finished: Finished) -> Surface:
+def with_surface(layers: Layers, finished: Finished) -> Layers:
     crs, grid = crs_of(finished), finished.results
     xy = np.column_stack(
         from_degrees(crs).transform(*grid[["Longitude", "Latitude"]].to_numpy(float).T)
@@ -50,7 +34,7 @@ def _surface(finished: Finished) -> Surface:
         hull = shapely.multipoints(xy).convex_hull.buffer(0.48 * (np.median(spacing) or width / 2))
         ground = hull if land is None else shapely.intersection(land, hull)
     excesses = []
-    for test in map(corrected_p_column, ("SMR", "WSMR")):
+    for test in dict.fromkeys(one.test for one in finished.schema("results").columns if one.test):
         flagged = grid[test].to_numpy(float, na_value=np.nan) <= LEVEL
         region = shapely.Polygon()
         if flagged.any():
@@ -62,9 +46,8 @@ def _surface(finished: Finished) -> Surface:
             region = shapely.intersection(region, near.simplify(room / 4).buffer(room))
         rings = _rings(region, crs, width)
         excesses.append(Excess(test=test, grid_points=int(flagged.sum()), rings=rings))
-    return Surface(
-        ground=_rings(ground, crs, width), has_gaps=land is None or own_grid, excesses=excesses
-    )
+    has_gaps = land is None or own_grid
+    return replace(layers, surface=Surface(_rings(ground, crs, width), has_gaps, excesses))
 
 
 def _land(finished: Finished, crs: CRS) -> shapely.Geometry:
@@ -94,10 +77,6 @@ def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Points]:
         tolerance *= 2
     to_map = from_degrees(crs)
     return [
-        _points(np.column_stack(to_map.transform(x, y, direction="INVERSE")).round(6))
+        Points(*np.round(to_map.transform(x, y, direction="INVERSE"), 6))
         for x, y in (shapely.get_coordinates(ring).T for ring in rings)
     ]
-
-
-def _points(degrees: Floats) -> Points:
-    return Points(longitudes=degrees[:, 0], latitudes=degrees[:, 1])

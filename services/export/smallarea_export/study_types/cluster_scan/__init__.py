@@ -1,0 +1,1 @@
+"""A cluster scan: the most unusual circles."""

@@ -1,0 +1,1 @@
+"""A disease map: a risk for every area."""

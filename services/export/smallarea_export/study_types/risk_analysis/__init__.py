@@ -1,0 +1,1 @@
+"""A risk analysis: bands of distance or exposure."""

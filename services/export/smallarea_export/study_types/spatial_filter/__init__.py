@@ -1,0 +1,1 @@
+"""A spatial filter: a circle round each point of a grid."""
