@@ -1,6 +1,5 @@
 """The export service on the wire. Each call imports only what it draws or writes."""
 
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -47,7 +46,7 @@ class Service:
         self, request: pb.ListLayersRequest, progress: Progress
     ) -> pb.ListLayersResponse:
         layers = list_layers(read_finished(self._store, request.study))
-        return pb.ListLayersResponse(**asdict(layers))
+        return pb.ListLayersResponse(**layers.model_dump())
 
     def draw_map(self, request: pb.DrawMapRequest, progress: Progress) -> pb.DrawMapResponse:
         from smallarea_export.maps.maker import FILE_TYPES, MapMaker

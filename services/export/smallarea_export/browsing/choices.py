@@ -1,14 +1,9 @@
 """Lists the choices about a study's map, from the tables that the exported maps use."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import get_args
 
 from smallarea_common.study.definition import Investigation
-from smallarea_common.study.map_options import MOST_CLASSES, MapOptions, Method
-from smallarea_export import scales, wording
-from smallarea_export.basis import bars_verdict, basis_of, doubts_of, in_brief
-from smallarea_export.browsing.layers import (
+from smallarea_common.study.layers import (
     ClassMethod,
     ColourScale,
     Defaults,
@@ -17,6 +12,9 @@ from smallarea_export.browsing.layers import (
     MappedInvestigation,
     Points,
 )
+from smallarea_common.study.map_options import MOST_CLASSES, MapOptions, Method
+from smallarea_export import scales, wording
+from smallarea_export.basis import bars_verdict, basis_of, doubts_of, in_brief
 from smallarea_export.browsing.one_field import with_one_field
 from smallarea_export.finished import Finished
 from smallarea_export.significance import LEVEL, can_reach_level
@@ -53,13 +51,16 @@ def list_layers(finished: Finished) -> Layers:
             ColourScale(
                 name=name,
                 kind=kind,
-                colours=scales.colours_for(name, _SAMPLE_BREAKS),
+                colours=list(scales.colours_for(name, _SAMPLE_BREAKS)),
                 most_classes=min(scales.most_colours(name) or MOST_CLASSES, MOST_CLASSES),
             )
             for kind, names in _KINDS.items()
             for name in names
         ],
-        methods=[ClassMethod(name, *_METHODS[name]) for name in get_args(Method)],
+        methods=[
+            ClassMethod(name=name, title=title, takes_classes=takes)
+            for name, (title, takes) in _METHODS.items()
+        ],
         defaults=Defaults(
             investigation=usual.investigation.name if usual.investigation else None,
             sex=SEXES[usual.genders] if usual.investigation else None,
@@ -76,7 +77,7 @@ def list_layers(finished: Finished) -> Layers:
         return layers
     places = finished.records[["longitude", "latitude"]].round(5).drop_duplicates()
     step = -(-len(places) // MOST_LOCATIONS)
-    return replace(layers, locations=Points(*places.to_numpy(float)[::step].T))
+    return layers.model_copy(update={"locations": Points.of(places.to_numpy(float)[::step])})
 
 
 def _investigation(finished: Finished, investigation: Investigation) -> MappedInvestigation:
@@ -98,5 +99,7 @@ def _fields(finished: Finished) -> Iterator[MappedField]:
         for name, field in fields.items():
             if name not in left_out:
                 limits = [limit for limit in field.limits if limit in fields]
-                yield MappedField(name, field.title, table, limits, field.test)
+                yield MappedField(
+                    name=name, title=field.title, table=table, limits=limits, test=field.test
+                )
         left_out.update(fields)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from smallarea_common.study.definition import Study
-    from smallarea_export.browsing.layers import Layers
+    from smallarea_common.study.layers import Layers
     from smallarea_export.charts.catalogue import ChartEntry
     from smallarea_export.files.archive import Archive
     from smallarea_export.files.rerun_script import ExtractFile

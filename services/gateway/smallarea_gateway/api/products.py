@@ -10,6 +10,7 @@ from smallarea_common.errors import Kind, SmallAreaError, unknown
 from smallarea_common.replies import ExportStatus, MapClasses
 from smallarea_common.results.schema import TableSchema
 from smallarea_common.sexes import Sex
+from smallarea_common.study.layers import Layers
 from smallarea_common.study.map_options import MapOptions
 from smallarea_common.v1 import export_pb2 as export
 from smallarea_common.wire import as_dict, to_wire
@@ -21,7 +22,6 @@ from smallarea_gateway.api.downloads import (
     download_table,
     served_as,
 )
-from smallarea_gateway.api.layers import Layers
 from smallarea_gateway.api.parameters import Id, TheCaller, TheGateway, TheReading
 from smallarea_gateway.api.table_parts import Columns, TablePart, read_part
 from smallarea_gateway.scratch_storage import scratch_prefix

@@ -13,10 +13,10 @@ from smallarea_common.results.columns import (
     OBSERVED,
 )
 from smallarea_common.study.definition import Study
+from smallarea_common.study.layers import Layers, Points
 from smallarea_common.study.options import ScanOptions
 from smallarea_export import wording
 from smallarea_export.basis import bars_verdict, doubts_of
-from smallarea_export.browsing.layers import Layers, Points
 from smallarea_export.circles import cluster_centres, cluster_circles
 from smallarea_export.figures import INK, MUTED
 from smallarea_export.files.layers import in_degrees
@@ -132,7 +132,8 @@ def _with_cluster(finished: Finished, rows: pd.DataFrame, id_column: str) -> pd.
 
 
 def _with_centres(layers: Layers, finished: Finished) -> Layers:
-    return replace(layers, centres=Points(*cluster_centres(finished.records, finished.results).T))
+    centres = cluster_centres(finished.records, finished.results)
+    return layers.model_copy(update={"centres": Points.of(centres)})
 
 
 def _rerun_calls(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:

@@ -1,14 +1,12 @@
 """The ground that a filter covers and the outline of any excess, in degrees, for a client."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 from geopandas import GeoSeries
 from pyproj import CRS
 from scipy.spatial import KDTree
 
-from smallarea_export.browsing.layers import Excess, Layers, Points, Surface
+from smallarea_common.study.layers import Excess, FilterSurface, Layers, Points
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import crs_of
 from smallarea_export.maps.shapes import from_degrees
@@ -46,8 +44,9 @@ def with_surface(layers: Layers, finished: Finished) -> Layers:
             region = shapely.intersection(region, near.simplify(room / 4).buffer(room))
         rings = _rings(region, crs, width)
         excesses.append(Excess(test=test, grid_points=int(flagged.sum()), rings=rings))
-    has_gaps = land is None or own_grid
-    return replace(layers, surface=Surface(_rings(ground, crs, width), has_gaps, excesses))
+    rings, has_gaps = _rings(ground, crs, width), land is None or own_grid
+    surface = FilterSurface(ground=rings, has_gaps=has_gaps, excesses=excesses)
+    return layers.model_copy(update={"surface": surface})
 
 
 def _land(finished: Finished, crs: CRS) -> shapely.Geometry:
@@ -77,6 +76,6 @@ def _rings(shape: shapely.Geometry, crs: CRS, width: float) -> list[Points]:
         tolerance *= 2
     to_map = from_degrees(crs)
     return [
-        Points(*np.round(to_map.transform(x, y, direction="INVERSE"), 6))
+        Points.of(np.column_stack(to_map.transform(x, y, direction="INVERSE")).round(6))
         for x, y in (shapely.get_coordinates(ring).T for ring in rings)
     ]

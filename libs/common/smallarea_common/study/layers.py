@@ -1,6 +1,6 @@
 """What get_layers says: all that a client needs to draw the map that an export draws."""
 
-from typing import Literal
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
@@ -49,6 +49,11 @@ class Points(Reply):
 
     longitudes: list[float]
     latitudes: list[float]
+
+    @classmethod
+    def of(cls, degrees: Any) -> Self:
+        """From an array with a row of longitude and latitude for each."""
+        return cls(longitudes=degrees[:, 0].tolist(), latitudes=degrees[:, 1].tolist())
 
 
 class Excess(Reply):
