@@ -27,22 +27,13 @@ def rerun_script(calls: Sequence[str]) -> str:
 
 
 def calls_on_extracts(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:
-    options = used_options(study)
-    paths = {}
-    if options.pop("priors", None) and study.smoothing:
-        options |= {f"{term}_prior": (prior.shape, prior.rate) for term, prior in study.priors}
-        paths["adjacency"] = "data/adjacency.csv"
-    if options.pop("rates", None) and (rates := study.rates):
-        options["standard"] = rates.standard or {age.from_age: age.weight for age in rates.weights}
+    paths = {"adjacency": "data/adjacency.csv"} if study.smoothing else {}
     calls = []
     for item, extract in zip(study.investigations, extracts, strict=True):
-        own = {
-            "covariates": list(extract.covariates),
-            "type": study.type,
-            "investigation": item.name,
-        }
+        own = {"type": study.type, "investigation": item.name, "covariates": extract.covariates}
         arguments = [_path(extract.name), _literal(extract.outcome)]
-        calls.append(f"    yield {_call('rerun', arguments, paths, own | options)}.named()")
+        call = _call("rerun", arguments, paths, own | used_options(study))
+        calls.append(f"    yield {call}.named()")
     return calls
 
 
