@@ -46,7 +46,7 @@ def _charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
             "The colours are the map's.",
             partial(histogram, view.values, view.classes, view.field.title),
         )
-    has_limits = view.field.limits and view.rows[view.field.limits[1]].notna().any()
+    has_limits = view.field.limits and len(view.rows.dropna(subset=list(view.field.limits)))
     ranked = view.field if has_limits else finished.schema("results").column(RELATIVE_RISK.name)
     risk, lower, upper = view.rows[[ranked.name, *ranked.limits]].dropna().to_numpy(float).T
     yield ChartEntry(
