@@ -74,7 +74,8 @@ def rate_columns(finished: Finished, view: View) -> list[Column]:
     if "direct_rate" not in view.rows or view.rows["direct_rate"].isna().all():
         return []
     without = ("area_id", "band_id", "indirect_rate", "standard")
-    return [OBSERVED, *columns_of(finished, "rates", without=without)]
+    crude, *rest = columns_of(finished, "rates", ["crude_rate"], without)
+    return [OBSERVED, crude.but(limits=()), *rest]
 
 
 def _of_loss(finished: Finished, view: View) -> Table:
