@@ -51,4 +51,4 @@ EXACT = Numbers()
 def _places(value: float, figures: int) -> int:
     """The decimals that give so many significant figures. Negative for tens and hundreds."""
     rounded = float(f"{value:.{figures}g}")
-    return figures - 1 - math.floor(math.log10(abs(rounded) or 1))
+    return figures - 1 - math.floor(math.log10(abs(rounded))) if rounded else 0

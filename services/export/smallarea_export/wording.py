@@ -13,7 +13,7 @@ from smallarea_common.study.options import OLDEST, FilterOptions
 
 
 def number(value: float, places: int = 0) -> str:
-    return f"{value:,.{places}f}".replace("-", "−") if is_defined(value) else ""
+    return f"{value:z,.{places}f}".replace("-", "−") if is_defined(value) else ""
 
 
 def count(value: float) -> str:

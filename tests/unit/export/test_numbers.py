@@ -24,6 +24,8 @@ EXPOSURE = of_bands.RESULTS.column("exposure")
         (OBSERVED, 1200.0, "1,200"),
         (OBSERVED, 2.26, "2.3"),
         (EXPOSURE, -0.012345, "−0.0123"),
+        (EXPOSURE, 0.0, "0"),
+        (RATE, -0.001, "0.00"),
         (EXPOSURE, 9.996, "10.0"),
         (EXPOSURE, 12345.6, "12,346"),
         (of_searches.CLUSTERS.column("p_value"), 0.0004, "<0.001"),
