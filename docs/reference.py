@@ -34,7 +34,7 @@ def _columns(kind: str, name: str) -> str:
     rows = [
         (
             ", ".join(f"`{name}`" for name in (column.name, *column.limits)),
-            f"{column.title}, {column.unit}" if column.unit not in ("", "cases") else column.title,
+            f"{column.title}, {column.unit}" if column.unit else column.title,
             column.meaning + ". Then its 95% limits" * bool(column.limits),
         )
         for column in table.columns

@@ -17,7 +17,7 @@ export const forReader = (table: Schemas["TableSchema"], masked: boolean): Table
   ...table,
   columns: table.columns.map(({ title, ...column }) => ({
     ...column,
-    title: ["", "cases"].includes(column.unit) ? title : `${title} (${column.unit})`,
+    title: column.unit ? `${title} (${column.unit})` : title,
     guarded: masked && !["open", "count"].includes(column.disclosure),
   })),
 });

@@ -43,14 +43,13 @@ SIDE = label(
 PERSON_YEARS = column(
     "population", "Person-years", "People, summed over the years and ages", "count", "open"
 )
-OBSERVED = column("observed", "Observed", "The cases counted", "count", "count", unit="cases")
+OBSERVED = column("observed", "Observed", "The cases counted", "count", "count")
 EXPECTED = column(
     "expected",
     "Expected",
     "Cases at the comparison area's rates",
     "amount",
     "expected",
-    unit="cases",
     decimals=1,
     adjusted=True,
 )

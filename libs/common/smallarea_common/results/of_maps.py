@@ -1,8 +1,11 @@
 """The tables of a disease map."""
 
+from typing import get_args
+
 from smallarea_common.results import columns as shared
 from smallarea_common.results.columns import column, label
 from smallarea_common.results.schema import Axis, Column, TableSchema
+from smallarea_common.study.defaults import Smoothing
 
 _AXES = (shared.BY_INVESTIGATION, Axis(column="area_id", role="place"), shared.BY_SEX)
 _NAMING = (
@@ -136,7 +139,12 @@ MODELS = TableSchema(
     columns=(
         shared.INVESTIGATION,
         shared.GENDERS,
-        label("model", "Model", "`het`, `car` or `bym`"),
+        label(
+            "model",
+            "Model",
+            "`het`, `car` or `bym`",
+            labels={m: m.upper() for m in get_args(Smoothing)},
+        ),
         *_posterior("spatial_precision", "Spatial precision", "The spatial effect's precision"),
         *_posterior("independent_precision", "Independent precision", "The other's precision"),
         *_posterior("spatial_share", "Spatial share", "The spatial effect's share of the variance"),

@@ -46,14 +46,15 @@ class StudyType:
         return declared.model_copy(update={"columns": (*declared.columns, MASKED)})
 
 
-_STANDARDISING = ("pool_sexes",)
+STANDARDISING = ("pool_sexes",)
+"""Options that a study of a DMAP file has no use for, since it has its expected counts."""
 _SIMULATING = ("simulations", "seed")
 
 DISEASE_MAP = StudyType(
     name="disease_mapping",
     title="Disease map",
     question="Where is risk high or low? A relative risk for every area, raw and smoothed.",
-    options=("smoothing", "priors", *_STANDARDISING, "rates"),
+    options=("smoothing", "priors", *STANDARDISING, "rates"),
     steps=("map",),
     conclusion="map",
     own_tables=(of_maps.RESULTS, of_maps.RATES, of_maps.MODELS),
@@ -62,7 +63,7 @@ RISK_ANALYSIS = StudyType(
     name="risk_analysis",
     title="Risk analysis",
     question="Is risk higher near a source? Compares bands of distance or exposure.",
-    options=(*_SIMULATING, *_STANDARDISING, "rates"),
+    options=(*_SIMULATING, *STANDARDISING, "rates"),
     ignores=("smoothing",),
     steps=("bands",),
     conclusion="bands",
@@ -75,7 +76,7 @@ SPATIAL_FILTER = StudyType(
     name="spatial_filter",
     title="Spatial filter",
     question="How does risk vary across boundaries? Tests a circle round each grid point.",
-    options=("filter", *_SIMULATING, *_STANDARDISING),
+    options=("filter", *_SIMULATING, *STANDARDISING),
     needs=("filter",),
     steps=("records", "filter"),
     conclusion="search",
@@ -86,7 +87,7 @@ CLUSTER_SCAN = StudyType(
     name="cluster_scan",
     title="Cluster scan",
     question="Is there a cluster anywhere? Finds the most unusual circles, of any size.",
-    options=("scan", *_SIMULATING, *_STANDARDISING),
+    options=("scan", *_SIMULATING, *STANDARDISING),
     steps=("records", "scan"),
     conclusion="search",
     own_tables=(of_searches.CLUSTERS, of_searches.MEMBERS),

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from smallarea_common.replies import Reply
 from smallarea_common.study.options import DEFAULTS, ScanOptions, StudyOptions
-from smallarea_common.study.types import _STANDARDISING, STUDY_TYPES, TypeName
+from smallarea_common.study.types import STANDARDISING, STUDY_TYPES, TypeName
 
 router = APIRouter(tags=["studies"])
 
@@ -62,7 +62,7 @@ def _option(name: str, needed: bool) -> StudyOption:
         default=_DEFAULTS[name],
         needed=needed,
         exclusive=getattr(DEFAULTS, name) is None,
-        standardises=name in _STANDARDISING,
+        standardises=name in STANDARDISING,
     )
 
 

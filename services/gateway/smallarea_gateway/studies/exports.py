@@ -11,7 +11,7 @@ from smallarea_gateway.access.caller import Caller
 from smallarea_gateway.db.tables import ExportRow, Json
 from smallarea_gateway.jobs.fair_queue import check_room
 from smallarea_gateway.studies.lifecycle import no_study
-from smallarea_gateway.studies.readings import Reading
+from smallarea_gateway.studies.readings import MASKING, Reading
 
 KEPT_SECONDS = 7 * 24 * 3600
 
@@ -48,4 +48,5 @@ def find_export(reading: Reading, caller: Caller, export_id: int) -> ExportRow:
 
 
 def _disclosure(reading: Reading) -> Json:
-    return as_dict(reading.disclosure) if reading.disclosure else {}
+    """A ZIP that was masked in an earlier way is not given out again."""
+    return as_dict(reading.disclosure) | {"masking": MASKING} if reading.disclosure else {}

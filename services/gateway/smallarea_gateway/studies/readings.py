@@ -16,7 +16,7 @@ from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
-_MASKING = 2
+MASKING = 2
 """Raise it with any change to how tables are masked: copies made earlier are then made again."""
 
 _ASK = "Before you rely on the results, ask someone with the right to small counts to look."
@@ -64,7 +64,7 @@ class Reading:
     def _outputs(self) -> Json:
         if self.disclosure is None:
             return self.row.outputs
-        name = f"masked-{_MASKING}-{self.disclosure.threshold}-{self.disclosure.round_to}"
+        name = f"masked-{MASKING}-{self.disclosure.threshold}-{self.disclosure.round_to}"
         if name not in self.row.outputs:
             masked = self._mask(open_study(self.gateway, self.row), name)
             with self.gateway.database.writing() as session:
