@@ -8,9 +8,10 @@ import shapely
 from pyproj import Geod
 
 from smallarea_common.arrays import Floats
+from smallarea_common.earth import EARTH_KM
 from smallarea_export.maps.shapes import Geometries
 
-_SPHERE = Geod(a=6_371_008.8, f=0)
+_SPHERE = Geod(a=1000 * EARTH_KM, f=0)
 _BEARINGS = np.arange(0.0, 360, 2)
 
 

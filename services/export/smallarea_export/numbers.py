@@ -32,6 +32,9 @@ class Numbers:
             held = _places(value, self.figures)
             if held < places:
                 value, places = round(value, held), held
+        # A model is never certain, however near it comes.
+        if column.measure == "probability" and not 0.001 <= value <= 0.999:
+            return "<0.001" if value < 0.5 else ">0.999"
         return count(value) if column.measure == "count" else number(value, max(places, 0))
 
     def limits(self, column: Column, lower: float, upper: float) -> str:

@@ -10,6 +10,7 @@ from smallarea_common.results.columns import (
     PERSON_YEARS,
     RELATIVE_RISK,
 )
+from smallarea_common.results.schema import Column
 from smallarea_export.numbers import EXACT, Numbers
 
 RATE = of_maps.RATES.column("crude_rate")
@@ -53,3 +54,8 @@ def test_a_value_is_printed_as_its_column_says(column, value, text):
 )
 def test_a_masked_reader_sees_no_digit_that_masking_took_away(figures, column, value, text):
     assert Numbers(figures)(column, value) == text
+
+
+def test_a_probability_is_never_printed_as_a_certainty():
+    column = Column(name="p", title="P", meaning="", measure="probability", decimals=3)
+    assert [EXACT(column, p) for p in (0.0, 0.5, 0.99996)] == ["<0.001", "0.500", ">0.999"]

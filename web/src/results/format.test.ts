@@ -22,6 +22,8 @@ test.each([
 test.each<[Format["measure"], number | null, number, string]>([
   ["ratio", 2, 1.005, "1.00"],
   ["ratio", 2, 1185.77, "1,185.77"],
+  ["probability", 3, 0.99996, ">0.999"],
+  ["probability", 3, 0, "<0.001"],
   ["z_score", 2, -1.5, "−1.50"],
   ["amount", 0, 2.5, "2"],
   ["amount", 0, 3.5, "4"],

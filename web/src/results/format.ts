@@ -1,4 +1,4 @@
-// How values are printed. The rules are the report's, in smallarea_export/wording.py.
+// How values are printed. The rules are the report's, in smallarea_export/numbers.py.
 import type { Described } from "./schema";
 import type { Cell } from "./tables";
 
@@ -48,6 +48,9 @@ export function printed(format: Format | undefined, value: Cell | undefined): st
   format ??= { measure: Number.isInteger(value) ? "label" : "amount", decimals: null };
   if (format.measure === "label" && !format.decimals) return String(value);
   if (format.measure === "p_value") return pValue(value);
+  if (format.measure === "probability" && (value < 0.001 || value > 0.999)) {
+    return value < 0.5 ? "<0.001" : ">0.999";
+  }
   const places = decimalsFor(format, value);
   return number(value, format.guarded ? Math.min(places, decimalsHeld(value)) : places);
 }
