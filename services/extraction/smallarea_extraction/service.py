@@ -109,15 +109,15 @@ class Service:
             name: pd.concat(parts, ignore_index=True) for name, parts in frames.items() if parts
         }
         response.tables.update(self._store.write_tables(request.out, made, _TABLES.__getitem__))
-        for doubt, of in reversed(doubted.items()):
+        response.warnings.extend(_capped(warnings))
+        for doubt, of in doubted.items():
             said = (
                 [_about(one, doubt.text) for one in of]
                 if len(of) < len(questions)
                 else [doubt.text]
             )
-            warnings[:0] = said
+            response.warnings.extend(said)
             response.open_warnings.extend(said * (doubt.open_text == doubt.text))
-        response.warnings.extend(_capped(warnings))
         return response
 
     def write_extract(
