@@ -57,7 +57,7 @@ def _methods(finished: Finished) -> Iterator[str]:
                 "Where the areas of a band varied more than Poisson counts would, the χ² "
                 "statistics were divided by the areas' Pearson dispersion and referred to the F "
                 "distribution, and the normal deviate of Stone's p-value by its square root. "
-                "The dispersion was raised where areas differed greatly in size."
+                "Any great inequality in the areas' sizes was allowed for too."
             )
         yield f"A Bonferroni correction allowed for the {tests} tests."
     if len(finished.table("meta_analysis")):
