@@ -6,7 +6,7 @@ from typing import Any
 from smallarea_common.dataset.definition import Coding
 from smallarea_common.errors import unknown
 from smallarea_common.store import Store
-from smallarea_common.study.basis import Doubt
+from smallarea_common.study.basis import Doubt, Statement
 from smallarea_common.study.definition import Investigation
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
@@ -30,6 +30,7 @@ def stored_table(store: Store, out: str, table: CountTable) -> wire.CountTable:
     fields = _stored(store, out, table)
     fields["coding"] = [to_wire(coding, wire.Coding) for coding in table.coding]
     fields["doubts"] = [to_wire(doubt, common_pb2.Doubt) for doubt in table.doubts]
+    fields["statements"] = [to_wire(one, common_pb2.Statement) for one in table.statements]
     if left_out := fields.pop("left_out"):
         fields["left_out_key"] = f"{out}/{left_out.name}"
         store.put(fields["left_out_key"], left_out)
@@ -97,4 +98,5 @@ def _table(store: Store, what: str, name: str, tables: list[wire.CountTable]) ->
         pooled=table.pooled,
         left_out=store.path(table.left_out_key) if table.left_out_key else None,
         doubts=tuple(from_wire(doubt, Doubt) for doubt in table.doubts),
+        statements=tuple(from_wire(one, Statement) for one in table.statements),
     )

@@ -20,7 +20,7 @@ import pyarrow.parquet as pq
 
 from smallarea_common.dataset.definition import Coding
 from smallarea_common.stored_format import FORMAT, check_format
-from smallarea_common.study.basis import Doubt
+from smallarea_common.study.basis import Doubt, Statement
 
 UNDATED = 0
 """The year of rows that have none."""
@@ -62,6 +62,7 @@ class CountTable:
     description: str = ""
     left_out: Path | None = None
     doubts: tuple[Doubt, ...] = ()
+    statements: tuple[Statement, ...] = ()
 
     def system_in(self, year: int) -> str | None:
         """None where the year holds codes of both systems, or the table has no codes."""

@@ -29,6 +29,14 @@ class Doubt(_Record):
     bars_verdict: bool = False
 
 
+class Statement(_Record):
+    """A sentence of the methods, on something that was done to the data."""
+
+    text: str
+    open_text: str
+    """For a reader without the right to small counts. It quotes no count and no record."""
+
+
 class Basis(_Record):
     """The wire message of the same name explains the fields."""
 
@@ -40,3 +48,4 @@ class Basis(_Record):
     covariates: tuple[str, ...] = ()
     overlap: float = 0
     doubts: tuple[Doubt, ...] = ()
+    statements: tuple[Statement, ...] = ()

@@ -37,6 +37,7 @@ def _data(finished: Finished) -> Iterator[str]:
     yield f"We studied {studied} of {study.geography}."
     yield from (_outcome(finished, item) for item in study.investigations)
     bases = [basis_of(finished, item) for item in study.investigations]
+    yield from dict.fromkeys(one.text for basis in bases for one in basis.statements)
     pooled = ", with years pooled," * any(len(basis.years) > 1 for basis in bases)
     how = f"{pooled} from the overall rate"
     if any(one.age_groups > 1 or len(one.sexes) > 1 or one.covariates for one in bases):

@@ -34,4 +34,5 @@ def basis_of(
             *question.cases.doubts,
             *question.population.doubts,
         ),
+        statements=(*question.cases.statements, *question.population.statements),
     )

@@ -54,7 +54,10 @@ def with_left_out(
     schema = pa.schema([(name, texts.get(name, pa.int32())) for name in rows])
     file = work.file.with_suffix(".left-out.parquet")
     write_table(file, schema, [pa.table({name: rows[name].tolist() for name in rows})], Labels())
-    return replace(table, left_out=file, doubts=tuple(work.notes.doubts))
+    notes = work.notes
+    return replace(
+        table, left_out=file, doubts=tuple(notes.doubts), statements=tuple(notes.statements)
+    )
 
 
 def _make_view(work: Work, kinds: pd.DataFrame, code_totals: Sequence[tuple[int, int]]) -> None:

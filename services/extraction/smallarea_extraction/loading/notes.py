@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import Problems
-from smallarea_common.study.basis import Doubt
+from smallarea_common.study.basis import Doubt, Statement
 
 MOST_FAULTS = 25
 """For one table, when problems are gathered. Reading stops there."""
@@ -21,6 +21,7 @@ class Notes:
     faults: int = 0
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
 
     def warn(self, what: str) -> None:
         self.warnings.append(f"{self.file}: {what}")
@@ -33,6 +34,10 @@ class Notes:
         self.warn(what)
         text = self.warnings[-1]
         self.doubts.append(Doubt(topic=topic, text=text, open_text=text if open_to_all else ""))
+
+    def state(self, sentence: str, without_counts: str = "") -> None:
+        """For the methods of the table's studies. If it quotes a count, word it also without."""
+        self.statements.append(Statement(text=sentence, open_text=without_counts or sentence))
 
     def refusal(self, why: str) -> SmallAreaError:
         return SmallAreaError(f"{self.file}: {why}")

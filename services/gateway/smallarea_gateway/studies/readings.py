@@ -59,6 +59,8 @@ class Reading:
             for doubt in basis.doubts:
                 if doubt.text != doubt.open_text:
                     doubt.text = f"{doubt.open_text or 'The details are withheld.'} {_ASK}"
+            for statement in basis.statements:
+                statement.text = statement.open_text
         return basis
 
     def _outputs(self) -> Json:
