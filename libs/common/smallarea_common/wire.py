@@ -12,7 +12,7 @@ M = TypeVar("M", bound=BaseModel)
 
 def to_wire(model: BaseModel, message: type[W], *, exclude: set[str] | None = None) -> W:
     """Fails if the message lacks a field of the model, so that no option is lost on the way."""
-    fields = model.model_dump(mode="json", exclude_none=True, exclude=exclude)
+    fields = model.model_dump(mode="json", exclude_none=True, exclude=exclude, context="wire")
     return json_format.ParseDict(fields, message())
 
 

@@ -6,7 +6,14 @@ are made from these declarations.
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    field_serializer,
+    model_validator,
+)
 
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
@@ -23,16 +30,42 @@ Simulations = Annotated[int, Field(ge=1, le=MOST_SIMULATIONS)]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 
 
+def _numbered(given: object) -> object:
+    """Messages and command lines give the interaction's number as text."""
+    return int(str(given)) if given in ("1", "2", "3", "4") else given
+
+
+Interaction = Annotated[defaults.Interaction, BeforeValidator(_numbered)]
+
+
 class GammaPrior(Model):
     shape: float = Field(default=defaults.PRIOR_SHAPE, gt=0)
     rate: float = Field(default=defaults.PRIOR_RATE, gt=0)
 
 
+class SdPrior(Model):
+    """An exponential prior: the standard deviation is `above` this with this `probability`."""
+
+    above: float = Field(default=1, ge=0.001, le=100)
+    probability: float = Field(default=0.01, ge=1e-6, le=0.9)
+
+
+class SharePrior(Model):
+    """A beta prior. The default is uniform."""
+
+    a: float = Field(default=1, ge=0.5, le=1000)
+    b: float = Field(default=1, ge=0.5, le=1000)
+
+
 class Priors(Model):
-    """Priors on the precisions of the two random effects."""
+    """The first two are on the precisions of HET, CAR and BYM. The rest are BYM2's."""
 
     spatial: GammaPrior = GammaPrior()
     independent: GammaPrior = GammaPrior()
+    spatial_sd: SdPrior = SdPrior()
+    spatial_share: SharePrior = SharePrior()
+    temporal_sd: SdPrior = SdPrior()
+    interaction_sd: SdPrior = SdPrior()
 
 
 class StandardAge(Model):
@@ -88,12 +121,13 @@ class StudyOptions(Model):
     smoothing: Smoothing | None = Field(
         default=None,
         title="Smoothing",
-        description="A full Bayesian model: `het`, `car` or `bym`. Empirical Bayes always runs.",
+        description="A full Bayesian model: `bym2` (recommended), `bym`, `car` or `het`. Empirical "
+        "Bayes always runs.",
     )
     priors: Priors = Field(
         default=Priors(),
         title="Priors",
-        description="The gamma priors on the precisions of the model's effects.",
+        description="The priors on how much the model's effects vary.",
     )
     rates: Rates | None = Field(
         default=None,
@@ -120,6 +154,20 @@ class StudyOptions(Model):
     seed: Seed = Field(
         default=defaults.SEED, title="Seed", description="The same seed gives the same results."
     )
+    interaction: Interaction | None = Field(
+        default=None,
+        title="Space-time interaction",
+        description="With `bym2` and periods, how areas may depart from the overall trend: `1` "
+        "freely, `2` smoothly in time, `3` like their neighbours, `4` both (the default), or "
+        '`"none"`.',
+    )
+
+    @field_serializer("interaction", mode="wrap")
+    def _as_text_in_messages(  # type: ignore[no-untyped-def]
+        self, value: object, usual: SerializerFunctionWrapHandler, info: SerializationInfo
+    ):
+        # A return type would replace the field's own in the API's schema.
+        return str(value) if info.context == "wire" else usual(value)
 
     @property
     def max_share(self) -> float:

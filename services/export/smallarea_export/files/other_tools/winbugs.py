@@ -64,7 +64,8 @@ def add_winbugs(
         "u": _vector("0" if len(near) else "NA" for near in neighbours),
         "v": _vector(["0"] * len(records)),
     }
-    priors = {name: ", ".join(decimals([prior.shape, prior.rate])) for name, prior in study.priors}
+    gammas = {"spatial": study.priors.spatial, "independent": study.priors.independent}
+    priors = {name: ", ".join(decimals([each.shape, each.rate])) for name, each in gammas.items()}
     caution = f"# {SEE_CHANGES}\n" if cases.changes else ""
     archive.add_text(f"{folder}/model.txt", caution + _BUGS_MODEL.format(**priors))
     for name, values in (("data.txt", data), ("inits.txt", start)):
