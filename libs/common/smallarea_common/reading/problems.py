@@ -11,6 +11,7 @@ from smallarea_common.reading.rows import BadRowsError, Rows
 
 Result = TypeVar("Result")
 _MOST_ROUNDS = 100
+_NOT_THE_FILES = (Kind.CANCELLED, Kind.UNAVAILABLE, Kind.FULL, Kind.INTERNAL)
 
 
 class Problems:
@@ -21,7 +22,7 @@ class Problems:
         self._gather = gather
 
     def add(self, error: SmallAreaError) -> None:
-        if not self._gather or error.kind is Kind.CANCELLED:
+        if not self._gather or error.kind in _NOT_THE_FILES:
             raise error
         self.messages += error.each if isinstance(error, BadRowsError) else [error.message]
 

@@ -69,6 +69,18 @@ class Rows:
         places = {text: place for place, text in enumerate(dict.fromkeys(texts))}
         return list(places), np.array([places[text] for text in texts], dtype=np.int32)[codes]
 
+    def combinations(self, columns: Sequence[int]) -> tuple[list[tuple[str, ...]], Ints]:
+        """As `distinct`, for several columns together."""
+        found: list[tuple[str, ...]] = [()]
+        codes = np.zeros(len(self), np.int64)
+        for column in columns:
+            texts, own = self.distinct(column)
+            encoded = pa.array(codes * len(texts) + own).dictionary_encode()
+            pairs = (divmod(pair, len(texts)) for pair in encoded.dictionary.to_pylist())
+            found = [(*found[before], texts[last]) for before, last in pairs]
+            codes = np.array(encoded.indices, dtype=np.int64)
+        return found, codes
+
     def text(self, column: int) -> Texts:
         values, codes = self.distinct(column)
         return np.array(values, dtype=object)[codes]

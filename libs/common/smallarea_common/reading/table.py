@@ -1,8 +1,13 @@
 """A user's table in any format: its column names, and its rows in batches."""
 
-from collections.abc import Iterable, Iterator
+import copy
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal
 
+import pyarrow as pa
+
+from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import files
 from smallarea_common.reading.archives import content_of, peek
@@ -19,6 +24,12 @@ from smallarea_common.reading.workbooks import SIGNATURES, workbook_grid
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Derive = Callable[[Rows], tuple[Sequence[str], Ints]]
+"""Makes a column for some rows: texts, and each row's position among them, as `Rows.distinct`.
+
+It may be called for a row several times, and from another thread, so it must keep no tally.
+"""
 
 _FOREIGN = {
     b"%PDF": "a PDF",
@@ -48,6 +59,8 @@ class Table:
         self.names = tuple(layout.names)
         self.has_header = layout.has_header
         self._grid = grid
+        self._own_names = self.names
+        self._derived: tuple[Derive, ...] = ()
         self._totals: list[Block] = []
         self._first_line = layout.first_line
         typed_header = layout.has_header and grid.names is None and len(self.names) > 2
@@ -64,7 +77,7 @@ class Table:
     @property
     def total(self) -> Rows | None:
         """A last row that was left out as a total. Known once the rows are read."""
-        return Rows(self._origin, self._totals[-1]) if self._totals else None
+        return self._rows(self._totals[-1]) if self._totals else None
 
     def find(self, *names: str) -> int | None:
         """The position of the first of `names` that the table has."""
@@ -93,17 +106,30 @@ class Table:
         return place
 
     def batches(self) -> Iterator[Rows]:
-        return (Rows(self._origin, block) for block in self._blocks())
+        return map(self._rows, self._blocks())
 
     def whole(self) -> Rows:
-        return Rows(
-            self._origin, joined(list(self._blocks()) or [block_of([], [], len(self.names))])
-        )
+        return self._rows(joined(list(self._blocks()) or [block_of([], [], len(self._own_names))]))
+
+    def with_column(self, name: str, derive: Derive) -> "Table":
+        """The table with a further, last column that is made from the others."""
+        wider = copy.copy(self)
+        wider.names = (*self.names, name)
+        wider._origin = replace(self._origin, names=wider.names)
+        wider._derived = (*self._derived, derive)
+        return wider
+
+    def _rows(self, block: Block) -> Rows:
+        for derive in self._derived:
+            texts, codes = derive(Rows(self._origin, block))
+            column = pa.array(texts, pa.string()).take(codes)
+            block = Block([*block.columns, column], block.lines)
+        return Rows(self._origin, block)
 
     def _blocks(self) -> Iterator[Block]:
-        blocks = self._grid.blocks(self._first_line, len(self.names))
+        blocks = self._grid.blocks(self._first_line, len(self._own_names))
         if self._grid.names is None:
-            names, warnings = list(self.names), self._origin.warnings
+            names, warnings = list(self._own_names), self._origin.warnings
             blocks = data_rows(blocks, self.name, names, warnings, self._totals)
         rows = 0
         for block in blocks:

@@ -18,6 +18,23 @@ ROLES: dict[TableKind, tuple[str, ...]] = {
     "covariates": ("area", "year"),
 }
 
+# Roles that only feed a derived column, each with its usual names in ranks. A role without usual
+# names has a column only where `columns` gives it one.
+FURTHER_ROLES: dict[TableKind, dict[str, tuple[str, ...]]] = {
+    "population": {},
+    "cases": {
+        "postcode": (),
+        "latitude": (),
+        "longitude": (),
+        "x": (),
+        "y": (),
+        "morphology": (),
+        "behaviour": (),
+        "expected": (),
+    },
+    "covariates": {},
+}
+
 # After a role's own name come its usual names in ranks. Two columns of one rank are a question.
 _USUAL = {
     "area": ("area_id area_code", "geoid fips geo_code geography_code", "id"),
@@ -60,6 +77,8 @@ class Columns:
     wide: tuple[WideColumn, ...] = ()
     unused: tuple[int, ...] = ()
     warnings: tuple[str, ...] = ()
+    further: Mapping[str, int] = field(default_factory=dict)
+    """Those of `FURTHER_ROLES` that were found."""
 
     @property
     def counts(self) -> list[int]:
@@ -86,13 +105,16 @@ def recognise(
     given: Mapping[str, str] | None = None,
     named: Sequence[str] = (),
     code_columns: Sequence[str] = (),
+    absent: Sequence[str] = (),
 ) -> Columns:
     """Find each role's column from the header alone. A role that is not found is left out.
 
-    `given` is the dataset's `columns`, and `named` its strata or covariates. Raises where two
-    columns could play one role.
+    `given` is the dataset's `columns`, and `named` its strata or covariates. No column is sought
+    for the roles in `absent`. Raises where two columns could play one role.
     """
-    chosen = _given(table, [*ROLES[kind], *named], given or {})
+    roles = [*ROLES[kind], *FURTHER_ROLES[kind], *named]
+    chosen = _given(table, roles, given or {})
+    lacking = {_role(table, roles, role) for role in absent}
     own = {
         name: chosen.pop(name) if name in chosen else column_named(table, name) for name in named
     }
@@ -106,6 +128,7 @@ def recognise(
         )
     free = {place: name for place, name in enumerate(table.names) if place not in taken}
     wanted = [role for role in ROLES[kind] if role not in chosen and not (codes and role == "code")]
+    wanted = [role for role in wanted if role not in lacking]
     if "age_sex_group" in chosen or {"age", "sex"} & set(chosen):
         apart = {"age", "sex"} if "age_sex_group" in chosen else {"age_sex_group"}
         wanted = [role for role in wanted if role not in apart]
@@ -127,6 +150,11 @@ def recognise(
     for role in wanted:
         if role != "count":
             by_name(role)
+    for role, ranks in FURTHER_ROLES[kind].items():
+        for rank in () if role in lacking or role in named else ranks:
+            keys = set(map(key, rank.split()))
+            if role not in chosen:
+                take(role, [place for place, name in free.items() if key(name) in keys])
     if "age_sex_group" in chosen and {"age", "sex"} <= set(chosen):
         del chosen["age_sex_group"]
     has = {"age", "sex", *chosen} if "age_sex_group" in chosen else set(chosen)
@@ -144,7 +172,8 @@ def recognise(
             warnings.append(f"{table.name}: took column {quote(name)} as the {role}.")
     if "code" in chosen:
         codes = [chosen.pop("code")]
-    return Columns(chosen, tuple(codes), own, tuple(wide), tuple(free), tuple(warnings))
+    further = {role: chosen.pop(role) for role in FURTHER_ROLES[kind] if role in chosen}
+    return Columns(chosen, tuple(codes), own, tuple(wide), tuple(free), tuple(warnings), further)
 
 
 def missing_column(table: Table, role: str, holds: str) -> SmallAreaError:
@@ -164,11 +193,14 @@ def _ranks(role: str, kind: TableKind, level: str) -> list[list[str]]:
 
 
 def _given(table: Table, roles: list[str], given: Mapping[str, str]) -> dict[str, int]:
+    return {_role(table, roles, role): column_named(table, name) for role, name in given.items()}
+
+
+def _role(table: Table, roles: list[str], written: str) -> str:
     spelling = {key(role): role for role in roles}
-    for role in given:
-        if key(role) not in spelling:
-            raise SmallAreaError(f"{table.name}, columns: {unknown('key', role, roles)}")
-    return {spelling[key(role)]: column_named(table, name) for role, name in given.items()}
+    if key(written) not in spelling:
+        raise SmallAreaError(f"{table.name}, columns: {unknown('key', written, roles)}")
+    return spelling[key(written)]
 
 
 def column_named(table: Table, name: str) -> int:

@@ -22,7 +22,11 @@ from smallarea_extraction.loading.columns import (
     usual_names,
     words_of,
 )
+from smallarea_extraction.loading.derived import Derivation, Derived, Source
 from smallarea_extraction.loading.notes import Notes
+
+_DERIVATIONS: tuple[Derivation, ...] = ()
+"""Each may give the table a column. One that gives the area must first see that it has none."""
 
 _SAMPLE = 5000
 _PIVOT_BLANKS = 0.4
@@ -73,24 +77,36 @@ def open_table(
         # Cases need not be split by every stratum of their population.
         given = set(map(key, spec.columns))
         named = [name for name in named if key(name) in given or table.find(name) is not None]
-    first = next(table.batches(), None)
-    if first is None:
-        raise SmallAreaError(f"{table.name} has a header but no rows.")
-    sample = first.take(np.unique(np.linspace(0, len(first) - 1, _SAMPLE).astype(int)))
+    first, sample = _first_rows(table)
+
+    absent = getattr(spec, "absent", ())
 
     def find(given: Mapping[str, str]) -> Columns:
         return recognise(
-            table, kind, level=spec.level, given=given, named=named, code_columns=codes
+            table,
+            kind,
+            level=spec.level,
+            given=given,
+            named=named,
+            code_columns=codes,
+            absent=absent,
         )
 
     columns = find(spec.columns)
     if "area" not in map(key, spec.columns):
         place = _area_column(table, sample, columns, levels[-1])
         if place is None:
-            raise missing_column(table, "area", f"the ids of level {quote(levels[-1].name)}")
-        if place != columns.roles.get("area"):
+            columns = _without_area(columns)
+        elif place != columns.roles.get("area"):
             notes.warn(f"took column {quote(table.names[place])} as the area, from its ids.")
             columns = find({**spec.columns, "area": table.names[place]})
+    for derivation in _DERIVATIONS:
+        if derived := derivation(Source(spec, table, columns, sample, levels, files, notes)):
+            columns = _with_derived(columns, derived, len(table.names))
+            table = table.with_column(derived.name, derived.derive)
+            first, sample = _first_rows(table)
+    if "area" not in columns.roles:
+        raise missing_column(table, "area", f"the ids of level {quote(levels[-1].name)}")
     notes.warnings += columns.warnings
     if kind == "covariates" or "count" in columns.roles or columns.wide:
         _refuse_pivot(first.take(np.arange(min(len(first), _SAMPLE))), columns, kind)
@@ -103,6 +119,27 @@ def open_table(
     others = tuple(place for place in columns.unused if place not in said)
     _check_count(spec, table, sample, replace(columns, unused=others), notes)
     return Opened(table, columns, coarser, sample, added)
+
+
+def _first_rows(table: Table) -> tuple[Rows, Rows]:
+    """The first batch, and an even sample of it."""
+    first = next(table.batches(), None)
+    if first is None:
+        raise SmallAreaError(f"{table.name} has a header but no rows.")
+    return first, first.take(np.unique(np.linspace(0, len(first) - 1, _SAMPLE).astype(int)))
+
+
+def _without_area(columns: Columns) -> Columns:
+    roles = dict(columns.roles)
+    freed = [roles.pop("area")] if "area" in roles else []
+    return replace(columns, roles=roles, unused=(*freed, *columns.unused))
+
+
+def _with_derived(columns: Columns, derived: Derived, place: int) -> Columns:
+    columns = replace(columns, unused=tuple(c for c in columns.unused if c not in derived.uses))
+    if derived.role == "code":
+        return replace(columns, codes=(place,))
+    return replace(columns, roles={**columns.roles, derived.role: place})
 
 
 def _area_column(table: Table, sample: Rows, columns: Columns, level: Level) -> int | None:

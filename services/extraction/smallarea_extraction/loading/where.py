@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from smallarea_common.arrays import Flags
-from smallarea_common.dataset.definition import Condition
+from smallarea_common.dataset.files import Condition
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.reading import Problems, Rows, Table
 from smallarea_extraction.loading.cells import category, diagnosis
