@@ -1,12 +1,15 @@
 """What extraction knows of a geography: each level's ids, and which area lies in which."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Ints
+
+Fetch = Callable[[], pd.DataFrame]
+"""Reads a table that geography wrote, when it is wanted."""
 
 
 @dataclass(frozen=True)
@@ -15,12 +18,16 @@ class Level:
     ids: pd.Index
     ancestors: tuple[Ints, ...] = ()
     """For each coarser level, coarsest first, every area's row in it."""
+    crosswalk: Fetch | None = None
+    postcode_areas: Fetch | None = None
+    boundaries: Fetch | None = None
+    """The wire message of the same name lists the columns of these three."""
 
     @classmethod
-    def from_frame(cls, name: str, position: int, areas: pd.DataFrame) -> "Level":
+    def from_frame(cls, name: str, position: int, areas: pd.DataFrame, **more: Fetch) -> "Level":
         """From a level's table of areas: `area_id`, and `ancestor_k` for each coarser level."""
         ancestors = (areas[f"ancestor_{k}"].to_numpy(np.int32) for k in range(position))
-        return cls(name, pd.Index(areas["area_id"]), tuple(ancestors))
+        return cls(name, pd.Index(areas["area_id"]), tuple(ancestors), **more)
 
     @property
     def position(self) -> int:
