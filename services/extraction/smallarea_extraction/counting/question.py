@@ -8,6 +8,7 @@ import pandas as pd
 
 from smallarea_common.arrays import Ints
 from smallarea_common.study.definition import Investigation
+from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import CountTable, Covariate
 
@@ -38,3 +39,6 @@ class Question:
     population: CountTable
     covariates: Sequence[Covariate]
     """Those of the names asked for, at every level that has them."""
+    options: StudyOptions = DEFAULTS
+    rates: CountTable | None = None
+    """Outside rates, which take the place of the comparison area's."""
