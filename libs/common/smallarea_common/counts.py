@@ -32,6 +32,10 @@ class Counts:
     age_upper: Ints
     """Inclusive; `study.OLDEST` where the group is open."""
 
+    @property
+    def suffix(self) -> str:
+        return ".nc"
+
     def save(self, file: Path) -> None:
         variables = {name: (axes, getattr(self, name)) for name, axes in _AXES.items()}
         cube = xr.Dataset(variables, attrs={"smallarea_format": FORMAT})
