@@ -1,25 +1,20 @@
 """Loads a dataset into a temporary folder to find everything that is wrong with it."""
 
-import math
-import re
-from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import numpy as np
 import pandas as pd
 
 from smallarea._dataset_file import dataset_path, read_spec
 from smallarea._named_files import find_files
-from smallarea_common.codes import parse_code
-from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, DatasetSpec, PopulationSpec
-from smallarea_common.errors import SmallAreaError, counted, quote
+from smallarea_common.dataset.definition import DatasetSpec
+from smallarea_common.dataset.problems import faulty_code_groups, in_reading_order
+from smallarea_common.errors import counted
 from smallarea_common.progress import Progress, part_of
-from smallarea_common.reading import Problems, UserFile, read_table
+from smallarea_common.reading import Problems, UserFile
 from smallarea_common.spans import year_spans
-from smallarea_extraction.facade import CountTable, Level, Load, load_tables, recognise, usual_names
+from smallarea_extraction.facade import CountTable, Level, Load, load_tables, stand_in_levels
 from smallarea_geography.facade import build_geography, read_postcodes
 
 Files = dict[str, UserFile]
@@ -45,19 +40,16 @@ def check_dataset(path: Path, progress: Progress) -> Report:
             files |= {name: UserFile(file, name) for name, file in found.items()}
     absent = [name for name in spec.files() if name not in files]
 
-    for group in spec.code_groups:
-        for code in group.codes:
-            try:
-                parse_code(code)
-            except SmallAreaError as error:
-                problems.messages.append(f"{path.name}, code group {quote(group.name)}: {error}")
+    problems.messages += [f"{path.name}, code group {one}" for one in faulty_code_groups(spec)]
     levels = _check_geography(spec, files, report, problems, part_of(progress, 0, 0.3))
+    names = [level.name for level in spec.geography.levels]
+    tables = (*spec.population, *spec.cases, *spec.covariates)
     with TemporaryDirectory(prefix="smallarea-") as folder:
         load = load_tables(
             spec.population,
             spec.cases,
             spec.covariates,
-            levels or _stand_in_levels(spec, files),
+            levels or stand_in_levels(names, tables, files),
             files,
             Path(folder),
             problems,
@@ -70,21 +62,10 @@ def check_dataset(path: Path, progress: Progress) -> Report:
     # A file that is missing is one problem, however many steps then lack it.
     report.problems = [
         message
-        for message in _in_reading_order(list(dict.fromkeys(problems.messages)))
+        for message in in_reading_order(problems.messages)
         if not (absent and "was not sent" in message)
     ]
     return report
-
-
-def _in_reading_order(messages: list[str]) -> list[str]:
-    """Each file's problems from its top down, though they were found column by column."""
-
-    def row(message: str) -> float:
-        found = re.search(r", row (\d+(,\d{3})*)", message)
-        return int(found[1].replace(",", "")) if found else math.inf
-
-    by_file = groupby(messages, lambda message: re.split("[,:] ", message)[0])
-    return [message for _, together in by_file for message in sorted(together, key=row)]
 
 
 def _check_geography(
@@ -108,33 +89,6 @@ def _check_geography(
     if len(built.levels) < len(spec.geography.levels):
         return []
     return [Level(one.name, pd.Index(one.areas.ids), one.ancestors) for one in built.levels]
-
-
-def _stand_in_levels(spec: DatasetSpec, files: Files) -> list[Level]:
-    """Levels of the tables' own ids, so that faulty boundaries do not hide the tables' faults."""
-    tables: list[PopulationSpec | CaseSpec | CovariateSpec]
-    tables = [*spec.population, *spec.cases, *spec.covariates]
-    levels: list[Level] = []
-    for level in spec.geography.levels:
-        ids = {"?"}
-        for table in tables:
-            if table.level.casefold() == level.name.casefold() and table.file in files:
-                with suppress(SmallAreaError):
-                    _add_ids(table, files[table.file], ids)
-        ancestors = tuple(np.zeros(len(ids), np.int32) for _ in levels)
-        levels.append(Level(level.name, pd.Index(sorted(ids)), ancestors))
-    return levels
-
-
-def _add_ids(
-    spec: PopulationSpec | CaseSpec | CovariateSpec, file: UserFile, ids: set[str]
-) -> None:
-    expect = [*usual_names("population"), *usual_names("cases"), *spec.columns.values(), spec.level]
-    table = read_table(file, expect=expect, sheet=spec.sheet, encoding=spec.encoding)
-    given = {role: name for role, name in spec.columns.items() if role.casefold() == "area"}
-    column = recognise(table, "covariates", level=spec.level, given=given).roles.get("area", 0)
-    for rows in table.batches():
-        ids.update(filter(None, rows.distinct(column)[0]))
 
 
 def _contents(load: Load) -> list[tuple[str, str]]:

@@ -14,4 +14,5 @@ from .sample import added_rows as added_rows
 from .sample import numbered_ages as numbered_ages
 from .sample import oncology_sites as oncology_sites
 from .service import Service as Service
+from .stand_in_levels import stand_in_levels as stand_in_levels
 from .tables import CountTable as CountTable

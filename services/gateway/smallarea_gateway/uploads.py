@@ -85,6 +85,21 @@ def use_up(session: Session, uploads: Mapping[str, UploadRow]) -> None:
         raise SmallAreaError("Another request has just used these uploads: upload them again.")
 
 
+def expire(uploads: Mapping[str, UploadRow]) -> None:
+    """The next sweep removes them."""
+    for upload in uploads.values():
+        upload.created_at = 0
+
+
+def discard_upload(gateway: Gateway, user_id: int, upload_id: str) -> None:
+    """One that is gone, or is another user's, is left alone without a word."""
+    theirs = UploadRow.id == upload_id, UploadRow.user_id == user_id
+    with gateway.database.writing() as session:
+        gone = session.scalar(delete(UploadRow).where(*theirs).returning(UploadRow.id))
+    if gone is not None:
+        gateway.store.delete(UploadRow(id=gone).prefix)
+
+
 def copy_uploads(gateway: Gateway, uploads: Mapping[str, UploadRow], prefix: str) -> Json:
     """Keys of copies under `prefix`, by file name."""
     keys = {name: f"{prefix}/file-{number}" for number, name in enumerate(uploads)}

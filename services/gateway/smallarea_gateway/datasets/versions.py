@@ -6,17 +6,18 @@ from importlib.metadata import version
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from smallarea_common.codes import parse_code
 from smallarea_common.dataset.definition import DatasetSpec
+from smallarea_common.dataset.problems import faulty_code_groups
 from smallarea_common.errors import Kind, SmallAreaError, counted, listing, quote, unknown
 from smallarea_common.fingerprint import fingerprint
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller
-from smallarea_gateway.db.tables import DatasetRow, StudyRow
+from smallarea_gateway.db.database import one_at_a_time
+from smallarea_gateway.db.tables import DatasetRow, StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.jobs.fair_queue import check_room
 from smallarea_gateway.jobs.leases import release
-from smallarea_gateway.uploads import find_uploads, use_up
+from smallarea_gateway.uploads import expire, find_uploads, use_up
 
 _PRESENT = select(DatasetRow).where(~DatasetRow.deleted)
 
@@ -24,23 +25,32 @@ _PRESENT = select(DatasetRow).where(~DatasetRow.deleted)
 def add_dataset(
     gateway: Gateway, caller: Caller, spec: DatasetSpec, upload_ids: Mapping[str, str]
 ) -> DatasetRow:
-    for group in spec.code_groups:
-        for code in group.codes:
-            try:
-                parse_code(code)
-            except SmallAreaError as error:
-                raise SmallAreaError(f"Code group {quote(group.name)}: {error.message}") from None
+    """A load of the same files that the caller has under way is returned, and not made twice."""
+    if faults := faulty_code_groups(spec):
+        raise SmallAreaError(f"Code group {faults[0]}")
     with gateway.database.writing() as session:
-        check_room(session, gateway.settings, caller)
+        one_at_a_time(session.connection(), "adding a dataset")
+        check_may_replace(session, caller, spec.geography.name)
+        written = spec.model_dump(mode="json", exclude_defaults=True)
+        running = _PRESENT.where(DatasetRow.user_id == caller.id, DatasetRow.finished_at.is_(None))
+        alike = [row for row in session.scalars(running) if row.spec == written]
+        keys = {name: UploadRow(id=upload_id).key for name, upload_id in upload_ids.items()}
+        if repeated := next((row for row in alike if row.files == keys), None):
+            return repeated
         uploads = find_uploads(session, caller.id, upload_ids, spec.files())
+        same = fingerprint(spec, {name: one.sha256 for name, one in uploads.items()})
+        if repeated := next((row for row in alike if row.fingerprint == same), None):
+            expire(uploads)
+            return repeated
+        check_room(session, gateway.settings, caller)
         use_up(session, uploads)
         row = DatasetRow(
             user_id=caller.id,
             name=spec.geography.name,
             name_key=spec.geography.name.casefold(),
-            spec=spec.model_dump(mode="json", exclude_defaults=True),
+            spec=written,
             files={name: upload.key for name, upload in uploads.items()},
-            fingerprint=fingerprint(spec, {name: one.sha256 for name, one in uploads.items()}),
+            fingerprint=same,
             software=version("smallarea"),
         )
         session.add(row)
@@ -48,6 +58,21 @@ def add_dataset(
         audit.record(session, caller, "load", f"dataset {row.id}: {row.name}")
     gateway.work_waiting.set()
     return row
+
+
+def check_may_replace(session: Session, caller: Caller, name: str) -> None:
+    """A load becomes everyone's newest version, so its maker must see the one before."""
+    standing = _PRESENT.where(DatasetRow.name_key == name.casefold(), DatasetRow.error.is_(None))
+    rows = session.scalars(standing).all()
+    ready = [row for row in rows if row.version]
+    newest = [max(ready, key=lambda row: row.version or 0)] if ready else rows
+    if not all(map(caller.sees_dataset, newest)):
+        raise SmallAreaError(
+            f"Someone else has loaded a dataset named {quote(name)}, which is not granted to you, "
+            "and yours would replace it for everyone. Give yours another name, or ask an "
+            "administrator for a grant.",
+            Kind.CONFLICT,
+        )
 
 
 def list_datasets(gateway: Gateway, caller: Caller, same_as: str | None = None) -> list[DatasetRow]:

@@ -1,0 +1,39 @@
+"""Levels of the tables' own ids, so that faulty boundaries do not hide the tables' faults."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.reading import UserFile, read_table
+from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.loading.columns import recognise, usual_names
+
+Spec = PopulationSpec | CaseSpec | CovariateSpec
+
+
+def stand_in_levels(
+    names: Sequence[str], tables: Sequence[Spec], files: Mapping[str, UserFile]
+) -> list[Level]:
+    levels: list[Level] = []
+    for name in names:
+        ids = {"?"}
+        for table in tables:
+            if table.level.casefold() == name.casefold() and table.file in files:
+                with suppress(SmallAreaError):
+                    _add_ids(table, files, ids)
+        ancestors = tuple(np.zeros(len(ids), np.int32) for _ in levels)
+        levels.append(Level(name, pd.Index(sorted(ids)), ancestors))
+    return levels
+
+
+def _add_ids(spec: Spec, files: Mapping[str, UserFile], ids: set[str]) -> None:
+    expect = [*usual_names("population"), *usual_names("cases"), *spec.columns.values(), spec.level]
+    table = read_table(files[spec.file], expect=expect, sheet=spec.sheet, encoding=spec.encoding)
+    given = {role: name for role, name in spec.columns.items() if role.casefold() == "area"}
+    column = recognise(table, "covariates", level=spec.level, given=given).roles.get("area", 0)
+    for rows in table.batches():
+        ids.update(filter(None, rows.distinct(column)[0]))
