@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from smallarea._inputs import Source, opened
 from smallarea_common.arrays import Texts
 from smallarea_common.errors import SmallAreaError
-from smallarea_geography.facade import read_pairs
+from smallarea_geography.facade import NEIGHBOUR_FORMATS, read_pairs
 from smallarea_statistics.facade import Neighbours
 
 
@@ -19,7 +19,7 @@ class Adjacency:
 def needs_neighbours(model: str) -> SmallAreaError:
     return SmallAreaError(
         f"{model.upper()} needs to know which areas are neighbours. Give --adjacency "
-        "(in Python, adjacency): the RIF's CSV, a GAL file or a boundary file."
+        f"(in Python, adjacency): {NEIGHBOUR_FORMATS}."
     )
 
 

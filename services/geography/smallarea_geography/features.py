@@ -1,8 +1,9 @@
-"""A user's file of shapes: shapefile, GeoJSON, GeoPackage or GeoParquet, zipped or not.
+"""A user's file of shapes: shapefile, GeoJSON, TopoJSON, KML, GeoPackage or GeoParquet.
 
-The format is told from the content, and only those four are ever opened.
+It may be zipped. The format is told from the content, and only those are ever opened.
 """
 
+import re
 import zipfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -23,18 +24,20 @@ from smallarea_common.reading.columnar import frame_grid
 from smallarea_common.reading.header import Layout
 from smallarea_common.shapefiles import COMPANIONS
 from smallarea_geography.crs import EXAMPLE, parse_crs
-from smallarea_geography.formats import geojson, geopackage, geoparquet, shapefile
+from smallarea_geography.formats import geojson, geopackage, geoparquet, kml, shapefile
+from smallarea_geography.formats.foreign import FORMATS, foreign_format, foreign_member, not_read
 from smallarea_geography.formats.layer import Layer, choose_layer
 from smallarea_geography.ground import WGS84, Shapes, transformer
 from smallarea_geography.limits import Tally
 
-_ENDINGS = (".shp", ".geojson", ".json", ".gpkg", ".geoparquet")
-_FORMATS = "a shapefile, GeoJSON, a GeoPackage or GeoParquet"
+SHAPE_ENDINGS = (".shp", ".geojson", ".json", ".topojson", ".kml", ".kmz", ".gpkg", ".geoparquet")
+_START = 4096
 
 
 class _Format(Enum):
     SHAPEFILE = auto()
     GEOJSON = auto()
+    KML = auto()
     GEOPACKAGE = auto()
     GEOPARQUET = auto()
     ZIP = auto()
@@ -115,13 +118,14 @@ def among(name: str, files: Mapping[str, UserFile]) -> UserFile:
 
 
 def holds_features(file: UserFile) -> bool:
-    """Whether a file is one of shapes, as against a table."""
+    """Whether a file is one of shapes, as against a table, even in a format that is not read."""
     found = _format(file)
     if found is not _Format.ZIP:
-        return found is not None
+        return found is not None or foreign_format(_start(file)) is not None
     try:
         with zipfile.ZipFile(file.path) as archive:
-            return any(name.lower().endswith(_ENDINGS) for name in archive.namelist())
+            names = [name.lower() for name in archive.namelist()]
+        return any(name.endswith(SHAPE_ENDINGS) for name in names) or bool(foreign_member(names))
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
         return True
 
@@ -137,11 +141,21 @@ def _format(file: UserFile) -> _Format | None:
         return _Format.GEOPACKAGE
     if start.startswith(b"PAR1\x15"):
         return _Format.GEOPARQUET if geoparquet.is_geoparquet(file) else None
+    # Past the zeros of UTF-16.
+    start = _start(file).replace(b"\0", b"").lstrip()
+    if start.startswith(b"<") and re.search(rb"<(\w+:)?(kml|Placemark)\b|/kml/2", start):
+        return _Format.KML
+    return _Format.GEOJSON if start.startswith(b"{") else None
+
+
+def _start(file: UserFile) -> bytes:
+    """Unpacked if it is gzip, and past any byte-order mark."""
+    with file.open() as stream:
+        start = stream.read(_START)
     if start.startswith(GZIP):
         with content_of(file) as stream:
-            start = stream.read(1024)
-    # Past any byte-order mark, and the zeros of UTF-16.
-    return _Format.GEOJSON if start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] == b"{" else None
+            start = stream.read(_START)
+    return start.lstrip(b"\xef\xbb\xbf\xff\xfe")
 
 
 def _read(
@@ -153,14 +167,18 @@ def _read(
         case _Format.SHAPEFILE:
             return shapefile.read_shapefile(file, files, encoding)
         case _Format.GEOJSON:
-            return geojson.read_geojson(file, encoding)
+            return geojson.read_geojson(file, layer, encoding)
+        case _Format.KML:
+            return kml.read_kml(file, layer)
         case _Format.GEOPACKAGE:
             return geopackage.read_geopackage(file, layer)
         case _Format.GEOPARQUET:
             return geoparquet.read_geoparquet(file)
         case _Format.ZIP:
             return _read_zip(file, layer, encoding)
-    raise SmallAreaError(f"{file.name} is not {_FORMATS}. Save the shapes as one of those.")
+    if foreign := foreign_format(_start(file)):
+        raise not_read(f"{file.name} is {foreign}")
+    raise SmallAreaError(f"{file.name} is not {FORMATS}. Save the shapes as one of those.")
 
 
 def _read_zip(file: UserFile, layer: str | None, encoding: str | None) -> Layer:
@@ -169,13 +187,15 @@ def _read_zip(file: UserFile, layer: str | None, encoding: str | None) -> Layer:
         layers = [
             member
             for name, member in sorted(members.items())
-            if name.lower().endswith((*_ENDINGS, ".parquet"))
+            if name.lower().endswith((*SHAPE_ENDINGS, ".parquet"))
             and _format(member) not in (None, _Format.ZIP)
         ]
         # A .json beside other shapes is their metadata.
         layers = [one for one in layers if not one.name.lower().endswith(".json")] or layers
+        if not layers and (foreign := foreign_member(members)):
+            raise not_read(f"{file.name} holds {foreign}")
         if not layers:
-            raise SmallAreaError(f"{file.name} does not hold {_FORMATS}.")
+            raise SmallAreaError(f"{file.name} does not hold {FORMATS}.")
         if len(layers) == 1:
             return _read(layers[0], members, layer, encoding)
         paths = [PurePosixPath(one.name.removeprefix(f"{file.name}/")) for one in layers]

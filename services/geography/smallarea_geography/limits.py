@@ -9,6 +9,7 @@ MOST_CLOSE_SHAPES = 1_000
 """The mean number of shapes whose bounding boxes meet a shape's own. A map has about eight."""
 MOST_NESTING = 8
 """Of collections of shapes inside one another."""
+MOST_XML_DEPTH = 100
 
 
 class Tally:

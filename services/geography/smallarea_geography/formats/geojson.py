@@ -1,6 +1,10 @@
-"""GeoJSON. GDAL would follow a `crs` link, and take some JSON for a list of files to open."""
+"""GeoJSON and TopoJSON.
+
+GDAL would follow a `crs` link, and take some JSON for a list of files to open.
+"""
 
 import json
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +16,9 @@ from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile
 from smallarea_common.reading.archives import content_of, pieces
 from smallarea_common.reading.decoding import Decoder
-from smallarea_geography.formats.layer import Layer, damaged
+from smallarea_geography.formats.foreign import not_read
+from smallarea_geography.formats.layer import Layer, damaged, polygon_of
+from smallarea_geography.formats.topojson import features_of
 from smallarea_geography.limits import Tally
 
 
@@ -24,17 +30,22 @@ class _Collection:
     depth: int
 
 
-def read_geojson(file: UserFile, encoding: str | None) -> Layer:
+def read_geojson(file: UserFile, layer: str | None, encoding: str | None) -> Layer:
     warnings: list[str] = []
     tally = Tally(file.name)
+    kind = "GeoJSON"
     try:
-        # Each shape is built as soon as it is parsed: Python lists take five times the room.
-        document = json.loads(
-            _text(file, encoding, warnings, tally),
-            object_hook=lambda node: _built(node, tally),
-            strict=False,
-        )
-        features = _features(document, file.name)
+        text = _text(file, encoding, warnings, tally)
+        if '"Topology"' in text and re.search(r'"arcs"\s*:', text):
+            kind = "TopoJSON"
+            document = json.loads(text, strict=False)
+        if kind == "TopoJSON" and document.get("type") == "Topology":
+            features = features_of(document, layer, file.name)
+        else:
+            # Each shape is built as soon as it is parsed: Python lists take five times the room.
+            document = json.loads(text, object_hook=lambda node: _built(node, tally), strict=False)
+            features = _features(document, file.name)
+        del text
         shapes = np.empty(len(features), object)
         shapes[:] = [_shape(feature.get("geometry")) for feature in features]
         rows = [_attributes(feature) for feature in features]
@@ -42,8 +53,10 @@ def read_geojson(file: UserFile, encoding: str | None) -> Layer:
         attributes = pd.DataFrame(rows, dtype=object)
         crs = _crs(document.get("crs") if isinstance(document, dict) else None)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and error.doc[error.pos] == "{":
+            raise not_read(f"{file.name} is a sequence of GeoJSON texts") from None
         raise SmallAreaError(
-            f"{file.name}, line {error.lineno:,}, is not valid GeoJSON: "
+            f"{file.name}, line {error.lineno:,}, is not valid {kind}: "
             f"{error.msg.lower()} at character {error.colno:,}."
         ) from None
     except (
@@ -55,7 +68,7 @@ def read_geojson(file: UserFile, encoding: str | None) -> Layer:
         ValueError,
         shapely.errors.ShapelyError,
     ):
-        raise damaged(file.name, "GeoJSON file") from None
+        raise damaged(file.name, f"{kind} file") from None
     return Layer(attributes.infer_objects(), shapes, crs, tuple(warnings))
 
 
@@ -79,8 +92,9 @@ def _features(document: Any, name: str) -> list[dict[str, Any]]:
         return list(document["features"])
     if document.get("type") == "Feature":
         return [document]
-    kind = "TopoJSON" if document.get("type") == "Topology" else "JSON but not GeoJSON"
-    raise SmallAreaError(f"{name} is {kind}. Save it as a GeoJSON FeatureCollection.")
+    if {"geometryType", "spatialReference"} & set(document):
+        raise not_read(f"{name} is Esri JSON")
+    raise SmallAreaError(f"{name} is JSON but not GeoJSON. Save it as a GeoJSON FeatureCollection.")
 
 
 def _built(node: dict[str, Any], tally: Tally) -> object:
@@ -105,11 +119,7 @@ def _built(node: dict[str, Any], tally: Tally) -> object:
 
 
 def _polygon(rings: list[list[list[float]]]) -> shapely.Geometry:
-    """A ring of fewer than three corners encloses nothing."""
-    if not rings or len(rings[0]) < 3:
-        return shapely.Polygon()
-    shell, *holes = (shapely.linearrings(_corners(ring)) for ring in rings if len(ring) >= 3)
-    return shapely.polygons(shell, holes or None)
+    return polygon_of([_corners(ring) if len(ring) >= 3 else np.empty((0, 2)) for ring in rings])
 
 
 def _corners(ring: list[list[float]]) -> Any:

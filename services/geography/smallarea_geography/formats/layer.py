@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
+import shapely
 
+from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, listing, unknown
 from smallarea_geography.ground import Shapes
 
@@ -18,16 +20,32 @@ class Layer:
     warnings: tuple[str, ...] = ()
 
 
+class SeveralLayersError(SmallAreaError):
+    """Each of `names` may be given as the layer."""
+
+    def __init__(self, file: str, names: Sequence[str]) -> None:
+        super().__init__(
+            f"{file} holds several layers: {listing(names, 12)}. "
+            "Name one with `layer`, or save it in a file of its own."
+        )
+        self.names = tuple(names)
+
+
+def polygon_of(rings: Sequence[Floats]) -> shapely.Geometry:
+    """The outer ring comes first. A ring of fewer than three corners encloses nothing."""
+    if not rings or len(rings[0]) < 3:
+        return shapely.Polygon()
+    shell, *holes = (shapely.linearrings(ring) for ring in rings if len(ring) >= 3)
+    return shapely.polygons(shell, holes or None)
+
+
 def choose_layer(file: str, names: Sequence[str], wanted: str | None) -> int:
     """The position of the layer called `wanted`, or of the only one."""
     if not names:
         raise SmallAreaError(f"{file} holds no shapes.")
     if wanted is None:
         if len(names) > 1:
-            raise SmallAreaError(
-                f"{file} holds several layers: {listing(names, 12)}. "
-                "Name one with `layer`, or save it in a file of its own."
-            )
+            raise SeveralLayersError(file, names)
         return 0
     for place, name in enumerate(names):
         if name.casefold() == wanted.casefold():

@@ -1,6 +1,7 @@
 """Lists of neighbours as the RIF and GeoDa write them."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,13 +9,13 @@ import pandas as pd
 
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, counted, quote
-from smallarea_common.reading import UserFile, read_table, read_text
+from smallarea_common.reading import Table
 from smallarea_common.reading.checks import all_rows
 from smallarea_common.reading.values import match_ids
 from smallarea_geography.neighbour_files.numbering import check_lists
 
-_LIST = ("adjacency_list", "neighbours", "neighbors")
-_COUNT = re.compile(r"[0-9]{1,9}")
+LIST = ("adjacency_list", "neighbours", "neighbors")
+COUNT = re.compile(r"[0-9]{1,9}")
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,10 @@ def places_among(wanted: list[str], ids: list[str]) -> tuple[Ints, tuple[str, ..
     return places, match.warnings + back.warnings
 
 
-def links_in_table(source: UserFile | pd.DataFrame, area_ids: list[str]) -> Links:
+def links_in_table(table: Table, area_ids: list[str]) -> Links:
     """A row for each area, with its neighbours separated by commas, or a row for each link."""
-    table = read_table(source, expect=["area_id", "num_adjacencies", *_LIST])
     area = table.require("the area", "area_id")
-    members = table.require("each area's neighbours", *_LIST)
+    members = table.require("each area's neighbours", *LIST)
     rows = all_rows(table)
     if (level := table.find("geolevel_id")) is not None:
         levels, codes = rows.distinct(level)
@@ -66,7 +66,7 @@ def links_in_table(source: UserFile | pd.DataFrame, area_ids: list[str]) -> Link
         if (wrong := np.abs(stated - [len(one) for one in lists]) > 0).any():
             why = "is not the number of ids in this row's list. Correct the one or the other"
             raise rows.errors(wrong, count, why)
-    return _linked(table.name, owners.tolist(), lists, table.warnings)
+    return linked(table.name, owners.tolist(), lists, table.warnings)
 
 
 def _split(text: str, known: set[str]) -> list[str]:
@@ -78,15 +78,16 @@ def _split(text: str, known: set[str]) -> list[str]:
     return [part for part in parts if part]
 
 
-def links_in_gal(file: UserFile) -> Links:
+def words_by_line(text: str) -> Iterator[tuple[int, list[str]]]:
+    """Each line that is not blank, with its number."""
+    for number, line in enumerate(text.split("\n"), 1):
+        if words := line.split():
+            yield number, words
+
+
+def links_in_gal(name: str, text: str, warnings: list[str]) -> Links:
     """A header with the number of areas. Then for each: its id and a count, and that many ids."""
-    warnings: list[str] = []
-    name, text = file.name, read_text(file, warn=warnings.append)
-    lines = (
-        (number, words)
-        for number, line in enumerate(text.split("\n"), 1)
-        if (words := line.split())
-    )
+    lines = words_by_line(text)
 
     def fault(number: int, words: list[str], wanted: str) -> SmallAreaError:
         return SmallAreaError(
@@ -95,11 +96,11 @@ def links_in_gal(file: UserFile) -> Links:
 
     number, header = next(lines, (1, [""]))
     stated = header[1] if len(header) > 1 else header[0]
-    if not _COUNT.fullmatch(stated):
+    if not COUNT.fullmatch(stated):
         raise fault(number, header, "a GAL header, such as '56' or '0 56 districts area_id'")
     owners, lists = [], []
     for number, words in lines:
-        if len(words) != 2 or not _COUNT.fullmatch(words[1]):
+        if len(words) != 2 or not COUNT.fullmatch(words[1]):
             raise fault(number, words, "an area's id, without spaces, and its number of neighbours")
         owner, count = words[0], int(words[1])
         below, members = next(lines, (number + 1, [])) if count else (number, [])
@@ -112,10 +113,17 @@ def links_in_gal(file: UserFile) -> Links:
             f"{name} lists {counted(len(owners), 'area')}, but its first line says {int(stated):,}."
             " Check that the file is whole."
         )
-    return _linked(name, owners, lists, warnings)
+    return linked(name, owners, lists, warnings)
 
 
-def _linked(name: str, owners: list[str], lists: list[list[str]], warnings: list[str]) -> Links:
+def linked(
+    name: str,
+    owners: list[str],
+    lists: list[list[str]],
+    warnings: list[str],
+    once_each: bool = False,
+) -> Links:
+    """`once_each` is for a format in which it is usual to give every link in one direction only."""
     owner, ids = pd.factorize(np.array(owners, dtype=object))
     member, named = pd.factorize(np.array([one for each in lists for one in each], dtype=object))
     places, repairs = places_among(named.tolist(), ids.tolist())
@@ -123,12 +131,14 @@ def _linked(name: str, owners: list[str], lists: list[list[str]], warnings: list
     rowless = places < 0
     places[rowless] = len(ids) + np.arange(rowless.sum())
     every_id = [*ids, *named[rowless]]
-    first, second = np.repeat(owner, [len(each) for each in lists]), places[member]
+    first = np.repeat(owner, np.array([len(each) for each in lists], int))
+    second = places[member]
 
     size = len(every_id)
     one_way = ~np.isin(second * size + first, first * size + second)
     if one_way.any():
         check_lists(name, every_id, first, second)
+    if one_way.any() and not (once_each and one_way[first != second].all()):
         example = one_way.argmax()
         warnings.append(
             f"{name} gives {counted(one_way.sum(), 'link')} in one direction only, such as "

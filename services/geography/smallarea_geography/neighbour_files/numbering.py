@@ -1,6 +1,7 @@
 """Notices areas that are numbered in two ways, so that every link would join the wrong pair.
 
-Nothing is shifted to fit: such numbers are often positions in a file whose order is not known.
+Ids are never shifted to fit: such numbers are often positions in a file whose order is not known.
+Only a format that has nothing but positions is matched by position.
 """
 
 import re
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from smallarea_common.arrays import Ints
-from smallarea_common.errors import SmallAreaError, listing
+from smallarea_common.errors import SmallAreaError, counted, listing
 
 _WHOLE = re.compile(r"[0-9]{1,15}(\.0+)?")
 
@@ -78,3 +79,43 @@ def _numbers(ids: Sequence[str]) -> Ints | None:
     if not ids or not all(map(_WHOLE.fullmatch, ids)):
         return None
     return np.array([int(one.partition(".")[0]) for one in ids], np.int64)
+
+
+def ids_by_position(
+    name: str,
+    size: int,
+    base: int,
+    area_ids: Sequence[str],
+    warnings: list[str],
+    *,
+    numbered: bool = False,
+) -> list[str]:
+    """The id of each area of a file that knows its `size` areas only by their order.
+
+    It is `numbered` if it writes each area's number, from `base`, as against leaving it implied.
+    """
+    numbers = _numbers(area_ids)
+    own = [str(base + place) for place in range(size)]
+    table = f"the table has {counted(len(area_ids), 'area')}, such as {listing(area_ids[:3])}"
+    if len(area_ids) != size:
+        # A table from 1 may be the rest of a file from 0, or the same areas counted from 1.
+        start = None if numbers is None else min(int(numbers.min()), 1)
+        if numbers is not None and start == base and numbers.max() < base + max(size, len(numbers)):
+            return own
+        raise SmallAreaError(
+            f"{name} knows its {counted(size, 'area')} only by their order, from {base}, and "
+            f"{table}. Give the table the same areas, with the ids {own[0]} to {own[-1]}."
+        )
+    counts = numbers is not None and numbers.min() <= 1 and np.ptp(numbers) == size - 1
+    if numbers is None or not counts or len(np.unique(numbers)) < size:
+        warnings.append(
+            f"{name} has no ids, so its areas are taken to be in the order of the table's rows: "
+            f"{listing(area_ids[:3])} first. If the table was sorted since, every link is wrong."
+        )
+        return list(area_ids)
+    if (np.diff(numbers) < 0).any() and not numbered:
+        raise SmallAreaError(
+            f"{name} has no ids, and {table}. Its first area could be the table's first row or its "
+            f"area {numbers.min()}. Sort the table by id, or number its rows in the file's order."
+        )
+    return [area_ids[row] for row in np.argsort(numbers)]
