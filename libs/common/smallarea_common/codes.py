@@ -1,12 +1,13 @@
-"""The syntax of diagnosis codes in a study: `C34`, `162.2-162.9`, `icd9:V10`, `%`."""
+"""The syntax of a study's codes: `C34`, `162.2-162.9`, `icd9:V10`, `%`, `seer:Leukemia`."""
 
 import re
 import unicodedata
 from dataclasses import dataclass
 
 from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.oncology.selection import Tumours, is_selection, parse_selection
 
-SYSTEM_NAMES = {"icd9": "ICD-9", "icd10": "ICD-10"}
+SYSTEM_NAMES = {"icd9": "ICD-9", "icd10": "ICD-10", "icdo3": "ICD-O-3"}
 
 _NUMERALS = "I II III IV V VI VII VIII IX X XI XII XIII XIV XV XVI XVII XVIII XIX XX XXI XXII"
 _CHAPTER_RANGES = {
@@ -55,13 +56,27 @@ def system_of(code: str) -> str | None:
     return "icd9" if code[0].isdigit() else None if code[0] in "EV" else "icd10"
 
 
-def parse_code(text: str) -> CodeRange:
-    """A study's code or range, or an error that says how to write it."""
-    plain = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text))
+def plain_text(text: str) -> str:
+    """Without the dashes and wide letters of a word processor."""
+    return re.sub("[‐-―−]", "-", unicodedata.normalize("NFKC", text))
+
+
+def parse_code(text: str) -> CodeRange | Tumours:
+    """One of a study's codes, or an error that says how to write it."""
+    plain = plain_text(text)
+    return parse_selection(plain) if is_selection(plain) else parse_range(text)
+
+
+def parse_range(text: str) -> CodeRange:
+    """A code or range of ICD-9 or ICD-10."""
+    plain = plain_text(text)
     prefix, colon, body = (part.strip() for part in plain.rpartition(":"))
     named = re.sub(r"[\s_-]", "", prefix).lower() if colon else None
-    if named is not None and named not in SYSTEM_NAMES:
-        raise SmallAreaError(f"{quote(text)} names no coding system. Start it icd9: or icd10:.")
+    if named is not None and named not in CHAPTERS:
+        raise SmallAreaError(
+            f"{quote(text)} names no coding system. Start it icd9: or icd10:, or for ICD-O-3 "
+            "icdo3:, seer: or iccc:."
+        )
     if body == "%":
         return CodeRange("", "", named)
     if re.search(r"[,;]", body):

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 from itertools import takewhile
+from typing import Any, Protocol, TypeVar
 
-from smallarea_common.codes import CHAPTERS, SYSTEM_NAMES, CodeRange, parse_code
+from smallarea_common.codes import CHAPTERS, SYSTEM_NAMES, CodeRange, parse_range
 from smallarea_common.errors import Kind, SmallAreaError, quote, unknown
+from smallarea_common.oncology.groups import SCHEMES
+from smallarea_extraction.tumour_groups import TumourGroups
 
 _ICD9_FILE = "data_files/ICD_9_CM_v32_master_descriptions/CMS32_DESC_LONG_DX.txt"
 _ICD9_CHAPTERS = (
@@ -53,6 +56,18 @@ class Term:
     title: str
     parent: str
     span: CodeRange
+
+
+T = TypeVar("T")
+
+
+class Classification(Protocol[T]):
+    """A tree of terms, each with a `code` and a `title`."""
+
+    def has_children(self, term: T) -> bool: ...
+    def children(self, parent: str) -> list[T]: ...
+    def search(self, query: str) -> list[T]: ...
+    def knows(self, code: str) -> bool: ...
 
 
 class Taxonomy:
@@ -124,21 +139,23 @@ class Taxonomy:
         return 4 if self._system == "icd9" and code[0] == "E" else 3
 
     def _span(self, code: str) -> CodeRange:
-        return parse_code(code if ":" in code else f"{self._system}:{code}")
+        return parse_range(code if ":" in code else f"{self._system}:{code}")
 
     def _written(self, code: str) -> str:
         return f"icd9:{code}" if self._system == "icd9" and code[:1].isalpha() else code
 
 
-def find_taxonomy(name: str) -> Taxonomy:
+def find_taxonomy(name: str) -> Classification[Any]:
     system = re.sub(r"[\s_-]", "", name).lower() or "icd10"
-    if system not in SYSTEM_NAMES:
-        raise unknown("coding system", name, SYSTEM_NAMES)
+    if system not in (known := [*SYSTEM_NAMES, *SCHEMES]):
+        raise unknown("coding system", name, known)
     return taxonomy(system)
 
 
 @cache
-def taxonomy(system: str) -> Taxonomy:
+def taxonomy(system: str) -> Classification[Any]:
+    if system not in CHAPTERS:
+        return TumourGroups([system] if system in SCHEMES else list(SCHEMES))
     return Taxonomy(system, _icd9() if system == "icd9" else _icd10())
 
 

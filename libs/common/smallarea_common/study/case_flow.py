@@ -19,6 +19,8 @@ class Fate(Enum):
     OTHER_SEX = ("excluded", "Of the other sex")
     OTHER_AGES = ("excluded", "Of other ages")
     OTHER_CODES = ("excluded", "With other codes")
+    OTHER_BEHAVIOUR = ("excluded", "Tumours of another behaviour, such as benign or in situ")
+    OTHER_VALUES = ("excluded", "Outside the subgroup that the study chose")
     OTHER_AREAS = ("excluded", "In other areas")
     BEYOND_BOUNDARIES = ("lost", "In places that have people but no boundary")
     UNKNOWN_AREA = ("lost", "Area id is blank or matches no boundary")
@@ -31,6 +33,8 @@ class Fate(Enum):
     OTHER_SYSTEM = ("lost", "Coded in a system that the study's codes do not use")
     UNKNOWN_CODE = ("lost", "Code is blank or is not a code")
     WIDER_CODE = ("lost", "Coded only to a group that is wider than the study's codes")
+    INCOMPLETE_CODE = ("lost", "Morphology or behaviour is blank or is not a code")
+    UNKNOWN_VALUE = ("lost", "A column that chooses the subgroup has no value")
     NO_COVARIATE = ("lost", "A covariate has no value")
     COUNTED = ("counted", "Counted")
 

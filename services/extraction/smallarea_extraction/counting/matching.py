@@ -6,15 +6,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from smallarea_common.arrays import Flags
-from smallarea_common.codes import SYSTEM_NAMES, CodeRange, parse_code, system_of
+from smallarea_common.codes import CHAPTERS, SYSTEM_NAMES, CodeRange, parse_code, system_of
 from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.oncology.groups import group_named
+from smallarea_common.oncology.selection import Clause, Tumours
 from smallarea_common.spans import year_spans
 from smallarea_common.study.case_flow import Fate
+from smallarea_common.study.selections import selections_of
 from smallarea_extraction.database import Database
-from smallarea_extraction.diagnoses import codes_by_year, is_code
+from smallarea_extraction.diagnoses import TumourCode, codes_by_year, is_code, is_tumour
 from smallarea_extraction.tables import UNKNOWN, CountTable, Labels
+from smallarea_extraction.tumour_matching import match_tumours
 
 
 @dataclass(frozen=True)
@@ -24,72 +29,132 @@ class Match:
     warnings: tuple[str, ...] = ()
     fates: dict[int, list[Fate]] = field(default_factory=dict)
     """For each year and UNKNOWN, what becomes of each of the codes. Empty for every record."""
+    statements: tuple[str, ...] = ()
+    """For the study's methods."""
 
 
 def match_codes(
     database: Database, codes: Sequence[str], table: CountTable, labels: Labels, years: list[int]
 ) -> Match:
     """The view `cases` is the table."""
-    asked = {text: parse_code(text) for text in codes}
-    if CodeRange("", "") in asked.values():
-        return Match(dict.fromkeys(years))
+    parsed = {text: parse_code(text) for text in codes}
+    systems = {year: table.system_in(year) for year in years}
+    if CodeRange("", "") in parsed.values():
+        return _every_record(years, labels.codes if "icdo3" in systems.values() else ())
     if not labels.code_columns:
         raise SmallAreaError(
-            f"table {quote(table.name)} has no column of codes, so {listing(asked, 3)} cannot "
+            f"table {quote(table.name)} has no column of codes, so {listing(parsed, 3)} cannot "
             "match. Leave codes out to count every case, or name the column in the dataset."
         )
-    usual = "icd9" if {table.system_in(y) for y in table.years or years} == {"icd9"} else "icd10"
+    asked = {text: code for text, code in parsed.items() if isinstance(code, CodeRange)}
+    in_table = {table.system_in(year) for year in table.years or years}
+    usual = "icd9" if in_table - {"icdo3"} == {"icd9"} else "icd10"
     ranges = {text: replace(code, system=code.system or usual) for text, code in asked.items()}
+    selections, doubts = selections_of(parsed, table.name, in_table, set(systems.values()))
 
     found = codes_by_year(database, "cases", labels.code_columns, labels.codes)
-    found = found[found["year"].isin(years) & found["code"].map(is_code).astype(bool)]
-    systems = {year: table.system_in(year) for year in years}
+    found = found[found["year"].isin(years)]
+    of_tumour = np.array(list(map(is_tumour, labels.codes))) & ("icdo3" in in_table)
+    plain = np.where(of_tumour, "", np.array(labels.codes, dtype=object)).tolist()
+    by_system = {one: _fates(plain, one, ranges) for one in {*systems.values(), None}}
+    idle, statements = set(parsed), tuple[str, ...]()
+    if len(at := np.flatnonzero(of_tumour)):
+        own_fates = [Fate.OTHER_SYSTEM] * len(at)
+        if selections:
+            present = np.isin(at, found["place"][found["count"] > 0])
+            tumours = match_tumours(selections, [labels.codes[k] for k in at], present, table.name)
+            own_fates, statements, idle = tumours.fates, tumours.statements, idle - tumours.used
+        for among in by_system.values():
+            among[at] = own_fates
+    counted = {system: among == Fate.COUNTED for system, among in by_system.items()}
+    places: dict[int, list[int] | None] = {year: [] for year in years}
+    for year, present in found.groupby("year")["place"]:
+        places[year] = present[counted[systems[year]][present]].tolist()
+    lists = {system: among.tolist() for system, among in by_system.items()}
+    fates = {year: lists[systems.get(year)] for year in (*years, UNKNOWN)}
+
+    years_in = {"icdo3": set(found["year"][of_tumour[found["place"]]])}
+    found = found[np.array(list(map(is_code, plain)))[found["place"]]]
     found["system"] = [
         systems[year] or system_of(code) or "icd10"
         for year, code in zip(found["year"].tolist(), found["code"].tolist(), strict=True)
     ]
-    idle = set(ranges)
     split: set[str] = set()
-    for system in SYSTEM_NAMES:
+    for system in CHAPTERS:
         own = {text: code for text, code in ranges.items() if code.system == system}
         rows = (found["system"] == system).to_numpy(bool)
         _, used, partly = _match(found[rows], own)
         idle, split = idle - used, split | partly
+        years_in[system] = set(found["year"][rows])
 
-    by_system = {one: _fates(labels.codes, one, ranges) for one in {*systems.values(), None}}
-    fates = {year: by_system[systems.get(year)] for year in (*years, UNKNOWN)}
-    places: dict[int, list[int] | None] = {year: [] for year in years}
-    for year, present in found.groupby("year")["place"]:
-        places[year] = [place for place in present if fates[year][place] is Fate.COUNTED]
-    years_in = {system: set(rows) for system, rows in found.groupby("system")["year"]}
-    warnings = _system_warnings(asked, ranges, years_in, usual)
+    in_study = {code.system for code in ranges.values()} | ({"icdo3"} if selections else set())
+    warnings = [*_system_warnings(asked, in_study, years_in, usual), *doubts]
     if split:
         warnings.append(
             f"the table groups cases as {listing(sorted(split))}, of which the study's codes cover "
             "only part, so those cases are not counted."
         )
-    if idle and len(idle) < len(ranges):
-        warnings.append(f"no case has {listing(text for text in ranges if text in idle)}.")
-    return Match(places, tuple(warnings), fates)
+    if idle and len(idle) < len(parsed):
+        warnings.append(f"no case has {listing(text for text in parsed if text in idle)}.")
+    return Match(places, tuple(warnings), fates, statements)
 
 
-def _fates(labels: Sequence[str], system: str | None, ranges: dict[str, CodeRange]) -> list[Fate]:
+def label_fates(
+    labels: Sequence[str], codes: Sequence[str], system: str | None = None
+) -> list[Fate]:
+    """Whether `codes` take each label of a table without morphologies, such as one of rates.
+
+    A named group takes the label that is its name. If it is narrowed, that label is WIDER_CODE.
+    """
+    parsed = {text: parse_code(text) for text in codes}
+    if CodeRange("", "") in parsed.values():
+        return [Fate.COUNTED] * len(labels)
+    system = system if system in CHAPTERS else None
+    ranges = {
+        text: replace(code, system=code.system or system or "icd10")
+        for text, code in parsed.items()
+        if isinstance(code, CodeRange)
+    }
+    fates: list[Fate] = _fates(labels, system, ranges).tolist()
+    for code in parsed.values():
+        if isinstance(code, Tumours) and (group := code.taken.group):
+            whole = code == Tumours(Clause(group, (), (), frozenset()))
+            for at, label in enumerate(labels):
+                named = group_named(group.scheme, label.rpartition(":")[2]) is group
+                if named and fates[at] is not Fate.COUNTED:
+                    fates[at] = Fate.COUNTED if whole else Fate.WIDER_CODE
+    return fates
+
+
+def _every_record(years: list[int], labels: Sequence[str]) -> Match:
+    behaviours = {TumourCode.of(label).behaviour for label in labels if is_tumour(label)}
+    if behaviours.isdisjoint("012"):
+        return Match(dict.fromkeys(years))
+    warning = (
+        "it counts every record, and so any benign, borderline and in situ tumours. For malignant "
+        "ones alone, give the codes ['seer:All Sites']."
+    )
+    said = "An outcome with no codes counted tumours of every behaviour, malignant or not."
+    return Match(dict.fromkeys(years), (warning,), statements=(said,))
+
+
+def _fates(
+    labels: Sequence[str], system: str | None, ranges: dict[str, CodeRange]
+) -> NDArray[np.object_]:
     """Of each label, in a year of `system`: None if the year holds both, or is not known."""
     fates = np.full(len(labels), Fate.UNKNOWN_CODE)
     codes = pd.DataFrame({"code": labels, "count": 1})
     codes = codes[codes["code"].map(is_code).astype(bool)]
     shown = codes["code"].map(system_of)
     fates[codes.index] = Fate.OTHER_SYSTEM
-    for name in {code.system for code in ranges.values()} & {
-        *([system] if system else SYSTEM_NAMES)
-    }:
+    for name in {code.system for code in ranges.values()} & {*([system] if system else CHAPTERS)}:
         own = {text: code for text, code in ranges.items() if code.system == name}
         among = codes[shown.fillna(system or "icd10") == name] if not system else codes
         matched, _, partly = _match(among, own)
         fates[among.index[shown[among.index].fillna(name) == name]] = Fate.OTHER_CODES
         fates[among.index[among["code"].isin(partly)]] = Fate.WIDER_CODE
         fates[among.index[matched]] = Fate.COUNTED
-    return list(fates)
+    return fates
 
 
 def _match(found: pd.DataFrame, ranges: dict[str, CodeRange]) -> tuple[Flags, set[str], set[str]]:
@@ -130,14 +195,14 @@ def _members(label: str) -> list[str]:
 
 def _system_warnings(
     asked: dict[str, CodeRange],
-    ranges: dict[str, CodeRange],
+    in_study: set[str | None],
     years_in: dict[str, set[int]],
     usual: str,
 ) -> list[str]:
     warnings = []
     for system, name in SYSTEM_NAMES.items():
         years = years_in.get(system)
-        if years and all(code.system != system for code in ranges.values()):
+        if years and system not in in_study:
             when = f" of {year_spans(years)}" if all(years) else ""
             warnings.append(
                 f"cases{when} are coded in {name}, and none of the study's codes is, so none of "
@@ -146,7 +211,7 @@ def _system_warnings(
     either = [text for text, code in asked.items() if code.system is None]
     if usual == "icd10":
         external = [text for text in either if re.match(r"E[89]\d\d|V", asked[text].first)]
-        either = external if "icd9" in years_in else []
+        either = external if years_in["icd9"] else []
     if either:
         warnings.append(
             f"read {listing(either)} as {SYSTEM_NAMES[usual]}. Both systems have codes that start "

@@ -12,14 +12,21 @@ from smallarea_common.dataset.definition import Coding
 from smallarea_common.errors import counted, listing
 from smallarea_common.spans import year_spans
 from smallarea_extraction.database import Database
-from smallarea_extraction.diagnoses import codes_by_year, is_code
+from smallarea_extraction.diagnoses import TumourCode, codes_by_year, is_code, is_tumour
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.loading.tally import Tally, subtotals
+from smallarea_extraction.loading.tumours import check_tumours
 from smallarea_extraction.tables import UNDATED
 
 
 def range_holds(outer: str, inner: str) -> bool:
+    if is_tumour(outer) != is_tumour(inner):
+        return False
+    if is_tumour(outer):
+        (outer, *kind), (inner, *inner_kind) = TumourCode.of(outer), TumourCode.of(inner)
+        if kind != inner_kind:
+            return False
     return all(map(CodeRange(*outer.split("-")).holds, inner.split("-")))
 
 
@@ -59,8 +66,11 @@ def settle_coding(
     if not staged.code_columns:
         return ()
     found = codes_by_year(database, "kept", staged.code_columns, staged.codes)
-    found = found[found["code"].map(is_code).astype(bool)]
-    found = found.assign(system=found["code"].map(_shown_by))
+    codes = {place: code for place, code in enumerate(staged.codes) if is_code(code)}
+    found = found[found["place"].isin(codes)]
+    found = found.assign(system=found["place"].map({k: _shown_by(c) for k, c in codes.items()}))
+    if len(tumours := found[found["system"] == "icdo3"]):
+        check_tumours(tumours, notes)
     if not declared:
         return _infer(found, years or [UNDATED], notes)
     systems = {y: c.system for y in years or [UNDATED] for c in declared if c.covers(y)}
@@ -73,12 +83,14 @@ def settle_coding(
         notes.warn(
             f"{counted(rows['count'].sum(), 'case')}{_during(rows['year'])} have "
             f"{SYSTEM_NAMES[system]} codes ({listing(sorted(set(rows['code'])), 3)}), but coding "
-            "gives the other system, so no code of a study will match them. Check coding."
+            "gives another system, so no code of a study will match them. Check coding."
         )
     return tuple(declared)
 
 
 def _shown_by(code: str) -> str | None:
+    if is_tumour(code):
+        return "icdo3"
     # ICD-10's E codes end at E90.
     return "icd9" if re.match(r"E9[1-9]\d", code) else system_of(code)
 

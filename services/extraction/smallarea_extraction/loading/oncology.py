@@ -1,9 +1,10 @@
-"""Recognises the sites of ICD-O-3, which are written like ICD-10's codes but say less."""
+"""Recognises sites of ICD-O-3 that a table would have read as codes of ICD-10."""
 
 import re
 from collections.abc import Collection, Sequence
 
 from smallarea_common.reading import Rows
+from smallarea_extraction.diagnoses import is_tumour
 from smallarea_extraction.loading.columns import words_of
 
 _ONLY_ICD10 = re.compile(r"C(4[356]|7[89]|8[1-9]|9)|[ABD-Z]")
@@ -23,7 +24,7 @@ def icdo_doubt(
     """Why the bare `codes` of `column` seem to be ICD-O-3's. It quotes no record."""
     own = words_of(names[column])
     sites = [code for code in codes if re.match(r"C\d\d", code)]
-    if any(map(_ONLY_ICD10.match, codes)):
+    if any(map(_ONLY_ICD10.match, codes)) or any(map(is_tumour, codes)):
         return None
     said = declared or re.search(r"\b(icd|cie|cim) ?10", own)
     if any(map(_ONLY_ICDO.match, sites)) or (not said and any(map(_USUALLY_ICDO.match, sites))):
@@ -37,8 +38,8 @@ def icdo_doubt(
     return (
         f"its codes seem to be ICD-O-3 sites: {sign}. They are read as ICD-10, so a site such as "
         "the brain includes benign tumours and lymphomas, and the codes of melanoma, mesothelioma, "
-        "lymphoma and leukaemia find no case. Convert them to ICD-10, or use where to keep the "
-        "morphologies and behaviours that you want."
+        "lymphoma and leukaemia find no case. If they are ICD-O-3, set coding = "
+        '[{ system = "icdo3" }], and name the morphology and behaviour in columns.'
     )
 
 

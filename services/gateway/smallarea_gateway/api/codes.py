@@ -14,9 +14,9 @@ router = APIRouter(tags=["datasets"])
 @router.get("/codes")
 def find_codes(
     gateway: TheGateway,
-    system: Literal["icd10", "icd9"] = "icd10",
+    system: Literal["icd10", "icd9", "icdo3", "seer", "iccc"] = "icd10",
     query: Annotated[str, Query(max_length=200)] = "",
-    parent: Annotated[str, Query(max_length=50)] = "",
+    parent: Annotated[str, Query(max_length=200)] = "",
     limit: Limit = 100,
 ) -> list[Code]:
     """Search by code or words. With no query: the children of `parent`, or else the chapters."""

@@ -1,0 +1,1 @@
+"""The International Classification of Diseases for Oncology, third edition (ICD-O-3)."""
