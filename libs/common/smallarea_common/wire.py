@@ -18,7 +18,7 @@ def to_wire(model: BaseModel, message: type[W], *, exclude: set[str] | None = No
 
 def from_wire(message: Message, model: type[M]) -> M:
     """Fields that are unset, and plain fields at zero, take the model's defaults."""
-    return model.model_validate(as_dict(message))
+    return model.model_validate(as_dict(message), context="wire")
 
 
 def as_dict(message: Message) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """A dataset, as `dataset.toml` describes it."""
 
-from collections.abc import Mapping
 from itertools import combinations
-from typing import Annotated, Any, Literal, Self
+from typing import Literal, Self
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, model_validator
 
+from smallarea_common.dataset.files import FileSpec, FilteredSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.model import Model, Name
 from smallarea_common.study.definition import Year, Years
@@ -23,16 +23,6 @@ class LevelSpec(Model):
     encoding: Name | None = None
 
 
-class FileSpec(Model):
-    """A table, and what must be said about it where the file leaves room for doubt."""
-
-    file: Name
-    sheet: Name | None = None
-    encoding: Name | None = None
-    decimal: Literal[".", ","] | None = None
-    columns: dict[Name, Name] = Field(default_factory=dict)
-
-
 class PostcodeSpec(FileSpec):
     crs: str | None = Field(default=None, max_length=10_000)
 
@@ -43,43 +33,14 @@ class GeographySpec(Model):
     postcodes: PostcodeSpec | None = None
 
 
-class Condition(Model):
-    """One column of `where`, and the values of it to keep."""
-
-    column: Name
-    values: tuple[Annotated[str, StringConstraints(max_length=500)], ...] = Field(
-        min_length=1, max_length=20_000
-    )
-
-    @field_validator("values", mode="before")
-    @classmethod
-    def _as_texts(cls, given: Any) -> Any:
-        values = given if isinstance(given, list | tuple) else [given]
-        return [str(value) if isinstance(value, int | float) else value for value in values]
-
-
-class CountSpec(FileSpec):
+class CountSpec(FilteredSpec):
     name: Name
     description: str = Field(default="", max_length=2000)
     level: Name
     age_groups: tuple[Age, ...] = ()
     ages_are: Literal["years", "groups_from_0", "groups_from_1"] | None = None
     years: Years | None = None
-    where: tuple[Condition, ...] = Field(default=(), max_length=100)
     add_across: tuple[Name, ...] = Field(default=(), max_length=40)
-
-    @field_validator(
-        "where",
-        mode="before",
-        json_schema_input_type=dict[str, str | float | list[str | float]] | list[Condition],
-    )
-    @classmethod
-    def _as_conditions(cls, given: Any) -> Any:
-        if isinstance(given, Mapping):
-            return [{"column": column, "values": values} for column, values in given.items()]
-        if not isinstance(given, list | tuple):
-            raise ValueError('write it as where = { column = "value" }, or with a list of values')
-        return given
 
     @model_validator(mode="after")
     def _ages_rise(self) -> Self:
@@ -121,6 +82,7 @@ class CaseSpec(CountSpec):
     coding: tuple[Coding, ...] = ()
     code_columns: tuple[Name, ...] = Field(default=(), max_length=100)
     one_row_per_case: bool = False
+    suppressed: Literal["leave_out"] | None = None
 
     @model_validator(mode="after")
     def _one_system_a_year(self) -> Self:
@@ -130,7 +92,7 @@ class CaseSpec(CountSpec):
         return self
 
 
-class CovariateSpec(FileSpec):
+class CovariateSpec(FilteredSpec):
     level: Name
     categorical: tuple[Name, ...] = ()
     continuous: tuple[Name, ...] = ()
@@ -157,12 +119,12 @@ class DatasetSpec(Model):
     code_groups: tuple[CodeGroup, ...] = Field(default=(), max_length=1000)
 
     def boundary_files(self) -> list[str]:
-        postcodes = [self.geography.postcodes.file] if self.geography.postcodes else []
+        postcodes = list(self.geography.postcodes.files) if self.geography.postcodes else []
         return list(dict.fromkeys([level.file for level in self.geography.levels] + postcodes))
 
     def table_files(self) -> list[str]:
         tables = (*self.population, *self.cases, *self.covariates)
-        return list(dict.fromkeys(table.file for table in tables))
+        return list(dict.fromkeys(file for table in tables for file in table.files))
 
     def files(self) -> list[str]:
         return self.boundary_files() + self.table_files()
