@@ -90,7 +90,7 @@ class Client:
         query: str = "",
         *,
         parent: str = "",
-        system: Literal["icd10", "icd9"] = "icd10",
+        system: Literal["icd10", "icd9", "icdo3", "seer", "iccc"] = "icd10",
         limit: int = 100,
     ) -> list[Code]:
         """Search by code or words. With no query: the children of `parent`, or the chapters."""

@@ -96,7 +96,7 @@ def delete(study_id: StudyId) -> None:
 def codes(
     words: Annotated[list[str] | None, typer.Argument(help="Words or a code to look for.")] = None,
     parent: Annotated[str, typer.Option(metavar="CODE", help="List what lies under it.")] = "",
-    system: Annotated[Literal["icd10", "icd9"], typer.Option()] = "icd10",
+    system: Annotated[Literal["icd10", "icd9", "icdo3", "seer", "iccc"], typer.Option()] = "icd10",
 ) -> None:
     """Search or browse diagnosis codes. With no words, list the chapters."""
     with client(dispatch=False) as gateway:
