@@ -18,11 +18,17 @@ _MATERIAL_FOR_A_TOTAL = 1.05
 _MATERIAL_FOR_AN_AREA = 1.25
 
 
+def row_noun(counts: Floats) -> str:
+    """What each of an array's counts is of, as a warning names it."""
+    return "area" if counts.size == len(counts) else "area-period"
+
+
 def areas_without_data(expected: Floats, modelled: bool) -> list[str]:
     """`modelled` is whether a full Bayes model predicts a risk for them."""
-    if not (areas := (expected == 0).sum()):
+    if not (empty := (expected == 0).sum()):
         return []
-    warning = f"No cases are expected in {counted(areas, 'area')}, whose relative risk is blank."
+    where = counted(empty, row_noun(expected))
+    warning = f"No cases are expected in {where}, whose relative risk is blank."
     if modelled:
         warning += " Any smoothed risk there is the model's prediction from other areas."
     return [warning]

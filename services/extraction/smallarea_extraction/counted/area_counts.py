@@ -1,17 +1,25 @@
-"""Reads a table of observed and expected counts by area."""
+"""Reads a table of observed and expected counts by area, or by area and period."""
 
+import itertools
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats
+from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import Rows, UserFile, read_table
 from smallarea_common.reading.checks import all_rows
+from smallarea_common.reading.header import is_number
 from smallarea_common.sexes import SEX_CODES
 
 LARGEST_COUNT = 1e9
 SMALLEST_COUNT = 1e-12
+_NO_CATEGORY = {"", ".", "na", "n/a", "#n/a", "nan", "<na>", "null"}
+"""Unlike a number, a category may well be called "none"."""
+_YEARS = re.compile(r"(\d{1,4})(?:\.0+)?(?:\s*[-–]\s*(\d{4}))?")
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,9 +27,18 @@ class AreaCounts:
     table: pd.DataFrame
     """The first columns of a map's results, blank where the file does not have them."""
     warnings: tuple[str, ...]
+    times: pd.DataFrame | None
+    """Each row's `period`, as its first year, and the `middle` of that, if there are several."""
+    covariates: pd.DataFrame
+    """A column of numbers or a categorical for each, blank where it is missing."""
 
 
-def read_area_counts(source: UserFile | pd.DataFrame) -> AreaCounts:
+def read_area_counts(
+    source: UserFile | pd.DataFrame,
+    covariates: Sequence[str] = (),
+    categorical: Collection[str] = (),
+) -> AreaCounts:
+    """Of the `covariates`, those in words are categories, and so are the `categorical`."""
     table = read_table(source, expect=["area_id", "observed", "expected"])
     area = table.require("the area", "area_id")
     observed = table.require("the observed count", "observed")
@@ -51,13 +68,60 @@ def read_area_counts(source: UserFile | pd.DataFrame) -> AreaCounts:
         counts["genders"] = pd.array(genders, dtype="Int64")
     if (column := table.find("population")) is not None:
         counts["population"] = rows.numbers(column, blank_ok=True, counts=True)
-    if (again := counts.duplicated(["investigation", "genders", "area_id"]).to_numpy()).any():
+    naming, times = counts[["investigation", "genders", "area_id"]], None
+    if (column := table.find("period")) is not None and naming.duplicated().any():
+        times = _periods(rows, column)
+        naming = naming.assign(period=times["period"])
+    if (again := naming.duplicated().to_numpy()).any():
+        rows_each = "one row" if times is None else "one row a period"
         why = (
-            "is in an earlier row too. Give each area one row, or tell its rows apart with a "
-            "column called investigation or genders"
+            f"is in an earlier row too. Give each area {rows_each}, or tell its rows apart with a "
+            "column called investigation, genders or period"
         )
         raise rows.errors(again, area, why)
-    return AreaCounts(counts, tuple(table.warnings))
+
+    values = {}
+    for name in covariates:
+        column = table.require("a covariate", name)
+        if column == observed:
+            raise SmallAreaError(f"{quote(name)} is what the model explains, so is no covariate.")
+        values[name] = _covariate(rows, column, name in categorical)
+    return AreaCounts(counts, tuple(table.warnings), times, pd.DataFrame(values, ids.index))
+
+
+def _periods(rows: Rows, column: int) -> pd.DataFrame:
+    spans, codes = rows.parsed(column, _span)
+    ordered = sorted(set(spans))
+    for (first, last), later in itertools.pairwise(ordered):
+        if later[0] <= last:
+            at_fault = np.array([span == later for span in spans])[codes]
+            raise rows.errors(at_fault, column, f"overlaps the period that starts in {first}")
+    first, last = np.array(spans)[codes].T
+    return pd.DataFrame({"period": first, "middle": (first + last + 1) / 2})
+
+
+def _span(text: str) -> tuple[int, int]:
+    """A period's first and last years."""
+    if (found := _YEARS.fullmatch(text)) and 0 <= int(found[2] or found[1]) - int(found[1]) < 200:
+        return int(found[1]), int(found[2] or found[1])
+    raise ValueError("must be a year, such as 2011, or a span of years, such as 2011-2015")
+
+
+def _covariate(rows: Rows, column: int, categorical: bool) -> "Floats | pd.Categorical":
+    texts, codes = rows.distinct(column)
+    labels = [text for text in texts if text.casefold() not in _NO_CATEGORY]
+    # A slip in a column of numbers must be refused, and not make categories of them all.
+    if not categorical and any(map(is_number, labels)):
+        return rows.numbers(column, blank_ok=True)
+    place = {label: number for number, label in enumerate(sorted(labels, key=_natural_order))}
+    places = np.array([place.get(text, -1) for text in texts])
+    return pd.Categorical.from_codes(places[codes], pd.Index(list(place), dtype="str"))
+
+
+def _natural_order(label: str) -> tuple[list[str], str]:
+    """Alphabetical, but with 2 before 10."""
+    parts = re.split(r"(\d+)", label.casefold())
+    return [part.zfill(30) if part.isdigit() else part for part in parts], label
 
 
 def _counts(rows: Rows, column: int, values: Floats) -> Floats:

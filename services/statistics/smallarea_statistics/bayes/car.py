@@ -4,6 +4,7 @@ R is the map's graph Laplacian, scaled in each connected component so that the g
 the prior variances is 1/τᵤ when u sums to zero there. An island has R = 1 and no constraint.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from smallarea_statistics.neighbours import Neighbours
 
 _RIDGE = 1e-4
 """Makes R invertible in a component with no data, changing its variances by less than this."""
+_LEAST_WEIGHT = 1e-9
+"""Does the same for weights that may vanish anywhere."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,16 @@ class SpatialPosterior:
     link_covariance: Floats
     log_volume: float
     """½·log(det C / det of the prior's covariance), but for a constant."""
+
+
+@dataclass(frozen=True)
+class SpatialCovariance:
+    """C = (R + diag(w))⁻¹ conditioned on the sums being zero, kept to be multiplied by."""
+
+    times: Callable[[Floats], Floats]
+    variance: Floats
+    log_determinant: float
+    """Of C⁻¹, but for a constant."""
 
 
 class IntrinsicCar:
@@ -60,14 +73,10 @@ class IntrinsicCar:
         """The posterior of u under Gaussian sites exp(b·u − w·u²/2)."""
         factor = self._factor
         factor.factorise(precision * self._diagonal + weights, precision * self._links)
-        # Components do not touch, so one solution serves all their constraints.
-        response = factor.solve(np.ones(weights.size))
-        sum_variance = np.bincount(self._component, response)
-        gain = response * (self._constrained / sum_variance)[self._component]
+        response, gain, log_determinant = self._constrain(factor)
         mean = factor.solve(shifts)
         # Where the rows of R sum to zero, the solution for w is all ones.
         fall = np.where(self._rows_sum_to_zero, 1, weights * response)
-        log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
         variance, covariance = factor.invert()
         first, second = self.neighbours.first, self.neighbours.second
         return SpatialPosterior(
@@ -77,6 +86,28 @@ class IntrinsicCar:
             link_covariance=covariance - gain[first] * response[second],
             log_volume=float(self.rank * np.log(precision) - log_determinant) / 2,
         )
+
+    def covariance(self, weights: Floats) -> SpatialCovariance:
+        """Of u at a precision of 1. Each has a factor of its own, so threads may share the map."""
+        factor = Factor(self._factor.elimination)
+        factor.factorise(self._diagonal + weights + _LEAST_WEIGHT, self._links)
+        response, gain, log_determinant = self._constrain(factor)
+
+        def times(right: Floats) -> Floats:
+            free = factor.solve(right)
+            return free - gain * self._total(free)
+
+        variance = factor.copy().invert()[0] - gain * response
+        return SpatialCovariance(times, variance, log_determinant)
+
+    def _constrain(self, factor: Factor) -> tuple[Floats, Floats, float]:
+        """Each u's covariance with its component's sum, its slope on that sum, and log det C⁻¹."""
+        # Components do not touch, so one solution serves all their constraints.
+        response = factor.solve(np.ones(self.neighbours.size))
+        sum_variance = np.bincount(self._component, response)
+        gain = response * (self._constrained / sum_variance)[self._component]
+        log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
+        return response, gain, log_determinant
 
     def _total(self, values: Floats) -> Floats:
         """For each area, the sum over its component."""

@@ -25,6 +25,11 @@ class Factor:
         self.values[self.elimination.links] = links
         _factorise(self.elimination.pattern, self.values)
 
+    def copy(self) -> "Factor":
+        twin = Factor(self.elimination)
+        twin.values[:] = self.values
+        return twin
+
     def log_determinant(self) -> float:
         return float(np.log(self.values[self.elimination.diagonal]).sum())
 

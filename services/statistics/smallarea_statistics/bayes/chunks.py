@@ -9,9 +9,13 @@ FEWEST_AREAS = 5000
 _MOST_THREADS = 8
 
 
+def threads_for(areas: int) -> int:
+    return max(min(areas // FEWEST_AREAS, os.cpu_count() or 1, _MOST_THREADS), 1)
+
+
 def in_chunks(areas: int, work: Callable[[int, int], None]) -> None:
     """`work` takes the first area of a chunk and one past its last, and must release the GIL."""
-    threads = min(areas // FEWEST_AREAS, os.cpu_count() or 1, _MOST_THREADS)
+    threads = threads_for(areas)
     if threads < 2:
         work(0, areas)
         return

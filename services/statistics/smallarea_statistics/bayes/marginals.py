@@ -20,8 +20,8 @@ def log_risks(
     slope = conditional.level_slope
     with_level = slope * conditional.level_variance
     # Third moments per cube of covariance.
-    bend = exact.third_moment / _cube(conditional.variance)
-    on_level = bend * _cube(with_level)
+    bend = exact.third_moment / cube(conditional.variance)
+    on_level = bend * cube(with_level)
     from_others = on_level.sum() - on_level
 
     near = np.zeros((2, slope.size))
@@ -31,11 +31,11 @@ def log_risks(
         for own, other in ((links.first, links.second), (links.second, links.first)):
             for row, own_slope in enumerate((slope, slope - 1)):
                 through_level = own_slope[own] * with_level[other]
-                extra = _cube(through_level + given_level) - _cube(through_level)
+                extra = cube(through_level + given_level) - cube(through_level)
                 near[row] += np.bincount(own, bend[other] * extra, slope.size)
     return (
-        _log_risk(expected, conditional, exact, from_others * _cube(slope), near[0]),
-        _log_residual_risk(expected, conditional, exact, from_others * _cube(slope - 1) + near[1]),
+        _log_risk(expected, conditional, exact, from_others * cube(slope), near[0]),
+        _log_residual_risk(expected, conditional, exact, from_others * cube(slope - 1) + near[1]),
     )
 
 
@@ -47,12 +47,12 @@ def _log_risk(
     The level's skewness is about −1/√(all cases), so it matters only for a rare disease. The two
     corrections in it make the result that of a gamma posterior when all areas share one risk.
     """
-    sd = np.sqrt(exact.variance)
-    level_skewness = np.clip(far / _cube(sd), -1, 0)
+    sd, cavity = np.sqrt(exact.variance), conditional.cavity_variance
+    level_skewness = np.clip(far / cube(sd), -1, 0)
     spread = np.log1p(exact.risk_variance / exact.risk**2) / (1 - level_skewness * sd / 2)
     widened = exact.variance * (1 + level_skewness**2 / 4)
-    skewness = level_skewness + near / _cube(sd)
-    return _shaped(expected, conditional, exact, exact.mean, widened, skewness)._replace(
+    skewness = level_skewness + near / cube(sd)
+    return shaped(expected, cavity, exact, exact.mean, widened, skewness)._replace(
         risk_variance=exact.risk**2 * np.expm1(spread)
     )
 
@@ -66,24 +66,25 @@ def _log_residual_risk(
     mean = follows * exact.mean + level_on_own * conditional.mean - conditional.level_mean
     level_left = conditional.level_variance - level_on_own**2 * conditional.variance
     variance = np.maximum(follows**2 * exact.variance + level_left, 1e-12 * exact.variance)
-    skewness = (exact.third_moment * _cube(follows) + from_others) / _cube(np.sqrt(variance))
-    skewness -= exact.third_moment / _cube(np.sqrt(exact.variance))
+    skewness = (exact.third_moment * cube(follows) + from_others) / cube(np.sqrt(variance))
+    skewness -= exact.third_moment / cube(np.sqrt(exact.variance))
 
     # What the higher cumulants of η add to log E[exp(η)] shrinks as the third does.
     higher = np.log(exact.risk) - exact.mean - exact.variance / 2
-    return _shaped(expected, conditional, exact, mean, variance, skewness)._replace(
-        risk=np.exp(mean + variance / 2 + _cube(follows) * higher)
+    cavity = conditional.cavity_variance
+    return shaped(expected, cavity, exact, mean, variance, skewness)._replace(
+        risk=np.exp(mean + variance / 2 + cube(follows) * higher)
     )
 
 
-def _cube(values: Floats) -> Floats:
+def cube(values: Floats) -> Floats:
     """Many times faster than a power."""
     return values * values * values
 
 
-def _shaped(
+def shaped(
     expected: Floats,
-    conditional: Conditional,
+    cavity_variance: Floats,
     exact: Tilted,
     mean: Floats,
     variance: Floats,
@@ -91,7 +92,7 @@ def _shaped(
 ) -> Component:
     """The shape of `exact`, moved and stretched to the given mean and variance."""
     rate = expected * np.exp(exact.mode)
-    curvature = rate + 1 / conditional.cavity_variance
+    curvature = rate + 1 / cavity_variance
     unit = 1 / np.sqrt(curvature)
     stretch = np.sqrt(variance / exact.variance)
     return Component(

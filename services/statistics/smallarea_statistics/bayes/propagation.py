@@ -18,7 +18,7 @@ from smallarea_statistics.bayes.car import IntrinsicCar, SpatialPosterior
 from smallarea_statistics.bayes.tilted import tilt
 
 MOST_SWEEPS = 200
-_WIDEST_CAVITY = 1e4
+WIDEST_CAVITY = 1e4
 
 
 class NotConvergedError(SmallAreaError):
@@ -116,7 +116,7 @@ class Propagation:
         variance = u.variance + slope**2 * level_variance
 
         # Take each area's own site away, and put its v back.
-        others = np.maximum(1 - weight * variance, variance / _WIDEST_CAVITY)
+        others = np.maximum(1 - weight * variance, variance / WIDEST_CAVITY)
         cavity_mean = mean + variance * (weight * mean - shift) / others
         cavity_variance = variance / others + v_variance
         exact = tilt(self.observed, self.expected, cavity_mean, cavity_variance)

@@ -11,10 +11,15 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from smallarea_common.arrays import Floats, Texts
-from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, no_progress, part_of
 from smallarea_common.study.options import Priors, Smoothing
 from smallarea_statistics.bayes.car import IntrinsicCar
+from smallarea_statistics.bayes.checks import (
+    FEW_CASES,
+    checked_counts,
+    island_warnings,
+    unstable_warnings,
+)
 from smallarea_statistics.bayes.lattice import Lattice, explore
 from smallarea_statistics.bayes.marginals import log_risks
 from smallarea_statistics.bayes.mixture import Marginals, Mixture
@@ -25,8 +30,6 @@ from smallarea_statistics.bayes.summary import Criteria, Summary, describe_preci
 from smallarea_statistics.bayes.tilted import tilt
 from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.overruled import overruled_areas, overruled_parts
-
-FEW_CASES = 20
 
 
 @dataclass(frozen=True)
@@ -59,40 +62,19 @@ def fit(
     area_ids: Texts | None = None,
 ) -> Fit:
     """Smooth one sex. HET needs `neighbours` only for Moran's I. Warnings name `area_ids`."""
-    observed, expected = np.array(observed, np.float64), np.array(expected, np.float64)
-    if not all(
-        np.isfinite(counts).all() and (counts >= 0).all() for counts in (observed, expected)
-    ):
-        raise SmallAreaError("Observed and expected counts must be numbers of 0 or more.")
-    has_data = expected > 0
-    warnings = []
-    if ignored := (observed[~has_data] > 0).sum():
-        warnings.append(
-            f"The smoothing leaves out the cases of {counted(ignored, 'area')} with none expected."
-        )
-        observed[~has_data] = 0
-    if not observed.any() or has_data.sum() < 2:
-        lack = "only one area has expected cases" if observed.any() else "there are no cases"
-        warnings.append(f"The {model.upper()} results are blank because {lack}.")
+    observed, expected, usable, warnings = checked_counts(observed, expected, model)
+    if not usable:
         blank = {name: np.full(observed.size, np.nan) for name in (*COLUMNS, "posterior_sd")}
         return Fit(**blank, summary=Summary(), warnings=tuple(warnings))
-    if observed.sum() < FEW_CASES:
-        warnings.append(
-            f"With only {counted(observed.sum(), 'case')} in all, the smoothed risks depend "
-            "heavily on the prior and their limits are approximate."
-        )
 
+    has_data = expected > 0
     progress(0, f"Fitting {model.upper()}")
     car = None
     if model != "het":
         if neighbours is None or neighbours.size != observed.size:
             raise ValueError(f"{model.upper()} needs the neighbours of the same areas.")
         car = IntrinsicCar(neighbours, has_data)
-        if islands := (neighbours.counts == 0).sum():
-            warnings.append(
-                f"{counted(islands, 'area has', 'areas have')} no neighbour, and so "
-                f"{'is' if islands == 1 else 'are'} smoothed towards the overall level alone."
-            )
+        warnings += island_warnings(neighbours)
     sweeps = itertools.count(1)
 
     def on_sweep() -> None:
@@ -116,11 +98,7 @@ def fit(
         overruled += overruled_parts(observed, expected, risk.mean, parts, model.upper(), area_ids)
     # Single areas are named only where no wider cause has been.
     warnings += overruled or overruled_areas(observed, expected, risk.mean, model.upper(), area_ids)
-    if unstable := np.isnan(risk.mean + residual.mean).sum():
-        warnings.append(
-            f"The smoothed or residual risk is blank in {counted(unstable, 'area')}, where the "
-            "data say too little to give a mean. The limits and probabilities stand."
-        )
+    warnings += unstable_warnings(risk.mean, residual.mean)
     if neighbours is not None:
         figures |= morans_i(observed, np.where(has_data, risk.mean, 0) * expected, neighbours)
     return Fit(
@@ -164,8 +142,9 @@ def _integrate(
     for number, (index, weight) in enumerate(weights.items()):
         progress(0.5 * number / len(weights), "Averaging over the precisions")
         conditional = lattice.points[index].conditional
-        exact = tilt(observed, expected, conditional.cavity_mean, conditional.cavity_variance)
+        cavity = conditional.cavity_mean, conditional.cavity_variance
+        exact = tilt(observed, expected, *cavity)
         risk[number], residual[number] = log_risks(expected, conditional, exact, links)
-        criteria.add(weight, conditional, exact)
+        criteria.add(weight, cavity, exact)
     progress(0.5, "Finding the limits")
     return risk.marginals(), residual.marginals(), criteria.figures()

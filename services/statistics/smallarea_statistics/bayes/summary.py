@@ -10,7 +10,6 @@ from scipy.special import gammaln, xlogy
 from smallarea_common.arrays import Floats
 from smallarea_statistics.bayes.lattice import Lattice
 from smallarea_statistics.bayes.precisions import Precisions
-from smallarea_statistics.bayes.propagation import Conditional
 from smallarea_statistics.bayes.tilted import Tilted, tilt
 from smallarea_statistics.neighbours import Neighbours
 
@@ -85,11 +84,11 @@ class Criteria:
         self._means = np.zeros((3, observed.size))
         self._log_density = np.full(observed.size, -np.inf)
 
-    def add(self, weight: float, conditional: Conditional, exact: Tilted) -> None:
+    def add(self, weight: float, cavity: tuple[Floats, Floats], exact: Tilted) -> None:
+        """`cavity` is its mean and variance."""
         square = exact.log_likelihood_variance + exact.log_likelihood**2
         self._means += weight * np.array([exact.mean, exact.log_likelihood, square])
         # The posterior mean of a likelihood has its square on top: that of twice the counts.
-        cavity = conditional.cavity_mean, conditional.cavity_variance
         twice = tilt(2 * self._observed, 2 * self._expected, *cavity)
         self._log_density = np.logaddexp(
             self._log_density, math.log(weight) + twice.log_mass - exact.log_mass
