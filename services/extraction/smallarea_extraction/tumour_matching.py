@@ -187,8 +187,8 @@ def _statements(selections: Mapping[str, Tumours], lacking: set[str]) -> Iterato
     children = [one.group for one in usual if one.group and one.group.scheme == "iccc"]
     if len(children) < len(usual):
         yield (
-            "Where an ICD-O-3 code names no behaviour, only malignant tumours (/3) were counted, "
-            "and, as in SEER's statistics, in situ tumours of the bladder (/2) count as malignant."
+            "Unless an outcome's codes name a behaviour, only malignant tumours (/3) were counted. "
+            "As in SEER's statistics, in situ tumours of the bladder (/2) count as malignant."
         )
     if children:
         yield (

@@ -57,7 +57,7 @@ def registry_columns(table: Table, spec: object = None) -> dict[str, str]:
         declared = "icdo3" in systems or bool(not systems and {"morphology", "behaviour"} & {*said})
         if not declared and (systems or "code" in said):
             return {}
-        said |= {role.casefold(): () for role in getattr(spec, "absent", ())}
+        said |= {role.casefold(): () for role in spec.absent}
     elif spec is not None:
         return {}
     taken = [name for names in said.values() for name in names]
@@ -86,7 +86,7 @@ def naaccr_sexes(source: Source) -> Derived | None:
         texts, codes = rows.distinct(place)
         return ["9" if _OTHER_SEXES.fullmatch(text) else text for text in texts], codes
 
-    return Derived("sex", source.table.names[place], derive)
+    return Derived("sex", f"{source.table.names[place]} in NAACCR codes", derive)
 
 
 def _key(name: str) -> str:

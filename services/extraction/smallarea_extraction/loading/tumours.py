@@ -62,7 +62,7 @@ def tumour_codes(source: Source) -> Derived | None:
         raise notes.refusal("its coding changes to or from ICD-O-3, so it needs a column of years.")
     reader = _Reader(spec.coding, places, source.sample)
     reader.check(source)
-    return Derived("code", source.table.names[columns.codes[0]], reader.read)
+    return Derived("code", f"{source.table.names[columns.codes[0]]} in ICD-O-3", reader.read)
 
 
 class _Reader:
@@ -71,7 +71,10 @@ class _Reader:
     ) -> None:
         """`places` are of the site, morphology, behaviour and, if the coding changes, year."""
         self._coding, self._places = coding, places
-        self._sample = [cells for cells in self._cells(sample)[0] if self._is_icdo(cells)]
+        self._present = [place for place in places if place is not None]
+        found = map(self._filled, sample.combinations(self._present)[0])
+        self._sample = list(filter(self._is_icdo, found))
+        self._label = lru_cache(1 << 17)(self._new_label)
         # 50.0 is C50.0, but among such numbers as 341.0 it is C05.0 as a spreadsheet leaves it.
         self._floats = any(re.fullmatch(r"\d{3}[.,]0+", cells[0]) for cells in self._sample)
 
@@ -91,17 +94,13 @@ class _Reader:
             )
 
     def read(self, rows: Rows) -> tuple[list[str], Ints]:
-        found, codes = self._cells(rows)
-        return [self._label(cells) for cells in found], codes
+        found, codes = rows.combinations(self._present)
+        return list(map(self._label, found)), codes
 
-    def _cells(self, rows: Rows) -> tuple[list[list[str]], Ints]:
-        found, codes = rows.combinations([at for at in self._places if at is not None])
-        absent = [k for k, place in enumerate(self._places) if place is None]
-        filled = [list(cells) for cells in found]
-        for cells in filled:
-            for k in absent:
-                cells.insert(k, "")
-        return filled, codes
+    def _filled(self, present: tuple[str, ...]) -> list[str]:
+        """With a blank for each column that the table lacks."""
+        cells = iter(present)
+        return ["" if place is None else next(cells) for place in self._places]
 
     def _is_icdo(self, cells: list[str]) -> bool:
         if self._places[-1] is None:
@@ -110,7 +109,8 @@ class _Reader:
             return _morphology(cells[1])[0].isdecimal()
         return any(one.system == "icdo3" and one.covers(year) for one in self._coding)
 
-    def _label(self, cells: list[str]) -> str:
+    def _new_label(self, present: tuple[str, ...]) -> str:
+        cells = self._filled(present)
         if not self._is_icdo(cells) or (site := _site(cells[0], self._floats)) is None:
             return cells[0]
         morphology, attached = _morphology(cells[1])
