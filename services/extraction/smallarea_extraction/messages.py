@@ -1,6 +1,7 @@
 """Tables and questions, to and from their gRPC messages."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from smallarea_common.dataset.definition import Coding
@@ -8,21 +9,26 @@ from smallarea_common.errors import unknown
 from smallarea_common.store import Store
 from smallarea_common.study.basis import Doubt, Statement
 from smallarea_common.study.definition import Investigation
+from smallarea_common.study.options import StudyOptions
 from smallarea_common.v1 import common_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire, to_wire
 from smallarea_extraction.counting.question import Question, Selection
 from smallarea_extraction.hierarchy import Level
-from smallarea_extraction.tables import CountTable, Covariate
+from smallarea_extraction.tables import Choice, CountTable, Covariate
 
 
 def read_levels(store: Store, geography: common_pb2.Geography) -> list[Level]:
     levels = []
     for position, level in enumerate(geography.levels):
         columns = ["area_id", *(f"ancestor_{k}" for k in range(position))]
-        levels.append(
-            Level.from_frame(level.name, position, store.read_frame(level.areas_key, columns))
-        )
+        areas = store.read_frame(level.areas_key, columns)
+        more = {
+            name: partial(store.read_frame, key)
+            for name in ("crosswalk", "postcode_areas", "boundaries")
+            if (key := getattr(level, f"{name}_key"))
+        }
+        levels.append(Level.from_frame(level.name, position, areas, **more))
     return levels
 
 
@@ -49,22 +55,36 @@ def read_questions(store: Store, question: wire.Question) -> list[Question]:
         for selection in (question.study_area, question.comparison_area)
     )
     tables, questions = question.tables, []
+    options, rates = from_wire(question.options, StudyOptions), None
+    if question.comparison_rates:
+        rates = _table(store, "table of rates", question.comparison_rates, list(tables.rates))
     for message in question.investigations:
         investigation = from_wire(message, Investigation)
         cases = _table(store, "case table", investigation.cases, list(tables.cases))
         population = _table(store, "population", cases.population, list(tables.population))
-        names = investigation.covariates + investigation.additionals
+        names = investigation.covariates + investigation.additionals + (options.regression or ())
         known = [*population.strata, *(covariate.name for covariate in tables.covariates)]
         for name in names:
             if name.casefold() not in map(str.casefold, known):
                 raise unknown("covariate", name, known)
+        names += rates.strata if rates else ()
         covariates = [
             Covariate(c.name, store.path(c.key), c.level, c.continuous, c.quantiles, tuple(c.years))
             for c in tables.covariates
             if c.name.casefold() in map(str.casefold, names)
         ]
         questions.append(
-            Question(investigation, levels, study, comparison, cases, population, covariates)
+            Question(
+                investigation,
+                levels,
+                study,
+                comparison,
+                cases,
+                population,
+                covariates,
+                options,
+                rates,
+            )
         )
     return questions
 
@@ -96,7 +116,10 @@ def _table(store: Store, what: str, name: str, tables: list[wire.CountTable]) ->
         theme=table.theme,
         coding=tuple(from_wire(coding, Coding) for coding in table.coding),
         pooled=table.pooled,
+        given_years=tuple(table.given_years),
+        holds_expected=table.holds_expected,
         left_out=store.path(table.left_out_key) if table.left_out_key else None,
         doubts=tuple(from_wire(doubt, Doubt) for doubt in table.doubts),
         statements=tuple(from_wire(one, Statement) for one in table.statements),
+        choices=tuple(Choice(one.column, tuple(one.values)) for one in table.choices),
     )

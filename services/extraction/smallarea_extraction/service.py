@@ -18,7 +18,7 @@ from smallarea_common.results import of_counting
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study.basis import Conclusion, Doubt
-from smallarea_common.v1 import common_pb2
+from smallarea_common.v1 import common_pb2, drafting_pb2
 from smallarea_common.v1 import extraction_pb2 as wire
 from smallarea_common.wire import from_wire, to_wire
 from smallarea_extraction import messages
@@ -53,17 +53,28 @@ class Service:
     ) -> wire.LoadTablesResponse:
         """If `problems` gathers them, the reply holds the tables that had none."""
         from smallarea_extraction.loading.dataset import load_tables
+        from smallarea_extraction.stand_in_levels import stand_in_levels
 
         store, out = self._store, request.out
+        problems = problems or Problems(gather=request.gather)
+        population = [from_wire(spec, PopulationSpec) for spec in request.population]
+        cases = [from_wire(spec, CaseSpec) for spec in request.cases]
+        covariates = [from_wire(spec, CovariateSpec) for spec in request.covariates]
+        files = store.user_files(request.files)
+        if request.unread_levels:
+            specs = (*population, *cases, *covariates)
+            levels = stand_in_levels(request.unread_levels, specs, files)
+        else:
+            levels = messages.read_levels(store, request.geography)
         with store.scratch() as folder:
             load = load_tables(
-                [from_wire(spec, PopulationSpec) for spec in request.population],
-                [from_wire(spec, CaseSpec) for spec in request.cases],
-                [from_wire(spec, CovariateSpec) for spec in request.covariates],
-                messages.read_levels(store, request.geography),
-                store.user_files(request.files),
+                population,
+                cases,
+                covariates,
+                levels,
+                files,
                 Path(folder),
-                problems or Problems(),
+                problems,
                 progress,
             )
             tables = wire.Tables(
@@ -75,7 +86,15 @@ class Service:
             tables=tables,
             warnings=_capped(load.warnings),
             quality=[wire.Finding(**asdict(finding)) for finding in load.quality[:_MOST_NOTES]],
+            problems=problems.messages[:_MOST_NOTES],
         )
+
+    def draft_dataset(
+        self, request: drafting_pb2.DraftDatasetRequest, progress: Progress
+    ) -> drafting_pb2.DraftDatasetResponse:
+        from smallarea_extraction.drafting.messages import drafted
+
+        return drafted(self._store, request, progress)
 
     def count_cases(
         self, request: wire.CountCasesRequest, progress: Progress
@@ -90,7 +109,9 @@ class Service:
             share = part_of(progress, number / len(questions), (number + 1) / len(questions))
             with self._answering(question) as database:
                 found = count_cases(database, question, conclusion, share)
-            response.counts_keys.append(key := f"{request.out}/counts-{number}.nc")
+            response.counts_keys.append(
+                key := f"{request.out}/counts-{number}{found.counts.suffix}"
+            )
             with self._store.writing(key) as file:
                 found.counts.save(file)
             for name, parts in frames.items():

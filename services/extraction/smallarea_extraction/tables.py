@@ -1,9 +1,11 @@
 """Loaded tables, and the Parquet files that hold them.
 
 A table of counts has `area` (a row of its level), `year`, `sex`, `age` (a position among its age
-groups), `stratum_k`, `code_k` and `count`, in order of year. A covariate has `area`, `year`,
-`category` and, if it is continuous, `value`. Strata, codes and categories are positions in the
-lists of `Labels`, which travel in the file's metadata.
+groups), `stratum_k`, `code_k` and `count`, in order of year. Cases that a crosswalk was applied
+to also have `shared`, which is true in the parts of a row that it split. A covariate has `area`,
+`year`, `category` and, if it is continuous, `value`. Strata, codes and categories are positions in
+the lists of `Labels`, which travel in the file's metadata. The columns that a table of cases keeps
+are stored as further strata, after those that it shares with its population.
 
 Beside a table of counts is a file of the rows that its load left out: `fate`, `area` (-1 if the id
 matched none), `area_id` (that id), `year` and `count`; and for cases `sex`, `age_lower`,
@@ -41,6 +43,14 @@ class Labels:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A stratum or a kept column, with the values that it holds."""
+
+    column: str
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class CountTable:
     """Cases or people. The wire message of the same name explains the fields."""
 
@@ -63,6 +73,9 @@ class CountTable:
     left_out: Path | None = None
     doubts: tuple[Doubt, ...] = ()
     statements: tuple[Statement, ...] = ()
+    given_years: tuple[int, ...] = ()
+    holds_expected: bool = False
+    choices: tuple[Choice, ...] = ()
 
     def system_in(self, year: int) -> str | None:
         """None where the year holds codes of both systems, or the table has no codes."""

@@ -26,3 +26,4 @@ from .prepare.zones import centres_at as centres_at
 from .prepare.zones import mask_at as mask_at
 from .prepare.zones import zones_at as zones_at
 from .service import Service as Service
+from .survey import survey_boundaries as survey_boundaries

@@ -12,7 +12,7 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study.areas import AreaChoice
-from smallarea_common.v1 import common_pb2
+from smallarea_common.v1 import common_pb2, drafting_pb2
 from smallarea_common.v1 import geography_pb2 as pb
 from smallarea_common.wire import as_dict
 
@@ -43,13 +43,13 @@ class Service:
         from smallarea_geography.geography import build_geography
         from smallarea_geography.postcodes import read_postcodes
 
-        problems = problems or Problems()
+        problems = problems or Problems(gather=request.gather)
         spec = validated(GeographySpec, as_dict(request.spec), "The geography")
         files = self._store.user_files(request.files)
         built = build_geography(spec.levels, files, part_of(progress, 0, 0.9), problems)
         geography = common_pb2.Geography(name=spec.name)
         if built is None:
-            return pb.LoadGeographyResponse(geography=geography)
+            return pb.LoadGeographyResponse(geography=geography, problems=problems.messages)
         geography.map_crs, geography.has_grid = built.map_crs.to_wkt(), built.has_grid
         warnings = list(built.warnings)
 
@@ -63,7 +63,27 @@ class Service:
         for place, level in enumerate(built.levels):
             progress(0.95, f"Storing {level.name}")
             geography.levels.append(write_level(self._store, f"{request.out}/level_{place}", level))
-        return pb.LoadGeographyResponse(geography=geography, warnings=warnings[:_MOST_WARNINGS])
+        return pb.LoadGeographyResponse(
+            geography=geography, warnings=warnings[:_MOST_WARNINGS], problems=problems.messages
+        )
+
+    def survey_boundaries(
+        self, request: drafting_pb2.SurveyBoundariesRequest, progress: Progress
+    ) -> drafting_pb2.SurveyBoundariesResponse:
+        from smallarea_geography.survey import survey_boundaries
+
+        found = survey_boundaries(self._store.user_files(request.files), progress)
+        survey = drafting_pb2.BoundarySurvey(tables=found.tables, unused=found.unused)
+        for number, one in enumerate(found.boundaries):
+            key = f"{request.out}/attributes-{number}.parquet"
+            survey.boundaries.add(
+                file=one.file,
+                layer=one.layer,
+                has_crs=one.has_crs,
+                attributes_key=self._store.write_frame(key, one.attributes),
+                within=[vars(nesting) for nesting in one.within],
+            )
+        return drafting_pb2.SurveyBoundariesResponse(survey=survey)
 
     def make_atlas(self, request: pb.MakeAtlasRequest, progress: Progress) -> pb.MakeAtlasResponse:
         from smallarea_geography.atlas.artifacts import write_atlas

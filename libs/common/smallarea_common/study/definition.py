@@ -1,27 +1,17 @@
 """A study, as users write it and as the gateway stores it."""
 
-from typing import Annotated, Self
+from typing import Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
+from smallarea_common.dataset.files import Condition, as_conditions
 from smallarea_common.errors import quote
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
 from smallarea_common.sexes import Sex
 from smallarea_common.study.areas import AreaChoice
-from smallarea_common.study.options import Age, StudyOptions
+from smallarea_common.study.options import Ages, StudyOptions, Years
 from smallarea_common.study.types import STUDY_TYPES, StudyType, TypeName
-
-
-def _in_order(span: tuple[int, int]) -> tuple[int, int]:
-    if span[0] > span[1]:
-        raise ValueError(f"{span[0]} comes after {span[1]}: write [first, last]")
-    return span
-
-
-Year = Annotated[int, Field(ge=1000, le=9999)]
-Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
-Ages = Annotated[tuple[Age, Age], AfterValidator(_in_order)]
 
 
 class Investigation(Model):
@@ -48,6 +38,20 @@ class Investigation(Model):
     additionals: tuple[Name, ...] = Field(
         default=(), max_length=20, description="Up to 20 that are only copied to the extract."
     )
+    where: tuple[Condition, ...] = Field(
+        default=(),
+        max_length=16,
+        description='Values of strata or kept columns, as in `{ race: "black", stage: [3, 4] }`.',
+    )
+
+    @field_validator(
+        "where",
+        mode="before",
+        json_schema_input_type=dict[str, str | float | list[str | float]] | list[Condition],
+    )
+    @classmethod
+    def _as_conditions(cls, given: Any) -> Any:
+        return as_conditions(given)
 
 
 class _Question(Model):
@@ -71,6 +75,9 @@ class _Question(Model):
     )
     diseasepop: Name | None = Field(
         default=None, description="A DMAP file, for a filter or a scan with no geography."
+    )
+    comparison_rates: Name | None = Field(
+        default=None, description="A table of outside rates, in place of `comparison_area`."
     )
 
 
@@ -96,11 +103,13 @@ class Study(StudyOptions, _Question):
             if not self.kind.takes_records:
                 able = (name for name, kind in STUDY_TYPES.items() if kind.takes_records)
                 raise ValueError(f"only a {' or a '.join(able)} can read diseasepop")
-            for name in (*from_dataset, "comparison_area", "dataset_version"):
+            for name in (*from_dataset, "comparison_area", "comparison_rates", "dataset_version"):
                 if getattr(self, name):
                     raise ValueError(f"a study of a diseasepop file takes no {name}")
         elif missing := [name for name in from_dataset if not getattr(self, name)]:
             raise FieldError(f"the study needs {' and '.join(missing)}", missing[0])
+        if self.comparison_area and self.comparison_rates:
+            raise FieldError("give either comparison_area or comparison_rates", "comparison_rates")
         names = [investigation.name.casefold() for investigation in self.investigations]
         for number, name in enumerate(names):
             if name in names[:number]:

@@ -7,6 +7,7 @@ are made from these declarations.
 from typing import Annotated, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     SerializationInfo,
@@ -28,6 +29,17 @@ MOST_SIMULATIONS = 999_999
 Age = Annotated[int, Field(ge=0, le=OLDEST)]
 Simulations = Annotated[int, Field(ge=1, le=MOST_SIMULATIONS)]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"{span[0]} comes after {span[1]}: write [first, last]")
+    return span
+
+
+Year = Annotated[int, Field(ge=1000, le=9999)]
+Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
+Ages = Annotated[tuple[Age, Age], AfterValidator(_in_order)]
 
 
 def _numbered(given: object) -> object:
@@ -85,6 +97,24 @@ class Rates(Model):
     def _one_standard(self) -> Self:
         if bool(self.standard) == bool(self.weights):
             raise ValueError("give either a standard or your own weights")
+        return self
+
+
+class Periods(Model):
+    """Periods are counted from the investigation's first year, so the last may be shorter."""
+
+    years: int = Field(default=1, ge=1, le=100, description="The length of each.")
+    reference_years: Years | None = Field(
+        default=None, description="Whose rates hold for every period. Default: all the years."
+    )
+    standardise_each: bool = Field(
+        default=False, description="Give each period the comparison area's rates of that period."
+    )
+
+    @model_validator(mode="after")
+    def _one_set_of_rates(self) -> Self:
+        if self.reference_years and self.standardise_each:
+            raise ValueError("give either reference_years or standardise_each")
         return self
 
 
@@ -160,6 +190,19 @@ class StudyOptions(Model):
         description="With `bym2` and periods, how areas may depart from the overall trend: `1` "
         "freely, `2` smoothly in time, `3` like their neighbours, `4` both (the default), or "
         '`"none"`.',
+    )
+    periods: Periods | None = Field(
+        default=None,
+        title="Periods",
+        description="`{ years: 1 }` gives results for each year, against rates pooled over all the "
+        "years or over `reference_years: [first, last]`. With `standardise_each: true`, each "
+        "period has its own rates.",
+    )
+    regression: tuple[Name, ...] | None = Field(
+        default=None,
+        max_length=20,
+        title="Regression",
+        description="With `bym2`, up to 20 covariates whose effects on risk are to be estimated.",
     )
 
     @field_serializer("interaction", mode="wrap")

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 
 from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
-from smallarea_common.errors import listing, quote
+from smallarea_common.errors import listing, quote, unknown
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
@@ -59,7 +59,11 @@ def load_tables(
                 opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
                 load.covariates.extend(load_covariates(spec, opened, own[-1], names, notes, share))
             else:
-                of = people[spec.population.casefold()] if isinstance(spec, CaseSpec) else spec
+                of = (
+                    people[(spec.population or "").casefold()]
+                    if isinstance(spec, CaseSpec)
+                    else spec
+                )
                 _load_counts(spec, of, own, files, names, load, denominators, notes, share)
         load.warnings.extend(dict.fromkeys(notes.warnings))
     with open_database(folder) as database:
@@ -86,7 +90,17 @@ def _load_counts(
     known = {}
     if population:
         known = dict(zip(population.strata, read_labels(population.file).strata, strict=True))
-    opened = open_table(spec, files, levels, people.strata, notes)
+    kept: tuple[str, ...] = ()
+    if isinstance(spec, CaseSpec):
+        strata = set(map(str.casefold, people.strata))
+        kept = tuple(name for name in spec.keep if name.casefold() not in strata)
+        spec = spec.model_copy(update={"keep": kept})
+    opened = open_table(spec, files, levels, people.strata + kept, notes)
+    for name in kept:
+        if name not in opened.columns.named:
+            raise notes.refusal(
+                f"keep: {unknown('column', name, filter(None, opened.table.names))}"
+            )
     groups = spec.age_groups or people.age_groups
     file = next(names)
     staging = file.with_suffix(".staged")

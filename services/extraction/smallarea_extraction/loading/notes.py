@@ -1,6 +1,6 @@
 """What a load has to say."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -22,6 +22,8 @@ class Notes:
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
+    row: Callable[[int], str] = field(default="row {:,}".format)
+    """Words the number of a row. In a stacked table it also says of which file."""
 
     def warn(self, what: str) -> None:
         self.warnings.append(f"{self.file}: {what}")

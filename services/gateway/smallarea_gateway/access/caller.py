@@ -30,6 +30,8 @@ class Caller:
     address: str
     session_id: int | None = None
     """Set if the caller is in a browser's session."""
+    own_loads: frozenset[int] = frozenset()
+    """The datasets that a curator or an admin loaded, and so needs no grant for."""
 
     @classmethod
     def owner(cls, address: str) -> "Caller":
@@ -39,11 +41,11 @@ class Caller:
     def is_owner(self) -> bool:
         return self.rank is Rank.OWNER
 
-    def may_use(self, geography: str, cases: str) -> bool:
-        return self.is_owner or (geography.casefold(), cases.casefold()) in self.grants
+    def may_use(self, dataset: DatasetRow, cases: str) -> bool:
+        return self._grant(dataset.id, dataset.name, cases) is not None
 
-    def sees_small_counts(self, geography: str, cases: str) -> bool:
-        return self.is_owner or self.grants.get((geography.casefold(), cases.casefold()), False)
+    def sees_small_counts(self, dataset: DatasetRow, cases: str) -> bool:
+        return bool(self._grant(dataset.id, dataset.name, cases))
 
     def loaded(self, dataset: DatasetRow) -> bool:
         """Whoever loaded a dataset had its files, so its report tells them nothing new."""
@@ -51,7 +53,7 @@ class Caller:
 
     def may_study(self, dataset: DatasetRow) -> bool:
         tables = dataset.outputs.get("tables", {}).get("cases", ())
-        return self.is_owner or any(self.may_use(dataset.name, one["name"]) for one in tables)
+        return self.is_owner or any(self.may_use(dataset, one["name"]) for one in tables)
 
     def sees_dataset(self, dataset: DatasetRow) -> bool:
         return self.may_change_dataset(dataset) or self.may_study(dataset)
@@ -62,7 +64,7 @@ class Caller:
     def sees_study(self, study: StudyRow) -> bool:
         """Grants are checked at every look, so revoking one closes earlier results too."""
         shared = self.may_change_study(study) or study.project in self.projects
-        granted = all(self.may_use(study.geography, cases) for cases in study.case_tables)
+        granted = None not in self._grants_for(study).values()
         unmaskable = STUDY_TYPES[study.type].unmaskable and self.masked_tables(study)
         return shared and granted and not unmaskable
 
@@ -71,4 +73,16 @@ class Caller:
 
     def masked_tables(self, study: StudyRow) -> list[str]:
         """The study's tables of cases whose small counts this caller must not learn."""
-        return [t for t in study.case_tables if not self.sees_small_counts(study.geography, t)]
+        return [cases for cases, small in self._grants_for(study).items() if not small]
+
+    def _grants_for(self, study: StudyRow) -> dict[str, bool | None]:
+        return {t: self._grant(study.dataset_id, study.geography, t) for t in study.case_tables}
+
+    def _grant(self, dataset_id: int | None, geography: str, cases: str) -> bool | None:
+        """Whether a table's small counts are open, or None if the table itself is closed.
+
+        A load opens that one version. A grant would also open what others load under its name.
+        """
+        if self.is_owner or dataset_id in self.own_loads:
+            return True
+        return self.grants.get((geography.casefold(), cases.casefold()))

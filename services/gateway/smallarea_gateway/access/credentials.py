@@ -11,6 +11,7 @@ from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_gateway.access import audit
 from smallarea_gateway.access.caller import Caller, Rank
 from smallarea_gateway.db.people import CredentialRow, GrantRow, UserRow
+from smallarea_gateway.db.tables import DatasetRow
 from smallarea_gateway.gateway import Gateway
 
 TOKEN, SESSION, LINK = "token", "session", "link"
@@ -25,6 +26,7 @@ _HOLDER = (
     .where(CredentialRow.sha256 == bindparam("sha256"), CredentialRow.kind == bindparam("kind"))
     .where(CredentialRow.expires_at > bindparam("now"), ~UserRow.disabled)
 )
+_LOADS = select(DatasetRow.id).where(DatasetRow.user_id == bindparam("user"), ~DatasetRow.deleted)
 
 
 def digest(secret: str) -> str:
@@ -57,14 +59,17 @@ def identify(gateway: Gateway, kind: str, secret: str, address: str) -> Caller |
     if not rows:
         return None
     user = rows[0]
+    rank = Rank[user.role.upper()]
+    loads = gateway.database.glance(_LOADS, user=user.id) if rank >= Rank.CURATOR else []
     return Caller(
         user.id,
         user.name,
-        Rank[user.role.upper()],
+        rank,
         tuple(user.projects),
         {(row.geography, row.cases): row.small_counts for row in rows if row.cases is not None},
         address,
         user.credential_id if kind == SESSION else None,
+        frozenset(load.id for load in loads),
     )
 
 

@@ -36,14 +36,14 @@ def describe_export(row: ExportRow) -> ExportStatus:
 
 def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
     whole = caller.loaded(row)
-    catalogue = Catalogue.of(row).keeping(lambda cases: whole or caller.may_use(row.name, cases))
+    catalogue = Catalogue.of(row).keeping(lambda cases: whole or caller.may_use(row, cases))
     tables = catalogue.tables
     contents: dict[str, Any] = {
         "state": "ready" if row.version else "failed" if row.error else "loading",
         "levels": [_columns(level, "name", "areas") for level in catalogue.geography.levels],
         "population": [_table(table, catalogue, True) for table in tables.population],
         "cases": [
-            _table(table, catalogue, whole or caller.sees_small_counts(row.name, table.name))
+            _table(table, catalogue, whole or caller.sees_small_counts(row, table.name))
             for table in tables.cases
         ],
         "covariates": [

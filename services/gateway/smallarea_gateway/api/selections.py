@@ -105,9 +105,7 @@ def get_people(
     """People of all ages in each area, in the population behind a table of cases."""
     # A grant brings its table's population whole. Nothing here comes from cases, so none is masked.
     whole = caller.loaded(dataset)
-    catalogue = Catalogue.loaded(dataset).keeping(
-        lambda one: whole or caller.may_use(dataset.name, one)
-    )
+    catalogue = Catalogue.loaded(dataset).keeping(lambda one: whole or caller.may_use(dataset, one))
     table, position = catalogue.cases(cases), catalogue.level(level)
     population = catalogue.population(table)
     if position > population.level:

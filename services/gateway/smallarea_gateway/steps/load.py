@@ -4,42 +4,21 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from smallarea_common.dataset.definition import DatasetSpec
-from smallarea_common.v1 import extraction_pb2 as extraction
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.v1 import geography_pb2 as geography
-from smallarea_common.wire import as_dict, to_wire
+from smallarea_common.wire import as_dict
+from smallarea_gateway.datasets.reading import read_files
 from smallarea_gateway.db.database import one_at_a_time
 from smallarea_gateway.db.tables import DatasetRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
-from smallarea_gateway.uploads import stored_files
 
 
 def load_dataset(attempt: Attempt[DatasetRow]) -> Outcome[DatasetRow]:
     spec = DatasetSpec.model_validate(attempt.job.spec)
-    boundaries = attempt.call(
-        "Loading boundaries",
-        geography.LoadGeographyRequest(
-            out=f"{attempt.out}/geography",
-            spec=to_wire(spec.geography, geography.GeographySpec),
-            files=stored_files(attempt.job.files, spec.boundary_files()),
-        ),
-        geography.LoadGeographyResponse,
-        0,
-        0.4,
-    )
-    tables = attempt.call(
-        "Loading tables",
-        extraction.LoadTablesRequest(
-            out=f"{attempt.out}/tables",
-            geography=boundaries.geography,
-            population=[to_wire(table, extraction.TableSpec) for table in spec.population],
-            cases=[to_wire(table, extraction.TableSpec) for table in spec.cases],
-            covariates=[to_wire(table, extraction.TableSpec) for table in spec.covariates],
-            files=stored_files(attempt.job.files, spec.table_files()),
-        ),
-        extraction.LoadTablesResponse,
-        0.4,
-        0.85,
-    )
+    read = read_files(attempt.call, spec, attempt.job.files, attempt.out)
+    if read.problems:
+        raise SmallAreaError("\n".join(read.problems), trace="The files were refused.")
+    boundaries, tables = read.boundaries, read.tables
     # Last, since a fault in the tables should not have to wait for it.
     atlas = attempt.call(
         "Making tiles",

@@ -96,7 +96,7 @@ def _validated(
     gateway: Gateway, caller: Caller, study: Study, row: StudyRow, faults: Faults
 ) -> Study:
     dataset = find_version(gateway, caller, study.geography or "", study.dataset_version)
-    granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset.name))
+    granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset))
     study, row.warnings = validate(study, granted, dataset.version or 0, faults)
     row.open_warnings = row.warnings
     if study.study_area and not faults.found:
