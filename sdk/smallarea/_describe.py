@@ -28,12 +28,19 @@ def describe_dataset(dataset: "Dataset") -> str:
     if dataset.state != "ready":
         return printable(f"{dataset.name}: {dataset.state}. {dataset.error or dataset.activity}")
     rows = [("level", level.name, counted(level.areas, "area")) for level in dataset.levels]
-    rows += [("population", table.name, _contents(table)) for table in dataset.population]
+    rows += [
+        ("expected" if table.holds_expected else "population", table.name, _contents(table))
+        for table in dataset.population
+    ]
     rows += [("cases", table.name, _contents(table)) for table in dataset.cases]
     rows += [
         ("covariate", one.name, f"{'continuous' if one.continuous else 'categorical'}, {one.level}")
         for one in dataset.covariates
     ]
+    rows += [
+        ("rates", one.name, counted(len(one.age_groups), "age group")) for one in dataset.rates
+    ]
+    rows += [("crosswalk", one.level, f"old areas until {one.until}") for one in dataset.crosswalks]
     lines = [f"Loaded {dataset.name}, version {dataset.version}", columns(rows, "  ")]
     if dataset.quality:
         lines += ["Data quality", *(f"  {finding.message}" for finding in dataset.quality)]

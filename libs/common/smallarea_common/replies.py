@@ -65,12 +65,30 @@ class TableSummary(Reply):
     population: str | None = Field(description="For cases: the table of people at risk.")
     theme: str | None
     description: str | None = None
+    holds_expected: bool = Field(
+        default=False, description="Its total is of expected cases, which stand in for people."
+    )
+
+
+class RateSummary(Reply):
+    name: str
+    years: list[int] = Field(description="Empty if the rates hold for every year.")
+    sexes: list[int]
+    age_groups: list[int]
+    strata: list[str]
+    description: str | None
 
 
 class CovariateSummary(Reply):
     name: str
     level: str
     continuous: bool
+
+
+class CrosswalkSummary(Reply):
+    level: str
+    until: int = Field(description="The last year of the old areas.")
+    merge: bool = Field(description="Whether areas were merged, in place of sharing counts out.")
 
 
 class Finding(Reply):
@@ -95,6 +113,8 @@ class Dataset(JobStatus):
         default=False,
         description="True for the owner too. Others get no warnings, quality report or trace.",
     )
+    rates: list[RateSummary] = Field(default=[], description="For a study's comparison_rates.")
+    crosswalks: list[CrosswalkSummary] = []
 
 
 class ExportStatus(JobStatus):

@@ -38,18 +38,33 @@ def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
     whole = caller.loaded(row)
     catalogue = Catalogue.of(row).keeping(lambda cases: whole or caller.may_use(row, cases))
     tables = catalogue.tables
+    # Expected counts are named for their cases, and their total is often that of the cases.
+    exact = {
+        one.population for one in tables.cases if whole or caller.sees_small_counts(row, one.name)
+    }
+    granted = {one.population for one in tables.cases}
+    population = [one for one in tables.population if not one.holds_expected or one.name in granted]
     contents: dict[str, Any] = {
         "state": "ready" if row.version else "failed" if row.error else "loading",
         "levels": [_columns(level, "name", "areas") for level in catalogue.geography.levels],
-        "population": [_table(table, catalogue, True) for table in tables.population],
+        "population": [
+            describe_table(table, catalogue, not table.holds_expected or table.name in exact)
+            for table in population
+        ],
         "cases": [
-            _table(table, catalogue, whole or caller.sees_small_counts(row, table.name))
+            describe_table(table, catalogue, whole or caller.sees_small_counts(row, table.name))
             for table in tables.cases
         ],
         "covariates": [
             _columns(one, "name", "continuous") | {"level": catalogue.level_name(one.level)}
             for one in tables.covariates
         ],
+        "rates": [
+            _columns(table, "name", "description")
+            | {of: list(getattr(table, of)) for of in ("years", "sexes", "age_groups", "strata")}
+            for table in tables.rates
+        ],
+        "crosswalks": [{"merge": False} | one for one in row.spec.get("crosswalks", ())],
         "code_groups": catalogue.code_groups,
         "loaded_by_you": whole,
         "quality": [{"table": ""} | finding for finding in row.outputs.get("quality", ())],
@@ -75,7 +90,7 @@ def describe_token(row: CredentialRow, user: str) -> Token:
     return Token(**_columns(row, "id", "name", "created_at", "expires_at"), user=user)
 
 
-def _table(table: CountTable, catalogue: Catalogue, with_counts: bool) -> TableSummary:
+def describe_table(table: CountTable, catalogue: Catalogue, with_counts: bool) -> TableSummary:
     counts = _columns(table, "rows", "total", "unmatched_rows")
     return TableSummary(
         **(counts if with_counts else dict.fromkeys(counts)),
@@ -88,6 +103,7 @@ def _table(table: CountTable, catalogue: Catalogue, with_counts: bool) -> TableS
         population=table.population or None,
         theme=table.theme or None,
         description=table.description or None,
+        holds_expected=table.holds_expected,
     )
 
 

@@ -34,8 +34,13 @@ class Catalogue:
     def keeping(self, wanted: Callable[[str], bool]) -> "Catalogue":
         """With only the wanted tables of cases, so that no message can name another."""
         cases = [table for table in self.tables.cases if wanted(table.name)]
-        people, covariates = self.tables.population, self.tables.covariates
-        return replace(self, tables=Tables(cases=cases, population=people, covariates=covariates))
+        tables = Tables(
+            cases=cases,
+            population=self.tables.population,
+            covariates=self.tables.covariates,
+            rates=self.tables.rates,
+        )
+        return replace(self, tables=tables)
 
     def level(self, name: str) -> int:
         return position("level", name, (level.name for level in self.geography.levels))
