@@ -12,6 +12,7 @@ from ._client import Client as Client
 from ._connect import connect as connect
 from ._prepare import AggregatedRaster as AggregatedRaster
 from ._prepare import aggregate_raster as aggregate_raster
+from ._prepare import crosswalk_from_boundaries as crosswalk_from_boundaries
 from ._prepare import default_grid as default_grid
 from ._prepare import diseasepop_from_areas as diseasepop_from_areas
 from ._prepare import diseasepop_from_controls as diseasepop_from_controls

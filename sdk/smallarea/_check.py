@@ -72,7 +72,7 @@ def _check_geography(
     spec: DatasetSpec, files: Files, report: Report, problems: Problems, progress: Progress
 ) -> list[Level]:
     """The levels, or none unless all of them could be read."""
-    built = build_geography(spec.geography.levels, files, progress, problems)
+    built = build_geography(spec.geography.levels, files, progress, problems, spec.crosswalks)
     if built is None:
         return []
     report.warnings += built.warnings
@@ -80,15 +80,23 @@ def _check_geography(
         ("level", f"{level.name}: {counted(len(level.areas.ids), 'area')}")
         for level in built.levels
     ]
+    placed = {}
     if (lookup := spec.geography.postcodes) and lookup.file in files:
         with problems.step():
-            grid = built.map_crs.to_wkt() if built.has_grid else None
-            postcodes = read_postcodes(files[lookup.file], lookup, grid, part_of(progress, 1, 1))
+            wanted = spec.postcode_levels()
+            postcodes = read_postcodes(lookup, files, built, wanted, part_of(progress, 1, 1))
+            placed = postcodes.areas
             report.warnings += postcodes.warnings
-            report.contents.append(("postcodes", f"{lookup.file}: {len(postcodes.frame):,}"))
+            report.contents.append(("postcodes", f"{lookup.file}: {postcodes.count:,}"))
     if len(built.levels) < len(spec.geography.levels):
         return []
-    return [Level(one.name, pd.Index(one.areas.ids), one.ancestors) for one in built.levels]
+    levels = []
+    for one in built.levels:
+        tables = (one.moves, placed.get(one.name.casefold()), one.boundaries)
+        crosswalk, by_postcode, boundaries = (None if t is None else t.copy for t in tables)
+        ids = pd.Index(one.areas.ids)
+        levels.append(Level(one.name, ids, one.ancestors, crosswalk, by_postcode, boundaries))
+    return levels
 
 
 def _contents(load: Load) -> list[tuple[str, str]]:

@@ -1,4 +1,4 @@
-"""Commands that prepare grids, points and tables for a spatial filter."""
+"""Commands that prepare grids, points and tables for a spatial filter, and crosswalks."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer()
-group = typer.Typer(no_args_is_help=True, help="Make the input files of filter and scan.")
+group = typer.Typer(
+    no_args_is_help=True, help="Make crosswalks, and the input files of filter and scan."
+)
 app.add_typer(group, name="prepare")
 
 
@@ -228,6 +230,45 @@ def areas(
         crs=crs,
     )
     _write_records(table, out)
+
+
+@group.command()
+def crosswalk(
+    old: Annotated[Path, typer.Argument(help="The earlier boundaries.")],
+    new: Annotated[Path, typer.Argument(help="The later boundaries.")],
+    out: Out,
+    old_id: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The old areas' ids.")
+    ] = None,
+    new_id: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The new areas' ids.")
+    ] = None,
+    population: Annotated[Path | None, _file("Points with people, to weigh by.")] = None,
+    sliver: Annotated[
+        float, typer.Option(metavar="PERCENT", help="Drop smaller pieces of an old area.")
+    ] = 1,
+    old_layer: Layer = None,
+    new_layer: Layer = None,
+    crs: Crs = None,
+) -> None:
+    """Make a crosswalk from old boundaries to new ones."""
+    check_outputs([out], old, new, population)
+    with progress_bar("Crosswalk") as progress:
+        table = smallarea.crosswalk_from_boundaries(
+            old,
+            new,
+            old_id=old_id,
+            new_id=new_id,
+            population=population,
+            sliver=sliver,
+            old_layer=old_layer,
+            new_layer=new_layer,
+            crs=crs,
+            progress=progress,
+        )
+    split = table["from"][table["from"].duplicated()].nunique()
+    olds = counted(table["from"].nunique(), "old area")
+    _write(table, out, "row", f" for {olds}, {split:,} of them split,")
 
 
 def _spacings(given: list[str]) -> float | dict[str, float]:

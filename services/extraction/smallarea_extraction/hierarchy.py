@@ -22,12 +22,14 @@ class Level:
     postcode_areas: Fetch | None = None
     boundaries: Fetch | None = None
     """The wire message of the same name lists the columns of these three."""
+    old_ids: int = 0
+    """While a table is read: how many of the last ids are of areas that are no more."""
 
     @classmethod
     def from_frame(cls, name: str, position: int, areas: pd.DataFrame, **more: Fetch) -> "Level":
         """From a level's table of areas: `area_id`, and `ancestor_k` for each coarser level."""
         ancestors = (areas[f"ancestor_{k}"].to_numpy(np.int32) for k in range(position))
-        return cls(name, pd.Index(areas["area_id"]), tuple(ancestors), **more)
+        return cls(name, pd.Index(areas["area_id"]), tuple(ancestors), old_ids=0, **more)
 
     @property
     def position(self) -> int:

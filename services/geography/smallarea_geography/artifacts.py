@@ -7,29 +7,32 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from smallarea_common.postcodes import postcode_key
 from smallarea_common.store import Store
 from smallarea_common.v1 import common_pb2
 from smallarea_geography.choosing.chosen import Candidates, Chosen
-from smallarea_geography.places import postcode_key
 
 if TYPE_CHECKING:
-    from smallarea_geography.geography import Level
+    from smallarea_geography.levels import Level
 
 
-def write_level(store: Store, prefix: str, level: "Level") -> common_pb2.Level:
-    from geopandas import GeoDataFrame
-
+def write_level(
+    store: Store, prefix: str, level: "Level", postcode_areas: pd.DataFrame | None
+) -> common_pb2.Level:
     names = {"area_id": level.areas.ids, "label": level.areas.labels}
     ancestors = {f"ancestor_{k}": rows.astype(np.int32) for k, rows in enumerate(level.ancestors)}
     centroids = {"latitude": level.latitude, "longitude": level.longitude}
     frames = {
         "areas": pd.DataFrame(names | centroids | ancestors),
-        "boundaries": GeoDataFrame(names, geometry=level.areas.shapes, crs=level.areas.crs),
+        "boundaries": level.boundaries,
         "adjacency": pd.DataFrame(level.neighbours, columns=["first", "second"]),
+        "crosswalk": level.moves,
+        "postcode_areas": postcode_areas,
     }
     keys = {
         f"{name}_key": store.write_frame(f"{prefix}/{name}.parquet", frame)
         for name, frame in frames.items()
+        if frame is not None
     }
     return common_pb2.Level(name=level.name, areas=len(level.areas.ids), **keys)
 

@@ -5,7 +5,8 @@ import shapely
 from pyproj import CRS, Transformer
 
 from smallarea_common.arrays import Floats
-from smallarea_geography.ground import WGS84, Shapes, metres_per_unit, near, transformer
+from smallarea_common.crs import WGS84, near, transformer
+from smallarea_geography.ground import Shapes, metres_per_unit
 
 # Across this distance a projection's changing scale moves a centroid by under a metre.
 _FLAT_METRES = 5_000

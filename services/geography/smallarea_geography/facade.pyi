@@ -1,3 +1,4 @@
+from .crosswalks.table import CROSSWALK_COLUMNS as CROSSWALK_COLUMNS
 from .features import SHAPE_ENDINGS as SHAPE_ENDINGS
 from .features import Features as Features
 from .features import holds_features as holds_features
@@ -15,6 +16,8 @@ from .prepare.following_grid import default_grid as default_grid
 from .prepare.globe import MOST_POINTS as MOST_POINTS
 from .prepare.globe import far_beyond as far_beyond
 from .prepare.lattice import lattice_grid as lattice_grid
+from .prepare.overlay import People as People
+from .prepare.overlay import overlay as overlay
 from .prepare.point_tables import place_columns as place_columns
 from .prepare.point_tables import places_in as places_in
 from .prepare.random_points import even_points as even_points
@@ -22,6 +25,7 @@ from .prepare.random_points import weighted_points as weighted_points
 from .prepare.rasters import raster_at as raster_at
 from .prepare.zones import Box as Box
 from .prepare.zones import Zones as Zones
+from .prepare.zones import areas_at as areas_at
 from .prepare.zones import centres_at as centres_at
 from .prepare.zones import mask_at as mask_at
 from .prepare.zones import zones_at as zones_at

@@ -16,18 +16,19 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
+from smallarea_common.crs import EXAMPLE, WGS84, parse_crs, transformer
+from smallarea_common.dataset.files import FileSpec
 from smallarea_common.errors import Kind, SmallAreaError, quote
-from smallarea_common.reading import Table, UserFile, unpack
+from smallarea_common.reading import Table, UserFile, read_table, unpack
 from smallarea_common.reading.archives import GZIP, ZIP, content_of
 from smallarea_common.reading.cells import tidy
 from smallarea_common.reading.columnar import frame_grid
 from smallarea_common.reading.header import Layout
 from smallarea_common.shapefiles import COMPANIONS
-from smallarea_geography.crs import EXAMPLE, parse_crs
 from smallarea_geography.formats import geojson, geopackage, geoparquet, kml, shapefile
 from smallarea_geography.formats.foreign import FORMATS, foreign_format, foreign_member, not_read
 from smallarea_geography.formats.layer import Layer, choose_layer
-from smallarea_geography.ground import WGS84, Shapes, transformer
+from smallarea_geography.ground import Shapes
 from smallarea_geography.limits import Tally
 
 SHAPE_ENDINGS = (".shp", ".geojson", ".json", ".topojson", ".kml", ".kmz", ".gpkg", ".geoparquet")
@@ -115,6 +116,11 @@ def among(name: str, files: Mapping[str, UserFile]) -> UserFile:
     if name not in files:
         raise SmallAreaError(f"The file {quote(name, 200)} was not sent.", Kind.NOT_FOUND)
     return files[name]
+
+
+def read_described(spec: FileSpec, files: Mapping[str, UserFile], expect: list[str]) -> Table:
+    options = {"sheet": spec.sheet, "encoding": spec.encoding, "decimal": spec.decimal}
+    return read_table(among(spec.file, files), expect=expect, **options)
 
 
 def holds_features(file: UserFile) -> bool:

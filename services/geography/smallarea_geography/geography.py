@@ -1,36 +1,24 @@
 """A whole geography: nested levels, each with its centroids, neighbours and ancestors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 from pyproj import CRS
 
-from smallarea_common.arrays import Floats, Ints
-from smallarea_common.dataset.definition import LevelSpec
+from smallarea_common.arrays import Ints
+from smallarea_common.dataset.definition import CrosswalkSpec, LevelSpec
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
 from smallarea_geography.adjacency import neighbour_pairs
 from smallarea_geography.centroids import centroids
+from smallarea_geography.crosswalks.history import history_of
+from smallarea_geography.crosswalks.merging import merged
 from smallarea_geography.features import Features, read_features
-from smallarea_geography.ground import around, map_projection, middle_of, reprojected
+from smallarea_geography.ground import map_projection
 from smallarea_geography.hierarchy import find_parents
-from smallarea_geography.levels import Areas, areas_in
-from smallarea_geography.repair import mended
-
-
-@dataclass(frozen=True)
-class Level:
-    name: str
-    areas: Areas
-    """In the finest level's CRS."""
-    latitude: Floats
-    longitude: Floats
-    neighbours: Ints
-    ancestors: tuple[Ints, ...] = ()
-    """For each coarser level, coarsest first, each area's position in it."""
+from smallarea_geography.levels import Level, areas_in, beside
 
 
 @dataclass(frozen=True)
@@ -50,6 +38,7 @@ def build_geography(
     files: Mapping[str, UserFile],
     progress: Progress,
     problems: Problems,
+    crosswalks: Sequence[CrosswalkSpec] = (),
 ) -> Geography | None:
     """Levels come coarsest first. If problems are gathered, levels that fail are left out."""
     if specs[0].parent:
@@ -63,7 +52,7 @@ def build_geography(
     if not levels:
         return None
     finest = levels[-1].areas
-    levels = [replace(level, areas=_beside(level.areas, finest)) for level in levels]
+    levels = [replace(level, areas=beside(level.areas, finest)) for level in levels]
     warnings = [warning for level in levels for warning in level.areas.warnings]
 
     sizes = np.cumsum([len(level.areas.ids) for level in levels])
@@ -78,6 +67,14 @@ def build_geography(
                 warnings += parents.warnings
         ancestors = (*(above[rows] for above in coarser.ancestors), rows)
         levels[place] = replace(level, ancestors=ancestors)
+    for place, level in enumerate(levels):
+        if own := [one for one in crosswalks if one.level.casefold() == level.name.casefold()]:
+            with problems.step():
+                history = history_of(own, files, level.areas.ids)
+                warnings += history.warnings
+                levels[place] = replace(levels[place], moves=history.moves)
+                if len(history.to_merge):
+                    levels[:] = merged(levels, place, history, warnings)
     map_crs = map_projection(finest.shapes, finest.crs)
     return Geography(tuple(levels), map_crs, tuple(dict.fromkeys(warnings)))
 
@@ -123,20 +120,3 @@ def _level(spec: LevelSpec, features: Features, progress: Progress) -> Level:
         )
         areas = replace(areas, warnings=(*areas.warnings, warning))
     return Level(spec.name, areas, latitude, longitude, neighbours)
-
-
-def _beside(areas: Areas, finest: Areas) -> Areas:
-    """The areas in the finest level's coordinates."""
-    shapes = reprojected(areas.shapes, areas.crs, finest.crs)
-    if not np.isfinite(shapely.total_bounds(shapes)).all():
-        raise SmallAreaError(
-            f"{areas.file} lies outside {quote(finest.crs.name)}, the coordinate system of "
-            f"{finest.file}. Check the crs of each."
-        )
-    if finest.crs.is_geographic:
-        shapes = around(shapes, middle_of(finest.shapes)[0])
-    if shapes is not areas.shapes:
-        shapes = shapes.copy()
-        invalid = ~shapely.is_valid(shapes)
-        shapes[invalid] = mended(shapes[invalid])
-    return replace(areas, shapes=shapes, crs=finest.crs)

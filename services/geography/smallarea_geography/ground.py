@@ -1,41 +1,17 @@
 """From coordinates in any system to places and lengths on the ground."""
 
-from functools import lru_cache
-
 import numpy as np
-import pyproj.network
 import shapely
 from numpy.typing import NDArray
-from pyproj import CRS, Geod, Transformer
-from pyproj.exceptions import ProjError
+from pyproj import CRS, Geod
 
-from smallarea_common.arrays import Floats
-from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.crs import WGS84, near, transformer
 
 Shapes = NDArray[np.object_]
 
-WGS84 = "EPSG:4326"
 ELLIPSOID = Geod(ellps="WGS84")
 # A map that leaves no stretch of longitude this wide empty is a map of the world.
 _LEAST_GAP_DEGREES = 20
-
-
-def transformer(source: CRS | str, target: CRS | str) -> Transformer:
-    """Takes and gives x then y, which is longitude then latitude. Never downloads a grid."""
-    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
-    return _transformer(*(crs if isinstance(crs, str) else crs.srs for crs in (source, target)))
-
-
-# Finding the best way between two datums takes a tenth of a second.
-@lru_cache(maxsize=32)
-def _transformer(source: str, target: str) -> Transformer:
-    try:
-        return Transformer.from_crs(source, target, always_xy=True)
-    except ProjError:
-        raise SmallAreaError(
-            f"Coordinates cannot be converted from {quote(CRS(source).name)} to "
-            f"{quote(CRS(target).name)}. Give crs as an EPSG code."
-        ) from None
 
 
 def reprojected(shapes: Shapes, source: CRS | str, target: CRS | str) -> Shapes:
@@ -45,11 +21,6 @@ def reprojected(shapes: Shapes, source: CRS | str, target: CRS | str) -> Shapes:
         shapes, transformer(source, target).transform, interleaved=False
     )
     return moved
-
-
-def near(longitude: Floats, middle: float | Floats) -> Floats:
-    """The same meridians, numbered within 180° of `middle`."""
-    return longitude - 360 * np.round((longitude - middle) / 360)
 
 
 def around(shapes: Shapes, middle: float) -> Shapes:

@@ -1,18 +1,19 @@
 """From a file's features to one level's areas: one valid shape for each id."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import shapely
-from geopandas import GeoSeries
+from geopandas import GeoDataFrame, GeoSeries
 from pyproj import CRS
 
-from smallarea_common.arrays import Ints, Texts
+from smallarea_common.arrays import Floats, Ints, Texts
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_common.spans import FOR_EVER
 from smallarea_geography.features import Features
-from smallarea_geography.ground import Shapes
-from smallarea_geography.repair import valid_polygons
+from smallarea_geography.ground import Shapes, around, middle_of, reprojected
+from smallarea_geography.repair import mended, valid_polygons
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,30 @@ class Areas:
     @property
     def geoseries(self) -> GeoSeries:
         return GeoSeries(self.shapes, index=self.ids, crs=self.crs)
+
+
+@dataclass(frozen=True)
+class Level:
+    name: str
+    areas: Areas
+    """In the finest level's CRS."""
+    latitude: Floats
+    longitude: Floats
+    neighbours: Ints
+    ancestors: tuple[Ints, ...] = ()
+    """For each coarser level, coarsest first, each area's position in it."""
+    moves: pd.DataFrame | None = None
+    """Where earlier areas went, if it has crosswalks. common.proto lists the columns."""
+
+    @property
+    def members(self) -> pd.DataFrame | None:
+        """Those of the moves that take today's areas into the units that they were merged to."""
+        return None if self.moves is None else self.moves[self.moves["until"] == FOR_EVER]
+
+    @property
+    def boundaries(self) -> GeoDataFrame:
+        names = {"area_id": self.areas.ids, "label": self.areas.labels}
+        return GeoDataFrame(names, geometry=self.areas.shapes, crs=self.areas.crs)
 
 
 def areas_in(
@@ -85,7 +110,7 @@ def areas_in(
                 "unique in the whole level."
             )
     labels = np.where(labels == "", distinct, labels)
-    shapes = _dissolved(polygons.shapes[kept], area)
+    shapes = dissolved(polygons.shapes[kept], area)
     return Areas(name, distinct, labels, parents, shapes, polygons.crs, tuple(warnings))
 
 
@@ -98,7 +123,25 @@ def _one_each(values: Texts, area: Ints) -> tuple[Texts, Ints]:
     return chosen, np.unique(given["area"][given.duplicated("area")])
 
 
-def _dissolved(shapes: Shapes, area: Ints) -> Shapes:
+def beside(areas: Areas, finest: Areas) -> Areas:
+    """The areas in the coordinates of `finest`."""
+    shapes = reprojected(areas.shapes, areas.crs, finest.crs)
+    if not np.isfinite(shapely.total_bounds(shapes)).all():
+        raise SmallAreaError(
+            f"{areas.file} lies outside {quote(finest.crs.name)}, the coordinate system of "
+            f"{finest.file}. Check the crs of each."
+        )
+    if finest.crs.is_geographic:
+        shapes = around(shapes, middle_of(finest.shapes)[0])
+    if shapes is not areas.shapes:
+        shapes = shapes.copy()
+        invalid = ~shapely.is_valid(shapes)
+        shapes[invalid] = mended(shapes[invalid])
+    return replace(areas, shapes=shapes, crs=finest.crs)
+
+
+def dissolved(shapes: Shapes, area: Ints) -> Shapes:
+    """One shape for each number in `area`."""
     in_order = shapes[np.argsort(area, kind="stable")]
     counts = np.bincount(area)
     starts = np.cumsum(counts) - counts

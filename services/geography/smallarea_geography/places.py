@@ -1,6 +1,5 @@
 """Points as users give them: latitude and longitude, x and y on a grid, or a postcode."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,11 +8,11 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats
 from smallarea_common.column_names import Holds, held
+from smallarea_common.crs import EXAMPLE, WGS84, near, parse_crs, transformer
 from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.postcodes import postcode_key
 from smallarea_common.reading import Rows, Table
 from smallarea_common.study.areas import Place
-from smallarea_geography.crs import EXAMPLE, parse_crs
-from smallarea_geography.ground import WGS84, near, transformer
 
 COLUMNS = {
     "postcode": ("postcode", "postal_code", "zip", "zip_code", "pcds", "pcd"),
@@ -29,12 +28,6 @@ _HOLDS = {
     "x": (Holds.X, Holds.EASTING),
     "y": (Holds.Y, Holds.NORTHING),
 }
-
-
-def postcode_key(postcode: str) -> str:
-    """Without case, spaces, hyphens, or the leading zeros that a spreadsheet drops."""
-    key = re.sub(r"[\s-]", "", postcode).upper()
-    return key.lstrip("0") or "0" if key.isdecimal() else key
 
 
 @dataclass(frozen=True)
@@ -77,7 +70,8 @@ class Locator:
         if self.postcodes is None:
             raise SmallAreaError(
                 f"{origin}: postcode {quote(postcodes[0])} cannot be placed, because the dataset "
-                "has no table of postcodes. Add `postcodes` to [geography], or give coordinates."
+                "has no table of postcodes with their coordinates. Add `postcodes` to [geography], "
+                "or give coordinates."
             )
         keys = [postcode_key(postcode) for postcode in postcodes]
         rows = self.postcodes(keys)

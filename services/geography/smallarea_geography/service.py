@@ -5,7 +5,7 @@ from functools import partial
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from smallarea_common.dataset.definition import GeographySpec
+from smallarea_common.dataset.definition import CrosswalkSpec, GeographySpec
 from smallarea_common.errors import SmallAreaError, quote, unknown
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, part_of
@@ -14,7 +14,7 @@ from smallarea_common.store import Store
 from smallarea_common.study.areas import AreaChoice
 from smallarea_common.v1 import common_pb2, drafting_pb2
 from smallarea_common.v1 import geography_pb2 as pb
-from smallarea_common.wire import as_dict
+from smallarea_common.wire import as_dict, from_wire
 
 if TYPE_CHECKING:
     from smallarea_common.reading import Problems
@@ -39,30 +39,34 @@ class Service:
         """If `problems` gathers, the reply holds the levels that could be read, if any."""
         from smallarea_common.reading import Problems
         from smallarea_geography.artifacts import write_level
-        from smallarea_geography.features import among
         from smallarea_geography.geography import build_geography
         from smallarea_geography.postcodes import read_postcodes
 
         problems = problems or Problems(gather=request.gather)
         spec = validated(GeographySpec, as_dict(request.spec), "The geography")
         files = self._store.user_files(request.files)
-        built = build_geography(spec.levels, files, part_of(progress, 0, 0.9), problems)
+        crosswalks = [from_wire(one, CrosswalkSpec) for one in request.crosswalks]
+        built = build_geography(spec.levels, files, part_of(progress, 0, 0.9), problems, crosswalks)
         geography = common_pb2.Geography(name=spec.name)
         if built is None:
             return pb.LoadGeographyResponse(geography=geography, problems=problems.messages)
         geography.map_crs, geography.has_grid = built.map_crs.to_wkt(), built.has_grid
         warnings = list(built.warnings)
 
+        placed = {}
         if spec.postcodes:
             with problems.step():
-                file, step = among(spec.postcodes.file, files), part_of(progress, 0.9, 0.95)
-                postcodes = read_postcodes(file, spec.postcodes, _grid(geography), step)
-                key = f"{request.out}/postcodes.parquet"
-                geography.postcodes_key = self._store.write_frame(key, postcodes.frame)
+                wanted, step = request.postcode_levels, part_of(progress, 0.9, 0.95)
+                postcodes = read_postcodes(spec.postcodes, files, built, wanted, step)
+                if len(postcodes.places):
+                    key = f"{request.out}/postcodes.parquet"
+                    geography.postcodes_key = self._store.write_frame(key, postcodes.places)
+                placed = postcodes.areas
                 warnings += postcodes.warnings
         for place, level in enumerate(built.levels):
             progress(0.95, f"Storing {level.name}")
-            geography.levels.append(write_level(self._store, f"{request.out}/level_{place}", level))
+            prefix, own = f"{request.out}/level_{place}", placed.get(level.name.casefold())
+            geography.levels.append(write_level(self._store, prefix, level, own))
         return pb.LoadGeographyResponse(
             geography=geography, warnings=warnings[:_MOST_WARNINGS], problems=problems.messages
         )

@@ -9,11 +9,10 @@ from contextlib import closing
 import pyproj
 import pytest
 
+from smallarea_common.crs import parse_crs, transformer
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.reading import UserFile
-from smallarea_geography.crs import parse_crs
 from smallarea_geography.features import features_at, read_features
-from smallarea_geography.ground import transformer
 from support.boundaries import BRITISH_GRID, squares
 
 GRID = pyproj.CRS(BRITISH_GRID)

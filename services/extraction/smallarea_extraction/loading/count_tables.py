@@ -23,11 +23,13 @@ from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.cells import place_ids, unmatched
 from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
 from smallarea_extraction.loading.kept_rows import Work, keep, refuse_duplicates, write_kept
-from smallarea_extraction.loading.larger_areas import find_larger_areas
+from smallarea_extraction.loading.larger_areas import LargerAreas, find_larger_areas
 from smallarea_extraction.loading.left_out import with_left_out
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.oncology import icdo_doubt
+from smallarea_extraction.loading.placing import REASONS, is_placed
 from smallarea_extraction.loading.rates import Denominator, check_rates
+from smallarea_extraction.loading.sharing import on_todays_areas
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
 
@@ -62,7 +64,9 @@ def settle_population(spec: PopulationSpec, work: Work) -> CountTable:
     check_added_rows(spec, work, found)
     refuse_duplicates(work, found, spans)
     table = write_kept(spec, work, groups, years, sorted(set(tally.kinds["sex"])), strays)
-    return with_left_out(table, work, tally, spans, years_summed=summed)
+    return on_todays_areas(
+        with_left_out(table, work, tally, spans, years_summed=summed), spec, work
+    )
 
 
 def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountTable:
@@ -114,9 +118,11 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
         coding=coding,
         pooled=undated and len(years) > 1,
     )
-    check_rates(work, table, denominator, spans, added)
+    # The population has yet to be filled in, or is already on other boundaries than these rows.
+    if not (table.pooled and denominator.spec.between_years) and work.level.crosswalk is None:
+        check_rates(work, table, denominator, spans, added)
     sums = [(UNDATED if undated else year, code) for year, code in sums]
-    return with_left_out(table, work, tally, spans, sums)
+    return on_todays_areas(with_left_out(table, work, tally, spans, sums), spec, work)
 
 
 def _check_chosen_areas(spec: CaseSpec, people: PopulationSpec, work: Work) -> None:
@@ -141,12 +147,13 @@ def _check_oncology(spec: CaseSpec, work: Work) -> None:
 def _tally(spec: CountSpec, work: Work) -> tuple[Tally, int]:
     """The rows that are in a known area and year and are not totals; and how many have no area."""
     database, staged = work.database, work.staged
-    places = place_ids(staged.ids, work.level, work.notes)
     attach(database, "staged", staged.file)
+    placed = is_placed(work.opened.columns)
+    places = _placed(work) if placed else place_ids(staged.ids, work.level, work.notes)
     larger = np.zeros(len(places), dtype=bool)
     kinds = _kinds(work, places, larger)
     usual = reduce(and_, kinds["totals"][kinds["matched"]].tolist())
-    found = find_larger_areas(work, places, usual)
+    found = LargerAreas() if placed else find_larger_areas(work, places, usual)
     if found.ids:
         larger[found.ids] = True
         kinds = _kinds(work, places, larger)
@@ -156,8 +163,11 @@ def _tally(spec: CountSpec, work: Work) -> tuple[Tally, int]:
     tally = Tally(
         kinds, "cell" if wide else "row", isinstance(spec, CaseSpec), work.notes, usual, found
     )
-    which = unmatched(staged.ids, (places < 0) & ~larger, work.level)
-    tally.leave_out(lost, Fate.UNKNOWN_AREA, f"with {which}")
+    if placed:
+        why = f"that could not be placed. {_why_unplaced(work)}"
+    else:
+        why = f"with {unmatched(staged.ids, (places < 0) & ~larger, work.level)}"
+    tally.leave_out(lost, Fate.UNKNOWN_AREA, why)
     which = listing(staged.ids[at] for at in found.ids)
     tally.leave_out(tally.kinds["larger"], Fate.TOTAL, f"of totals for larger areas: {which}")
     if bits := drop_totals(tally, staged, work.opened.table.names):
@@ -165,11 +175,29 @@ def _tally(spec: CountSpec, work: Work) -> tuple[Tally, int]:
         spared = _SUPPRESSED * tally.kinds["count"].sum() if tally.of_cases else 0
         _refuse_bare_totals(work, bits, spec.years or (UNDATED, 9999), spared)
     tally.leave_out(tally.kinds["year"] == UNKNOWN, Fate.UNKNOWN_YEAR, "of unknown year")
-    if spec.years:
+    # An estimate from beyond the years may be needed to fill them in.
+    if spec.years and not (isinstance(spec, PopulationSpec) and spec.between_years):
         year = tally.kinds["year"]
         outside = (year != UNDATED) & ~year.between(*spec.years)
         tally.leave_out(outside, Fate.OTHER_YEARS, f"outside years = {list(spec.years)}")
     return tally, strays
+
+
+def _placed(work: Work) -> Ints:
+    places: Ints = work.level.ids.get_indexer(pd.Index(work.staged.ids))
+    if (places < 0).all():
+        raise work.notes.refusal(
+            f"none of its cases could be placed. {_why_unplaced(work)}. Check the columns, the "
+            "directory of postcodes, or the order, signs and crs of the coordinates."
+        )
+    return places
+
+
+def _why_unplaced(work: Work) -> str:
+    fates = {at: Fate.of(REASONS[one]) for at, one in enumerate(work.staged.ids) if one in REASONS}
+    query = f"SELECT area, sum(count) FROM staged WHERE area IN {[-1, *fates]} GROUP BY area"
+    sums = {fates[at]: count for at, count in work.database.sql(query).fetchall()}
+    return ". ".join(f"{fate.title}: {sums[fate]:,.0f}" for fate in Fate if fate in sums)
 
 
 def _kinds(work: Work, places: Ints, larger: Flags) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.dataset.definition import CovariateSpec
-from smallarea_common.errors import counted, quote
+from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress
 from smallarea_common.reading.values import Special, parse_year
 from smallarea_extraction.hierarchy import Level
@@ -21,6 +21,7 @@ from smallarea_extraction.loading.cells import (
     unmatched,
 )
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.old_areas import Periods
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.tables import UNDATED, UNKNOWN, Covariate, Labels, write_table
 
@@ -55,6 +56,9 @@ def load_covariates(
     if undated := int((rows["year"] == UNKNOWN).sum()):
         notes.warn(f"left out {counted(undated, 'row')} that are not of one known year.")
     rows = _without_repeats(rows[(rows["area"] >= 0) & (rows["year"] != UNKNOWN)], level, notes)
+    if level.crosswalk is not None:
+        measured = [name in spec.continuous for name in opened.columns.named]
+        rows = _on_todays_areas(rows, measured, Periods(level, spec.current_ids), level, notes)
     years = tuple(sorted(set(rows["year"].tolist()) - {UNDATED}))
 
     loaded = []
@@ -117,6 +121,42 @@ def _read(
         parts.append(part)
     notes.warnings += opened.table.warnings
     return pd.concat(parts, ignore_index=True), list(ids), vocabularies
+
+
+def _on_todays_areas(
+    rows: pd.DataFrame, continuous: list[bool], periods: Periods, level: Level, notes: Notes
+) -> pd.DataFrame:
+    """An area that is made of several takes the weighted mean, or the weightiest category."""
+    parts = []
+    for year in rows["year"].unique().tolist():
+        some = rows[rows["year"] == year]
+        olds = some["area"].to_numpy()
+        period = periods.of_year(year) if year != UNDATED else periods.of_undated((), olds, notes)
+        if len(strays := level.ids[olds[period.unknown[olds]]]):
+            notes.warn(f"left out the rows of {year or 'ids'} for old areas: {listing(strays)}.")
+        source, areas, weights = period.spread(olds)
+        parts.append(some.iloc[source].assign(area=areas, weight=weights)[areas >= 0])
+    rows, keys = pd.concat(parts, ignore_index=True), ["year", "area"]
+    if not (mixed := rows.duplicated(keys, keep=False)).any():
+        return rows
+    rows, pieces = rows[~mixed], rows[mixed]
+    joined = pd.DataFrame(index=pieces.groupby(keys).size().index)
+    for k, is_continuous in enumerate(continuous):
+        known = pieces[pieces[k].notna()]
+        if is_continuous:
+            sums = known.assign(total=known[k] * known["weight"]).groupby(keys).sum()
+            joined[k] = sums["total"] / sums["weight"]
+        else:
+            # The first old area breaks a tie, so that the order of the file's rows does not.
+            known = known.assign(category=known[k])
+            votes = known.groupby([*keys, "category"], as_index=False, sort=False)[["weight"]].sum()
+            best = votes.sort_values("weight", ascending=False, kind="stable").drop_duplicates(keys)
+            joined[k] = best.set_index(keys)["category"]
+    notes.warn(
+        f"in {counted(pieces['area'].nunique(), 'area')} made of several earlier ones, a covariate "
+        "is their mean by the crosswalk's weights, or their category of most weight."
+    )
+    return pd.concat([rows, joined.reset_index()]).sort_values(keys, ignore_index=True)
 
 
 def _year(text: str) -> int:

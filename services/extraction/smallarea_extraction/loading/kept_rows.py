@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from smallarea_common.dataset.definition import CountSpec
+from smallarea_common.dataset.definition import CaseSpec, CountSpec
 from smallarea_common.errors import listing, quote
 from smallarea_common.progress import Progress
 from smallarea_common.sexes import BOTH, SEX_NAMES
@@ -20,7 +20,7 @@ from smallarea_extraction.loading.notes import MOST_FAULTS, Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.read_ahead import read_ahead
-from smallarea_extraction.tables import UNDATED, CountTable, Labels, write_table
+from smallarea_extraction.tables import UNDATED, Choice, CountTable, Labels, write_table
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,7 @@ def write_kept(
                 yield pa.Table.from_batches([batch])
 
     strata = list(staged.strata.values())
+    keep_columns = spec.keep if isinstance(spec, CaseSpec) else ()
     with read_ahead(parts()) as coming:
         write_table(work.file, schema, coming, Labels(strata, staged.codes, staged.code_columns))
     return CountTable(
@@ -143,6 +144,10 @@ def write_kept(
         sexes=tuple(map(int, sexes)),
         age_groups=groups.lowers,
         oldest=groups.oldest,
-        strata=tuple(staged.strata),
+        strata=tuple(name for name in staged.strata if name not in keep_columns),
+        choices=tuple(
+            Choice(name, tuple(sorted(filter(None, labels))))
+            for name, labels in staged.strata.items()
+        ),
         unmatched_rows=strays,
     )

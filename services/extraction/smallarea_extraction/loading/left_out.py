@@ -10,6 +10,7 @@ import pyarrow as pa
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.loading.ages import Span
 from smallarea_extraction.loading.kept_rows import Work
+from smallarea_extraction.loading.placing import REASONS, is_placed
 from smallarea_extraction.loading.shortfall import not_listed
 from smallarea_extraction.loading.tally import Tally
 from smallarea_extraction.tables import UNKNOWN, CountTable, Labels, write_table
@@ -29,7 +30,7 @@ def with_left_out(
     staged, kinds = work.staged, _fates(tally)
     _make_view(work, kinds, code_totals)
     # Of people, a study needs to know only where and when they were.
-    details = ["sex", "age", *(f"code_{k}" for k in range(staged.code_columns))]
+    details = ["sex", "age", *staged.labelled]
     rows = _left_out(work, kinds, bool(code_totals), details if table.population else [])
     hidden = not_listed(work, tally, kinds, spans, code_totals)
     hidden = hidden.rename(columns={"place": "area"}).assign(fate=Fate.NOT_LISTED.key)
@@ -38,7 +39,7 @@ def with_left_out(
     more = pd.concat([pd.DataFrame({"fate": list(sums), "count": list(sums.values())}), hidden])
     keys = list(rows.columns[1:-1])
     more = more.reindex(columns=rows.columns).fillna(dict.fromkeys(keys, UNKNOWN))
-    for code in set(keys) & set(staged.labelled):
+    for code in (key for key in keys if key.startswith("code_")):
         more[code] = more[code].where((more[code] >= 0) | (more["fate"] != Fate.NOT_LISTED.key), 0)
     rows = pd.concat([rows, more]).astype(dict.fromkeys(keys, int))
     rows = rows.groupby(["fate", *keys], as_index=False)["count"].sum()
@@ -46,6 +47,10 @@ def with_left_out(
 
     ids = np.array([*staged.ids, ""], dtype=object)
     rows["area_id"] = np.where(rows["area"] < 0, ids[rows.pop("staged_area")], "")
+    if is_placed(work.opened.columns):
+        reasons = rows.pop("area_id").map(REASONS)
+        unplaced = reasons.notna() & (rows["fate"] == Fate.UNKNOWN_AREA.key)
+        rows = rows.assign(fate=rows["fate"].mask(unplaced, reasons), area_id="")
     if table.population:
         age = rows.pop("age")
         rows["age_lower"] = np.array([*(span.lower for span in spans), UNKNOWN])[age]

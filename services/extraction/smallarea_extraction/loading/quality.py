@@ -12,7 +12,7 @@ from smallarea_common.codes import SYSTEM_NAMES, system_of
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.sexes import BOTH, FEMALE, MALE, SEX_NAMES
-from smallarea_common.spans import age_span, upper_limits, year_spans
+from smallarea_common.spans import age_span, how_to_fill, upper_limits, year_spans
 from smallarea_common.study.definition import Investigation
 from smallarea_extraction.counting.plan import make_plan
 from smallarea_extraction.counting.question import Question, Selection
@@ -76,6 +76,7 @@ def _gaps(table: CountTable, sums: pd.DataFrame) -> Iterator[Remark]:
     none = "There are no cases" if table.population else "There is nobody"
     years = set(sums["year"].tolist())
     dated = table.years and UNDATED not in years and not table.pooled
+    dated = dated and not table.given_years
     if dated and (missing := set(range(table.years[0], table.years[-1] + 1)) - years):
         yield "missing_years", f"{none} in {year_spans(missing)}."
 
@@ -155,7 +156,7 @@ def _against_people(
         yield (
             "cases_without_population",
             f"Population {quote(population.name)} lacks {year_spans(uncovered)}, so no study can "
-            "use the cases of that time.",
+            f"use the cases of that time. {how_to_fill(uncovered, population.years)}",
         )
         cases = replace(cases, years=tuple(sorted(set(cases.years) - uncovered)))
         if not cases.years or cases.pooled:

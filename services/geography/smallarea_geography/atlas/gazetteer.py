@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats
-from smallarea_geography.ground import near
-from smallarea_geography.places import postcode_key
+from smallarea_common.crs import near
+from smallarea_common.postcodes import postcode_key
 
 _SHOWN = ["name", "longitude", "latitude", "level", "id", "within"]
 _EDGES = ["west", "south", "east", "north"]

@@ -8,7 +8,8 @@ import shapely
 from pyproj import CRS
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_geography.ground import WGS84, Shapes, near, transformer
+from smallarea_common.crs import WGS84, near, transformer
+from smallarea_geography.ground import Shapes
 
 _POLE_DEGREES = 85.0511287798
 

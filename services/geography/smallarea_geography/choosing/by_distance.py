@@ -8,11 +8,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.crs import near
 from smallarea_common.earth import EARTH_KM
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_geography.choosing.chosen import Candidates, Chosen, Outline, facts
 from smallarea_geography.choosing.sources import Sources
-from smallarea_geography.ground import ELLIPSOID, near
+from smallarea_geography.ground import ELLIPSOID
 
 _CIRCLE_CORNERS = 180
 

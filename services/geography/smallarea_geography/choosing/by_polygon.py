@@ -11,6 +11,7 @@ import shapely
 from pyproj import CRS
 
 from smallarea_common.arrays import Floats, Ints, Texts
+from smallarea_common.crs import WGS84, near, parse_crs, transformer
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.study.areas import AreaChoice, Place
 from smallarea_geography.centroids import centroids
@@ -25,17 +26,7 @@ from smallarea_geography.choosing.chosen import (
     facts,
     texts_in,
 )
-from smallarea_geography.crs import parse_crs
-from smallarea_geography.ground import (
-    ELLIPSOID,
-    WGS84,
-    Shapes,
-    around,
-    middle_of,
-    near,
-    reprojected,
-    transformer,
-)
+from smallarea_geography.ground import ELLIPSOID, Shapes, around, middle_of, reprojected
 from smallarea_geography.places import Locator
 from smallarea_geography.repair import mended, valid_polygons
 

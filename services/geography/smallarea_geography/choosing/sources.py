@@ -9,12 +9,13 @@ import pandas as pd
 import shapely
 
 from smallarea_common.arrays import Floats, Texts
+from smallarea_common.crs import WGS84, near
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.files import too_large
 from smallarea_common.study.areas import MOST_SOURCES, AreaChoice, Source
 from smallarea_geography.choosing.chosen import attribute, texts_in
-from smallarea_geography.ground import WGS84, near, reprojected
+from smallarea_geography.ground import reprojected
 from smallarea_geography.places import Locator, find_column
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.arrays import Floats, Ints
+from smallarea_common.crs import near
 from smallarea_common.errors import Kind, SmallAreaError, unknown
 from smallarea_common.progress import Progress, no_progress
-from smallarea_geography.ground import near
 from smallarea_geography.prepare.globe import (
     MILES_PER_DEGREE,
     MOST_POINTS,

@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from smallarea_common.arrays import Floats
+from smallarea_common.crs import EXAMPLE, near
 from smallarea_common.errors import SmallAreaError, counted, listing
 from smallarea_common.reading import Rows, Table
-from smallarea_geography.crs import EXAMPLE
-from smallarea_geography.ground import near
 from smallarea_geography.places import Locator, coordinate_columns
 
 

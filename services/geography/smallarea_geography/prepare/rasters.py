@@ -15,11 +15,10 @@ from rasterio.errors import RasterioError
 from rasterio.transform import Affine
 
 from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_common.crs import EXAMPLE, WGS84, near, parse_crs, transformer
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import UserFile, read_text
 from smallarea_common.reading.archives import content_of
-from smallarea_geography.crs import EXAMPLE, parse_crs
-from smallarea_geography.ground import WGS84, near, transformer
 from smallarea_geography.prepare.ascii_raster import (
     check_cells,
     read_ascii_raster,

@@ -7,21 +7,22 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from geopandas import GeoSeries
 from pyproj import CRS
 from scipy import ndimage
 
+from smallarea_common.area_finder import AreaFinder
 from smallarea_common.arrays import Floats, Ints, Texts
+from smallarea_common.crs import WGS84, transformer
 from smallarea_common.errors import SmallAreaError, counted, listing
 from smallarea_geography.centroids import centroids
 from smallarea_geography.features import Features, features_at
-from smallarea_geography.ground import WGS84, middle_of, near, transformer
 from smallarea_geography.levels import Areas, areas_in
 from smallarea_geography.prepare.globe import east_of
 from smallarea_geography.prepare.rasters import Raster, is_raster, raster_at
 from smallarea_geography.repair import valid_polygons
 
 MOST_RASTER_IDS = 2_000_000
-_POINTS_AT_ONCE = 200_000
 
 
 class Zones(ABC):
@@ -95,22 +96,10 @@ class PolygonZones(Zones):
         ):
             if count:
                 self.warnings += (f"{self.name}: {what.format(counted(count, 'shape'))}.",)
-        shapely.prepare(self._pieces)
-        self._tree = shapely.STRtree(self._pieces)
-        self._middle = middle_of(self._pieces)[0]
+        self._finder = AreaFinder(GeoSeries(self._pieces, crs=self._crs), first_wins=True)
 
     def piece_at(self, latitude: Floats, longitude: Floats) -> Ints:
-        x, y = transformer(WGS84, self._crs).transform(longitude, latitude)
-        if self._crs.is_geographic:
-            x = near(x, self._middle)
-        found = np.full(len(x), len(self._pieces))
-        for start in range(0, len(x), _POINTS_AT_ONCE):
-            part = slice(start, start + _POINTS_AT_ONCE)
-            point, piece = self._tree.query(shapely.points(x[part], y[part]))
-            point += start
-            inside = shapely.intersects_xy(self._pieces[piece], x[point], y[point])
-            np.minimum.at(found, point[inside], piece[inside])
-        return np.where(found < len(self._pieces), found, -1)
+        return self._finder.rows_at(longitude, latitude, WGS84).clip(min=-1).astype(np.int64)
 
     def boxes(self) -> Floats:
         return _in_degrees(shapely.bounds(self._pieces), self._crs)
@@ -160,22 +149,30 @@ def shapes_at(path: Path, *, layer: str | None, crs: str | None) -> Features:
     return features_at(path, layer=layer, crs=crs)
 
 
-def id_column_of(features: Features, given: str | None) -> str:
+def id_column_of(features: Features, given: str | None, flag: str = "--id") -> str:
     names = [name for name in features.attributes().names if name]
     if given is None and len(names) != 1:
+        argument = "id_column" if flag == "--id" else flag[2:].replace("-", "_")
         raise SmallAreaError(
-            f"Say which column of {features.name} holds the ids, with --id (in Python, "
-            f"id_column). Its columns are: {listing(names, 12) or 'none'}."
+            f"Say which column of {features.name} holds the ids, with {flag} (in Python, "
+            f"{argument}). Its columns are: {listing(names, 12) or 'none'}."
         )
     return names[0] if given is None else given
+
+
+def areas_at(
+    path: Path, id_column: str | None, flag: str, *, layer: str | None, crs: str | None
+) -> Areas:
+    """`flag` is the option that names the column of ids."""
+    features = shapes_at(path, layer=layer, crs=crs)
+    return areas_in(features, id_column_of(features, id_column, flag))
 
 
 def centres_at(
     path: Path, *, id_column: str | None, layer: str | None, crs: str | None
 ) -> tuple[Areas, Floats, Floats]:
     """A file's areas, with the latitudes and longitudes of their centroids."""
-    features = shapes_at(path, layer=layer, crs=crs)
-    areas = areas_in(features, id_column_of(features, id_column))
+    areas = areas_at(path, id_column, "--id", layer=layer, crs=crs)
     return areas, *centroids(areas.shapes, areas.crs)
 
 

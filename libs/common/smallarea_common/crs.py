@@ -5,13 +5,18 @@ PROJ opens any file or URL that a definition names, so a definition is vetted be
 
 import json
 import re
+from functools import lru_cache
 from typing import Any
 
-from pyproj import CRS
-from pyproj.exceptions import CRSError
+import numpy as np
+import pyproj.network
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
 
+from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, quote
 
+WGS84 = "EPSG:4326"
 MOST_CHARACTERS = 50_000
 EXAMPLE = "such as 'EPSG:4326' for latitude and longitude or 'EPSG:27700' for Britain's grid"
 
@@ -55,6 +60,29 @@ def parse_crs(text: str, origin: str) -> CRS:
         f"{origin}: {quote(text)} is not a known coordinate system for the Earth's surface. "
         f"Give crs as a code, {EXAMPLE}."
     )
+
+
+def transformer(source: CRS | str, target: CRS | str) -> Transformer:
+    """Takes and gives x then y, which is longitude then latitude. Never downloads a grid."""
+    pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    return _transformer(*(crs if isinstance(crs, str) else crs.srs for crs in (source, target)))
+
+
+# Finding the best way between two datums takes a tenth of a second.
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise SmallAreaError(
+            f"Coordinates cannot be converted from {quote(CRS(source).name)} to "
+            f"{quote(CRS(target).name)}. Give crs as an EPSG code."
+        ) from None
+
+
+def near(longitude: Floats, middle: float | Floats) -> Floats:
+    """The same meridians, numbered within 180° of `middle`."""
+    return longitude - 360 * np.round((longitude - middle) / 360)
 
 
 def _in_degrees(crs: CRS, origin: str) -> CRS:

@@ -1,0 +1,1 @@
+"""Changed boundaries: how earlier areas became today's. Start reading at `history`."""
