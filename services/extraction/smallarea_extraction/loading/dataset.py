@@ -12,10 +12,12 @@ from smallarea_common.reading import Problems, UserFile
 from smallarea_extraction.database import open_database
 from smallarea_extraction.hierarchy import Level, level_named
 from smallarea_extraction.loading.age_numbers import check_age_numbers
+from smallarea_extraction.loading.between_years import fill_years
 from smallarea_extraction.loading.count_tables import settle_cases, settle_population
 from smallarea_extraction.loading.covariates import load_covariates
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.old_areas import with_old_ids
 from smallarea_extraction.loading.opening import open_table
 from smallarea_extraction.loading.quality import Finding, quality_report
 from smallarea_extraction.loading.rates import Denominator
@@ -53,7 +55,7 @@ def load_tables(
     for done, spec in enumerate(specs):
         notes = Notes(spec.file, problems)
         share = part_of(progress, 0.9 * done / len(specs), 0.9 * (done + 1) / len(specs))
-        own = levels[: level_named(levels, spec.level).position + 1]
+        own = with_old_ids(levels[: level_named(levels, spec.level).position + 1])
         with notes.gathering():
             if isinstance(spec, CovariateSpec):
                 opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
@@ -66,6 +68,7 @@ def load_tables(
                 )
                 _load_counts(spec, of, own, files, names, load, denominators, notes, share)
         load.warnings.extend(dict.fromkeys(notes.warnings))
+    fill_years(population, load.population, load.cases, load.warnings, part_of(progress, 0.9, 0.9))
     with open_database(folder) as database:
         tables = (load.population, load.cases, load.covariates)
         load.quality.extend(quality_report(database, *tables, levels, part_of(progress, 0.9, 1)))
