@@ -3,6 +3,7 @@
 import errno
 import gzip
 import lzma
+import re
 import shutil
 import stat
 import unicodedata
@@ -16,17 +17,24 @@ from typing import IO, cast
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import files
 from smallarea_common.reading.files import UserFile, size_in_words, too_large
+from smallarea_common.reading.foreign import not_a_table
 
 GZIP = b"\x1f\x8b"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_OFFICE_PARTS = {
+    "word/document.xml": "a Word document",
+    "ppt/presentation.xml": "a PowerPoint presentation",
+    "Index/Document.iwa": "an Apple Numbers or Pages document",
+}
 _TABLES = {".csv", ".tsv", ".tab", ".xlsx", ".xls", ".xlsb", ".ods", ".dbf", ".parquet"}
+_OTHER_TABLES = {".dta", ".sav", ".sas7bdat", ".xpt", ".geojson", ".topojson", ".gpkg", ".kml"}
+_ABOUT_A_TABLE = re.compile(r"(metadata|notes|readme)$", re.IGNORECASE)
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     lzma.LZMAError,
     EOFError,
-    NotImplementedError,
     UnicodeDecodeError,
 )
 # Below this size a high compression ratio does no harm.
@@ -62,6 +70,8 @@ def content_of(file: UserFile) -> Iterator[IO[bytes]]:
             stream = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
         elif start.startswith(ZIP):
             archive = stack.enter_context(zipfile.ZipFile(stream))
+            if office := _OFFICE_PARTS.keys() & archive.namelist():
+                raise not_a_table(file.name, _OFFICE_PARTS[min(office)])
             if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 stream = stack.enter_context(archive.open(_only_table(archive, file)))
             else:
@@ -101,6 +111,10 @@ def check_workbook(stream: IO[bytes], file: UserFile) -> None:
 def _intact(file: UserFile) -> Iterator[None]:
     try:
         yield
+    except NotImplementedError:
+        raise SmallAreaError(
+            f"{file.name} is compressed by a method that smallarea does not read. Unpack it first."
+        ) from None
     except (*_DAMAGE, OSError) as error:
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
             raise
@@ -163,7 +177,10 @@ def _is_litter(name: PurePosixPath) -> bool:
 
 def _only_table(archive: zipfile.ZipFile, file: UserFile) -> zipfile.ZipInfo:
     members = _members(archive, file)
-    tables = [name for name in members if name.suffix.lower() in _TABLES] or list(members)
+    tables = [name for name in members if name.suffix.lower() in _TABLES]
+    tables = tables or [name for name in members if name.suffix.lower() in _OTHER_TABLES]
+    tables = tables or list(members)
+    tables = [name for name in tables if not _ABOUT_A_TABLE.search(name.stem)] or tables
     if len(tables) != 1:
         found = f"several files ({listing(tables)})" if tables else "no files"
         raise SmallAreaError(f"{file.name} holds {found}. A ZIP of a table must hold one table.")

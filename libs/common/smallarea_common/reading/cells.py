@@ -133,9 +133,20 @@ def block_of(rows: Sequence[list[str]], lines: Sequence[int], width: int) -> Blo
     return Block(columns, np.array(lines, dtype=np.int64), widths)
 
 
+def _concatenated(parts: Sequence[pa.Array]) -> pa.Array:
+    """One file of a stack may hold as numbers what another holds as text."""
+    if len({part.type for part in parts}) > 1:
+        parts = [
+            part if part.type == pa.string() else pa.array(map(stored, as_text(part).to_pylist()))
+            for part in parts
+            if len(part)
+        ]
+    return pa.concat_arrays(parts)
+
+
 def joined(blocks: Sequence[Block]) -> Block:
     if len(blocks) == 1:
         return blocks[0]
-    columns = [pa.concat_arrays(parts) for parts in zip(*(b.columns for b in blocks), strict=True)]
+    columns = [_concatenated(parts) for parts in zip(*(b.columns for b in blocks), strict=True)]
     widths = [np.full(len(b), len(columns)) if b.widths is None else b.widths for b in blocks]
     return Block(columns, np.concatenate([b.lines for b in blocks]), np.concatenate(widths))

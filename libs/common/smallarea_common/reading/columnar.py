@@ -36,7 +36,7 @@ def parquet_grid(file: UserFile) -> Grid:
     def blocks(line: int, width: int) -> Iterator[Block]:
         with _parquet(file) as parquet:
             for batch in parquet.iter_batches(max(1, _BATCH_CELLS // width), use_threads=False):
-                yield Block(list(map(_cells, batch.columns)), np.arange(line, line + len(batch)))
+                yield Block(list(map(cells_of, batch.columns)), np.arange(line, line + len(batch)))
                 line += len(batch)
 
     return Grid([], blocks, Marks.OTHER, names)
@@ -83,7 +83,7 @@ def _series_cells(series: "pd.Series") -> pa.Array:
         texts = ["" if missing else _object_text(cell) for cell, missing in cells]
         return pa.array(texts, pa.string())
     column = pa.array(series, from_pandas=True)
-    return _cells(column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column)
+    return cells_of(column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column)
 
 
 def _object_text(cell: object) -> str:
@@ -92,7 +92,7 @@ def _object_text(cell: object) -> str:
     return str(cell).encode(errors="replace").decode()
 
 
-def _cells(column: pa.Array) -> pa.Array:
+def cells_of(column: pa.Array) -> pa.Array:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if pa.types.is_float32(column.type) or pa.types.is_decimal(column.type):

@@ -86,8 +86,8 @@ class Decoder:
                 run = run.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if b"\0" in run:
                 raise SmallAreaError(
-                    f"{self._name} is not text, or is damaged. Save it again: a table as CSV, "
-                    "Excel, DBF or Parquet, and any other file as UTF-8 text."
+                    f"{self._name} is not text, nor another format that smallarea reads. "
+                    "Save a table as CSV, Excel, DBF or Parquet, and any other file as UTF-8 text."
                 )
             if run:
                 yield self.utf8(run, line)

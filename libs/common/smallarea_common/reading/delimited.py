@@ -30,13 +30,17 @@ _MARKS = {",": Marks.COMMA_SEPARATED, ";": Marks.SEMICOLON_SEPARATED}
 csv.field_size_limit(max(csv.field_size_limit(), files.MOST_LINE_BYTES))
 
 
-def delimited_grid(
-    file: UserFile, expect: set[str], encoding: str | None, warnings: list[str]
-) -> Grid:
+def first_lines(file: UserFile, encoding: str | None) -> list[str]:
     with content_of(file) as stream:
         runs = Decoder(file.name, encoding, []).lines(pieces(stream, file, _HEAD_BYTES))
         start = (next(runs, b"") + next(runs, b"")).decode()
-    sample = start.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+    return start.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+
+
+def delimited_grid(
+    file: UserFile, expect: set[str], encoding: str | None, warnings: list[str]
+) -> Grid:
+    sample = first_lines(file, encoding)
     # Excel's way to declare the delimiter.
     if declared := re.fullmatch(r'"?sep=([\t;,| ])"?\s*', sample[0], re.IGNORECASE):
         delimiter, sample[0] = declared[1], ""
@@ -91,6 +95,16 @@ def _head(sample: list[str], delimiter: str) -> list[Line]:
 
 def _delimiter(sample: list[str], expect: set[str]) -> str:
     """The delimiter that finds the expected names, then the most even rows, then numbers."""
+    texts = [text for text in sample if text.strip()]
+    tabs = {text.count("\t") for text in texts}
+    # Then commas are within cells, however evenly they fall.
+    if (
+        len(texts) > 1
+        and len(tabs) == 1
+        and 0 not in tabs
+        and not re.search('[,;|]"?\t|\t"?[,;|]', texts[0])
+    ):
+        return "\t"
     best, best_score, tabbed = ",", (0, 0.0, 0.0), False
     for delimiter in _DELIMITERS:
         rows = [line for line in _head(sample, delimiter) if line.filled]

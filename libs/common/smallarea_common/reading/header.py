@@ -57,21 +57,40 @@ def find_layout(head: list[Line], expect: set[str], required: bool) -> Layout:
     # Delimiters that end the header make nameless columns, which keeps the rows even.
     names = [re.sub(r"\s+", " ", cell) for cell in top.cells]
     above = lines[:start]
-    if above and (grouped := _with_groups(names, above[-1])):
+    if _heads_next(top, lines[start + 1 : start + 20]):
+        above, top = [*above, top], lines[start + 1]
+        names = [re.sub(r"\s+", " ", cell) for cell in top.cells]
+        names = _with_groups(names, above.pop(), always=True) or names
+    while above and (grouped := _with_groups(names, above[-1])):
         names, above = grouped, above[:-1]
     after = next(line.number for line in head if line.number > top.number)
     return Layout(names, True, after, above)
 
 
-def _with_groups(names: list[str], above: Line) -> list[str] | None:
+def _heads_next(top: Line, below: list[Line]) -> bool:
+    """Whether the row names groups of columns, and the next one the columns within them."""
+    if len(below) < 2 or below[0].number > top.number + 1 or below[0].cells[0]:
+        return False
+    pairs = list(zip(top.cells, below[0].cells, strict=False))
+    spread = any(own and not group for group, own in pairs)
+    return (
+        spread
+        and bool(top.cells[0] and below[1].cells[0])
+        and _reads_as_header(below[0], below[1:])
+    )
+
+
+def _with_groups(names: list[str], above: Line, *, always: bool = False) -> list[str] | None:
     """Names from a header of two rows, such as 'Males' and 'Females' over the same age groups."""
     counts = Counter(filter(None, names))
-    if len(above.filled) < 2 or len(counts) == counts.total():
+    if not always and (len(above.filled) < 2 or len(counts) == counts.total()):
         return None
     group, grouped = "", []
     for name, cell in zip(names, above.cells + [""] * len(names), strict=False):
         group = cell or group
-        grouped.append(f"{group} {name}".strip() if counts[name] > 1 else name or cell)
+        grouped.append(
+            f"{group} {name}".strip() if counts[name] > 1 or (always and name) else name or cell
+        )
     return grouped
 
 

@@ -18,7 +18,9 @@ _NOTE = re.compile(
     r"|\(\d+ rows?( affected)?\)|\d+ rows selected|(generated|exported|printed|copyright) ",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum|all areas|gesamt|insgesamt):?", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"((grand |sub|column )?totals?|sum|all areas|gesamt|insgesamt):?", re.IGNORECASE
+)
 
 
 def data_rows(
@@ -88,6 +90,9 @@ def _without_foot(block: Block, name: str, warnings: list[str], totals: list[Blo
             if full and (numbers or words < 2 * len(cells)) and ": " not in cells[0]:
                 break
             end = index
+        elif lone and not numbers and words < 3:
+            # Such as a web address. It is a note only if one stands above it.
+            continue
         elif numbers or words < 3 * len(cells):
             break
         elif block.lines[index] > block.lines[index - 1] + 1 or (

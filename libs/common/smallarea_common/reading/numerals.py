@@ -16,8 +16,15 @@ _GAPS = " '’\u00a0\u2009\u202f"
 _ASCII = {ord("−"): ord("-")} | {wide: wide - 0xFEE0 for wide in range(ord("！"), ord("～") + 1)}
 _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _MISSING = r"(?i)|na|n/a|#n/a|nan|<na>|null|none|\\n|\."
-_SUPPRESSED = re.compile(
-    r"\*+|[<≤]=? ?\d+|\d+ ?[-–] ?\d+|[-–—~:]+|\.\.+|…|[\[(]?[xcsd][\])]?|supp\w*\.?", re.IGNORECASE
+_SUPPRESSED = (
+    r"(?i)\*+|[<≤]=? ?\d+|\d+ ?[-–] ?\d+|[-–—~:^]+( ?[a-z]{1,3})?|\.\.+|…|[\[(]?[xcsdz][\])]?"
+    r"|supp\w*\.?|missing|not (available|applicable)"
+)
+_FLAGGED = r"^(.*[0-9]) ?(?:\*+|[†‡]|[\[(][a-zA-Z]{1,3}[\])]| [bdenprsuv]{1,3})$"
+"""Such as 'p' for provisional. Not 'k' or 'm', which may multiply the number."""
+SUPPRESSION = (
+    "looks like a suppressed number. Reading it as 0 or as any other value would bias "
+    "the results: ask for the unsuppressed data, or write the number to use"
 )
 
 
@@ -42,6 +49,8 @@ class Column:
     place: int
     counts: bool
     """It counts people, so that 1.492 is as likely to be 1492."""
+    small: bool
+    """Its numbers are below 1,000, so that no mark separates thousands."""
     neighbours: Callable[[], list[pa.Array]]
     warn: Callable[[str], None]
 
@@ -59,7 +68,7 @@ class Numerals:
         cells = trimmed(distinct)
         if (values := self._plain(cells, column.place)) is not None:
             return values
-        cells = _in_ascii(cells)
+        cells = _without_flags(_in_ascii(cells), column)
         exact = _matches(cells, f"{_written_with('.')}{STORED}")
         given = _matches(cells, _MISSING) | exact
         fits = {mark: _matches(cells, _written_with(mark)) for mark in ".,"}
@@ -106,6 +115,8 @@ class Numerals:
         if len(signs) > 1:
             return None
         sign = signs.pop()
+        if column.small:
+            return sign
         # Whoever separates thousands does so in every number.
         if sign == "." and _matches(cells, r"[-+]?[0-9]{4,}").any():
             return "."
@@ -135,6 +146,19 @@ def _in_ascii(cells: pa.Array) -> pa.Array:
     return pa.array([cell.translate(_ASCII) for cell in cells.to_pylist()], pa.string())
 
 
+def _without_flags(cells: pa.Array, column: Column) -> pa.Array:
+    flagged = _matches(cells, _FLAGGED) & ~suppressed(cells)
+    if not flagged.any():
+        return cells
+    column.warn("read numbers without the flags that follow them, such as * or p")
+    return pc.replace_substring_regex(cells, _FLAGGED, r"\1")
+
+
+def suppressed(cells: pa.Array) -> Flags:
+    """Which cells are marks that stand for a number that is withheld or not known."""
+    return _matches(trimmed(cells), _SUPPRESSED)
+
+
 def _matches(cells: pa.Array, pattern: str) -> Flags:
     return np.array(pc.match_substring_regex(cells, f"^(?:{pattern})$"), dtype=bool)
 
@@ -160,11 +184,8 @@ def _shown_in(columns: list[pa.Array]) -> set[str]:
 
 
 def _why_not(cell: str) -> str:
-    if _SUPPRESSED.fullmatch(cell):
-        return (
-            "looks like a suppressed number. Reading it as 0 or as any other value would bias "
-            "the results: ask for the unsuppressed data, or write the number to use"
-        )
+    if re.fullmatch(_SUPPRESSED, cell):
+        return SUPPRESSION
     if cell.endswith("%"):
         return "is not a number. Remove the per cent signs"
     return "is not a number"

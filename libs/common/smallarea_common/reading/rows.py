@@ -36,31 +36,50 @@ class Origin:
     under_header: int | None
     numerals: Numerals
     warnings: list[str]
+    locate: Callable[[int], tuple[str, int]] | None = None
+    """In a stacked table, which numbers its rows throughout: a row's file and its own number."""
+
+    def file_and_row(self, line: int) -> tuple[str, int]:
+        return self.locate(line) if self.locate else (self.name, line)
 
 
 class Rows:
     """Columns are given by position, as `Table.find` returns them."""
 
     def __init__(self, origin: Origin, block: Block) -> None:
-        self._origin = origin
-        self._block = block
+        self.origin = origin
+        self.block = block
 
     def __len__(self) -> int:
-        return len(self._block)
+        return len(self.block)
 
     @property
     def lines(self) -> Ints:
         """Each row's number as an editor or a spreadsheet shows it."""
-        return self._block.lines
+        return self.block.lines
+
+    def cells(self, column: int) -> pa.Array:
+        """As they were written, for work on whole columns."""
+        return as_text(self.block.columns[column])
+
+    def with_cells(self, column: int, cells: pa.Array) -> "Rows":
+        """With other cells in a column, or with a new column if it is the one after the last."""
+        columns = list(self.block.columns)
+        columns[column : column + 1] = [cells]
+        return Rows(self.origin, Block(columns, self.block.lines))
+
+    def with_texts(self, column: int, texts: Sequence[str], codes: Ints) -> "Rows":
+        """As `with_cells`, from the form that `distinct` gives."""
+        return self.with_cells(column, pa.array(texts, pa.string()).take(codes))
 
     def take(self, which: Flags | Ints | Sequence[int]) -> "Rows":
         chosen = np.asarray(which)
         indices = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.int64)
-        return Rows(self._origin, self._block.take(indices))
+        return Rows(self.origin, self.block.take(indices))
 
     def distinct(self, column: int) -> tuple[list[str], Ints]:
         """The distinct texts in order of appearance, and each row's position among them."""
-        encoded = as_text(self._block.columns[column]).dictionary_encode()
+        encoded = as_text(self.block.columns[column]).dictionary_encode()
         written = encoded.dictionary.to_pylist()
         codes = np.array(encoded.indices, dtype=np.int32)
         texts = [tidy(text) for text in written]
@@ -99,18 +118,21 @@ class Rows:
             raise self.errors(refused[codes], column, reasons.__getitem__)
         return values, codes
 
-    def numbers(self, column: int, *, blank_ok: bool = False, counts: bool = False) -> Floats:
+    def numbers(
+        self, column: int, *, blank_ok: bool = False, counts: bool = False, small: bool = False
+    ) -> Floats:
         """Finite numbers. With `blank_ok`, NaN where a cell is blank or says NA.
 
-        `counts` says that the column counts people, where 1.492 may well mean 1492.
+        `counts` says that the column counts people, where 1.492 may well mean 1492. `small` says
+        that its numbers are below 1,000, as latitudes and shares are, so that it cannot.
         """
-        cells = self._block.columns[column]
+        cells = self.block.columns[column]
         if pa.types.is_floating(cells.type):
             values = np.array(cells, dtype=np.float64)
             if np.isinf(values).any():
                 raise self.errors(np.isinf(values), column, "is not a finite number")
         else:
-            values = self._read_numbers(cells, column, counts)
+            values = self._read_numbers(cells, column, counts, small)
         if not blank_ok and np.isnan(values).any():
             raise self.errors(np.isnan(values), column, "must be a number")
         return values
@@ -124,42 +146,44 @@ class Rows:
         indices = np.flatnonzero(rows)
         each = [self._message(index, column, why) for index in indices[:_MOST_NAMED].tolist()]
         if (unnamed := len(indices) - len(each)) > 0:
+            name, last = self.origin.file_and_row(int(self.lines[indices[-1]]))
             each.append(
-                f"{self._origin.name}, {self._title(column)}: likewise in "
-                f"{counted(unnamed, 'more row')}, down to row {self.lines[indices[-1]]:,}."
+                f"{name}, {self._title(column)}: likewise in "
+                f"{counted(unnamed, 'more row')}, down to row {last:,}."
             )
         return BadRowsError(each, self.lines[indices])
 
     def _message(self, index: int, column: int, why: str | Callable[[str], str]) -> str:
-        line = self._block.line(index)
+        line = self.block.line(index)
         value = line.cells[column]
         reason = (why if isinstance(why, str) else why(value)).rstrip(".")
         like_units = line.cells[0][:1] in ("", "-", "(", "[")
         like_units &= not any(map(is_number, line.cells))
-        if like_units and line.number == self._origin.under_header:
+        if like_units and line.number == self.origin.under_header:
             reason += ". If this row holds units or notes, delete it"
+        name, number = self.origin.file_and_row(line.number)
         return (
-            f"{self._origin.name}, row {line.number:,}, {self._title(column)}: "
+            f"{name}, row {number:,}, {self._title(column)}: "
             f"{quote(value) if value else 'a blank cell'} {reason}."
         )
 
-    def _read_numbers(self, cells: pa.Array, column: int, counts: bool) -> Floats:
+    def _read_numbers(self, cells: pa.Array, column: int, counts: bool, small: bool) -> Floats:
         encoded = cells.dictionary_encode()
         codes = np.asarray(encoded.indices)
 
         def others() -> list[pa.Array]:
-            return [as_text(other.slice(0, 5000)) for other in self._block.columns]
+            return [as_text(other.slice(0, 5000)) for other in self.block.columns]
 
         def warn(what: str) -> None:
-            self._origin.warnings.append(f"{self._origin.name}, {self._title(column)}: {what}.")
+            self.origin.warnings.append(f"{self.origin.name}, {self._title(column)}: {what}.")
 
         try:
-            about = Column(column, counts, others, warn)
-            return self._origin.numerals.read(encoded.dictionary, about).take(codes)
+            about = Column(column, counts, small, others, warn)
+            return self.origin.numerals.read(encoded.dictionary, about).take(codes)
         except NotANumberError as fault:
             raise self.errors(fault.which[codes], column, fault.why) from None
 
     def _title(self, column: int) -> str:
-        name = self._origin.names[column]
+        name = self.origin.names[column]
         unnamed = name in ("", f"column {column + 1}")
         return f"column {column + 1}" if unnamed else f"column {quote(name)}"

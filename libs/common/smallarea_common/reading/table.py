@@ -1,26 +1,24 @@
 """A user's table in any format: its column names, and its rows in batches."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
-import pyarrow as pa
+import numpy as np
 
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import files
-from smallarea_common.reading.archives import content_of, peek
 from smallarea_common.reading.cells import Block, Grid, block_of, joined, tidy
-from smallarea_common.reading.columnar import frame_grid, parquet_grid
-from smallarea_common.reading.dbase import dbase_grid, is_dbase
-from smallarea_common.reading.delimited import delimited_grid
+from smallarea_common.reading.columnar import frame_grid
 from smallarea_common.reading.files import UserFile, too_large
+from smallarea_common.reading.formats import file_grids
 from smallarea_common.reading.header import Layout, find_layout, key
 from smallarea_common.reading.notes import data_rows, left_out
 from smallarea_common.reading.numerals import Numerals
+from smallarea_common.reading.published import Published
 from smallarea_common.reading.rows import Origin, Rows
-from smallarea_common.reading.workbooks import SIGNATURES, workbook_grid
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,22 +29,7 @@ Derive = Callable[[Rows], tuple[Sequence[str], Ints]]
 It may be called for a row several times, and from another thread, so it must keep no tally.
 """
 
-_FOREIGN = {
-    b"%PDF": "a PDF",
-    b"<stata_dta>": "a Stata file",
-    b"$FL2": "an SPSS file",
-    b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS file",
-    b"X\n\0\0\0": "an R file",
-    b"RDX2\n": "an R file",
-    b"RDX3\n": "an R file",
-    b"SQLite format": "a database or a GeoPackage",
-    b"\0\0\x27\x0a": "a shapefile's outlines, whose table is the .dbf beside it",
-    b"7z\xbc\xaf": "a 7-Zip archive",
-    b"Rar!": "a RAR archive",
-    b"<?xml": "XML",
-    b"<html": "a web page",
-    b"<!DOCTYPE": "a web page",
-}
+_SAMPLE = 5000
 
 
 class Table:
@@ -58,10 +41,16 @@ class Table:
         self.name = name
         self.names = tuple(layout.names)
         self.has_header = layout.has_header
+        self.published = Published()
+        self.aliases: Mapping[str, int] = {}
+        """Further names by which `find` knows columns, as `key` writes them."""
+        self.lacking: Mapping[int, str] = {}
+        """In a stacked table, the columns that some file does not have, and that file."""
         self._grid = grid
         self._own_names = self.names
-        self._derived: tuple[Derive, ...] = ()
+        self._steps: tuple[Callable[[Rows], Rows], ...] = ()
         self._totals: list[Block] = []
+        self._first: list[Rows | None] = []
         self._first_line = layout.first_line
         typed_header = layout.has_header and grid.names is None and len(self.names) > 2
         under_header = layout.first_line if typed_header else None
@@ -74,23 +63,35 @@ class Table:
         """What was repaired or left out. Complete once the rows are read."""
         return list(dict.fromkeys(self._origin.warnings))
 
+    def warn(self, what: str) -> None:
+        self._origin.warnings.append(f"{self.name}: {what}")
+
     @property
     def total(self) -> Rows | None:
-        """A last row that was left out as a total. Known once the rows are read."""
-        return self._rows(self._totals[-1]) if self._totals else None
+        """The last row, or that of each stacked file, if it is a total. Known once all are read."""
+        total = self._own_total()
+        return (self._finished(total) or None) if total else None
+
+    def row(self, line: int) -> str:
+        """One of `Rows.lines` in words: 'row 12', and in a stacked table 'row 12 of 2021.csv'."""
+        name, number = self._origin.file_and_row(line)
+        return f"row {number:,}" + (f" of {name}" if self._origin.locate else "")
 
     def find(self, *names: str) -> int | None:
         """The position of the first of `names` that the table has."""
         keys = [key(name) if self.has_header else "" for name in self.names]
         for name in names:
             places = [place for place, own in enumerate(keys) if own and own == key(name)]
+            # Some publishers put the codes under 'sex' and their labels under 'Sex'.
+            if self.published.publisher and self.names.count(name) == 1:
+                return self.names.index(name)
             if len(places) > 1:
                 raise SmallAreaError(
                     f"{self.name}: columns {places[0] + 1} and {places[1] + 1} are both called "
                     f"{quote(name)}. Rename or remove one."
                 )
-            if places:
-                return places[0]
+            if places or key(name) in self.aliases:
+                return places[0] if places else self.aliases[key(name)]
         return None
 
     def require(self, what: str, *names: str) -> int:
@@ -106,27 +107,62 @@ class Table:
         return place
 
     def batches(self) -> Iterator[Rows]:
-        return map(self._rows, self._blocks())
+        return filter(None, map(self._finished, self._own_batches()))
 
     def whole(self) -> Rows:
-        return self._rows(joined(list(self._blocks()) or [block_of([], [], len(self._own_names))]))
+        blocks = [rows.block for rows in self.batches()] or [block_of([], [], len(self.names))]
+        return Rows(replace(self._origin, names=self.names), joined(blocks))
 
-    def with_column(self, name: str, derive: Derive) -> "Table":
+    def sample(self) -> Rows | None:
+        """Rows spread evenly over the first batch. None if the table has no rows."""
+        return self._glimpse()[0]
+
+    def top(self) -> Rows | None:
+        """The first rows, as many as `sample` has."""
+        return self._glimpse()[1]
+
+    def _glimpse(self) -> list[Rows | None]:
+        if not self._first:
+            if (rows := next(self.batches(), None)) is None:
+                return [None, None]
+            spread = np.unique(np.linspace(0, len(rows) - 1, _SAMPLE).astype(int))
+            self._first += [rows.take(spread), rows.take(np.arange(len(spread)))]
+        return self._first
+
+    def with_column(self, name: str, derive: Derive) -> Self:
         """The table with a further, last column that is made from the others."""
-        wider = copy.copy(self)
-        wider.names = (*self.names, name)
-        wider._origin = replace(self._origin, names=wider.names)
-        wider._derived = (*self._derived, derive)
-        return wider
+        place = len(self.names)
+        return self.rewritten(lambda rows: rows.with_texts(place, *derive(rows)), name)
 
-    def _rows(self, block: Block) -> Rows:
-        for derive in self._derived:
-            texts, codes = derive(Rows(self._origin, block))
-            column = pa.array(texts, pa.string()).take(codes)
-            block = Block([*block.columns, column], block.lines)
-        return Rows(self._origin, block)
+    def rewritten(self, step: Callable[[Rows], Rows], *new_columns: str) -> Self:
+        """The table with each batch put through `step`, which like a `Derive` keeps no tally."""
+        other = copy.copy(self)
+        other.names = (*self.names, *new_columns)
 
-    def _blocks(self) -> Iterator[Block]:
+        def named_step(rows: Rows) -> Rows:
+            origin = replace(rows.origin, names=(*rows.origin.names, *new_columns))
+            return step(Rows(origin, rows.block))
+
+        other._steps, other._first = (*self._steps, named_step), []
+        # This spares reading the first batch again, unless the step has left none of its rows.
+        if self._first and all(kept := [rows and named_step(rows) for rows in self._first]):
+            other._first = kept
+        return other
+
+    def known_as(self, published: Published) -> Self:
+        other = copy.copy(self)
+        other.published = published
+        return other
+
+    def _finished(self, rows: Rows) -> Rows:
+        for step in self._steps:
+            rows = step(rows) if len(rows) else rows
+        return rows
+
+    def _own_total(self) -> Rows | None:
+        return Rows(self._origin, self._totals[-1]) if self._totals else None
+
+    def _own_batches(self) -> Iterator[Rows]:
         blocks = self._grid.blocks(self._first_line, len(self._own_names))
         if self._grid.names is None:
             names, warnings = list(self._own_names), self._origin.warnings
@@ -136,8 +172,7 @@ class Table:
             rows += len(block)
             if rows > files.MOST_ROWS:
                 raise too_large(self.name, f"has more than {files.MOST_ROWS:,} rows")
-            if len(block):
-                yield block
+            yield Rows(self._origin, block)
 
 
 def read_table(
@@ -160,40 +195,22 @@ def read_table(
     warnings: list[str] = []
     keys = {key(name) for name in expect}
     if isinstance(source, UserFile):
-        grid = _file_grid(source, keys, sheet, encoding, warnings)
+        (grid,) = file_grids(source, keys, sheet, encoding, warnings).values()
     else:
         grid = frame_grid(source)
-
-    if grid.names:
-        layout = Layout([tidy(name) for name in grid.names], True, 1, [])
-    elif any(line.filled for line in grid.head):
-        layout = find_layout(grid.head, keys, header == "required")
-    else:
-        raise SmallAreaError(f"{name} is empty.")
-    if len(layout.names) > files.MOST_COLUMNS:
-        raise too_large(name, f"has more than {files.MOST_COLUMNS:,} columns")
+    layout = layout_of(name, grid, keys, required=header == "required")
     if layout.skipped:
         warnings.append(left_out(name, layout.skipped, "a title"))
     return Table(name, grid, layout, decimal, warnings)
 
 
-def _file_grid(
-    file: UserFile,
-    expect: set[str],
-    sheet: str | int | None,
-    encoding: str | None,
-    warnings: list[str],
-) -> Grid:
-    with content_of(file) as stream:
-        start = peek(stream)
-    if start.startswith(b"PAR1\x15"):
-        return parquet_grid(file)
-    if start.startswith(SIGNATURES):
-        return workbook_grid(file, expect, sheet, warnings)
-    if is_dbase(start):
-        return dbase_grid(file, encoding, warnings)
-    if foreign := next((what for mark, what in _FOREIGN.items() if start.startswith(mark)), None):
-        raise SmallAreaError(
-            f"{file.name} is {foreign}. Save the table as CSV, Excel (.xlsx), DBF or Parquet."
-        )
-    return delimited_grid(file, expect, encoding, warnings)
+def layout_of(name: str, grid: Grid, expect: set[str], *, required: bool = True) -> Layout:
+    if grid.names:
+        layout = Layout([tidy(name) for name in grid.names], True, 1, [])
+    elif any(line.filled for line in grid.head):
+        layout = find_layout(grid.head, expect, required)
+    else:
+        raise SmallAreaError(f"{name} is empty.")
+    if len(layout.names) > files.MOST_COLUMNS:
+        raise too_large(name, f"has more than {files.MOST_COLUMNS:,} columns")
+    return layout

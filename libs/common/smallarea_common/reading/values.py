@@ -16,6 +16,7 @@ import numpy as np
 from smallarea_common import sexes
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import counted, quote
+from smallarea_common.reading.affixes import match_codes
 
 LONGEST_LIFE = 125
 """An older age in a table is a mistake or a code."""
@@ -56,7 +57,7 @@ class IdMatch:
 
 _UNKNOWN = re.compile(
     r"|[?.]|-+|u|unk|na|n/a|#n/a|nan|null|ns|nk|(age |sex )?(unknown|missing|unspecified)( age)?"
-    r"|(age |sex )?not (known|stated|specified|recorded|reported|available)"
+    r"|(age |sex )?not (known|stated|specified|recorded|reported|available)|blank\(s\)"
 )
 _TOTAL = re.compile(r"t|all|tot|(grand |sub)?totals?")
 _SEXES: dict[Sex | Special, str] = {
@@ -116,7 +117,7 @@ def parse_year(text: str) -> int | Special:
         return special
     if word == "all years":
         return Special.TOTAL
-    if word == "9999":
+    if re.fullmatch(r"(9999|999999|9{8}|0{8})(\.0)?", word):
         return Special.UNKNOWN
     word = _CLOCK.sub("", word)
     year = r"(1[89]\d\d|2[01]\d\d)"
@@ -124,7 +125,8 @@ def parse_year(text: str) -> int | Special:
     for pattern in (
         rf"(?:mid[- ]?|y)?{year}(?:[.,]0+)?",
         rf"{year}[-/.]\d\d?[-/.]\d\d?",
-        rf"{year}(?:0[1-9]|1[0-2])[0-3]\d",
+        # Registries write 99 for a month or a day that is not known, or leave it out.
+        rf"{year}(?:0[1-9]|1[0-2]|99)(?:[0-3]\d|99)?(?:\.0)?",
         rf"{year}[- ]?q[1-4]",
         rf"(?:{day}[-/.] ?)?{day}[-/.] ?{year}",
         rf"(?:{day}[-. ]*)?{month}[- ]?(?:{day},? )?{year}",
@@ -145,7 +147,7 @@ def parse_year(text: str) -> int | Special:
 
 
 def match_ids(values: Sequence[str], known_ids: Iterable[str]) -> IdMatch:
-    """Find distinct `values` among `known_ids`, undoing what spreadsheets do to ids.
+    """Find distinct `values` among `known_ids`, undoing what spreadsheets and publishers do to ids.
 
     A value is repaired only if one known id could have become it.
     """
@@ -172,7 +174,21 @@ def match_ids(values: Sequence[str], known_ids: Iterable[str]) -> IdMatch:
                 f"Matched {counted(len(repaired), 'area id')} by ignoring {how}, such as "
                 f"{quote(values[first])} to {quote(known[positions[first]])}."
             )
+    if 2 * (positions < 0).sum() > len(values) and (
+        within := match_codes(values, known, positions)
+    ):
+        positions[list(within)] = list(within.values())
+        first = min(within)
+        warnings.append(
+            f"Matched {counted(len(within), 'area id')} by ignoring what stands round the code, "
+            f"such as {quote(values[first])} to {quote(known[within[first]])}."
+        )
     return IdMatch(positions, tuple(warnings))
+
+
+def is_special(text: str) -> bool:
+    """Whether it is a word for a total, or for what is not known."""
+    return _special(_plain(text)) is not None
 
 
 def _plain(text: str) -> str:
@@ -193,9 +209,15 @@ def _age_range(word: str) -> AgeRange | None:
         return AgeRange(int(found[2]) + (found[1] == "("), high)
     word = re.sub(r"(?<![a-z])(age[ds]?|years?|yrs?|y|old|of|años?|ans|jahre)(?![a-z])", " ", word)
     word = " ".join(word.replace("_", " ").split())
-    if found := re.fullmatch(r"(\d{1,3})(?:[.,]\d\d?|\.\d{4,})?", word):
+    if found := re.fullmatch(r"(\d{1,3})(?:[.,]\d+)?", word):
         return AgeRange(int(found[1]), int(found[1]))
-    if found := re.fullmatch(r"(\d{1,3}) ?(?:-+|to|a|à|bis| ) ?(<|under )?(\d{1,3})", word):
+    if (found := re.fullmatch(r"(\d\d?) (?:and|&) (\d\d?)", word)) and (
+        int(found[2]) == int(found[1]) + 1
+    ):
+        return AgeRange(int(found[1]), int(found[2]))
+    if found := re.fullmatch(
+        r"(?:from )?(\d{1,3}) ?(?:-+|to|a|à|bis| ) ?(<|under )?(\d{1,3})", word
+    ):
         high = int(found[3]) - bool(found[2])
         return AgeRange(int(found[1]), None if high >= LONGEST_LIFE else high)
     upwards = r"\+|-|plus|p|up|over|(?:and|or|&) ?(?:over|older|above|more|up)|y más|et plus"

@@ -1,9 +1,11 @@
 """Excel and OpenDocument workbooks."""
 
 import json
+import re
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -12,7 +14,7 @@ from typing import IO
 
 import numpy as np
 
-from smallarea_common.errors import Kind, SmallAreaError, listing, quote, unknown
+from smallarea_common.errors import Kind, SmallAreaError, listing, unknown
 from smallarea_common.reading import files, sheet_worker
 from smallarea_common.reading.archives import ZIP, check_workbook, content_of, peek, pieces
 from smallarea_common.reading.cells import (
@@ -27,37 +29,54 @@ from smallarea_common.reading.cells import (
 )
 from smallarea_common.reading.files import UserFile, size_in_words, too_large
 from smallarea_common.reading.header import hits, is_number
+from smallarea_common.reading.titles import without_sex_and_year
 from smallarea_common.runtime.disk import check_room
 
 SIGNATURES = (*ZIP, b"\xd0\xcf\x11\xe0")
 _BATCH_CELLS = 500_000
+_ABOUT = re.compile(
+    r"(table[ _]of[ _])?contents|cover([ _]?sheet)?|(foot)?notes( and definitions)?|metadata"
+    r"|read ?me|terms and conditions|related[ _]publications",
+    re.IGNORECASE,
+)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Sheet:
     name: str
     head: list[Line] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
 
+    @property
+    def width(self) -> int:
+        return max(line.extent for line in self.head)
 
-def workbook_grid(
-    file: UserFile, expect: set[str], wanted: str | int | None, warnings: list[str]
-) -> Grid:
+    def grid(self) -> Grid:
+        def blocks(first_line: int, width: int) -> Iterator[Block]:
+            return (block.take(np.flatnonzero(block.lines >= first_line)) for block in self.blocks)
+
+        return Grid([*self.head, Line(len(self.head) + 1, [])], blocks, Marks.OTHER)
+
+
+class NoSuchSheetError(SmallAreaError):
+    """A stacked table need not have each of its sheets in every file."""
+
+
+def workbook_grids(
+    file: UserFile, expect: set[str], wanted: str | int | None, warnings: list[str], stack: bool
+) -> dict[str, Grid]:
+    """The sheet that holds the table or, with `stack`, those that hold a sex or a year each."""
     with tempfile.TemporaryFile() as workbook, tempfile.TemporaryFile() as printed:
         _copy(file, workbook)
         _convert(file, workbook, printed, "" if wanted is None else str(wanted))
         sheets = [sheet for sheet in _sheets(printed) if any(line.filled for line in sheet.head)]
     if not sheets:
-        return Grid([], lambda *_: iter(()), Marks.OTHER)
-    sheet = _choose(sheets, expect, file.name)
-    if len(sheets) > 1:
-        others = listing(other.name for other in sheets if other is not sheet)
-        warnings.append(f"{file.name}: read sheet {quote(sheet.name)} and not {others}.")
-
-    def blocks(first_line: int, width: int) -> Iterator[Block]:
-        return (block.take(np.flatnonzero(block.lines >= first_line)) for block in sheet.blocks)
-
-    return Grid([*sheet.head, Line(len(sheet.head) + 1, [])], blocks, Marks.OTHER)
+        return {"": Grid([], lambda *_: iter(()), Marks.OTHER)}
+    chosen = {sheet.name: sheet.grid() for sheet in _choose(sheets, expect, file.name, stack)}
+    if others := listing(sheet.name for sheet in sheets if sheet.name not in chosen):
+        noun = "sheets" if len(chosen) > 1 else "sheet"
+        warnings.append(f"{file.name}: read {noun} {listing(chosen)} and not {others}.")
+    return chosen
 
 
 def _copy(file: UserFile, copy: IO[bytes]) -> None:
@@ -82,7 +101,8 @@ def _convert(file: UserFile, workbook: IO[bytes], printed: IO[bytes], wanted: st
         check_room(Path(tempfile.gettempdir()))
     printed.seek(0)
     if done.returncode == sheet_worker.NO_SUCH_SHEET:
-        raise unknown(f"sheet in {file.name} called", wanted, json.load(printed))
+        fault = unknown(f"sheet in {file.name} called", wanted, json.load(printed))
+        raise NoSuchSheetError(fault.message, fault.kind)
     if done.returncode == sheet_worker.LOCKED:
         raise SmallAreaError(f"{file.name} needs a password. Save a copy without one.")
     if done.returncode == sheet_worker.TOO_LARGE or done.returncode < 0:
@@ -122,8 +142,8 @@ def _sheets(printed: IO[bytes]) -> list[_Sheet]:
     return sheets
 
 
-def _choose(sheets: list[_Sheet], expect: set[str], name: str) -> _Sheet:
-    """The one sheet that holds the table, among covers, contents and notes."""
+def _choose(sheets: list[_Sheet], expect: set[str], name: str, stack: bool) -> list[_Sheet]:
+    """What holds the table, among covers, contents and notes."""
 
     def likeness(sheet: _Sheet) -> tuple[bool, bool]:
         named = max(hits(line, expect) for line in sheet.head)
@@ -132,6 +152,9 @@ def _choose(sheets: list[_Sheet], expect: set[str], name: str) -> _Sheet:
         )
         return named > 1, named > 1 or len(list(islice(numeric, 3))) == 3
 
+    sheets = [sheet for sheet in sheets if not _ABOUT.fullmatch(sheet.name.strip())] or sheets
+    if stack and (family := _family([sheet for sheet in sheets if likeness(sheet)[1]])):
+        return family
     best = max(map(likeness, sheets))
     likely = [sheet for sheet in sheets if likeness(sheet) == best]
     if len(likely) > 1:
@@ -140,4 +163,14 @@ def _choose(sheets: list[_Sheet], expect: set[str], name: str) -> _Sheet:
             f"{listing((sheet.name for sheet in likely), 12)}. Save the one you mean as a file of "
             f"its own, or in a dataset name it: sheet = {json.dumps(likely[0].name)}."
         )
-    return likely[0]
+    return likely
+
+
+def _family(sheets: list[_Sheet]) -> list[_Sheet]:
+    """Sheets whose names differ only in a sex or a year, unless another is nearly as wide."""
+    families = defaultdict(list)
+    for sheet in sheets:
+        families[without_sex_and_year(sheet.name)].append(sheet)
+    family = max(families.values(), key=lambda some: (len(some) > 1, some[0].width), default=[])
+    others = [sheet.width for sheet in sheets if sheet not in family]
+    return family if len(family) > 1 and 2 * max(others, default=0) < family[0].width else []

@@ -56,4 +56,4 @@ def check_added_rows(spec: CountSpec, work: Work, years: Sequence[int]) -> bool:
         if objection.stops:
             raise work.notes.refusal(objection.text)
         work.notes.doubt("Some rows may be counted twice", objection.text)
-    return bool(against or spec.add_across)
+    return bool(against or work.opened.added)

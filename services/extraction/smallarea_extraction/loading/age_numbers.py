@@ -55,7 +55,7 @@ def check_age_numbers(
     called_groups = any(word in name.casefold() for word in _GROUP_WORDS)
     # Naming the column may have been meant to say that it holds years.
     stops = "age" not in spec.columns and place is not None
-    if spec is not people and not (called_groups and stops):
+    if not isinstance(spec, PopulationSpec) and not (called_groups and stops):
         if population is None or population.oldest <= _MOST_GROUPS:
             return
         groups = len(population.age_groups)

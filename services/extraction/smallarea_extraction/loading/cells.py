@@ -10,6 +10,7 @@ from smallarea_common.codes import bare_code
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.reading import Rows
 from smallarea_common.reading.values import match_ids
+from smallarea_extraction.diagnoses import is_tumour
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.notes import Notes
 
@@ -80,6 +81,8 @@ def diagnosis(text: str) -> str:
     """A bare code or range such as C33-C34; blank if missing; other text after a question mark."""
     if _MISSING.fullmatch(text):
         return ""
+    if is_tumour(text):
+        return text
     text = re.sub(r"\s*[-‐-―−]\s*", "-", text[:200].lstrip("'"))
     text = re.sub(r"^([A-Za-z]\d\d),(?=\d\d?$)", r"\1.", text)
     if re.fullmatch("[0-9]{1,2}", text):

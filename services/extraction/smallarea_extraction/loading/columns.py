@@ -8,7 +8,13 @@ from typing import Literal
 from smallarea_common.errors import SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import Table
 from smallarea_common.reading.header import key
-from smallarea_extraction.loading.wide import WideColumn, wide_columns
+from smallarea_common.reading.wide import WideColumn, read_heading, wide_columns
+from smallarea_extraction.loading.contents import (
+    could_hold,
+    events_among_trials,
+    label_beside,
+    likeliest,
+)
 
 TableKind = Literal["population", "cases", "covariates"]
 
@@ -62,7 +68,10 @@ _WORDS = {
     "age": r"\bage\b(?! ?\d)",
     "code": r"\bicd|^(diag|diagnosis|dx|cause) ?\d+$",
 }
-_MISLEADING = r"\b(birth|born|dob|rate|standardi[sz]ed|adjusted|mean|median|version|revision)\b"
+_MISLEADING = (
+    r"\b(birth|born|dob|rate|standardi[sz]ed|adjusted|mean|median|version|revision|ratio|percent"
+    r"|survival|specific)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ def recognise(
     code_columns: Sequence[str] = (),
     absent: Sequence[str] = (),
 ) -> Columns:
-    """Find each role's column from the header alone. A role that is not found is left out.
+    """Find each role's column from the header and first rows. A role that is not found is left out.
 
     `given` is the dataset's `columns`, and `named` its strata or covariates. No column is sought
     for the roles in `absent`. Raises where two columns could play one role.
@@ -133,7 +142,21 @@ def recognise(
         apart = {"age", "sex"} if "age_sex_group" in chosen else {"age_sex_group"}
         wanted = [role for role in wanted if role not in apart]
 
+    published, warnings = table.published, []
+    for role in tuple(wanted):
+        place = published.roles.get(kind if role == "count" else role, -1)
+        if place is None:
+            wanted.remove(role)
+        elif place in free:
+            chosen[role] = place
+            del free[place]
+    headed = [read_heading(at, text) for at, text in published.headings.items() if at in free]
+    free = {
+        at: name for at, name in free.items() if at not in (*published.ignored, *published.headings)
+    }
+
     def take(role: str, places: list[int]) -> bool:
+        places = likeliest(table, role, places)
         if len(places) > 1:
             raise _question(table, role, places)
         if places:
@@ -142,7 +165,7 @@ def recognise(
         return bool(places)
 
     def by_name(role: str) -> None:
-        for rank in _ranks(role, kind, level):
+        for rank in () if role in chosen else _ranks(role, kind, level):
             keys = set(map(key, filter(None, rank)))
             if take(role, [place for place, name in free.items() if key(name) in keys]):
                 return
@@ -158,18 +181,32 @@ def recognise(
     if "age_sex_group" in chosen and {"age", "sex"} <= set(chosen):
         del chosen["age_sex_group"]
     has = {"age", "sex", *chosen} if "age_sex_group" in chosen else set(chosen)
-    wide = wide_columns(free, has & {"age", "sex", "year"}) if "count" in wanted else []
-    for column in wide:
-        del free[column.position]
-    if "count" in wanted and not wide:
-        by_name("count")
+    wide: list[WideColumn] = []
+    if "count" in wanted and "count" not in chosen:
+        wide = list(filter(None, headed)) or wide_columns(free, has & {"age", "sex", "year"})
+        for column in wide:
+            free.pop(column.position, None)
+        if not wide:
+            by_name("count")
+    if kind == "cases" and "count" in wanted and (place := chosen.get("count")) is not None:
+        events = events_among_trials(table, free | {place: table.names[place]})
+        if events is not None and key(table.names[place]) == "n":
+            free[place], chosen["count"] = table.names[place], events
+            name = quote(free.pop(events))
+            warnings.append(f"{table.name}: took column {name} as the cases, and 'n' as people.")
     has |= {role for role in ("age", "sex", "year") for c in wide if getattr(c, role) is not None}
 
-    warnings = []
-    for role in wanted:
-        if role in _WORDS and role not in has and take(role, _with_word(free, _WORDS[role])):
-            name = table.names[chosen[role]]
-            warnings.append(f"{table.name}: took column {quote(name)} as the {role}.")
+    guessed = []
+    for role in (role for role in wanted if role in _WORDS and role not in has):
+        if take(role, [at for at in _with_word(free, _WORDS[role]) if could_hold(table, role, at)]):
+            guessed.append(role)
+    for role in {"sex", "age"}.intersection(wanted, chosen):
+        if (label := label_beside(table, role, chosen[role], list(free))) is not None:
+            chosen[role] = label
+            del free[label]
+    for role in guessed:
+        name = table.names[chosen[role]]
+        warnings.append(f"{table.name}: took column {quote(name)} as the {role}.")
     if "code" in chosen:
         codes = [chosen.pop("code")]
     further = {role: chosen.pop(role) for role in FURTHER_ROLES[kind] if role in chosen}
@@ -188,7 +225,9 @@ def _ranks(role: str, kind: TableKind, level: str) -> list[list[str]]:
     if role == "area":
         levelled = [[f"{level}_{end}" for end in ("id", "code")], [level]] if level else []
         return [*levelled, usual[0], [role], *usual[1:]]
-    # A column called 'code' may hold the area's.
+    # A column called 'code' may hold the area's, and a count beside a population is of cases.
+    if role == "count" and kind == "population":
+        return [["population"], [role], *usual]
     return [usual[0], [role], *usual[1:]] if role == "code" else [[role], *usual]
 
 

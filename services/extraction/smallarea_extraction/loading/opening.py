@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.files import FilteredSpec
 from smallarea_common.errors import SmallAreaError, listing, quote
-from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.reading import Rows, Table, UserFile
+from smallarea_common.reading.described import read_described
 from smallarea_common.reading.header import key
-from smallarea_common.reading.values import match_ids
+from smallarea_common.reading.stacks import Meanings
 from smallarea_extraction.hierarchy import Level
+from smallarea_extraction.loading.area_column import area_column, codes_for_labels
 from smallarea_extraction.loading.cells import is_total
 from smallarea_extraction.loading.columns import (
     Columns,
@@ -23,15 +26,20 @@ from smallarea_extraction.loading.columns import (
     words_of,
 )
 from smallarea_extraction.loading.derived import Derivation, Derived, Source
+from smallarea_extraction.loading.naaccr import naaccr_sexes, registry_columns
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.tumours import tumour_codes
+from smallarea_extraction.loading.where import wanted_rows
 
-_DERIVATIONS: tuple[Derivation, ...] = ()
+_DERIVATIONS: tuple[Derivation, ...] = (tumour_codes, naaccr_sexes)
 """Each may give the table a column. One that gives the area must first see that it has none."""
 
-_SAMPLE = 5000
 _PIVOT_BLANKS = 0.4
 _COUNT_WORDS = re.compile(
     r"\b(n|num|number|counts?|cases|deaths|obs|observed|totals?|sum|freq|events|admissions)\b"
+)
+_OF_CASES = re.compile(
+    r"\b(causes?|icd|ucd|mcd|sites?|diagnos[ie]s|diseases?|cancers?|event type|intent|mechanism)\b"
 )
 _ID_WORDS = re.compile(r"\b(id|ref|serial|row|index|record|patient|nhs)\b|\bcase (no|num)")
 _OTHER_WORDS = re.compile(
@@ -49,7 +57,20 @@ class Opened:
     sample: Rows
     """From the start of the table."""
     added: tuple[int, ...] = ()
-    """The columns of `add_across`."""
+    """The columns of `add_across`, and those that the table's publisher lets be added."""
+    repeats: tuple[int, ...] = ()
+    """Columns of a population that describe cases, so that its rows are repeated for each."""
+
+    def completed(self, spec: PopulationSpec | CaseSpec) -> PopulationSpec | CaseSpec:
+        """With the years that the file itself says it is summed over, unless `spec` says."""
+        years = self.table.published.years
+        if not years or spec.years or "year" in self.columns.roles:
+            return spec
+        if isinstance(spec, CaseSpec):
+            return spec.model_copy(update={"years": years})
+        if years[0] == years[1] or spec.person_years is False:
+            return spec
+        return spec.model_copy(update={"years": years, "person_years": True})
 
 
 def open_table(
@@ -60,73 +81,131 @@ def open_table(
     notes: Notes,
 ) -> Opened:
     """`levels` ends with the table's own. `named` are strata or covariates."""
-    if spec.file not in files:
-        raise SmallAreaError(f"The dataset names {quote(spec.file)}, which was not sent with it.")
     kind: TableKind = "population" if isinstance(spec, PopulationSpec) else "covariates"
     codes: Sequence[str] = ()
     if isinstance(spec, CaseSpec):
         kind, codes = "cases", spec.code_columns
-    table = read_table(
-        files[spec.file],
-        expect=[*usual_names(kind), *spec.columns.values(), *named, *codes, spec.level],
-        sheet=spec.sheet,
-        encoding=spec.encoding,
-        decimal=spec.decimal,
-    )
-    if kind == "cases":
-        # Cases need not be split by every stratum of their population.
-        given = set(map(key, spec.columns))
-        named = [name for name in named if key(name) in given or table.find(name) is not None]
-    first, sample = _first_rows(table)
-
-    absent = getattr(spec, "absent", ())
-
-    def find(given: Mapping[str, str]) -> Columns:
-        return recognise(
-            table,
-            kind,
-            level=spec.level,
-            given=given,
-            named=named,
-            code_columns=codes,
-            absent=absent,
-        )
-
-    columns = find(spec.columns)
-    if "area" not in map(key, spec.columns):
-        place = _area_column(table, sample, columns, levels[-1])
-        if place is None:
-            columns = _without_area(columns)
-        elif place != columns.roles.get("area"):
-            notes.warn(f"took column {quote(table.names[place])} as the area, from its ids.")
-            columns = find({**spec.columns, "area": table.names[place]})
+    finder = _Finder(spec, kind, named, codes, levels[-1])
+    expect = [*usual_names(kind), *named, *codes, spec.level]
+    table = read_described(spec, files, expect, ids=levels[-1].ids, understand=finder.meanings)
+    notes.row = table.row
+    columns = finder.columns(table)
+    sample = _sample(table)
     for derivation in _DERIVATIONS:
         if derived := derivation(Source(spec, table, columns, sample, levels, files, notes)):
             columns = _with_derived(columns, derived, len(table.names))
             table = table.with_column(derived.name, derived.derive)
-            first, sample = _first_rows(table)
+            sample = _sample(table)
     if "area" not in columns.roles:
         raise missing_column(table, "area", f"the ids of level {quote(levels[-1].name)}")
     notes.warnings += columns.warnings
+    _refuse_lacking(spec, table, columns)
     if kind == "covariates" or "count" in columns.roles or columns.wide:
-        _refuse_pivot(first.take(np.arange(min(len(first), _SAMPLE))), columns, kind)
+        _refuse_pivot(table.top() or sample, columns, kind)
     coarser = _coarser_columns(table, sample, columns, levels)
     columns = replace(columns, unused=tuple(c for c in columns.unused if c not in coarser))
     if isinstance(spec, CovariateSpec):
-        return Opened(table, columns, coarser, sample)
-    added = tuple(column_named(table, name) for name in spec.add_across)
+        return Opened(wanted_rows(spec.where, table, columns, notes), columns, coarser, sample)
+    return _of_counts(spec, Opened(table, columns, coarser, sample), notes)
+
+
+def _of_counts(spec: PopulationSpec | CaseSpec, opened: Opened, notes: Notes) -> Opened:
+    table, columns, published = opened.table, opened.columns, opened.table.published
+    of_people = isinstance(spec, PopulationSpec)
+    for doubt in (*published.doubts, *published.population_doubts * of_people):
+        notes.doubt("A published file needs a second look", doubt, open_to_all=True)
+    added = [column_named(table, name) for name in spec.add_across]
+    added += [place for place in columns.unused if place in published.parts - set(added)]
+    repeats = [
+        place
+        for place in columns.unused
+        if of_people and place not in added and _OF_CASES.search(words_of(table.names[place]))
+    ]
+    unused = [place for place in columns.unused if place not in repeats]
+    # The dataset may add across a column that its publisher's rules would ignore.
+    unused += [place for place in added if place in published.ignored - set(unused)]
     said = {*added, *(column_named(table, condition.column) for condition in spec.where)}
-    others = tuple(place for place in columns.unused if place not in said)
-    _check_count(spec, table, sample, replace(columns, unused=others), notes)
-    return Opened(table, columns, coarser, sample, added)
+    others = tuple(place for place in unused if place not in said)
+    _check_count(spec, table, opened.sample, replace(columns, unused=others), notes)
+    columns = replace(columns, unused=tuple(unused))
+    return replace(opened, columns=columns, added=tuple(added), repeats=tuple(repeats))
 
 
-def _first_rows(table: Table) -> tuple[Rows, Rows]:
-    """The first batch, and an even sample of it."""
-    first = next(table.batches(), None)
-    if first is None:
+@dataclass
+class _Finder:
+    """Finds the columns of a table, or of one of the files that are stacked to make it."""
+
+    spec: PopulationSpec | CaseSpec | CovariateSpec
+    kind: TableKind
+    named: Sequence[str]
+    codes: Sequence[str]
+    level: Level
+    _known: dict[tuple[str, ...], Meanings] = field(default_factory=dict)
+
+    def columns(self, table: Table, *, whole: bool = True) -> Columns:
+        """A file that is not the `whole` table may spell a given column in its own way."""
+        given = {r: n for r, n in self.spec.columns.items() if whole or table.find(n) is not None}
+        codes = [name for name in self.codes if whole or table.find(name) is not None]
+        named = self.named
+        if self.kind == "cases" or not whole:
+            # Cases need not be split by every stratum of their population.
+            named = [n for n in named if key(n) in map(key, given) or table.find(n) is not None]
+        sample, area = _sample(table), next((r for r in given if key(r) == "area"), None)
+
+        def find(given: Mapping[str, str]) -> Columns:
+            return recognise(
+                table,
+                self.kind,
+                level=self.spec.level,
+                given={**registry_columns(table, self.spec), **given},
+                named=named,
+                code_columns=codes,
+                absent=self.spec.absent,
+            )
+
+        columns = find(given)
+        if area:
+            place: int | None = codes_for_labels(table, sample, columns.roles["area"], self.level)
+        elif "area" in map(key, self.spec.absent):
+            return columns
+        else:
+            place = area_column(table, sample, columns, self.level)
+        if place is None:
+            return _without_area(columns)
+        if place == columns.roles.get("area"):
+            return columns
+        name = table.names[place]
+        columns = find({**given, area or "area": name})
+        warning = f"{table.name}: took column {quote(name)} as the area, from its ids."
+        return replace(columns, warnings=(warning, *columns.warnings))
+
+    def meanings(self, table: Table) -> Meanings:
+        if table.names not in self._known:
+            columns = self.columns(table, whole=False)
+            roles = {**columns.roles, **columns.further, **columns.named}
+            roles |= {f"code {k}": place for k, place in enumerate(columns.codes)}
+            if "age_sex_group" in roles:
+                roles |= dict.fromkeys(("age", "sex"), roles["age_sex_group"])
+            self._known[table.names] = Meanings(roles, columns.wide)
+        return self._known[table.names]
+
+
+def _sample(table: Table) -> Rows:
+    if (sample := table.sample()) is None:
         raise SmallAreaError(f"{table.name} has a header but no rows.")
-    return first, first.take(np.unique(np.linspace(0, len(first) - 1, _SAMPLE).astype(int)))
+    return sample
+
+
+def _refuse_lacking(spec: FilteredSpec, table: Table, columns: Columns) -> None:
+    """In a stacked table, a column that one file does not have would read as unknown."""
+    used = [*columns.roles.values(), *columns.codes[:1], *columns.named.values()]
+    used += [*columns.further.values(), *(column_named(table, c.column) for c in spec.where)]
+    for place in used:
+        if place in table.lacking:
+            raise SmallAreaError(
+                f"{table.lacking[place]} has no column like {quote(table.names[place])}, which "
+                "others of its table have. Give the column the same name in each."
+            )
 
 
 def _without_area(columns: Columns) -> Columns:
@@ -140,28 +219,6 @@ def _with_derived(columns: Columns, derived: Derived, place: int) -> Columns:
     if derived.role == "code":
         return replace(columns, codes=(place,))
     return replace(columns, roles={**columns.roles, derived.role: place})
-
-
-def _area_column(table: Table, sample: Rows, columns: Columns, level: Level) -> int | None:
-    """The column named like an area if it holds the level's ids, else the one column that does."""
-    known = level.ids.tolist()
-
-    def matches(place: int) -> tuple[int, int]:
-        found = match_ids(sample.distinct(place)[0], known).positions >= 0
-        return int(found.sum()), len(found)
-
-    def fits(place: int) -> bool:
-        found, among = matches(place)
-        # A stage or a quintile may match a few numeric ids, but not many.
-        return 2 * found > among and found >= min(20, len(known) // 4, len(sample) // 4)
-
-    named = columns.roles.get("area")
-    # A column called 'id' may number the patients.
-    doubtful = named is not None and key(table.names[named]) == "id"
-    if named is not None and (fits(named) if doubtful else matches(named)[0]):
-        return named
-    fitting = list(filter(fits, (*columns.unused, *columns.codes)))
-    return fitting[0] if len(fitting) == 1 else None if doubtful else named
 
 
 def _refuse_pivot(rows: Rows, columns: Columns, kind: TableKind) -> None:

@@ -151,10 +151,11 @@ def _compare(
             return _too_low(name, years)
         if not steady or said or not np.isclose(factor, 1e6, rtol=slack):
             first = int(wrong.argmax())
+            row = work.notes.row(int(rows["line"][usable].iloc[first])).replace("row", "Row", 1)
             what = (
                 f"column {quote(name)} disagrees with count over population in "
-                f"{wrong.sum():,} of the {counted(len(wrong), 'row')} compared. Row "
-                f"{rows['line'][usable].iloc[first]:,} says {rate[first]:,g}, but population "
+                f"{wrong.sum():,} of the {counted(len(wrong), 'row')} compared. "
+                f"{row} says {rate[first]:,g}, but population "
                 f"{quote(population.name)} gives {base * ours[first]:,.4g} per {base:,.0f} "
                 "person-years. Unless it is a standardised rate, check that the population is "
                 "the one that the cases came from."

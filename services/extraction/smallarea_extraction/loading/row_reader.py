@@ -7,11 +7,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from smallarea_common.arrays import Floats, Ints
+from smallarea_common.arrays import Flags, Floats, Ints
 from smallarea_common.dataset.definition import CaseSpec, CountSpec
 from smallarea_common.errors import quote
 from smallarea_common.reading import Rows
+from smallarea_common.reading.numerals import suppressed
+from smallarea_common.reading.published import ABSENT
+from smallarea_common.reading.rows import BadRowsError
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
 from smallarea_common.sexes import BOTH, FEMALE, MALE
 from smallarea_extraction.loading.age_numbers import UNKNOWN_GROUP
@@ -26,6 +30,7 @@ from smallarea_extraction.loading.cells import (
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.where import readable_sum
+from smallarea_extraction.loading.withheld import Withheld
 from smallarea_extraction.tables import UNDATED, UNKNOWN
 
 ALL_AGES = AgeRange(0, None)
@@ -56,6 +61,8 @@ class RowReader:
         self._columns = columns = opened.columns
         self._age_groups = age_groups
         self._notes = notes
+        self._of_cases = isinstance(spec, CaseSpec)
+        self.withheld = Withheld()
         self._first_group = {"groups_from_0": 0, "groups_from_1": 1}.get(spec.ages_are or "")
         if self._first_group is not None and not age_groups:
             raise notes.refusal(
@@ -102,10 +109,25 @@ class RowReader:
         marked = self._mark_totals(rows, cells)
         cells |= {f"other_{place}": self._other(rows, place) for place in self.others}
         for column, said in self._count_columns(len(rows)):
-            yield self._part(rows, said | cells, marked, self._counts(rows, column))
+            counts, marks = self._counts(rows, column)
+            part = self._part(rows, said | cells, marked, counts)
+            self.withheld.usual &= int(np.bitwise_and.reduce(part["totals"].to_numpy()))
+            if column is not None and marks is not None:
+                part = self._without(part, column, rows.cells(column), marks)
+            yield part
 
-    def read_total(self, row: Rows) -> pa.Table:
-        """The row at the foot of a table. It covers everything that it does not name."""
+    def _without(self, part: pa.Table, column: int, cells: pa.Array, marks: Flags) -> pa.Table:
+        """Withheld cases keep their rows, which say what years and ages the table covers."""
+        absent = np.array(pc.equal(cells, ABSENT), dtype=bool)
+        if (withheld := marks & ~absent).any():
+            self.withheld.add(part.filter(withheld), column, cells.filter(withheld))
+        return part.filter(~(absent if self._of_cases else marks))
+
+    def read_totals(self, rows: Rows) -> pa.Table:
+        """The row at the foot of each file. It covers everything that it does not name."""
+        return pa.concat_tables(self._total(rows.take([at])) for at in range(len(rows)))
+
+    def _total(self, row: Rows) -> pa.Table:
         cells = {"area": np.array([UNKNOWN])}
         for role, reader in self._readers.items():
             if role in _WHOLE and (text := row.text(reader.column)[0]):
@@ -171,15 +193,23 @@ class RowReader:
             return list(self.strata.values())[int(role.rpartition("_")[2])].place("")
         return _WHOLE.get(role, 0)
 
-    def _counts(self, rows: Rows, column: int | None) -> Floats:
-        counts = np.ones(len(rows))
+    def _counts(self, rows: Rows, column: int | None) -> tuple[Floats, Flags | None]:
+        """And which cells, if any, hold a mark in place of a number."""
+        counts, marks = np.ones(len(rows)), None
         if column is not None:
             with self._notes.gathering():
-                counts = rows.numbers(column, counts=True)
+                try:
+                    counts = rows.numbers(column, counts=True)
+                except BadRowsError:
+                    cells = rows.cells(column)
+                    marks = suppressed(cells) | np.array(pc.equal(cells, ABSENT), dtype=bool)
+                    counts = np.zeros(len(rows))
+                    if not marks.all():
+                        counts[~marks] = rows.take(~marks).numbers(column, counts=True)
             for wrong, why in ((counts < 0, "negative"), (counts > MOST_COUNT, "too large")):
                 if wrong.any():
                     self._notes.record(rows.errors(wrong, column, f"is {why} for a count"))
-        return counts
+        return counts, marks
 
     def _id(self, text: str) -> int:
         if text not in self.ids and is_total(text):

@@ -225,8 +225,8 @@ def _object_to_excess(
     work: Work, tally: Tally, over: set[str], total: float, parts: float, line: int
 ) -> None:
     what = (
-        f"its totals, first at row {line:,}, come to {tally.amount(total)} but their rows to "
-        f"{parts:,.0f}, so some are counted twice."
+        f"its totals, first at {work.notes.row(line)}, come to {tally.amount(total)} but their "
+        f"rows to {parts:,.0f}, so some are counted twice."
     )
     columns, names = work.opened.columns, work.opened.table.names
     places = {f"stratum_{k}": place for k, place in enumerate(columns.named.values())}

@@ -67,6 +67,9 @@ class Labelled:
 class Objection:
     text: str
     stops: bool
+    column: str
+    keeps: list[list[str]]
+    """The lists of its values that `text` suggests for `where`."""
 
 
 def objections(
@@ -172,6 +175,8 @@ def _as_total(column: Labelled, cells: Ints, counts: Floats) -> Objection | None
         + f" If nobody is in two rows, set {add_across_text(column.name)}."
         * (not column.settled),
         stops and not column.settled,
+        column.name,
+        [leaves, [labels[total]]] if covers_all else [leaves],
     )
 
 
@@ -194,11 +199,15 @@ def _as_added(column: Labelled, cells: Ints, counts: Floats) -> Objection | None
             f"{start}. If these count different things, as new cases and deaths do, keep one, as "
             f"with {keep}. If they are kinds of case, to be added together, set {add}.",
             True,
+            column.name,
+            [[label] for label in labels[:_MOST_SUGGESTED]],
         )
     return Objection(
         f"{start}, and these are added together. If nobody is in two of them, say so with {add}. "
         f"Otherwise keep some, as with {keep}.",
         False,
+        column.name,
+        [[label] for label in labels[:_MOST_SUGGESTED]],
     )
 
 

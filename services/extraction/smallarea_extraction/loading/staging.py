@@ -73,6 +73,7 @@ def stage(
     reader = RowReader(spec, opened, age_groups, known_strata, notes)
     wanted = RowFilter(spec.where, opened.table, opened.columns)
     disagreements: Counter[str] = Counter()
+    repeated: list[pa.Table] = []
     read = kept = 0
     with ExitStack() as stack:
         writer = None
@@ -85,15 +86,21 @@ def stage(
             disagreements += _disagreements(rows, opened, level)
             for part in reader.read(rows):
                 writer = writer or stack.enter_context(_writer(file, part.schema))
-                writer.write_table(part)
+                if opened.repeats:
+                    repeated.append(part)
+                else:
+                    writer.write_table(part)
             if notes.faults >= MOST_FAULTS:
                 break
+        if writer and repeated:
+            writer.write_table(_each_once(pa.concat_tables(repeated), opened, notes))
     notes.warnings += opened.table.warnings
     foot = None
-    if opened.columns.counts and (total := opened.table.total) and len(wanted.keep(total)):
-        foot = reader.read_total(total)
+    if opened.columns.counts and (total := opened.table.total) and (total := wanted.keep(total)):
+        foot = reader.read_totals(total)
     if notes.faults < MOST_FAULTS:
         wanted.report(kept, notes)
+        reader.withheld.report(spec, opened.table, list(reader.ids), level, notes)
     if disagreements:
         which = ", ".join(
             f"{quote(name)} in {counted(n, 'row')}" for name, n in disagreements.items()
@@ -116,6 +123,16 @@ def stage(
         foot,
         wanted.count,
     )
+
+
+def _each_once(rows: pa.Table, opened: Opened, notes: Notes) -> pa.Table:
+    """Rows that differ in their population stay, to be refused as duplicates."""
+    keys = [name for name in rows.column_names if name != "line"]
+    once = rows.group_by(keys, use_threads=False).aggregate([("line", "min")])
+    if len(once) < len(rows):
+        names = listing(opened.table.names[place] for place in opened.repeats)
+        notes.warn(f"its population is repeated for each value of {names}, and was counted once.")
+    return once.append_column("line", once["line_min"]).select(rows.column_names).cast(rows.schema)
 
 
 def _writer(file: Path, schema: pa.Schema) -> pq.ParquetWriter:

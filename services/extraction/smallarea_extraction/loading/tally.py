@@ -53,7 +53,7 @@ class Tally:
         part = self.kinds[which]
         return (
             f"{counted(part['rows'].sum(), self.unit)} ({self.amount(part['count'].sum())}, "
-            f"first at row {part['line'].min():,})"
+            f"first at {self.notes.row(int(part['line'].min()))})"
         )
 
     def leave_out(self, which: pd.Series, fate: Fate, why: str) -> None:

@@ -59,6 +59,15 @@ class RowFilter:
             )
 
 
+def wanted_rows(where: Sequence[Condition], table: Table, columns: Columns, notes: Notes) -> Table:
+    """For a small table, which is read once to report on `where`."""
+    if not where:
+        return table
+    wanted = RowFilter(where, table, columns)
+    wanted.report(sum(len(wanted.keep(rows)) for rows in table.batches()), notes)
+    return table.rewritten(RowFilter(where, table, columns).keep)
+
+
 def readable_sum(rows: Rows, column: int) -> float:
     """Of the cells that hold a count. Rows that will not be used may well be suppressed."""
     counts = Problems(gather=True).convert(

@@ -27,7 +27,7 @@ def wide_columns(names: Mapping[int, str], has: Collection[str] = ()) -> list[Wi
 
     `has` lists which of "sex", "age" and "year" the table holds in columns of their own.
     """
-    read = (_read_heading(position, name) for position, name in names.items())
+    read = (read_heading(position, name) for position, name in names.items())
     columns = [
         column
         for column in read
@@ -37,7 +37,7 @@ def wide_columns(names: Mapping[int, str], has: Collection[str] = ()) -> list[Wi
     return columns if len(kinds - {(None, None, None)}) > 1 else []
 
 
-def _read_heading(position: int, name: str) -> WideColumn | None:
+def read_heading(position: int, name: str) -> WideColumn | None:
     # R's read.csv turns 85+ into X85. and <1 into X.1
     name = re.sub(r"(?<=\d)\.$", "+", re.sub(r"^X\.(?=\d+$)", "<", name))
     if age := _age(re.sub(r"(?<=\d)\.(?=\d+$)", "-", name)):
