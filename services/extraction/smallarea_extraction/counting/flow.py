@@ -15,6 +15,7 @@ from smallarea_common.study.case_flow import Fate
 from smallarea_common.study.options import OLDEST
 from smallarea_extraction.counting.matching import Match
 from smallarea_extraction.counting.plan import Plan
+from smallarea_extraction.subgroup import subgroup_of
 from smallarea_extraction.tables import UNDATED, UNKNOWN
 
 NOWHERE = -1
@@ -43,6 +44,8 @@ class Flow:
     """`fate`, `year` (a position, or UNKNOWN), `unit`, `area_id` (if that matched none), `count`,
     and how many of those are `likely` to be of the years, sex, ages and codes that are asked for.
     """
+    statements: tuple[str, ...] = ()
+    """How the codes were read, for the study's methods."""
 
     def rows(self, side: str) -> Ints:
         """Each unit's row in the study ("S") or the comparison area, or -1; also for the last."""
@@ -109,6 +112,8 @@ class _Follower:
         in_grain = plan.question.levels[self._table.level].rows_in(plan.grain.position)
         self._unit_of = np.append(unit_of[in_grain], NOWHERE)
         self._has_covariates = np.pad(has_covariates, ((0, 1), (0, 1)), constant_values=True)
+        self._statements = match.statements
+        self._tests = subgroup_of(plan.question).tests(self._table)
         self._code_ranks = None
         if match.fates:
             by_year = (match.fates[year] for year in (*self._years, UNKNOWN))
@@ -141,7 +146,7 @@ class _Follower:
         excluded = {f: by_fate[_RANK[f]] for f in _FATES if f.outcome == "excluded"}
         gone = self._with_places(_weighted(pd.concat(lost, ignore_index=True), asked_for), people)
         years = [UNDATED] if self._table.pooled else self._years
-        return Flow(self._plan, years, excluded, usable, any_case, gone)
+        return Flow(self._plan, years, excluded, usable, any_case, gone, self._statements)
 
     def _batches(self) -> Iterator[dict[str, Ints]]:
         """The kept rows and then the others, in the same columns."""
@@ -165,19 +170,22 @@ class _Follower:
         """Each row's fate, as a rank; and for each axis, whether it may fit, and is unknown."""
         plan, code = self._plan, self._code_rank(rows, year)
         youngest, oldest = plan.question.investigation.ages or (0, OLDEST)
+        other_value, no_value = self._values(rows)
         sexes = plan.sexes if plan.question.investigation.sex != "both" else [MALE, FEMALE]
         unsure = {
             "no_year": rows["year"] == UNKNOWN,
             "no_sex": rows["sex"] == UNKNOWN,
             "no_age": rows["age_lower"] == UNKNOWN,
             "no_code": np.isin(code, [_RANK[Fate.UNKNOWN_CODE], _RANK[Fate.OTHER_SYSTEM]]),
+            "no_value": no_value,
         }
         of_age = (rows["age_upper"] >= youngest) & (rows["age_lower"] <= oldest)
         fits = {
             "no_year": (year != UNKNOWN) | unsure["no_year"],
             "no_sex": np.isin(rows["sex"], [*sexes, BOTH, UNKNOWN]),
             "no_age": of_age | (rows["age_lower"] == UNKNOWN),
-            "no_code": code != _RANK[Fate.OTHER_CODES],
+            "no_code": code > _RANK[Fate.OTHER_BEHAVIOUR],
+            "no_value": ~other_value,
         }
         no_covariate = ~self._has_covariates[year, unit]
         for stratum in plan.strata:
@@ -191,12 +199,25 @@ class _Follower:
             (Fate.OTHER_YEARS, ~fits["no_year"]),
             (Fate.OTHER_SEX, ~fits["no_sex"]),
             (Fate.OTHER_AGES, ~fits["no_age"]),
+            (Fate.OTHER_VALUES, other_value),
+            (Fate.UNKNOWN_VALUE, no_value),
             (Fate.UNKNOWN_SEX, unsure["no_sex"]),
             (Fate.UNKNOWN_AGE, unsure["no_age"]),
             (Fate.NO_COVARIATE, no_covariate),
         ):
             rank[which & (rank > _RANK[fate])] = _RANK[fate]
         return rank, fits, unsure
+
+    def _values(self, rows: dict[str, Ints]) -> tuple[Flags, Flags]:
+        """Whether a value puts each row outside the subgroup, and whether one is not known."""
+        other, unknown = np.zeros((2, len(rows["count"])), bool)
+        for test in self._tests:
+            # An earlier release did not store the strata of the rows that it left out.
+            places = rows.get(test.stored_as, UNKNOWN)
+            taken, blank = np.append(test.taken, False)[places], np.append(test.blank, True)[places]
+            other |= ~taken & ~blank
+            unknown |= ~taken & blank
+        return other, unknown
 
     def _code_rank(self, rows: dict[str, Ints], year: Ints) -> Ints:
         """A case counts if any of its diagnoses matches. Only the first is always filled in."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from smallarea_common.arrays import Floats, Ints
@@ -15,6 +16,7 @@ from smallarea_common.spans import year_spans
 from smallarea_extraction.counting.matching import match_codes
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.database import Database, attach
+from smallarea_extraction.subgroup import subgroup_of
 from smallarea_extraction.tables import UNDATED, CountTable, Covariate, read_labels
 
 MOST_COUNTS = 120_000_000
@@ -57,6 +59,11 @@ class YearReader:
         years = plan.years[:1] if question.cases.pooled else plan.years
         codes = question.investigation.codes
         self.match = match_codes(database, codes, question.cases, labels, years)
+        subgroup = subgroup_of(question)
+        self._tests = {
+            "cases": subgroup.tests(question.cases),
+            "population": subgroup.tests(question.population),
+        }
         first = database.execute("SELECT year FROM population LIMIT 1").fetchall()
         self._population_is_dated = first != [(UNDATED,)]
 
@@ -96,10 +103,12 @@ class YearReader:
             rank = f"{own.ranks}[stratum_{table.strata.index(own.name)} + 1]"
             stratum = f"({stratum}) * {len(own.labels)} + {rank}"
         rows = f"FROM {view} WHERE year = {year}"
+        for test in self._tests[view]:
+            rows += f" AND {test.stored_as} IN {[-1, *np.flatnonzero(test.taken).tolist()]}"
         if places is not None:
             # A case counts once, however many of its diagnoses match.
-            listed = ", ".join(map(str, places))
-            tests = (f"code_{k} IN (SELECT unnest([{listed}]))" for k in range(self._code_columns))
+            self._database.register("matched", pa.table({"place": pa.array(places, pa.int32())}))
+            tests = (f"code_{k} IN (FROM matched)" for k in range(self._code_columns))
             rows += f" AND ({' OR '.join(tests)})"
         sex = (
             "true" if plan.sexes == [BOTH] else f"sex BETWEEN {plan.sexes[0]} AND {plan.sexes[-1]}"
