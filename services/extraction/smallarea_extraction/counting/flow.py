@@ -40,6 +40,8 @@ class Flow:
     """The cases that are counted if their unit is chosen."""
     any_case: Flags
     """Whether the table has a case there and then, of any code, sex or age."""
+    shared: Floats
+    """(units + 1): those of the usable cases that a crosswalk shared out."""
     lost: pd.DataFrame
     """`fate`, `year` (a position, or UNKNOWN), `unit`, `area_id` (if that matched none), `count`,
     and how many of those are `likely` to be of the years, sex, ages and codes that are asked for.
@@ -123,7 +125,7 @@ class _Follower:
         shape = (len(self._years), len(self._plan.units) + 1)
         usable, any_case = np.zeros(shape), np.zeros(shape, bool)
         by_fate, asked_for = np.zeros(len(_FATES)), Counter[str]()
-        lost = []
+        shared, lost = np.zeros(shape[1]), []
         for rows in self._batches():
             year, unit = self._year_of[rows["year"]], self._unit_of[rows["area"]]
             count = rows["count"]
@@ -131,6 +133,8 @@ class _Follower:
             by_fate += np.bincount(rank, count, len(_FATES))
             good = rank == _RANK[Fate.COUNTED]
             np.add.at(usable.ravel(), year[good] * shape[1] + unit[good], count[good])
+            if "shared" in rows:
+                shared += np.bincount(unit[good], (count * rows["shared"])[good], shape[1])
             placed = (year != UNKNOWN) & (unit != NOWHERE) & (count > 0)
             any_case[year[placed], unit[placed]] = True
             sure = ~np.any(list(unsure.values()), axis=0) & (rank != _RANK[Fate.TOTAL])
@@ -146,7 +150,7 @@ class _Follower:
         excluded = {f: by_fate[_RANK[f]] for f in _FATES if f.outcome == "excluded"}
         gone = self._with_places(_weighted(pd.concat(lost, ignore_index=True), asked_for), people)
         years = [UNDATED] if self._table.pooled else self._years
-        return Flow(self._plan, years, excluded, usable, any_case, gone, self._statements)
+        return Flow(self._plan, years, excluded, usable, any_case, shared, gone, self._statements)
 
     def _batches(self) -> Iterator[dict[str, Ints]]:
         """The kept rows and then the others, in the same columns."""

@@ -1,8 +1,9 @@
 """Reads an investigation's cases, people and covariates, one year at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +23,10 @@ from smallarea_extraction.tables import UNDATED, CountTable, Covariate, read_lab
 MOST_COUNTS = 120_000_000
 """Areas × covariate values × sexes × age groups."""
 
+Columns = Mapping[str, np.ndarray]
+AtRates = Callable[[int, Ints, Columns], Floats]
+"""From a year, and rows of the population with their units, to the cases that each row expects."""
+
 
 @dataclass(frozen=True)
 class YearCounts:
@@ -30,6 +35,12 @@ class YearCounts:
     year: int
     cases: Floats
     population: Floats
+    expected: Floats | None = None
+    """At outside rates."""
+
+    @property
+    def measures(self) -> list[Floats]:
+        return [one for one in (self.cases, self.population, self.expected) if one is not None]
 
 
 def check_size(*sizes: int) -> None:
@@ -71,18 +82,29 @@ class YearReader:
     def can_hold(plan: Plan) -> bool:
         return math.prod(plan.shape) <= MOST_COUNTS
 
-    def years(self, progress: Progress) -> Iterator[YearCounts]:
+    def years(self, progress: Progress, at_rates: AtRates | None = None) -> Iterator[YearCounts]:
         plan, question = self._plan, self._plan.question
         population = None
         for done, year in enumerate(plan.years):
             progress(done / len(plan.years), f"Counting {year or 'cases'}")
+            of = year if self._population_is_dated else UNDATED
             if population is None or self._population_is_dated:
-                of = year if self._population_is_dated else UNDATED
                 population = self._add_up("population", question.population, of, None)
             places = self.match.places.get(year, [])
-            yield YearCounts(year, self._add_up("cases", question.cases, year, places), population)
+            cases, expected = self._add_up("cases", question.cases, year, places), None
+            if at_rates:
+                weigh = partial(at_rates, year)
+                expected = self._add_up("population", question.population, of, None, weigh)
+            yield YearCounts(year, cases, population, expected)
 
-    def _add_up(self, view: str, table: CountTable, year: int, places: list[int] | None) -> Floats:
+    def _add_up(
+        self,
+        view: str,
+        table: CountTable,
+        year: int,
+        places: list[int] | None,
+        weigh: Callable[[Ints, Columns], Floats] | None = None,
+    ) -> Floats:
         plan = self._plan
         units, combinations, sexes, ages = plan.shape
         width = combinations * sexes * ages
@@ -115,10 +137,15 @@ class YearReader:
         )
         age = f"age BETWEEN {wanted[0]} AND {wanted[-1]}"
         sex_place = "0" if sexes == 1 else f"sex - {MALE}"
+        more = ["sex", *(f"stratum_{k}" for k in range(len(table.strata)))] if weigh else []
         query = f"""SELECT area, ((({stratum}) * {sexes} + {sex_place}) * {ages})::INTEGER, age,
-                    count {rows} AND {sex} AND {age}"""
+                    {", ".join(["count", *more])} {rows} AND {sex} AND {age}"""
         for batch in self._database.sql(query).to_arrow_reader(1 << 17):
-            area, offset, group, count = (column.to_numpy() for column in batch.columns)
+            columns = [column.to_numpy() for column in batch.columns]
+            area, offset, group, count = columns[:4]
+            if weigh:
+                named = dict(zip(batch.column_names, columns, strict=True))
+                count = weigh(unit_of.take(area), named)
             np.add.at(sums, start_of.take(area) + offset + age_of.take(group), count)
         return sums[:-width].reshape(plan.shape)
 
