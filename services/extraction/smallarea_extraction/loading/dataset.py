@@ -99,6 +99,7 @@ def _load_counts(
         kept = tuple(name for name in spec.keep if name.casefold() not in strata)
         spec = spec.model_copy(update={"keep": kept})
     opened = open_table(spec, files, levels, people.strata + kept, notes)
+    spec = opened.completed(spec)
     for name in kept:
         if name not in opened.columns.named:
             raise notes.refusal(
