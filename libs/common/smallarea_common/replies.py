@@ -65,6 +65,10 @@ class TableSummary(Reply):
     population: str | None = Field(description="For cases: the table of people at risk.")
     theme: str | None
     description: str | None = None
+    coding: list[str] = Field(default=[], description="The coding systems of its years.")
+    choices: dict[str, list[str]] = Field(
+        default={}, description="The strata and kept columns that `where` can use, with values."
+    )
     holds_expected: bool = Field(
         default=False, description="Its total is of expected cases, which stand in for people."
     )

@@ -103,6 +103,9 @@ def describe_table(table: CountTable, catalogue: Catalogue, with_counts: bool) -
         population=table.population or None,
         theme=table.theme or None,
         description=table.description or None,
+        coding=list(dict.fromkeys(coding.system for coding in table.coding)),
+        choices={name: [] for name in table.strata}
+        | {choice.column: list(choice.values) for choice in table.choices},
         holds_expected=table.holds_expected,
     )
 
