@@ -28,10 +28,11 @@ from smallarea_extraction.loading.columns import (
 from smallarea_extraction.loading.derived import Derivation, Derived, Source
 from smallarea_extraction.loading.naaccr import naaccr_sexes, registry_columns
 from smallarea_extraction.loading.notes import Notes
+from smallarea_extraction.loading.placing import area_from_place, is_placed
 from smallarea_extraction.loading.tumours import tumour_codes
 from smallarea_extraction.loading.where import wanted_rows
 
-_DERIVATIONS: tuple[Derivation, ...] = (tumour_codes, naaccr_sexes)
+_DERIVATIONS: tuple[Derivation, ...] = (area_from_place, tumour_codes, naaccr_sexes)
 """Each may give the table a column. One that gives the area must first see that it has none."""
 
 _PIVOT_BLANKS = 0.4
@@ -166,7 +167,7 @@ class _Finder:
         columns = find(given)
         if area:
             place: int | None = codes_for_labels(table, sample, columns.roles["area"], self.level)
-        elif "area" in map(key, self.spec.absent):
+        elif is_placed(columns) or "area" in map(key, self.spec.absent):
             return columns
         else:
             place = area_column(table, sample, columns, self.level)
