@@ -14,6 +14,7 @@ from smallarea_common.study.options import FilterOptions
 from smallarea_simulation.dmap.files import read_grid, read_records
 from smallarea_simulation.filter import grid_rates
 from smallarea_simulation.scan import clusters as scan
+from smallarea_simulation.scan.workload import search_seconds
 from smallarea_simulation.space.locations import index_locations
 
 SCANS = (
@@ -58,7 +59,7 @@ def scans() -> None:
         windows = scan.scaled_windows(sites, records, cases, share)
         compare(
             f"Scan of {places:,} places to {share:g}, {simulations:,} simulations",
-            sum(scan.estimate_seconds(windows, share, simulations)),
+            search_seconds(windows) + scan.simulation_of(windows, cases, 1).seconds(simulations),
             partial(smallarea.cluster_scan, table, max_share=share, simulations=simulations),
         )
 

@@ -1,27 +1,38 @@
 """Spatial filters, simulation studies and the cluster scan, from files or DataFrames."""
 
+import re
 from dataclasses import dataclass
+from io import BytesIO
+from os import PathLike
+from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
 from smallarea._inputs import Source, opened
+from smallarea._paths import path_of
 from smallarea._warn import warn
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.runtime.settings import read_settings
 from smallarea_common.study.options import DEFAULTS, FilterOptions
+from smallarea_common.study.scan import ScanOptions
 from smallarea_simulation.facade import (
     RECORD_COLUMNS,
     Engine,
     Grid,
     MonteCarlo,
     Records,
+    as_cases_and_controls,
+    check_share,
     checked_seed,
     optimal_size,
     rate_and_test,
     rate_and_test_alternative,
     read_grid,
     read_records,
+    scan_cases,
     scan_records,
 )
 from smallarea_simulation.facade import simulate_cases as drawn_cases
@@ -29,13 +40,18 @@ from smallarea_simulation.facade import simulate_cases as drawn_cases
 
 @dataclass(frozen=True)
 class ClusterScan:
-    """What `cluster_scan` found."""
+    """What `cluster_scan` or `scan_parameter_file` found."""
 
     clusters: pd.DataFrame
     """Best first: cluster, centre_id, radius_km, locations, observed, expected, relative_risk,
-    llr, p_value."""
+    llr, p_value and, from a parameter file, start, end, p_gumbel and recurrence_days."""
     members: pd.DataFrame
     """The records of each cluster: cluster, record_id."""
+    timeline: pd.DataFrame | None = None
+    """From a parameter file, each cluster's places in every interval: cluster, start, end,
+    observed, expected, in_cluster."""
+    notes: tuple[str, ...] = ()
+    """What was passed over or fitted."""
 
 
 def spatial_filter(
@@ -71,7 +87,7 @@ def spatial_filter(
         progress: Called with the share done and what is being done.
     """
     options = _options(grid, adaptive, fixed, existing, selective, external)
-    run = _monte_carlo(simulations, seed)
+    run = monte_carlo(simulations, seed)
     records = _records(diseasepop)
     rates = rate_and_test(records, _grid(grid, records, options), options, run, progress)
     warn(*rates.warnings)
@@ -100,7 +116,7 @@ def simulate_filter(
     are those of `spatial_filter`.
     """
     options = _options(grid, adaptive, fixed, existing, selective, external)
-    run = _monte_carlo(simulations, seed)
+    run = monte_carlo(simulations, seed)
     records = _records(diseasepop)
     points = _grid(grid, records, options)
     rates = rate_and_test_alternative(records, points, options, draws, run, progress)
@@ -152,8 +168,9 @@ def cluster_scan(
     simulations: int = DEFAULTS.simulations,
     seed: int = DEFAULTS.seed,
     progress: Progress = no_progress,
+    model: Literal["poisson", "bernoulli"] = "poisson",
 ) -> ClusterScan:
-    """Kulldorff's circular Poisson scan for clusters of high risk.
+    """Kulldorff's circular scan for clusters of high risk.
 
     Args:
         diseasepop: As for `spatial_filter`.
@@ -161,11 +178,34 @@ def cluster_scan(
         simulations: Data sets drawn under the null.
         seed: The same seed gives the same result.
         progress: Called with the share done and what is being done.
+        model: "bernoulli" is for cases and controls. The population then counts both, and the
+            expected counts are not used.
     """
-    run = _monte_carlo(simulations, seed)
-    found = scan_records(_records(diseasepop), max_share, run, progress)
+    if isinstance(diseasepop, str | PathLike) and is_parameter_file(path_of(diseasepop)):
+        raise SmallAreaError(f"{diseasepop} is a parameter file. Run it with scan_parameter_file.")
+    run = monte_carlo(simulations, seed)
+    check_share(max_share)
+    options = validated(ScanOptions, {"max_share": max_share, "model": model}, "The scan")
+    if options.model == "bernoulli":
+        data, warnings = as_cases_and_controls(_records(diseasepop))
+        warn(*warnings)
+        found = scan_cases(data, options, run, progress)
+    else:
+        found = scan_records(_records(diseasepop), max_share, run, progress)
     warn(*found.warnings)
     return ClusterScan(found.table, found.members)
+
+
+def is_parameter_file(path: Path) -> bool:
+    """By its name, or by a heading such as [Input] on a line of its own near its start."""
+    if path.suffix.casefold() == ".prm":
+        return True
+    try:
+        with path.open("rb") if path.is_file() else BytesIO() as file:
+            start = file.read(2000)
+    except OSError:
+        return False
+    return re.search(rb"(?im)^\W*\[(input|analysis)\]\s*$", start) is not None
 
 
 def _options(
@@ -187,7 +227,7 @@ def _options(
     return validated(FilterOptions, given, "The filter's options")
 
 
-def _monte_carlo(simulations: int, seed: int) -> MonteCarlo:
+def monte_carlo(simulations: int, seed: int) -> MonteCarlo:
     settings = read_settings()
     return MonteCarlo(simulations, seed, Engine.from_settings(settings), settings.max_core_hours)
 

@@ -1,4 +1,4 @@
-"""Commands that look for clusters in DMAP files."""
+"""Commands for spatial filters and simulation studies of DMAP files."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,7 @@ from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say, warn
 from smallarea._output import check_outputs, write_table
 from smallarea_common.errors import counted
-from smallarea_common.study.defaults import MAX_SHARE, SEED, SIMULATIONS
+from smallarea_common.study.defaults import SEED, SIMULATIONS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,35 +72,6 @@ def spatial_filter(
             progress=progress,
         )
     _write_rates(table, out)
-
-
-@app.command()
-def scan(
-    diseasepop: DiseasePop,
-    out: Out,
-    max_share: Annotated[
-        float, typer.Option(metavar="SHARE", help="The largest circle's share of expected cases.")
-    ] = MAX_SHARE,
-    members: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also list the records of each cluster.")
-    ] = None,
-    sims: Sims = SIMULATIONS,
-    seed: Seed = SEED,
-) -> None:
-    """Find circular clusters with Kulldorff's Poisson scan."""
-    check_outputs([out, members], diseasepop)
-    with progress_bar("Scan") as progress:
-        found = smallarea.cluster_scan(
-            diseasepop, max_share=max_share, simulations=sims, seed=seed, progress=progress
-        )
-    write_table(found.clusters, out)
-    if members:
-        write_table(found.members, members)
-    significant = (found.clusters["p_value"] <= 0.05).sum()
-    say(
-        f"Wrote {counted(len(found.clusters), 'possible cluster')} to {out}: "
-        f"{significant:,} with p_value of 0.05 or less."
-    )
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """Throwing cases on locations at random, for a batch of simulations at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,6 +80,24 @@ class NullModel:
         few = cases <= _CASES_PER_SITE * len(expected)
         return cls(expected, cases, seed, _alias_tables(expected) if few else None)
 
+    @cached_property
+    def _in_tiles(self) -> Floats:
+        return np.add.reduceat(self.expected, np.arange(0, len(self.expected), _TILE))
+
+    @property
+    def total(self) -> float:
+        return float(self._in_tiles.sum())
+
+    def draw_one(self, cases: int, random: np.random.Generator) -> Ints:
+        """One simulation's counts, for any number of cases."""
+        counts = np.zeros((len(self.expected), 1), np.int32)
+        if cases and self.aliases is None:
+            counts[:, 0] = throw(cases, self.expected, random)
+        elif cases:
+            in_tiles = throw(cases, self._in_tiles, random)
+            _place_tiles(random.bit_generator.random_raw(cases), in_tiles, self.aliases, counts)
+        return counts[:, 0]
+
     def draw(self, batch: Batch, dtype: type[np.integer[Any]]) -> Ints:
         """Counts of shape (locations + 1, lanes), modulo the range of `dtype`.
 
@@ -91,7 +110,7 @@ class NullModel:
                 counts[1:, lane] = throw(self.cases, self.expected, random)
             return counts
         tiles = np.arange(0, len(self.expected), _TILE)
-        in_tiles = throw(self.cases, np.add.reduceat(self.expected, tiles), random, batch.size)
+        in_tiles = throw(self.cases, self._in_tiles, random, batch.size)
         for first, in_lanes in zip(tiles, np.ascontiguousarray(in_tiles.T), strict=True):
             aliases, rows = self.aliases[first : first + _TILE], counts[first + 1 :]
             step = max(_DRAWS_AT_ONCE // max(in_lanes.max(), 1), 1)
@@ -160,3 +179,13 @@ def _place(bits: Ints, cases: Ints, first_lane: int, aliases: Ints, counts: Ints
             row = scaled >> np.uint64(32)
             counts[aliases[row, 1 + ((scaled & low) < aliases[row, 0])], lane] += 1
         used = stop
+
+
+@kernel
+def _place_tiles(bits: Ints, in_tiles: Ints, aliases: Ints, counts: Ints) -> None:
+    used = 0
+    for tile in range(len(in_tiles)):
+        first = tile * _TILE
+        cases = in_tiles[tile : tile + 1]
+        _place(bits[used:], cases, np.int64(0), aliases[first : first + _TILE], counts[first:])
+        used += in_tiles[tile]

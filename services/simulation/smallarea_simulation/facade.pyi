@@ -13,5 +13,15 @@ from .monte_carlo import MonteCarlo as MonteCarlo
 from .monte_carlo import checked_seed as checked_seed
 from .records import Grid as Grid
 from .records import Records as Records
+from .satscan.analysis import Analysis as Analysis
+from .satscan.analysis import read_analysis as read_analysis
+from .satscan.finding import beside as beside
+from .scan.analysis import scan_cases as scan_cases
+from .scan.case_control import as_cases_and_controls as as_cases_and_controls
+from .scan.clusters import check_share as check_share
 from .scan.clusters import scan_records as scan_records
+from .scan.found import Clusters as Clusters
+from .scan.surveillance import History as History
+from .scan.surveillance import follow as follow
+from .scan.surveillance import least_recurrence as least_recurrence
 from .service import Service as Service

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from smallarea import SmallAreaError, SmallAreaWarning, cluster_scan
 from smallarea_simulation.dask.engine import Engine
 from smallarea_simulation.dmap.files import read_records
-from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.scan import clusters as scan
+from smallarea_simulation.scan import workload
 from smallarea_simulation.space.locations import index_locations
 from support.plain_clusters import county, plain_scan, records_table, simulated_cases
 
@@ -21,13 +21,12 @@ def assert_matches_brute_force(table, max_share, simulations=70):
     windows = scan.scaled_windows(locations, records, float(cases), max_share)
     # The draws depend on the last bits of the expected counts, so both sides take the same ones.
     same = table.assign(Disease_ExpH0=0.0)
-    same.loc[locations.first_record, "Disease_ExpH0"] = windows.expected
+    same.loc[locations.first_record, "Disease_ExpH0"] = windows.circles.size
     reported, maxima = plain_scan(
         table, simulated_cases(same, cases, simulations, 3, 512), max_share
     )
 
-    run = MonteCarlo(simulations, 3, Engine())
-    ours = scan.simulate_maxima(windows, max_share, run, lambda *_: None)
+    ours = scan.simulation_of(windows, cases, 3).maxima(simulations, Engine(), lambda *_: None)
     assert_allclose(ours, maxima, atol=1e-6)
     found = cluster_scan(table, max_share=max_share, simulations=simulations, seed=3)
     scores = np.array([score for score, _ in reported])
@@ -96,7 +95,7 @@ def test_cases_where_none_are_expected_are_counted_with_a_warning():
 def test_the_cut_into_tasks_changes_nothing(monkeypatch):
     records, _ = county(4, 120, 20)
     whole = cluster_scan(records, simulations=600).clusters
-    monkeypatch.setattr(scan, "_CIRCLES_PER_TASK", 4000)
+    monkeypatch.setattr(workload, "cut", lambda centres, _, cut=workload.cut: cut(centres, 5))
     pd.testing.assert_frame_equal(cluster_scan(records, simulations=600).clusters, whole)
 
 

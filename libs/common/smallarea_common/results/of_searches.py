@@ -128,7 +128,8 @@ CLUSTERS = TableSchema(
         shared.OBSERVED.but(meaning="c"),
         shared.EXPECTED.but(meaning="e"),
         shared.RELATIVE_RISK.but(
-            meaning="(c/e)/((C − c)/(C − e)). Blank if it holds every case",
+            meaning="(c/e)/((C − c)/(C − e)). Blank if it holds every case, and for the "
+            "permutation model",
             disclosure="of_table",
             featured=False,
         ),
@@ -140,6 +141,27 @@ CLUSTERS = TableSchema(
             "p_value",
             "of_table",
         ),
+        column("start", "Start", "Its first day, if the cases have dates", "label", "of_table"),
+        column("end", "End", "Its last day", "label", "of_table"),
+        column(
+            "p_gumbel",
+            "P-value, by Gumbel's curve",
+            "From a Gumbel distribution fitted to the simulations' best scores. It can go below "
+            "1/(S + 1)",
+            "p_value",
+            "of_table",
+        ),
+        column(
+            "recurrence_days",
+            "Recurrence interval",
+            "In a prospective scan, the days between scans over the p-value: how long it would "
+            "take chance to give such a cluster",
+            "amount",
+            "of_table",
+            unit="days",
+            decimals=0,
+            short_name="recur_days",
+        ),
     ),
 )
 MEMBERS = TableSchema(
@@ -148,4 +170,18 @@ MEMBERS = TableSchema(
     about="One row for each record of each circle.",
     axes=(Axis(column="cluster", role="other"), Axis(column="record_id", role="place")),
     columns=(_CLUSTER, label("record_id", "Record", "Its id: in a study of a dataset, an area's")),
+)
+TIMELINE = TableSchema(
+    name="timeline",
+    title="Timeline",
+    about="One row for each circle and each interval of the whole period.",
+    axes=(Axis(column="cluster", role="place"), Axis(column="start", role="period")),
+    columns=(
+        _CLUSTER,
+        label("start", "Start", "The interval's first day"),
+        label("end", "End", "Its last day"),
+        shared.OBSERVED.but(meaning="The cases in the circle", disclosure="withheld"),
+        shared.EXPECTED.but(meaning="Those expected with no cluster", disclosure="withheld"),
+        column("in_cluster", "In the cluster", "1 between the cluster's dates", "flag", "of_table"),
+    ),
 )

@@ -55,7 +55,12 @@ def index_locations(latitude: Floats, longitude: Floats, group: Ints | None = No
     of_record[order] = np.cumsum(new) - 1
     first = order[new]
     points = unit_vectors(latitude[first], longitude[first])
-    return Locations(Tree(points, _boxes(points)), group[first], of_record, first)
+    return Locations(tree_of(points), group[first], of_record, first)
+
+
+def tree_of(points: Floats) -> Tree:
+    """Of points that are in the order of the curve."""
+    return Tree(points, _boxes(points))
 
 
 def curve_order(latitude: Floats, longitude: Floats, group: Ints) -> Ints:
