@@ -25,6 +25,7 @@ def main() -> None:
         "scan_spain.py": [spain, *(["--satscan", given.satscan] if given.satscan else [])],
         "worker_scaling.py": [],
         "load.py": [],
+        "placing.py": [],
     }
     start, failed = time.perf_counter(), []
     for name, arguments in benchmarks.items():
