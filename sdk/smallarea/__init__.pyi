@@ -6,6 +6,9 @@ from ._analyses.clusters import simulate_filter as simulate_filter
 from ._analyses.clusters import spatial_filter as spatial_filter
 from ._analyses.rerun import StudyTables as StudyTables
 from ._analyses.rerun import rerun as rerun
+from ._analyses.satscan import ClusterWatch as ClusterWatch
+from ._analyses.satscan import scan_parameter_file as scan_parameter_file
+from ._analyses.satscan import watch_clusters as watch_clusters
 from ._analyses.smooth import SmoothedMap as SmoothedMap
 from ._analyses.smooth import smooth as smooth
 from ._client import Client as Client

@@ -11,7 +11,7 @@ StudyId = Annotated[int, typer.Argument(metavar="ID", help="As `smallarea status
 Out = Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")]
 Adjacency = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="Neighbours: the RIF's CSV, GAL or a boundary file."),
+    typer.Option(metavar="FILE", help="Neighbours: boundaries, a table, a matrix or a graph."),
 ]
 Prior = Annotated[
     tuple[float, float] | None,

@@ -17,9 +17,8 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from smallarea_common.crs import EXAMPLE, WGS84, parse_crs, transformer
-from smallarea_common.dataset.files import FileSpec
 from smallarea_common.errors import Kind, SmallAreaError, quote
-from smallarea_common.reading import Table, UserFile, read_table, unpack
+from smallarea_common.reading import Table, UserFile, unpack
 from smallarea_common.reading.archives import GZIP, ZIP, content_of
 from smallarea_common.reading.cells import tidy
 from smallarea_common.reading.columnar import frame_grid
@@ -116,11 +115,6 @@ def among(name: str, files: Mapping[str, UserFile]) -> UserFile:
     if name not in files:
         raise SmallAreaError(f"The file {quote(name, 200)} was not sent.", Kind.NOT_FOUND)
     return files[name]
-
-
-def read_described(spec: FileSpec, files: Mapping[str, UserFile], expect: list[str]) -> Table:
-    options = {"sheet": spec.sheet, "encoding": spec.encoding, "decimal": spec.decimal}
-    return read_table(among(spec.file, files), expect=expect, **options)
 
 
 def holds_features(file: UserFile) -> bool:

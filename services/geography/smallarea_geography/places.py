@@ -93,7 +93,10 @@ class Locator:
         found = coordinate_columns(table, columns)
         if found is None:
             return None
-        north, east = (rows.numbers(column, blank_ok=True) for column in (found.north, found.east))
+        north, east = (
+            rows.numbers(column, blank_ok=True, small=not found.on_grid)
+            for column in (found.north, found.east)
+        )
         # Tables write 0, 0 for a place that is not known.
         north = np.where((north == 0) & (east == 0), np.nan, north)
         return self.on_grid(east, north, table.name) if found.on_grid else _on_earth(north, east)

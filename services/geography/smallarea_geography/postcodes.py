@@ -15,9 +15,9 @@ from smallarea_common.postcodes import Unplaced, postcode_key
 from smallarea_common.progress import Progress
 from smallarea_common.reading import Table, UserFile
 from smallarea_common.reading.checks import no_rows
+from smallarea_common.reading.described import read_described
 from smallarea_common.reading.files import too_large
 from smallarea_common.reading.values import match_ids
-from smallarea_geography.features import read_described
 from smallarea_geography.geography import Geography
 from smallarea_geography.levels import Level
 from smallarea_geography.places import COLUMN_NAMES, COLUMNS, Locator, coordinate_columns

@@ -52,7 +52,7 @@ def test_positions_are_the_tables_numbers_or_else_its_rows_with_a_warning(links,
     assert links(text, list("01234")) == (PAIRS, "")
     pairs, warning = links(text, WORDS)
     assert pairs == PAIRS
-    assert "in the order of the table's rows" in warning
+    assert "in the table's order: 'a', 'b', 'c'" in warning
     with pytest.raises(SmallAreaError, match="only by their order"):
         links(text, WORDS[:4])
 

@@ -222,9 +222,9 @@ def _refuse_bare_totals(work: Work, bits: int, years: tuple[int, int], spared: f
     ).fetchall()
     for line, place in bare:
         raise work.notes.refusal(
-            f"row {line:,} is a total for area {quote(work.level.ids[place])}, but the rows that "
-            "it sums are missing, though other areas or years have them. Add them, or split "
-            "every area and year alike."
+            f"{work.notes.row(line)} is a total for area {quote(work.level.ids[place])}, but the "
+            "rows that it sums are missing, though other areas or years have them. Add them, or "
+            "split every area and year alike."
         )
 
 

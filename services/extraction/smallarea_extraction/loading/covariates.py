@@ -20,6 +20,7 @@ from smallarea_extraction.loading.cells import (
     place_ids,
     unmatched,
 )
+from smallarea_extraction.loading.kept_rows import two_rows
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.old_areas import Periods
 from smallarea_extraction.loading.opening import Opened
@@ -173,7 +174,7 @@ def _without_repeats(rows: pd.DataFrame, level: Level, notes: Notes) -> pd.DataF
         lines, areas, years = (clashing[name].tolist() for name in ("line", "area", "year"))
         area, year = areas[0], years[0]
         raise notes.refusal(
-            f"rows {lines[0]:,} and {lines[1]:,} give different values for area "
+            f"{two_rows(lines[0], lines[1], notes)} give different values for area "
             f"{quote(level.ids[area])}{'' if year == UNDATED else f' in {year}'}. Keep one row "
             "for each area and year."
         )

@@ -73,7 +73,10 @@ def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -
             who = [f"area {quote(work.level.ids[area])}"]
             who += [str(year)] * (year != UNDATED) + ["" if sex == BOTH else SEX_NAMES[sex]]
             who += [f"age {spans[age]}"] * (spans[age] != ages.EVERYONE)
-            where = f"rows {first:,} and {last:,}" if first < last else f"two cells of row {last:,}"
+            notes = work.notes
+            where = (
+                two_rows(first, last, notes) if first < last else f"two cells of {notes.row(last)}"
+            )
             work.notes.record(
                 work.notes.refusal(
                     f"{where} are duplicates: both give the population of "
@@ -82,6 +85,11 @@ def refuse_duplicates(work: Work, years: Sequence[int], spans: Sequence[Span]) -
             )
         if work.notes.faults >= MOST_FAULTS:
             return
+
+
+def two_rows(first: int, second: int, notes: Notes) -> str:
+    one, other = notes.row(first), notes.row(second)
+    return f"rows {one.removeprefix('row ')} and {other.removeprefix('row ')}"
 
 
 def _advice(work: Work, lines: Sequence[int]) -> str:

@@ -105,7 +105,9 @@ def _by_point(
         raise notes.refusal(f"x and y need a crs, {EXAMPLE}, as the boundaries are in degrees.")
 
     def find(rows: Rows) -> Ints:
-        x, y = (rows.numbers(column, blank_ok=True) for column in (east, north))
+        x, y = (
+            rows.numbers(column, blank_ok=True, small=crs.is_geographic) for column in (east, north)
+        )
         # Tables write 0, 0 or 999 for a place that is not known.
         unknown = (x == 0) & (y == 0)
         if crs.is_geographic:

@@ -10,7 +10,7 @@ from smallarea_common.dataset.definition import CrosswalkSpec
 from smallarea_common.errors import SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import Rows, Table, UserFile
 from smallarea_common.reading.checks import all_rows
-from smallarea_geography.features import read_described
+from smallarea_common.reading.described import read_described
 
 CROSSWALK_COLUMNS = {
     "from": ("from", "old", "old_id", "from_id", "source"),

@@ -109,8 +109,8 @@ def ids_by_position(
     counts = numbers is not None and numbers.min() <= 1 and np.ptp(numbers) == size - 1
     if numbers is None or not counts or len(np.unique(numbers)) < size:
         warnings.append(
-            f"{name} has no ids, so its areas are taken to be in the order of the table's rows: "
-            f"{listing(area_ids[:3])} first. If the table was sorted since, every link is wrong."
+            f"{name} has no ids, so its areas are taken to be in the table's order: "
+            f"{listing(area_ids, 3)}. If the file was made in another order, every link is wrong."
         )
         return list(area_ids)
     if (np.diff(numbers) < 0).any() and not numbered:

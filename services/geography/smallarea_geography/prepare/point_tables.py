@@ -29,9 +29,9 @@ def places_in(
             "no header an id, a latitude and a longitude in that order. Its columns are "
             f"{listing(filter(None, table.names), 12)}."
         )
-    north, east = (rows.numbers(column) for column in columns)
     named = coordinate_columns(table, {})
     on_grid = named is not None and named.on_grid
+    north, east = (rows.numbers(column, small=not on_grid) for column in columns)
     nowhere = ((north == 0) & (east == 0)).sum()
     if on_grid and crs:
         north, east = Locator(crs).on_grid(east, north, name)
