@@ -18,7 +18,7 @@ from smallarea_common.reading.archives import content_of, pieces
 from smallarea_common.reading.cells import HEAD_ROWS, Block, Grid, Line, Marks, block_of, tidy
 from smallarea_common.reading.decoding import Decoder
 from smallarea_common.reading.files import UserFile
-from smallarea_common.reading.header import hits, is_number
+from smallarea_common.reading.header import before_notes, hits, is_number
 from smallarea_common.reading.stray_quotes import check_quotes
 
 BATCH_BYTES = 16 * 2**20
@@ -95,6 +95,7 @@ def _head(sample: list[str], delimiter: str) -> list[Line]:
 
 def _delimiter(sample: list[str], expect: set[str]) -> str:
     """The delimiter that finds the expected names, then the most even rows, then numbers."""
+    sample = sample[: before_notes(sample)]
     texts = [text for text in sample if text.strip()]
     tabs = {text.count("\t") for text in texts}
     # Then commas are within cells, however evenly they fall.
@@ -121,7 +122,7 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
         # Spaces within the cells of a regular table with tabs separate nothing.
         if delimiter == "\t" and widths[width] >= 0.9 * len(split) > len(rows) / 2:
             tabbed = True
-        if delimiter == " " and tabbed:
+        if delimiter == " " and (tabbed or any(re.search('"[,;]"', text) for text in texts)):
             continue
         score = (named if named > 1 else 0, widths[width] / len(rows), numbers)
         if score > best_score:

@@ -40,10 +40,16 @@ def hits(line: Line, expect: set[str]) -> int:
     return found
 
 
+def before_notes(texts: list[str]) -> int:
+    """The number of lines above a short rule that follows figures. Long notes may come after it."""
+    rule = next((at for at, text in enumerate(texts) if text.strip('",;\t ') == "---"), 0)
+    return rule if rule > 1 and re.search(r"\d", texts[rule - 1]) else len(texts)
+
+
 def find_layout(head: list[Line], expect: set[str], required: bool) -> Layout:
     """Tell title, header and rows apart. `head` has some text, and ends with an empty line."""
     lines = [line for line in head if line.filled]
-    width = _usual_width(lines)
+    width = _usual_width(lines[: before_notes([" ".join(line.filled) for line in lines])])
     start = _named_header(lines, expect, width)
     has_header = start is not None
     if start is None:

@@ -15,7 +15,8 @@ _SEXES = {
 def years_in(names: Sequence[str]) -> list[str | None]:
     """A year that all the names share may be that of the boundaries, unless it is a mid-year."""
     years = [set(_YEAR.findall(name)) for name in names]
-    shared = set.intersection(*years)
+    dated = list(filter(None, years))
+    shared = set.intersection(*dated if len(dated) > 1 else years)
     found: list[str | None] = []
     for name, own in zip(names, years, strict=True):
         choice = set(_MID_YEAR.findall(name))

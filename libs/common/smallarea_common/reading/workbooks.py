@@ -62,6 +62,12 @@ class NoSuchSheetError(SmallAreaError):
     """A stacked table need not have each of its sheets in every file."""
 
 
+class SeveralSheetsError(SmallAreaError):
+    def __init__(self, message: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.names = names
+
+
 def workbook_grids(
     file: UserFile, expect: set[str], wanted: str | int | None, warnings: list[str], stack: bool
 ) -> dict[str, Grid]:
@@ -153,15 +159,16 @@ def _choose(sheets: list[_Sheet], expect: set[str], name: str, stack: bool) -> l
         return named > 1, named > 1 or len(list(islice(numeric, 3))) == 3
 
     sheets = [sheet for sheet in sheets if not _ABOUT.fullmatch(sheet.name.strip())] or sheets
-    if stack and (family := _family([sheet for sheet in sheets if likeness(sheet)[1]])):
-        return family
     best = max(map(likeness, sheets))
     likely = [sheet for sheet in sheets if likeness(sheet) == best]
+    if stack and (family := _family([s for s in sheets if s in likely or likeness(s)[1]])):
+        return family
     if len(likely) > 1:
-        raise SmallAreaError(
+        raise SeveralSheetsError(
             f"{name} has several sheets that may hold the table: "
             f"{listing((sheet.name for sheet in likely), 12)}. Save the one you mean as a file of "
-            f"its own, or in a dataset name it: sheet = {json.dumps(likely[0].name)}."
+            f"its own, or in a dataset name it: sheet = {json.dumps(likely[0].name)}.",
+            [sheet.name for sheet in likely],
         )
     return likely
 

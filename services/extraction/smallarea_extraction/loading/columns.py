@@ -95,6 +95,12 @@ class Columns:
         return [self.roles["count"]] if "count" in self.roles else [c.position for c in self.wide]
 
 
+class AmbiguousRoleError(SmallAreaError):
+    def __init__(self, message: str, role: str, names: list[str]) -> None:
+        super().__init__(message)
+        self.role, self.names = role, names
+
+
 def usual_names(kind: TableKind) -> list[str]:
     """Names that a header may well hold, for `read_table` to find it by."""
     ranks = (rank for role in ROLES[kind] for rank in _ranks(role, kind, ""))
@@ -260,7 +266,9 @@ def _with_word(names: Mapping[int, str], pattern: str) -> list[int]:
 def _question(table: Table, role: str, places: list[int]) -> SmallAreaError:
     names = [table.names[place] for place in places]
     several = ", or list those to search in code_columns" if role == "code" else ""
-    return SmallAreaError(
+    return AmbiguousRoleError(
         f"{table.name}: columns {listing(names)} could each hold the {role}. Choose one with "
-        f'columns = {{ {role} = "{names[0][:60]}" }}{several}.'
+        f'columns = {{ {role} = "{names[0][:60]}" }}{several}.',
+        role,
+        names,
     )
