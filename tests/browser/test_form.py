@@ -32,7 +32,8 @@ EVERY_KEY = [
         rates={"weights": [{"from_age": 0, "weight": 0.25}, {"from_age": 65, "weight": 0}]},
     ),
     mapping(
-        {"codes": ["%", "icd9:V10"], "covariates": ["deprivation"]},
+        {"codes": ["%", "icd9:V10"], "covariates": ["deprivation"]}
+        | {"where": {"race": "Black", "stage": [3, ""]}},
         geography="Elsewhere",
         smoothing="car",
         study_area={"level": "a", "file": "a.zip", "exposure_attribute": "db", "cutoffs": [2, 1]},

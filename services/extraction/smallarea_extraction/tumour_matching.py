@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from smallarea_common.arrays import Flags
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.oncology import axes
-from smallarea_common.oncology.groups import SCHEMES, Group
+from smallarea_common.oncology.groups import SCHEMES, Group, group_named
 from smallarea_common.oncology.selection import Clause, Tumours
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.diagnoses import BLANK, TumourCode
@@ -65,6 +65,42 @@ def match_tumours(
         if blocks.any_in(own, present):
             used.add(text)
     return TumourMatch(blocks.fates(grid), used, tuple(_statements(selections, lacking)))
+
+
+def rows_named(selections: Mapping[str, Tumours], labels: Sequence[str]) -> list[int]:
+    """The labels that name the selections' groups, none of them within another.
+
+    Refuses if some have a label and others not, since a sum of those rows would be too small.
+    """
+    whole = {
+        text: group
+        for text, tumours in selections.items()
+        if (group := tumours.taken.group) and tumours == Tumours(Clause(group, (), (), frozenset()))
+    }
+    within = {part for group in whole.values() for part in _parts(group)}
+    rows = {
+        text: [at for at, label in enumerate(labels) if _names(label, whole.get(text))]
+        for text in selections
+        if whole.get(text) not in within
+    }
+    if any(rows.values()) and (lacking := [text for text, found in rows.items() if not found]):
+        raise SmallAreaError(
+            f"the rates have rows for some of the study's groups, but none named for "
+            f"{quote(lacking[0])}. Add its rows, or change the codes."
+        )
+    return sorted({at for found in rows.values() for at in found})
+
+
+def _parts(group: Group) -> Iterator[Group]:
+    for child in group.children:
+        yield child
+        yield from _parts(child)
+
+
+def _names(label: str, group: Group | None) -> bool:
+    if group is None:
+        return False
+    return group_named(group.scheme, label.rpartition(":")[2]) is group
 
 
 class _Blocks:

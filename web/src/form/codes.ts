@@ -2,7 +2,7 @@ import { queryOptions } from "@tanstack/react-query";
 
 import { api, ok } from "../api/client";
 
-export type System = "icd10" | "icd9";
+export type System = "icd10" | "icd9" | "seer" | "iccc";
 
 export const MOST_FOUND = 100;
 
@@ -19,7 +19,17 @@ export const codesQuery = (query: {
     staleTime: Infinity,
   });
 
-export const systemOf = (code: string): System => (/^(\d|icd9:)/i.test(code) ? "icd9" : "icd10");
+export function systemOf(code: string): System {
+  if (/^seer:/i.test(code)) return "seer";
+  if (/^iccc:/i.test(code)) return "iccc";
+  return /^(\d|icd9:)/i.test(code) ? "icd9" : "icd10";
+}
+
+/** Those that can find cases in a table of these coding systems. */
+export function systemsFor(coding: readonly string[] = []): [System, ...System[]] {
+  if (!coding.includes("icdo3")) return ["icd10", "icd9"];
+  return ["seer", "iccc", ...(["icd10", "icd9"] as const).filter((one) => coding.includes(one))];
+}
 
 const bare = (code: string) => code.replaceAll(".", "").toUpperCase();
 

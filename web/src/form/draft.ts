@@ -64,7 +64,7 @@ export function namesOf(investigations: readonly Investigation[]): string[] {
   const taken = new Set(investigations.map(({ name }) => name.trim().toLowerCase()));
   return investigations.map((one) => {
     if (one.name.trim()) return one.name;
-    const codes = codesOf(one);
+    const codes = codesOf(one).map((code) => code.replace(/^seer:\s*/i, ""));
     const stem = codes.slice(0, 3).join(" ") + (codes.length > 3 ? " and others" : "");
     let name = stem || "all records";
     for (let n = 2; taken.has(name.toLowerCase()); n++) name = `${stem || "all records"} ${n}`;

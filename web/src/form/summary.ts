@@ -3,6 +3,7 @@ import { ageSpan, counted, listed, SEXES, span, whole } from "../ui/words";
 import { named, type Dataset } from "./datasets";
 import { codesOf, valueOf, type Investigation, type Study } from "./draft";
 import { defaultOf, plainOptions } from "./options";
+import { whereInWords } from "./where";
 import { percent, SMOOTHINGS, STANDARDS } from "./wording";
 
 /** A term and what it is. One with nothing to say is left out. */
@@ -33,6 +34,7 @@ export function investigationFacts(one: Investigation, dataset?: Dataset): Facts
     ["Years", first && last ? span(first, last) : undefined],
     ["Sex", SEXES[one.sex ?? "both"]],
     ["Ages", one.ages ? ageSpan(one.ages) : "All"],
+    ["Only", whereInWords(one)],
     ["Covariates", one.covariates?.join(", ") || "None"],
     ["Extract only", one.additionals?.join(", ")],
   ];

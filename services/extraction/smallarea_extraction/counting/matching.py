@@ -11,15 +11,14 @@ from numpy.typing import NDArray
 from smallarea_common.arrays import Flags
 from smallarea_common.codes import CHAPTERS, SYSTEM_NAMES, CodeRange, parse_code, system_of
 from smallarea_common.errors import SmallAreaError, listing, quote
-from smallarea_common.oncology.groups import group_named
-from smallarea_common.oncology.selection import Clause, Tumours
+from smallarea_common.oncology.selection import Tumours
 from smallarea_common.spans import year_spans
 from smallarea_common.study.case_flow import Fate
 from smallarea_common.study.selections import selections_of
 from smallarea_extraction.database import Database
 from smallarea_extraction.diagnoses import TumourCode, codes_by_year, is_code, is_tumour
 from smallarea_extraction.tables import UNKNOWN, CountTable, Labels
-from smallarea_extraction.tumour_matching import match_tumours
+from smallarea_extraction.tumour_matching import match_tumours, rows_named
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def label_fates(
 ) -> list[Fate]:
     """Whether `codes` take each label of a table without morphologies, such as one of rates.
 
-    A named group takes the label that is its name. If it is narrowed, that label is WIDER_CODE.
+    A named group takes the label that is its name.
     """
     parsed = {text: parse_code(text) for text in codes}
     if CodeRange("", "") in parsed.values():
@@ -116,13 +115,9 @@ def label_fates(
         if isinstance(code, CodeRange)
     }
     fates: list[Fate] = _fates(labels, system, ranges).tolist()
-    for code in parsed.values():
-        if isinstance(code, Tumours) and (group := code.taken.group):
-            whole = code == Tumours(Clause(group, (), (), frozenset()))
-            for at, label in enumerate(labels):
-                named = group_named(group.scheme, label.rpartition(":")[2]) is group
-                if named and fates[at] is not Fate.COUNTED:
-                    fates[at] = Fate.COUNTED if whole else Fate.WIDER_CODE
+    selections = {text: code for text, code in parsed.items() if isinstance(code, Tumours)}
+    for at in rows_named(selections, labels):
+        fates[at] = Fate.COUNTED
     return fates
 
 

@@ -17,14 +17,16 @@ import { useState } from "react";
 
 import type { Schemas } from "../../api/client";
 import { Failure } from "../../ui/states";
-import { codesQuery, MOST_FOUND, sameCode, type System } from "../codes";
-import type { Dataset } from "../datasets";
+import { codesQuery, MOST_FOUND, sameCode, systemsFor, type System } from "../codes";
+import { named, type Dataset } from "../datasets";
 import { codesOf, type Investigation } from "../draft";
 
-const SYSTEMS = [
-  { value: "icd10", label: "ICD-10" },
-  { value: "icd9", label: "ICD-9" },
-];
+const LABELS: Record<System, string> = {
+  icd10: "ICD-10",
+  icd9: "ICD-9",
+  seer: "SEER",
+  iccc: "Childhood",
+};
 
 interface Props {
   dataset: Dataset;
@@ -40,7 +42,9 @@ interface Choosing {
 
 /** The classification to browse or search, and the dataset's own groups of codes. */
 export function CodeTree({ dataset, investigation, edit }: Props) {
-  const [system, setSystem] = useState<System>("icd10");
+  const systems = systemsFor(named(dataset.cases, investigation.cases)?.coding);
+  const [picked, setSystem] = useState<System>();
+  const system = picked && systems.includes(picked) ? picked : systems[0];
   const [typed, setTyped] = useState("");
   const [query] = useDebouncedValue(typed.trim(), 200);
   const codes = codesOf(investigation);
@@ -66,7 +70,7 @@ export function CodeTree({ dataset, investigation, edit }: Props) {
           />
           <SegmentedControl
             aria-label="Coding system"
-            data={SYSTEMS}
+            data={systems.map((value) => ({ value, label: LABELS[value] }))}
             value={system}
             onChange={(value) => setSystem(value as System)}
           />
@@ -118,7 +122,12 @@ function Codes({ query, parent, ...branch }: BranchProps & { query?: string; par
     <>
       <ul className="form-codes">
         {found.data.map((code) => (
-          <Code key={code.code} code={code} {...branch} />
+          <Code
+            key={code.code}
+            code={code}
+            alone={!query && !parent && found.data.length === 1}
+            {...branch}
+          />
         ))}
       </ul>
       {query && found.data.length === MOST_FOUND && note("There are more: add a word.")}
@@ -130,8 +139,9 @@ function Code({
   code: { code, title, has_children },
   choosing,
   covered,
-}: BranchProps & { code: Schemas["Code"] }) {
-  const [open, setOpen] = useState(false);
+  alone,
+}: BranchProps & { code: Schemas["Code"]; alone: boolean }) {
+  const [open, setOpen] = useState(alone);
   const checked = covered || choosing.has(code);
   const Chevron = open ? ChevronDown : ChevronRight;
   return (
@@ -158,9 +168,13 @@ function Code({
           onChange={() => choosing.toggle(code)}
           styles={{ label: { color: "inherit", paddingLeft: 8 } }}
           label={
-            <>
-              <b style={{ fontWeight: 600 }}>{code.replace("icd9:", "")}</b> {title}
-            </>
+            choosing.system === "seer" ? (
+              title
+            ) : (
+              <>
+                <b style={{ fontWeight: 600 }}>{code.replace(/^(icd9|iccc):/, "")}</b> {title}
+              </>
+            )
           }
         />
       </Group>

@@ -13,10 +13,12 @@ import { useId } from "react";
 
 import { sameName } from "../../areas";
 import { OLDEST, SEXES } from "../../ui/words";
+import { systemsFor } from "../codes";
 import { covariatesOf, named, type Dataset } from "../datasets";
 import { codesOf, type Investigation } from "../draft";
 import { HELP_BELOW } from "../fields";
 import { CodeTitles } from "./CodeTitles";
+import { WhereFields } from "./WhereFields";
 
 interface Props {
   dataset: Dataset;
@@ -31,6 +33,12 @@ export function InvestigationFields({ dataset, investigation, suggestedName, edi
   const { years = [], age_groups: ages = [], sexes = [] } = table ?? {};
   const known = table ? covariatesOf(dataset, table) : [];
   const sexLabel = useId();
+  const systems = systemsFor(table?.coding);
+  // The names of some groups of tumours have commas.
+  const tumours = systems.includes("seer");
+  const examples = tumours
+    ? "ICD-O-3 codes, such as C34 8140-8389 or C50 /2"
+    : "codes and ranges, such as C33-C34 or 162.9";
 
   function covariates(field: "covariates" | "additionals") {
     const spelt = (name: string) => known.find((one) => sameName(one, name)) ?? name;
@@ -51,14 +59,14 @@ export function InvestigationFields({ dataset, investigation, suggestedName, edi
     <Stack gap="sm">
       <TagsInput
         label="Codes"
-        description="Tick them in the list, or type codes and ranges, such as C33-C34 or 162.9, and press Enter."
+        description={`Tick them in the list, or type ${examples}, and press Enter.`}
         placeholder={codesOf(investigation).length ? undefined : "Every record"}
-        splitChars={[",", ";", "\n", "\t"]}
+        splitChars={[...(tumours ? [] : [","]), ";", "\n", "\t"]}
         value={codesOf(investigation)}
         onChange={(codes) => edit({ codes: codes.length ? codes : undefined })}
         error={error("codes")}
       />
-      <CodeTitles codes={codesOf(investigation)} />
+      <CodeTitles codes={codesOf(investigation)} systems={systems} />
       <SimpleGrid cols={{ base: 1, xs: 2 }} spacing="sm">
         <TextInput
           label="Name in the results"
@@ -124,6 +132,7 @@ export function InvestigationFields({ dataset, investigation, suggestedName, edi
           />
         )}
       </SimpleGrid>
+      <WhereFields table={table} investigation={investigation} edit={edit} error={error("where")} />
     </Stack>
   );
 }
