@@ -48,7 +48,7 @@ class Extraction:
         geography = {"name": "test", "levels": levels}
         spec = validated(DatasetSpec, {"geography": geography, **tables}, "dataset.toml")
         request = wire.LoadTablesRequest(out=next(self._keys), geography=self.geography)
-        for kind in ("population", "cases", "covariates"):
+        for kind in ("population", "cases", "covariates", "rates"):
             getattr(request, kind).extend(to_wire(t, wire.TableSpec) for t in getattr(spec, kind))
         for name, content in files.items():
             if isinstance(content, pd.DataFrame):
@@ -59,7 +59,7 @@ class Extraction:
         self.loaded = self.service.load_tables(request, progress, problems)
         return self.loaded
 
-    def question(self, *investigations, study=None, comparison=None):
+    def question(self, *investigations, study=None, comparison=None, rates="", **options):
         """An area is a level's name, or (name, ids). The default is all of the finest level."""
         study = self._select(study or list(self.ids)[-1])
         comparison = self._select(comparison or self.geography.levels[study.level].name)
@@ -69,6 +69,8 @@ class Extraction:
             tables=self.loaded.tables,
             study_area=study,
             comparison_area=comparison,
+            options=options,
+            comparison_rates=rates,
             investigations=[
                 to_wire(Investigation(**usual | given), wire.Investigation)
                 for given in investigations

@@ -70,7 +70,8 @@ def rerun(
     """Calculate a disease map or a risk analysis from an extract, the RIF's or smallarea's.
 
     Args:
-        extract: The extract, as a file or a DataFrame.
+        extract: The extract, as a file or a DataFrame. If it has no comparison rows, its column
+            `expected` is used as it is.
         outcome: The column that counts the cases.
         covariates: Columns to adjust for, beside sex and age.
         type: The kind of study. By default it is told from the extract's bands.
@@ -87,7 +88,7 @@ def rerun(
         seed: For Stone's test.
         progress: Called with the share done and what is being done.
         study_options: Any other option of such a study, as a study file writes it, such as
-            `rates={"standard": "who"}`.
+            `rates={"standard": "who"}`, `periods={"years": 5}` or `regression=["pm10"]`.
     """
     priors = given_priors(spatial_prior, independent_prior)
     if priors and "priors" in study_options:
@@ -121,6 +122,7 @@ def rerun(
         options.covariates,
         options.age_groups,
         part_of(progress, 0, 0.5),
+        options,
     )
     warn(*data.warnings)
     if options.rates and not (data.states_ages or options.age_groups):
@@ -160,6 +162,8 @@ def _disease_map(
 
 
 def _risk_analysis(data: Extract, options: _Options, progress: Progress) -> Analysis:
+    if options.regression:
+        raise SmallAreaError("rerun: a risk analysis takes no regression. Only a disease map does.")
     unbanded = data.areas[~data.areas["band_id"].between(1, _LAST_BAND)]
     if len(unbanded):
         raise SmallAreaError(

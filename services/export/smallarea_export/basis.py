@@ -4,13 +4,18 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.sexes import BOTH
-from smallarea_common.study.basis import Basis, Doubt
+from smallarea_common.study.basis import Basis, Doubt, ExpectedFrom
 from smallarea_common.study.definition import Investigation
 from smallarea_common.study.options import OLDEST
 from smallarea_export import wording
 from smallarea_export.finished import Finished
 
 NO_CONCLUSION = "No conclusion can be drawn"
+STANDARDS: dict[ExpectedFrom, str] = {
+    "comparison_area": "that of the comparison area",
+    "rates": "that of the outside rates",
+    "given": "what was expected",
+}
 _NARROW = 5
 """Years of age. Within a group no wider than this there is nothing to adjust for."""
 
@@ -20,13 +25,30 @@ def basis_of(finished: Finished, investigation: Investigation) -> Basis:
     return next(stored, None) or _inferred(finished, investigation)
 
 
+def expected_from(finished: Finished) -> ExpectedFrom:
+    """It is the same for all of a study's investigations."""
+    return finished.bases[0].expected_from if finished.bases else "comparison_area"
+
+
+def standard_of(finished: Finished) -> str:
+    """What has a relative risk of 1, to follow "times" or "above"."""
+    return STANDARDS[expected_from(finished)]
+
+
 def adjusted_for(finished: Finished, basis: Basis, genders: int) -> list[str]:
+    """Nothing is known of expected counts that came with the data."""
+    if basis.expected_from == "given":
+        return []
     by_sex = genders == BOTH and len(basis.sexes) > 1 and not finished.study.pool_sexes
+    if basis.expected_from == "rates":
+        by_sex = genders == BOTH and not basis.sexes_share_rates
     return [*["age"] * (basis.age_groups > 1), *["sex"] * by_sex, *basis.covariates]
 
 
 def not_adjusted_for(finished: Finished, basis: Basis, genders: int) -> list[str]:
     """Age and sex, where the people differ in them and the expected counts do not allow for it."""
+    if basis.expected_from == "given":
+        return []
     differ = {"age": basis.ages[1] - basis.ages[0] >= _NARROW, "sex": genders == BOTH}
     adjusted = adjusted_for(finished, basis, genders)
     return [name for name, mixed in differ.items() if mixed and name not in adjusted]
@@ -47,13 +69,17 @@ def doubts_of(finished: Finished, investigation: Investigation | None) -> list[D
     doubts = list(basis.doubts)
     if "age" in not_adjusted_for(finished, basis, BOTH):
         why = f"The study has only one age group ({wording.ages(basis.ages)})"
+        if basis.ages == (0, OLDEST):
+            why = "The data has no ages"
+        if basis.expected_from == "rates":
+            why = "One outside rate serves for all ages"
         text = (
-            f"{'The data has no ages' if basis.ages == (0, OLDEST) else why}, so the risks are not "
+            f"{why}, so the risks are not "
             "adjusted for age. Most diseases are commoner at some ages, so a place can show an "
             "excess, or hide one, merely because its people are older or younger."
         )
         doubts.append(Doubt(topic="Not adjusted for age", text=text))
-    if basis.sexes == (BOTH,):
+    if basis.sexes == (BOTH,) and "sex" in not_adjusted_for(finished, basis, BOTH):
         text = (
             "The data does not count the sexes apart, so a place's mix of them is not allowed for."
         )

@@ -80,9 +80,14 @@ def choose_view(
     values = rows[field.name].to_numpy(dtype=float, na_value=np.nan)
     masked = np.isnan(values) & bool(finished.disclosure)
     if masked.any() and MASKED.name in rows and "population" in rows:
-        masked &= (rows[MASKED.name] | (rows["population"] > 0)).to_numpy()
+        masked &= (rows[MASKED.name] | has_people(rows)).to_numpy()
     classes = classify(values, field, options)
     return View(investigation, genders, further, rows, field, values, masked, classes)
+
+
+def has_people(rows: pd.DataFrame) -> pd.Series:
+    """Where the data has no population, a row is empty only if it is known to expect no case."""
+    return rows["population"].fillna(rows.get("expected", 1)).ne(0)
 
 
 def fields_of(finished: Finished, *tables: str) -> dict[str, Column]:

@@ -19,9 +19,10 @@ from smallarea_common.v1.statistics_pb2 import (
 )
 from smallarea_common.wire import from_wire
 from smallarea_statistics.disclosure.case_flow import mask_case_flow
+from smallarea_statistics.disclosure.protection import Masking
 from smallarea_statistics.disclosure.rule import Rule
 from smallarea_statistics.disclosure.scan import mask_records, mask_scan
-from smallarea_statistics.disclosure.studies import Masking, mask_bands, mask_map
+from smallarea_statistics.disclosure.studies import mask_bands, mask_map
 from smallarea_statistics.disclosure.tables import blank
 from smallarea_statistics.neighbours import Neighbours
 

@@ -1,4 +1,7 @@
-"""A risk analysis: the risk in bands of distance or exposure, and tests across the bands."""
+"""A risk analysis: the risk in bands of distance or exposure, and tests across the bands.
+
+The tests and the sites take any periods together.
+"""
 
 from dataclasses import asdict, replace
 
@@ -13,16 +16,11 @@ from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_statistics.dispersion import Dispersion, dispersion
 from smallarea_statistics.homogeneity import FEW_EXPECTED, homogeneity, varies
 from smallarea_statistics.limits import Z95, relative_risk
+from smallarea_statistics.risks import annual_changes, periods_last, tabulate_risks
 from smallarea_statistics.sites import compare_sites
-from smallarea_statistics.standardise import NOTHING_EXPECTED, standardise
+from smallarea_statistics.standardise import nothing_expected
 from smallarea_statistics.stone import stone
-from smallarea_statistics.tables import (
-    Analysis,
-    StudyTables,
-    rates_table,
-    risks_table,
-    unit_labels,
-)
+from smallarea_statistics.tables import Analysis, unit_labels
 from smallarea_statistics.wording import gender_warnings
 
 AREA_COLUMNS = ("band_id", "exposure", "distance_km", "site", "site_group")
@@ -35,14 +33,13 @@ def analyse_risk(
     progress: Progress = no_progress,
 ) -> Analysis:
     """`areas` has AREA_COLUMNS for the areas that the cells of `counts` point to."""
-    progress(0, "Calculating expected counts")
-    by_area = standardise(counts, len(areas), options)
     band = areas["band_id"].to_numpy(np.int64) - 1
     bands = _describe_bands(areas)
-    totals = by_area.combined(band, len(bands))
     labels = unit_labels(np.full(len(bands), None))
-    rates = rates_table(labels, totals, counts, band, options.rates)
-    results = risks_table(labels, totals).assign(smoothed_relative_risk=np.nan)
+    risks = tabulate_risks(counts, labels, band, options, part_of(progress, 0, 0))
+    by_area, tables = risks.by_area, risks.tables
+    totals = by_area.combined(band, len(bands))
+    results = tables.results.assign(smoothed_relative_risk=np.nan)
 
     tests, stones, notes = [], [], []
     occupied = bands["areas"].to_numpy() > 0
@@ -59,21 +56,25 @@ def analyse_risk(
         share = part_of(progress, column / totals.genders.size, (column + 1) / totals.genders.size)
         test = stone(observed, expected, options.simulations, random, share, spread)
         stones.append({"genders": gender} | asdict(test))
-        notes.append(_test_warnings(observed[occupied], expected[occupied]))
+        notes.append(_test_warnings(observed[occupied], expected[occupied], counts))
         p_values = [across.p_homogeneity, across.p_trend, test.p_value]
         notes[-1] += _overdispersion(spread, observed, expected, p_values)
 
-    tables = StudyTables(
-        results.join(bands, on="band_id"),
-        rates.table,
+    tables = replace(
+        tables,
+        results=periods_last(results.join(bands, on="band_id")),
         homogeneity=pd.DataFrame(tests),
         stone=pd.DataFrame(stones).astype({"band_id": "Int64"}),
     )
+    if risks.periods and tables.totals is not None and tables.overall is not None:
+        changes = annual_changes(risks.periods, tables.overall, results)
+        described = tables.totals.join(bands, on="band_id")
+        tables = replace(tables, totals=described, annual_change=changes)
     warnings = [
         *by_area.warnings,
         *_band_warnings(bands, areas),
         *gender_warnings(totals.genders, notes),
-        *rates.warnings,
+        *risks.rate_warnings,
     ]
     if sites := compare_sites(by_area, areas):
         tables = replace(tables, sites=sites.sites, meta_analysis=sites.meta_analysis)
@@ -107,10 +108,10 @@ def _band_warnings(bands: pd.DataFrame, areas: pd.DataFrame) -> list[str]:
     return warnings
 
 
-def _test_warnings(observed: Floats, expected: Floats) -> list[str]:
+def _test_warnings(observed: Floats, expected: Floats, counts: Counts) -> list[str]:
     used = expected > 0
     if not used.any():
-        return [NOTHING_EXPECTED]
+        return [nothing_expected(counts)]
     warnings = []
     if not used.all():
         warnings.append(

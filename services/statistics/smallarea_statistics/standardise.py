@@ -3,7 +3,8 @@
     r(stratum) = the comparison area's cases / its person-years
     E(area) = Σ N(area, stratum) · r(stratum)
 
-A stratum is a sex, an age group and a profile of covariates.
+A stratum is a sex, an age group and a profile of covariates. Counts that bring their own E, from
+outside rates or with the data, keep it as it is.
 """
 
 from dataclasses import dataclass
@@ -16,11 +17,6 @@ from smallarea_common.errors import counted
 from smallarea_common.sexes import BOTH
 from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_statistics.limits import ratio
-
-NOTHING_EXPECTED = (
-    "No cases are expected anywhere, so relative risks are blank: the comparison area has no "
-    "cases among people like those of the study area."
-)
 
 
 @dataclass(frozen=True)
@@ -40,6 +36,8 @@ class Standardised:
         """The totals of bands or sites. `group` numbers each area's from 0, or is -1 for none."""
         totals = (self.population, self.observed, self.expected)
         population, observed, expected = (sum_by(group, groups, total) for total in totals)
+        if np.isnan(self.population).all():
+            population[:] = np.nan
         return Standardised(self.genders, population, observed, expected, self.comparison_rate)
 
 
@@ -48,6 +46,14 @@ def standardise(counts: Counts, areas: int, options: StudyOptions = DEFAULTS) ->
 
     def by_area(cells: Floats) -> Floats:
         return with_both_sexes(sum_by(counts.cell_area, areas, cells.sum(axis=2)))
+
+    genders = np.append(counts.sex, BOTH) if counts.sex.size == 2 else counts.sex
+    observed, people = by_area(counts.cases), by_area(counts.population)
+    if counts.expected is not None:
+        given, no_rate = by_area(counts.expected[:, :, None]), np.full(genders.size, np.nan)
+        people = people if counts.has_people else np.full_like(people, np.nan)
+        warnings = _impossible_strata(counts) if counts.has_people else []
+        return Standardised(genders, people, observed, given, no_rate, tuple(warnings))
 
     comparison = counts.comparison_cases, counts.comparison_population
     expected = by_area(expected_counts(counts.population, counts.cell_profile, *comparison))
@@ -59,13 +65,20 @@ def standardise(counts: Counts, areas: int, options: StudyOptions = DEFAULTS) ->
     comparison_cases = with_both_sexes(counts.comparison_cases).sum(axis=(0, 2))
     comparison_people = with_both_sexes(counts.comparison_population).sum(axis=(0, 2))
     return Standardised(
-        genders=np.append(counts.sex, BOTH) if counts.sex.size == 2 else counts.sex,
-        population=by_area(counts.population),
-        observed=by_area(counts.cases),
+        genders=genders,
+        population=people,
+        observed=observed,
         expected=expected,
         comparison_rate=ratio(comparison_cases, comparison_people),
         warnings=(*_without_comparison(counts), *_impossible_strata(counts)),
     )
+
+
+def nothing_expected(counts: Counts) -> str:
+    why = "the comparison area has no cases among people like those of the study area"
+    if counts.expected is not None:
+        why = "the outside rates are 0" if counts.has_people else "the data's expected counts are 0"
+    return f"No cases are expected anywhere, so relative risks are blank: {why}."
 
 
 def expected_counts(

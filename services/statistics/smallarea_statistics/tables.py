@@ -16,18 +16,27 @@ from smallarea_statistics.rates import crude_rates, direct_rates, indirect_rates
 from smallarea_statistics.standard_populations import chosen_standard
 from smallarea_statistics.standardise import Standardised
 
+OF_MODELS = ("terms", "trends", "curve")
+"""The tables that the command `smooth` writes too. The investigation and the sex come last."""
+
 
 @dataclass(frozen=True, eq=False)
 class StudyTables:
     """A study's tables. One that the study does not make is None."""
 
     results: pd.DataFrame
-    rates: pd.DataFrame
+    rates: pd.DataFrame | None
     models: pd.DataFrame | None = None
     homogeneity: pd.DataFrame | None = None
     stone: pd.DataFrame | None = None
     sites: pd.DataFrame | None = None
     meta_analysis: pd.DataFrame | None = None
+    terms: pd.DataFrame | None = None
+    trends: pd.DataFrame | None = None
+    curve: pd.DataFrame | None = None
+    totals: pd.DataFrame | None = None
+    overall: pd.DataFrame | None = None
+    annual_change: pd.DataFrame | None = None
 
     def named(self) -> dict[str, pd.DataFrame]:
         """The tables that were made, by the names of their files."""
@@ -45,18 +54,22 @@ class Analysis:
 
 @dataclass(frozen=True)
 class RatesTable:
-    table: pd.DataFrame
+    table: pd.DataFrame | None
+    """None if the data has no population."""
     warnings: tuple[str, ...]
 
 
 def stacked(investigations: Mapping[str, StudyTables]) -> StudyTables:
-    """Put the tables of the investigations under each other, with their names in front."""
+    """Put the tables of the investigations under each other, with their names beside."""
     parts = defaultdict(list)
     for investigation, tables in investigations.items():
         for name, table in tables.named().items():
-            labelled = table.assign(investigation=pd.Series(investigation, table.index, "str"))
-            parts[name].append(labelled[["investigation", *table.columns]])
-    return StudyTables(**{name: pd.concat(part, ignore_index=True) for name, part in parts.items()})
+            labelled = table.copy(deep=False)
+            place = list(table).index("genders") if name in OF_MODELS else 0
+            labelled.insert(place, "investigation", pd.Series(investigation, table.index, "str"))
+            parts[name].append(labelled)
+    whole = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
+    return StudyTables(rates=whole.pop("rates", None), **whole)
 
 
 def by_gender(labels: pd.DataFrame, genders: Ints, **columns: Floats) -> pd.DataFrame:
@@ -93,13 +106,19 @@ def rates_table(
     rates: Rates | None,
 ) -> RatesTable:
     """`unit` is each area's row in `labels` and `totals`."""
-    columns = _rate("crude", crude_rates(totals)) | _rate("indirect", indirect_rates(totals))
+    if not counts.has_people:
+        return RatesTable(None, ())
+    columns = crude_columns(totals) | _rate("indirect", indirect_rates(totals))
     if rates is None:
         return RatesTable(by_gender(labels, totals.genders, **columns), ())
     standard = chosen_standard(rates)
     direct = direct_rates(counts, unit, len(labels), standard)
     table = by_gender(labels, totals.genders, **columns, **_rate("direct", direct.rate))
     return RatesTable(table.assign(standard=standard.name), direct.warnings)
+
+
+def crude_columns(totals: Standardised) -> dict[str, Floats]:
+    return _rate("crude", crude_rates(totals))
 
 
 def _rate(kind: str, rate: Estimate) -> dict[str, Floats]:

@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 
 from smallarea_common.results import of_maps
-from smallarea_common.results.columns import label
-from smallarea_common.results.schema import Axis
 from smallarea_statistics.disclosure.cells import hidden_rows
 from smallarea_statistics.disclosure.rule import Rule
 from smallarea_statistics.disclosure.tables import disclosed, row_states
@@ -32,7 +30,7 @@ def test_a_column_or_a_table_that_is_not_declared_is_blank(kind, tmp_path):
         assert shown[name]["children"].isna().all(), name
 
 
-def by_period(total=None):
+def by_period():
     """A table in no order, and its schema."""
     rows = pd.DataFrame(
         {"period": period, "area_id": area, "genders": gender, "observed": float(count)}
@@ -41,11 +39,7 @@ def by_period(total=None):
         for gender, count in enumerate((*sexes, sum(sexes)), 1)
     ).assign(investigation="lung", population=1000.0, expected=lambda t: t.period / 70 + t.genders)
     rows["relative_risk"] = rows["observed"] / rows["expected"]
-    more = {
-        "axes": (*of_maps.RESULTS.axes, Axis(column="period", role="period", total=total)),
-        "columns": (*of_maps.RESULTS.columns, label("period", "Period", "Its first year")),
-    }
-    return rows.sample(frac=1, random_state=1), of_maps.RESULTS.model_copy(update=more)
+    return rows.sample(frac=1, random_state=1), of_maps.RESULTS
 
 
 def test_another_axis_is_a_declaration_and_rows_may_come_in_any_order():
@@ -61,9 +55,3 @@ def test_another_axis_is_a_declaration_and_rows_may_come_in_any_order():
     rest = shown[~shown["masked"]]
     assert rest["observed"].equals(table["observed"][rest.index])
     assert np.allclose(rest["relative_risk"], table["relative_risk"][rest.index], 5e-3)
-
-
-def test_a_total_of_the_periods_is_hidden_with_its_parts():
-    table, schema = by_period(total=2015)
-    hidden = table[hidden_rows(table, schema, 10)]
-    assert hidden.groupby("period")["area_id"].agg(set).tolist() == [{"A", "C"}] * 2

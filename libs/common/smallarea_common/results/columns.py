@@ -41,13 +41,17 @@ SIDE = label(
     labels={"S": "Study", "C": "Comparison"},
 )
 PERSON_YEARS = column(
-    "population", "Person-years", "People, summed over the years and ages", "count", "open"
+    "population",
+    "Person-years",
+    "People, summed over the years and ages. Blank if the data has none",
+    "count",
+    "open",
 )
 OBSERVED = column("observed", "Observed", "The cases counted", "count", "count")
 EXPECTED = column(
     "expected",
     "Expected",
-    "Cases at the comparison area's rates",
+    "Cases at the comparison area's rates or the outside rates, or as the data gave them",
     "amount",
     "expected",
     decimals=1,
@@ -63,10 +67,24 @@ RELATIVE_RISK = column(
     featured=True,
 )
 RISKS = (OBSERVED, EXPECTED, *RELATIVE_RISK.with_limits(""))
+CRUDE_RATE = column(
+    "crude_rate",
+    "Crude rate",
+    "Cases over population",
+    "amount",
+    "of_row",
+    unit="per 100,000 person-years",
+    short_name="crude_rate",
+)
+PERIOD_COLUMNS = (
+    label("period", "Period", "With periods: the period's first year"),
+    label("period_end", "Last year", "With periods: its last year"),
+)
 MASKED = column(
     "masked", "Masked", "Whether the row's counts are withheld, for a masked reader", "flag", "open"
 )
 
 BY_INVESTIGATION = Axis(column="investigation", role="investigation")
 BY_SEX = Axis(column="genders", role="sex", total=BOTH)
+BY_PERIOD = Axis(column="period", role="period")
 BY_SIDE = Axis(column="study_or_comparison", role="other")

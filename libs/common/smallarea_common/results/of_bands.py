@@ -1,11 +1,16 @@
 """The tables of a risk analysis."""
 
 from smallarea_common.results import columns as shared
-from smallarea_common.results import of_maps
+from smallarea_common.results import of_maps, of_periods
 from smallarea_common.results.columns import column, label
 from smallarea_common.results.schema import Axis, Column, TableSchema
 
-_AXES = (shared.BY_INVESTIGATION, Axis(column="band_id", role="place"), shared.BY_SEX)
+_AXES = (
+    shared.BY_INVESTIGATION,
+    Axis(column="band_id", role="place"),
+    shared.BY_PERIOD,
+    shared.BY_SEX,
+)
 _WHOLE = (shared.BY_INVESTIGATION, shared.BY_SEX)
 _BY_GROUPING = Axis(column="grouping", role="other")
 _NAMING = (
@@ -31,7 +36,8 @@ def _p(name: str, title: str, meaning: str) -> Column:
 RESULTS = TableSchema(
     name="results",
     title="Results",
-    about="One row for each investigation, sex and band, up to the outermost that holds an area.",
+    about="One row for each investigation, sex, any period, and band up to the outermost that "
+    "holds an area.",
     axes=_AXES,
     columns=(
         *_NAMING,
@@ -57,15 +63,18 @@ RESULTS = TableSchema(
             decimals=1,
             short_name="dist_km",
         ),
+        *shared.PERIOD_COLUMNS,
     ),
 )
+TOTALS = of_periods.totals(RESULTS, "areas", "exposure", "distance_km")
 RATES = of_maps.RATES.model_copy(
     update={"axes": _AXES, "columns": (*_NAMING, *of_maps.RATE_COLUMNS)}
 )
 HOMOGENEITY = TableSchema(
     name="homogeneity",
     title="Homogeneity and trend",
-    about="One row for each investigation and sex. The tests are blank with one band or no cases.",
+    about="One row for each investigation and sex, with any periods together. The tests are blank "
+    "with one band or no cases.",
     axes=_WHOLE,
     columns=(
         shared.INVESTIGATION,
@@ -96,7 +105,7 @@ HOMOGENEITY = TableSchema(
 STONE = TableSchema(
     name="stone",
     title="Stone's test",
-    about="One row for each investigation and sex.",
+    about="One row for each investigation and sex, with any periods together.",
     axes=_WHOLE,
     columns=(
         shared.INVESTIGATION,
@@ -116,7 +125,7 @@ SITES = TableSchema(
     name="sites",
     title="Sites",
     about="With two or more sites: one row for each investigation, site or group of sites, and "
-    "sex, with all bands together.",
+    "sex, with all bands and periods together.",
     axes=(shared.BY_INVESTIGATION, _BY_GROUPING, Axis(column="site", role="place"), shared.BY_SEX),
     columns=(
         shared.INVESTIGATION,

@@ -3,11 +3,17 @@
 from typing import get_args
 
 from smallarea_common.results import columns as shared
+from smallarea_common.results import of_models, of_periods
 from smallarea_common.results.columns import column, label
 from smallarea_common.results.schema import Axis, Column, TableSchema
 from smallarea_common.study.defaults import Smoothing
 
-_AXES = (shared.BY_INVESTIGATION, Axis(column="area_id", role="place"), shared.BY_SEX)
+_AXES = (
+    shared.BY_INVESTIGATION,
+    Axis(column="area_id", role="place"),
+    shared.BY_PERIOD,
+    shared.BY_SEX,
+)
 _NAMING = (
     shared.INVESTIGATION,
     label("area_id", "Area", "The area's id"),
@@ -15,15 +21,15 @@ _NAMING = (
     shared.GENDERS,
 )
 _SMOOTHED = (
-    "A value of 1 is the comparison area's risk, and 1.2 is a fifth higher. Large areas catch the "
+    "A value of 1 is the risk that was expected, and 1.2 is a fifth higher. Large areas catch the "
     "eye, but often hold the fewest people."
 )
 
 RESULTS = TableSchema(
     name="results",
     title="Results",
-    about="One row for each investigation, area and sex. The columns from `smoothed_smr` on are "
-    "there only with full Bayesian smoothing.",
+    about="One row for each investigation, area, sex and any period. The posterior columns, from "
+    "`smoothed_smr` to the limits of `residual_relative_risk`, need full Bayesian smoothing.",
     axes=_AXES,
     columns=(
         *_NAMING,
@@ -50,7 +56,8 @@ RESULTS = TableSchema(
         column(
             "posterior_probability",
             "Probability of a risk above the study area's level",
-            "The probability that the risk is above the study area's own level",
+            "The probability that the risk is above the study area's own level. With BYM2, that is "
+            "the level for its period and covariates",
             "probability",
             "of_table",
             short_name="post_prob",
@@ -59,7 +66,7 @@ RESULTS = TableSchema(
         column(
             "exceedance_probability",
             "Probability that relative risk is above 1",
-            "The probability that the risk is above the comparison area's",
+            "The probability that the risk is above what was expected",
             "probability",
             "of_table",
             short_name="exc_prob",
@@ -69,27 +76,28 @@ RESULTS = TableSchema(
         *column(
             "residual_relative_risk",
             "Risk relative to the study area",
-            "The posterior mean of the risk over the study area's own level",
+            "The posterior mean of the risk over that level",
             "ratio",
             "of_table",
             short_name="res_rr",
         ).with_limits("residual_rr_", "res_rr_"),
+        *shared.PERIOD_COLUMNS,
     ),
 )
+TOTALS = of_periods.totals(RESULTS)
 
 
 def _rate(kind: str, title: str, meaning: str, short: str) -> Column:
-    unit = "per 100,000 person-years"
-    rate = column(f"{kind}_rate", title, meaning, "amount", "of_row", unit=unit)
-    return rate.but(short_name=f"{short}_rate")
+    names = {"name": f"{kind}_rate", "short_name": f"{short}_rate"}
+    return shared.CRUDE_RATE.but(title=title, meaning=meaning, **names)
 
 
 RATE_COLUMNS = (
-    *_rate("crude", "Crude rate", "Cases over population", "crude").with_limits("crude_", "crude_"),
+    *shared.CRUDE_RATE.with_limits("crude_", "crude_"),
     *_rate(
         "indirect",
         "Indirectly standardised rate",
-        "The relative risk times the comparison area's crude rate",
+        "The relative risk times the comparison area's crude rate. Blank with outside rates",
         "indir",
     )
     .but(adjusted=True)
@@ -103,11 +111,12 @@ RATE_COLUMNS = (
     .but(disclosure="withheld")
     .with_limits("direct_", "dir_"),
     label("standard", "Standard population", "`european2013`, `who`, `us2000` or `custom`"),
+    *shared.PERIOD_COLUMNS,
 )
 RATES = TableSchema(
     name="rates",
     title="Rates",
-    about="The same rows as the results.",
+    about="The same rows as the results. A study of data that has no population has no rates.",
     axes=_AXES,
     columns=(*_NAMING, *RATE_COLUMNS),
 )
@@ -142,7 +151,7 @@ MODELS = TableSchema(
         label(
             "model",
             "Model",
-            "`het`, `car` or `bym`",
+            "`het`, `car`, `bym` or `bym2`",
             labels={m: m.upper() for m in get_args(Smoothing)},
         ),
         *_posterior("spatial_precision", "Spatial precision", "The spatial effect's precision"),
@@ -159,5 +168,6 @@ MODELS = TableSchema(
             decimals=None,
         ),
         column("p_morans_i", "P-value of Moran's I", "One-sided", "p_value", "of_table"),
+        *of_models.OVER_TIME,
     ),
 )

@@ -11,6 +11,9 @@ from pydantic import BaseModel, ConfigDict
 Conclusion = Literal["map", "bands", "search"]
 """What a study concludes about: its areas together, its bands, or its most unusual place."""
 
+ExpectedFrom = Literal["comparison_area", "rates", "given"]
+"""The source of the expected counts: "rates" are outside rates, and "given" is the data itself."""
+
 MOST, ALL = 0.5, 0.999
 """Values of `overlap` past which a study area is most, and all, of its comparison area."""
 
@@ -49,3 +52,15 @@ class Basis(_Record):
     overlap: float = 0
     doubts: tuple[Doubt, ...] = ()
     statements: tuple[Statement, ...] = ()
+    periods: tuple[int, ...] = ()
+    expected_from: ExpectedFrom = "comparison_area"
+    rates: str = ""
+    sexes_share_rates: bool = False
+    rates_follow_time: bool = False
+
+    @property
+    def period_years(self) -> list[tuple[int, ...]]:
+        """The years that were counted in each period."""
+        ends = (*self.periods[1:], max(self.years, default=0) + 1)
+        spans = zip(self.periods, ends, strict=False)
+        return [tuple(year for year in self.years if start <= year < end) for start, end in spans]

@@ -20,7 +20,7 @@ _BUILD_FILTER = 5e-6
 _ADD_MEMBER = 30e-9
 _SIMULATE_FILTER = 8.3e-9
 _SIMULATE_EDGE = 0.28e-9
-_SMOOTH_AREA = {"het": 50e-6, "car": 80e-6, "bym": 200e-6}
+_SMOOTH_AREA = {"het": 50e-6, "car": 80e-6, "bym": 200e-6, "bym2": 300e-6}
 
 
 def search_seconds(places: int, share: float) -> float:
@@ -46,6 +46,7 @@ def refilter_seconds(filters: int, edges: float, simulations: int) -> float:
 
 
 def smoothing_seconds(model: str, areas: int, maps: int) -> float:
+    """A map with periods counts once for each."""
     return maps * areas * _SMOOTH_AREA[model]
 
 

@@ -4,12 +4,15 @@ The gateway asks before it accepts a study, and extraction when it counts.
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Protocol
 
-from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.sexes import SEX_CODES, Sex
 from smallarea_common.spans import age_span, upper_limits, year_spans
-from smallarea_common.study.options import OLDEST
+from smallarea_common.study.options import OLDEST, Periods
+
+MOST_PERIODS = 200
 
 
 class Coverage(Protocol):
@@ -58,6 +61,75 @@ def years_taken(asked: tuple[int, int] | None, cases: Coverage, population: Cove
             f"{year_spans(population.years)}. Change the study's years, or add the population."
         )
     return years
+
+
+def rate_years(
+    periods: Periods | None, years: Sequence[int], rates: Coverage
+) -> dict[int, tuple[int, ...]]:
+    """For each of the years taken, those of the outside rates to average. 0 stands for no year."""
+    if not rates.years:
+        return dict.fromkeys(years, (0,))
+    if not any(years):
+        if len(rates.years) > 1:
+            raise SmallAreaError(
+                f"rates {quote(rates.name)} change over {year_spans(rates.years)}, but the cases "
+                "have no year. Give their table's years in the dataset."
+            )
+        return dict.fromkeys(years, tuple(rates.years))
+    wanted = reference_years(periods, years)
+    if missing := set(wanted) - set(rates.years):
+        raise SmallAreaError(
+            f"rates {quote(rates.name)} have nothing for {year_spans(missing)}: they cover "
+            f"{year_spans(rates.years)}. Change the study's years, or add the rates. Rates without "
+            "a column of years hold for every year."
+        )
+    if periods and periods.reference_years:
+        return dict.fromkeys(years, tuple(wanted))
+    return {year: (year,) for year in years}
+
+
+def periods_taken(periods: Periods, years: Sequence[int], cases: Coverage) -> list[tuple[int, ...]]:
+    """`years` are those taken."""
+    if not years or cases.pooled:
+        has = f"holds the cases of {year_spans(years)} together" if years else "has no years"
+        raise SmallAreaError(
+            f"table {quote(cases.name)} {has}, so it cannot be split into periods. Leave periods "
+            "out of the study, or load the cases with a column of years."
+        )
+    return in_periods(periods, years)
+
+
+def in_periods(periods: Periods, years: Sequence[int]) -> list[tuple[int, ...]]:
+    """Each period holds the years in its span, and one that holds none is skipped."""
+    first = years[0]
+    taken = [tuple(own) for _, own in groupby(years, lambda year: (year - first) // periods.years)]
+    if len(taken) == 1:
+        shorter = "make them shorter" if len(years) > 1 else "take more years"
+        raise SmallAreaError(
+            f"the cases of {year_spans(years)} make only one period of "
+            f"{counted(periods.years, 'year')}. Leave periods out of the study, or {shorter}."
+        )
+    if len(taken) > MOST_PERIODS:
+        raise SmallAreaError(
+            f"{year_spans(years)} make {len(taken):,} periods, and the limit is {MOST_PERIODS}. "
+            "Make them longer."
+        )
+    reference_years(periods, years)
+    return taken
+
+
+def reference_years(periods: Periods | None, years: Sequence[int]) -> list[int]:
+    """Those of the years taken whose rates give the expected counts."""
+    if not (periods and periods.reference_years):
+        return list(years)
+    first, last = periods.reference_years
+    taken = [year for year in years if first <= year <= last]
+    if not taken or first < years[0] or last > years[-1]:
+        raise SmallAreaError(
+            f"the reference years, {year_spans(range(first, last + 1))}, must lie within the years "
+            f"that are counted, {year_spans(years)}."
+        )
+    return taken
 
 
 def sexes_taken(sex: Sex, cases: Coverage) -> list[int]:

@@ -3,7 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from smallarea_common.results import of_bands, of_counting, of_maps, of_searches
+from smallarea_common.results import (
+    of_bands,
+    of_counting,
+    of_maps,
+    of_models,
+    of_periods,
+    of_searches,
+)
 from smallarea_common.results.columns import MASKED
 from smallarea_common.results.schema import TableSchema
 from smallarea_common.study.basis import Conclusion
@@ -54,22 +61,35 @@ DISEASE_MAP = StudyType(
     name="disease_mapping",
     title="Disease map",
     question="Where is risk high or low? A relative risk for every area, raw and smoothed.",
-    options=("smoothing", "priors", *STANDARDISING, "rates"),
+    options=(
+        "smoothing",
+        "priors",
+        *STANDARDISING,
+        "rates",
+        "periods",
+        "interaction",
+        "regression",
+    ),
     steps=("map",),
     conclusion="map",
-    own_tables=(of_maps.RESULTS, of_maps.RATES, of_maps.MODELS),
+    own_tables=(
+        *(of_maps.RESULTS, of_maps.RATES, of_maps.MODELS),
+        *(of_models.TERMS, of_models.TRENDS, of_models.CURVE),
+        *(of_maps.TOTALS, of_periods.OVERALL, of_periods.ANNUAL_CHANGE),
+    ),
 )
 RISK_ANALYSIS = StudyType(
     name="risk_analysis",
     title="Risk analysis",
     question="Is risk higher near a source? Compares bands of distance or exposure.",
-    options=(*_SIMULATING, *STANDARDISING, "rates"),
+    options=(*_SIMULATING, *STANDARDISING, "rates", "periods"),
     ignores=("smoothing",),
     steps=("bands",),
     conclusion="bands",
     own_tables=(
         *(of_bands.RESULTS, of_bands.RATES, of_bands.HOMOGENEITY, of_bands.STONE),
         *(of_bands.SITES, of_bands.META_ANALYSIS),
+        *(of_bands.TOTALS, of_periods.OVERALL, of_periods.ANNUAL_CHANGE_OF_BANDS),
     ),
 )
 SPATIAL_FILTER = StudyType(

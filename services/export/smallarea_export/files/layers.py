@@ -7,6 +7,7 @@ import geopandas
 import pandas as pd
 
 from smallarea_common.results import of_bands
+from smallarea_export.basis import expected_from
 from smallarea_export.files.parts import Part
 from smallarea_export.finished import Finished, Selection
 from smallarea_export.maps.shapes import WGS84, Geometries
@@ -52,7 +53,9 @@ def context_layers(finished: Finished, outline: int | None) -> list[Layer]:
 def _of_geography(finished: Finished, outline: int | None) -> Iterator[tuple[str, pd.DataFrame]]:
     areas = _areas(finished, finished.studied)
     yield "study_area", areas
-    yield "comparison_area", _areas(finished, finished.compared)[["area_id", "label", "geometry"]]
+    if expected_from(finished) == "comparison_area":
+        compared = _areas(finished, finished.compared)
+        yield "comparison_area", compared[["area_id", "label", "geometry"]]
     if outline is not None:
         yield "outlines", finished.boundaries(outline)
     if len(shapes := finished.selecting_shapes):

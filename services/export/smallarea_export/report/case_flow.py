@@ -33,7 +33,7 @@ def case_flow_tables(finished: Finished, investigation: str) -> Iterator[Table]:
 
 
 def _by_reason(flow: pd.DataFrame) -> Table:
-    sums = flow.pivot_table("cases", "reason", "study_or_comparison", "sum", 0)[["S", "C"]]
+    sums = flow.pivot_table("cases", "reason", "study_or_comparison", "sum", 0).filter(["S", "C"])
     rows = [(_READ, *map(wording.count, sums.sum()))]
     rows += [
         (_title(fate), *map(wording.count, sums.loc[fate.key]))
@@ -42,8 +42,10 @@ def _by_reason(flow: pd.DataFrame) -> Table:
     ]
     note = "No case that may belong to the study was lost."
     if (flow["outcome"] == "lost").any():
-        note = "A lost case may belong to the study. One with no known area is in both columns."
-    return Table(_CAPTION, ("Cases", "Study area", "Comparison area"), tuple(rows), 1, note)
+        note = "A lost case may belong to the study."
+        note += " One with no known area is in both columns." * ("C" in sums)
+    headings = ("Cases", "Study area", *["Comparison area"] * ("C" in sums))
+    return Table(_CAPTION, headings, tuple(rows), 1, note)
 
 
 def _by_place(lost: pd.DataFrame) -> Table:

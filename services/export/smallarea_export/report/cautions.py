@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from smallarea_common.errors import counted
 from smallarea_export import wording
-from smallarea_export.basis import adjusted_for, basis_of
+from smallarea_export.basis import adjusted_for, basis_of, expected_from
 from smallarea_export.finished import Finished
 from smallarea_export.study_types import words_of
-from smallarea_export.view import sexes_of
+from smallarea_export.view import has_people, sexes_of
 
 _FEW = 5
 
@@ -62,6 +62,8 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
 def _allowance(finished: Finished) -> str:
     if not finished.study.investigations:
         return "are those of the file"
+    if expected_from(finished) == "given":
+        return "came with the data, and allow only for what their makers allowed for"
     each = [
         adjusted_for(finished, basis_of(finished, item), sexes_of(finished, item)[-1])
         for item in finished.study.investigations
@@ -75,7 +77,7 @@ def _allowance(finished: Finished) -> str:
 def peopled_places(finished: Finished) -> int:
     """How many areas or bands have people."""
     rows = finished.results
-    return int(rows["band_id"][rows["population"] > 0].nunique())
+    return int(rows["band_id"][has_people(rows)].nunique())
 
 
 def untested_outcomes(finished: Finished) -> Iterator[str]:

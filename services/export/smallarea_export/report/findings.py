@@ -14,7 +14,7 @@ import pandas as pd
 from smallarea_common.errors import counted
 from smallarea_common.results.columns import EXPECTED, RELATIVE_RISK
 from smallarea_common.study.basis import MOST
-from smallarea_export.basis import NO_CONCLUSION, basis_of
+from smallarea_export.basis import NO_CONCLUSION, STANDARDS, basis_of, standard_of
 from smallarea_export.finished import Finished
 from smallarea_export.numbers import EXACT, Numbers
 from smallarea_export.view import View
@@ -42,6 +42,7 @@ class Setting:
     overlap: float = 0
     radii_km: Sequence[float] = ()
     numbers: Numbers = EXACT
+    standard: str = STANDARDS["comparison_area"]
 
     @classmethod
     def of(cls, finished: Finished, view: View, tests: int = 0) -> "Setting":
@@ -49,7 +50,14 @@ class Setting:
         assert view.investigation and study.study_area
         overlap = basis_of(finished, view.investigation).overlap
         radii_km = study.study_area.radii_km
-        return cls(len(study.investigations), tests, overlap, radii_km, finished.numbers)
+        return cls(
+            len(study.investigations),
+            tests,
+            overlap,
+            radii_km,
+            finished.numbers,
+            standard_of(finished),
+        )
 
 
 def barred(topic: str, totals: pd.DataFrame) -> Finding:
@@ -72,8 +80,8 @@ def in_all(rows: pd.DataFrame, numbers: Numbers = EXACT) -> str:
 def one_ratio(row: pd.Series, totals: str, setting: Setting) -> Finding:
     risk = partial(setting.numbers, RELATIVE_RISK)
     headline = (
-        f"Risk in the study area is {risk(row.relative_risk)} times that of the comparison "
-        f"area (95% limits {risk(row.lower95)} to {risk(row.upper95)})."
+        f"Risk in the study area is {risk(row.relative_risk)} times {setting.standard} "
+        f"(95% limits {risk(row.lower95)} to {risk(row.upper95)})."
     )
     if not row.lower95 <= 1 <= row.upper95:
         also = f", or for looking at {setting.outcomes} outcomes" * (setting.outcomes > 1)

@@ -7,7 +7,7 @@ from smallarea_common.errors import counted
 from smallarea_common.study.case_flow import Fate
 from smallarea_common.study.definition import Investigation
 from smallarea_export import wording
-from smallarea_export.basis import adjustment, basis_of
+from smallarea_export.basis import adjustment, basis_of, expected_from
 from smallarea_export.finished import Finished
 from smallarea_export.study_types import words_of
 from smallarea_export.view import sexes_of
@@ -37,12 +37,14 @@ def _data(finished: Finished) -> Iterator[str]:
     yield f"We studied {studied} of {study.geography}."
     yield from (_outcome(finished, item) for item in study.investigations)
     bases = [basis_of(finished, item) for item in study.investigations]
+    if expected_from(finished) == "comparison_area":
+        is_pooled = any(len(basis.years) > 1 and not basis.periods for basis in bases)
+        pooled = ", with years pooled," * is_pooled
+        how = f"{pooled} from the overall rate"
+        if any(one.age_groups > 1 or len(one.sexes) > 1 or one.covariates for one in bases):
+            how = f" by indirect standardisation{pooled} from the stratum-specific rates"
+        yield f"Expected counts were calculated{how} of a comparison area made up of {compared}."
     yield from dict.fromkeys(one.text for basis in bases for one in basis.statements)
-    pooled = ", with years pooled," * any(len(basis.years) > 1 for basis in bases)
-    how = f"{pooled} from the overall rate"
-    if any(one.age_groups > 1 or len(one.sexes) > 1 or one.covariates for one in bases):
-        how = f" by indirect standardisation{pooled} from the stratum-specific rates"
-    yield f"Expected counts were calculated{how} of a comparison area made up of {compared}."
     if study.pool_sexes and any(len(basis.sexes) > 1 for basis in bases):
         yield "For both sexes together, the rates were those of all persons, not of each sex."
     if len(loss := finished.table("covariate_loss")) and loss["areas_missing"].any():
@@ -56,7 +58,7 @@ def _data(finished: Finished) -> Iterator[str]:
     )
     if study.rates:
         standard = _STANDARDS.get(study.rates.standard or "", "a standard population of our own")
-        if all(basis.age_groups == 1 for basis in bases):
+        if finished.table("population")["age_lower"].nunique() == 1:
             yield "With one age group, the directly standardised rates equal the crude rates."
         elif finished.disclosure or finished.table("rates")["direct_rate"].notna().any():
             yield (

@@ -9,7 +9,7 @@ from smallarea_common.errors import counted
 from smallarea_common.study.basis import Doubt
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
-from smallarea_export.basis import adjustment, bars_verdict, basis_of, doubts_of
+from smallarea_export.basis import adjustment, bars_verdict, basis_of, doubts_of, expected_from
 from smallarea_export.finished import Finished
 from smallarea_export.options import file_name
 from smallarea_export.report import findings
@@ -80,10 +80,17 @@ def _facts(finished: Finished) -> Iterator[tuple[str, str]]:
     if finished.levels:
         loaded = f", version {study.dataset_version}" if study.dataset_version else ""
         yield "Data", f"{study.geography}{loaded}"
-        for role, chosen in (("Study", finished.studied), ("Comparison", finished.compared)):
+        roles, source = {"Study": finished.studied}, expected_from(finished)
+        if source == "comparison_area":
+            roles["Comparison"] = finished.compared
+        for role, chosen in roles.items():
             areas, level = len(chosen.areas()), finished.geography[chosen.level]
             whole = "All " if areas == level.areas > 1 else ""
             yield f"{role} area", f"{whole}{counted(areas, 'area')} of level “{level.name}”"
+        if source == "rates":
+            yield "Compared with", f"The outside rates “{study.comparison_rates}”"
+        if source == "given":
+            yield "Expected counts", "As the data gives them"
     else:
         yield "Data", file_name(study.diseasepop or "")
         yield "Records", f"{len(finished.records):,}"

@@ -11,7 +11,7 @@ from smallarea_export.basis import basis_of
 from smallarea_export.finished import Finished
 from smallarea_export.report.table import Table
 from smallarea_export.study_types import words_of
-from smallarea_export.view import View
+from smallarea_export.view import View, has_people
 from smallarea_export.wording import number, titled
 
 AT_EACH_END = 10
@@ -43,7 +43,7 @@ def printed(
     """A column's limits follow it. Columns with nothing in them are left out."""
     numbers = finished.numbers
     # An area or band with no people has nothing to mask.
-    people = rows["population"] if "population" in rows else [1] * len(rows)
+    people = has_people(rows) if "population" in rows else [True] * len(rows)
     blanks = ["masked" if finished.disclosure and some else "" for some in people]
     kept: list[tuple[str, list[str]]] = []
     words = 0

@@ -16,4 +16,4 @@ def totals_by_sex(finished: Finished, view: View) -> pd.DataFrame:
         rows = finished.records.assign(genders=view.genders)
     else:
         rows = finished.rows("results", **view.across_sexes)
-    return rows.groupby("genders", as_index=False)[_COUNTS].sum()
+    return rows.groupby("genders", as_index=False)[_COUNTS].sum(min_count=1)

@@ -12,7 +12,7 @@ from smallarea_common.errors import counted
 from smallarea_common.results.columns import RISKS
 from smallarea_export.finished import Finished
 from smallarea_export.report.findings import Finding
-from smallarea_export.view import View
+from smallarea_export.view import View, has_people
 
 _NOT_ABSENCE = "That a result is withheld says nothing of whether risk there is high or low."
 
@@ -21,7 +21,7 @@ def is_complete(finished: Finished, view: View, names: Iterable[str], *more: pd.
     """Whether all that the usual summary draws on is there: the risks, `names` and `more`."""
     if not finished.disclosure:
         return True
-    peopled = view.rows[view.rows["population"] > 0]
+    peopled = view.rows[has_people(view.rows)]
     risks = peopled[peopled["expected"] != 0].filter([*(risk.name for risk in RISKS), *names])
     needed = [peopled[["observed", "expected"]], *more]
     is_whole = all(len(table) and table.notna().all(axis=None) for table in needed)

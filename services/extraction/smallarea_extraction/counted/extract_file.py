@@ -1,12 +1,11 @@
 """Reads a study's extract, the RIF's or ours, back into its stratified counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Floats, Ints
 from smallarea_common.counts import Counts
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.progress import Progress
@@ -14,8 +13,9 @@ from smallarea_common.reading import Table, UserFile, read_table
 from smallarea_common.reading.checks import no_rows
 from smallarea_common.sexes import BOTH
 from smallarea_common.study.areas import MOST_BANDS
-from smallarea_common.study.options import OLDEST
+from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_common.study.types import DISEASE_MAP, RISK_ANALYSIS, StudyType
+from smallarea_extraction.counted.extract_cubes import Cubes
 from smallarea_extraction.counted.extract_rows import (
     AREA_FACTS,
     COMPARISON,
@@ -26,8 +26,6 @@ from smallarea_extraction.counted.extract_rows import (
     find_columns,
 )
 
-MOST_COUNTS = 200_000_000
-"""Areas × profiles × sexes × ages. A raw continuous covariate, say, can ask for any number."""
 _ROWS_BEFORE_POOLING = 5_000_000
 
 
@@ -66,48 +64,53 @@ def read_extract(
     covariates: Sequence[str],
     age_groups: Sequence[int] | None,
     progress: Progress,
+    options: StudyOptions = DEFAULTS,
 ) -> Extract:
     table = read_table(source, expect=[*USUAL_NAMES, outcome])
-    columns = find_columns(table, outcome, covariates)
+    columns = find_columns(table, outcome, covariates, options)
     reader = RowReader(columns, age_groups)
-    strata, facts = _read_batches(table, reader, progress)
-    _check_complete(table.name, strata)
+    strata, facts, values = _read_batches(table, reader, progress)
+    _check_complete(table.name, strata, has_expected=columns.expected is not None)
 
     facts["area_id"] = np.array(list(reader.area_numbers), dtype=object)[facts["area"]]
     areas = _one_row_each(table.name, facts)
     row_of_area = np.argsort(areas["area"].to_numpy())
     warnings = table.warnings + _loss(table, columns, strata)
-    counts = _cube(table.name, strata, row_of_area)
+    cubes = Cubes(table.name, strata, row_of_area, options.periods)
+    regressors = tuple(map(cubes.regressor, columns.regressors, values))
+    counts = replace(cubes.counts(bool(reader.has_people)), regressors=regressors)
     return Extract(table.name, counts, areas, columns.age_lower is not None, tuple(warnings))
 
 
 def _read_batches(
     table: Table, reader: RowReader, progress: Progress
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Years are pooled on the way, so that memory follows the strata and not the file."""
+) -> tuple[pd.DataFrame, pd.DataFrame, list[pd.DataFrame]]:
+    """Rows are pooled on the way, so that memory follows the strata and not the file."""
 
     def pooled(parts: list[pd.DataFrame]) -> pd.DataFrame:
         return pd.concat(parts).groupby(STRATUM, as_index=False, sort=False).sum()
 
     strata: list[pd.DataFrame] = []
-    facts, read = [], 0
+    facts, regressors, read = [], [], 0
     for rows in table.batches():
         read += len(rows)
         progress(read / (read + 1e6), f"Reading row {read:,}")
         batch = reader.read(rows)
         facts.append(batch.area_facts)
+        regressors.append(batch.regressors)
         strata.append(pooled([batch.strata]))
         if sum(map(len, strata[1:])) > max(len(strata[0]), _ROWS_BEFORE_POOLING):
             strata = [pooled(strata)]
     if not strata:
         raise no_rows(table.name)
-    return pooled(strata), pd.concat(facts).drop_duplicates(["area", *AREA_FACTS])
+    values = [pd.concat(parts) for parts in zip(*regressors, strict=True)]
+    return pooled(strata), pd.concat(facts).drop_duplicates(["area", *AREA_FACTS]), values
 
 
-def _check_complete(name: str, strata: pd.DataFrame) -> None:
+def _check_complete(name: str, strata: pd.DataFrame, *, has_expected: bool) -> None:
     compared = strata["area"] == COMPARISON
     for letter, side, rows in (("S", "study", ~compared), ("C", "comparison", compared)):
-        if not rows.any():
+        if not rows.any() and not (has_expected and letter == "C"):
             raise SmallAreaError(
                 f"{name} has no rows of the {side} area, which have {letter!r} in the column "
                 "'study_or_comparison'. Use the whole extract."
@@ -145,44 +148,3 @@ def _loss(table: Table, columns: ExtractColumns, strata: pd.DataFrame) -> list[s
         for side, rows in (("study", lost[~compared]), ("comparison", lost[compared]))
         if rows["cases"].any() or rows["people"].any()
     ]
-
-
-def _cube(name: str, strata: pd.DataFrame, row_of_area: Ints) -> Counts:
-    sexes = np.unique(strata["sex"])
-    spans = np.unique(_age_span(strata))
-    lower, upper = np.divmod(spans, OLDEST + 1)
-    if (overlap := lower[1:] <= upper[:-1]).any():
-        group = overlap.argmax()
-        raise SmallAreaError(
-            f"{name}: the age groups {lower[group]}–{upper[group]} and {lower[group + 1]}–"
-            f"{upper[group + 1]} overlap. Each age must be in one group."
-        )
-
-    def spread(rows: pd.DataFrame, place: Ints, places: int) -> tuple[Floats, Floats]:
-        if places * sexes.size * spans.size > MOST_COUNTS:
-            raise SmallAreaError(
-                f"{name} has more than {MOST_COUNTS:,} strata, which is the limit. Adjust for "
-                "fewer covariates, each with a few categories."
-            )
-        cases, people = np.zeros((2, places, sexes.size, spans.size))
-        at = place, np.searchsorted(sexes, rows["sex"]), np.searchsorted(spans, _age_span(rows))
-        cases[at], people[at] = rows["cases"], rows["people"]
-        return cases, people
-
-    known = strata[strata["profile"] >= 0]
-    profiles = int(known["profile"].max()) + 1
-    study, comparison = known[known["area"] != COMPARISON], known[known["area"] == COMPARISON]
-    keys = row_of_area[study["area"]] * profiles + study["profile"].to_numpy()
-    cells, cell = np.unique(keys, return_inverse=True)
-    return Counts(
-        *spread(study, cell, cells.size),
-        *np.divmod(cells, profiles),
-        *spread(comparison, comparison["profile"].to_numpy(), profiles),
-        sexes,
-        lower,
-        upper,
-    )
-
-
-def _age_span(rows: pd.DataFrame) -> Ints:
-    return np.asarray(rows["age_lower"] * (OLDEST + 1) + rows["age_upper"])

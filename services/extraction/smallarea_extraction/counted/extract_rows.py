@@ -7,19 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Ints
+from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.checks import amounts_in, whole_numbers_in
+from smallarea_common.reading.header import key
 from smallarea_common.reading.values import Special, parse_sex
 from smallarea_common.sexes import BOTH
-from smallarea_common.study.options import OLDEST
+from smallarea_common.study.options import OLDEST, StudyOptions
 
 USUAL_NAMES = ("study_or_comparison", "area_id", "band_id", "sex", "age_group", "total_pop")
 AREA_FACTS = ["band_id", "exposure", "distance_km", "site", "site_group"]
-STRATUM = ["area", "profile", "sex", "age_lower", "age_upper"]
+STRATUM = ["area", "year", "profile", "sex", "age_lower", "age_upper"]
 COMPARISON = -1
 """The area number of every comparison row: they are all pooled."""
+EXPECTED = "expected"
+"""The column of an extract that has no comparison rows."""
 
 _MISSING = {"", "NA", "N/A", "#N/A", "NULL", "NaN"}
 _LARGEST_BAND = 2**31
@@ -43,17 +46,41 @@ class ExtractColumns:
     distance_km: int | None
     site: int | None
     site_group: int | None
+    expected: int | None
+    """It is used only if there are no comparison rows."""
+    year: int | None
+    """None unless periods are asked for."""
+    regressors: tuple["RegressorColumn", ...]
+
+
+@dataclass(frozen=True)
+class RegressorColumn:
+    name: str
+    position: int
+    measured: bool
 
 
 @dataclass(frozen=True, repr=False)
 class Batch:
     strata: pd.DataFrame
-    """STRATUM, cases, people. The profile is -1 where a covariate has no value."""
+    """STRATUM, cases, people, expected. The year is 0 without periods, and the profile -1 where a
+    covariate has no value.
+    """
     area_facts: pd.DataFrame
     """area, AREA_FACTS, and the line that first says so."""
+    regressors: list[pd.DataFrame]
+    """For each: area, year, value, and the people who have it."""
 
 
-def find_columns(table: Table, outcome: str, covariates: Sequence[str]) -> ExtractColumns:
+def regressor_title(name: str, *, measured: bool) -> str:
+    """It says which kind the covariate is, since categories may well be numbers."""
+    kind = "value" if measured else "category"
+    return f"{kind}_of_" + re.sub(r"\W+", "_", name.casefold())
+
+
+def find_columns(
+    table: Table, outcome: str, covariates: Sequence[str], options: StudyOptions
+) -> ExtractColumns:
     age_lower = table.find("age_lower")
     columns = ExtractColumns(
         side=table.require("study and comparison rows", "study_or_comparison"),
@@ -70,13 +97,30 @@ def find_columns(table: Table, outcome: str, covariates: Sequence[str]) -> Extra
         distance_km=table.find("distance_km"),
         site=table.find("site"),
         site_group=table.find("site_group"),
+        expected=table.find(EXPECTED)
+        if key(EXPECTED) not in map(key, (outcome, *covariates))
+        else None,
+        year=table.require("the year, which periods need", "year") if options.periods else None,
+        regressors=tuple(_regressor(table, name) for name in options.regression or ()),
     )
     if columns.cases in (*columns.covariates, *map(table.find, (*USUAL_NAMES, "year"))):
         raise SmallAreaError(
             f"{table.name}: {quote(outcome)} cannot be the outcome, since it has another use. "
             "Name the column that counts the cases."
         )
+    if both := [one.name for one in columns.regressors if key(one.name) in map(key, covariates)]:
+        raise SmallAreaError(
+            f"Adjusting for {quote(both[0])} takes its effect out of the relative risks, so a "
+            "regression would find none. Keep it in covariates or in regression."
+        )
     return columns
+
+
+def _regressor(table: Table, name: str) -> RegressorColumn:
+    if (position := table.find(regressor_title(name, measured=False))) is not None:
+        return RegressorColumn(name, position, measured=False)
+    position = table.require("a covariate", regressor_title(name, measured=True), name)
+    return RegressorColumn(name, position, measured=True)
 
 
 class RowReader:
@@ -84,6 +128,7 @@ class RowReader:
 
     def __init__(self, columns: ExtractColumns, age_groups: Sequence[int] | None) -> None:
         self.area_numbers: dict[str, int] = {}
+        self.has_people: bool | None = True if columns.expected is None else None
         self._profile_numbers: dict[tuple[str, ...], int] = {}
         self._columns = columns
         self._age_groups = age_groups
@@ -98,14 +143,32 @@ class RowReader:
         age_lower, age_upper = self._ages(rows)
         strata = {
             "area": area,
+            "year": self._years(rows),
             "profile": self._profiles(rows),
             "sex": np.array(sexes)[sex],
             "age_lower": age_lower,
             "age_upper": age_upper,
             "cases": amounts_in(rows, self._columns.cases),
-            "people": amounts_in(rows, self._columns.people),
+            **self._people(rows),
         }
-        return Batch(pd.DataFrame(strata), self._area_facts(study, area[in_study]))
+        frame = pd.DataFrame(strata)
+        regressors = [_values(study, frame[in_study], one) for one in self._columns.regressors]
+        return Batch(frame, self._area_facts(study, area[in_study]), regressors)
+
+    def _years(self, rows: Rows) -> Ints:
+        if self._columns.year is None:
+            return np.zeros(len(rows), np.int64)
+        return whole_numbers_in(rows, self._columns.year, 1000, 9999).astype(np.int64)
+
+    def _people(self, rows: Rows) -> dict[str, Floats]:
+        """Where the data has no population, its expected counts stand in that place."""
+        people, expected = self._columns.people, self._columns.expected
+        if expected is None:
+            return {"people": amounts_in(rows, people), "expected": np.zeros(len(rows))}
+        if self.has_people is None:
+            self.has_people = not np.isnan(rows.numbers(people, blank_ok=True, counts=True)).all()
+        given = amounts_in(rows, expected, counts=False)
+        return {"people": amounts_in(rows, people) if self.has_people else given, "expected": given}
 
     def _areas(self, study: Rows) -> Ints:
         ids, codes = study.parsed(self._columns.area_id, _area_id)
@@ -158,6 +221,16 @@ class RowReader:
                 names, codes = study.parsed(column, _unguarded)
                 facts[name] = pd.array(names, dtype="str").take(codes)
         return facts.drop_duplicates(["area", *AREA_FACTS])
+
+
+def _values(study: Rows, strata: pd.DataFrame, regressor: RegressorColumn) -> pd.DataFrame:
+    if regressor.measured:
+        value = pd.Series(study.numbers(regressor.position, blank_ok=True))
+    else:
+        labels, codes = study.parsed(regressor.position, _unguarded)
+        value = pd.Series(np.array(labels, object)[codes]).mask(lambda texts: texts.isin(_MISSING))
+    rows = strata.assign(value=value.to_numpy())
+    return rows.groupby(["area", "year", "value"], as_index=False)["people"].sum()
 
 
 def _is_study(text: str) -> bool:

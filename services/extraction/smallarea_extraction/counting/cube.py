@@ -1,23 +1,27 @@
 """Pools an investigation's years into the counts that statistics works on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Flags, Floats, Ints
+from smallarea_common.arrays import Flags, Floats
 from smallarea_common.counts import Counts
-from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_common.errors import counted, listing, quote
 from smallarea_common.progress import Progress
 from smallarea_common.study.basis import Basis, Conclusion
 from smallarea_common.study.case_flow import Fate
-from smallarea_extraction.counting.basis import basis_of
+from smallarea_extraction.counting.basis import basis_of, without_comparison
 from smallarea_extraction.counting.flow import follow_cases
+from smallarea_extraction.counting.layout import lay_out
 from smallarea_extraction.counting.loss import Loss
+from smallarea_extraction.counting.outside_rates import OutsideRates
 from smallarea_extraction.counting.overlap import Overlap
+from smallarea_extraction.counting.periods import SavedSums, Sums
 from smallarea_extraction.counting.plan import Plan, make_plan
 from smallarea_extraction.counting.pooling import number_rows, pool
 from smallarea_extraction.counting.question import Question
+from smallarea_extraction.counting.regressors import regressors_of
 from smallarea_extraction.counting.yearly import YearReader, check_size, covariate_values
 from smallarea_extraction.database import Database
 from smallarea_extraction.read_ahead import read_ahead
@@ -47,14 +51,28 @@ def count_cases(
     reader = YearReader(database, plan)
     values = [covariate_values(plan, covariate) for covariate in plan.covariates]
     loss = Loss(plan, values)
+    rates = OutsideRates(plan, values, reader.match) if question.rates else None
 
     # An area takes its covariates year by year, so it may be in several cells.
     profile, profiles = number_rows(values, loss.complete_areas)
     cell, cells = number_rows([plan.study_rows, profile], (profile >= 0) & (plan.study_rows >= 0))
     compared = np.where(plan.comparison_rows >= 0, profile, -1)
     check_size(len(cells), *plan.shape[1:])
-    study = np.zeros((2, len(cells), *plan.shape[1:]))
-    comparison = np.zeros((2, len(profiles), *plan.shape[1:]))
+
+    def no_sums() -> Sums:
+        return Sums(
+            *(
+                np.zeros((3 if rates else 2, len(rows), *plan.shape[1:]))
+                for rows in (cells, profiles)
+            )
+        )
+
+    whole = no_sums()
+    study, comparison = whole.study, whole.comparison
+    # The rates may be of some years only, and the overlap is of them all.
+    compared_people = np.zeros_like(comparison[1])
+    period, saved = (no_sums(), SavedSums(database)) if plan.periods else (None, None)
+    last_years, reference_years = {years[-1] for years in plan.periods}, plan.reference_years
     pyramids = np.zeros((2, len(plan.years), *plan.shape[2:]))
     strata = loss.complete_strata
     residents = np.zeros((len(plan.years), len(plan.units)))
@@ -62,21 +80,37 @@ def count_cases(
     # The study area usually lies within the comparison area, and then needs no second sum.
     within = bool((also_compared == cell).all())
     shared = study[1] if within else np.zeros_like(study[1])
-    with read_ahead(reader.years(progress)) as years:
+    with read_ahead(reader.years(progress, rates.expected if rates else None)) as years:
         for index, year in enumerate(years):
             loss.add(index, year)
             residents[index] = np.einsum("ijkl->i", year.population)
             if not within:
                 shared += pool(year.population, also_compared[index], len(cells))
-            study[0] += pool(year.cases, cell[index], len(cells))
-            comparison[0] += pool(year.cases, compared[index], len(profiles))
-            for side, (sums, into) in enumerate(((study, cell), (comparison, compared))):
-                people = pool(year.population, into[index], sums.shape[1])
-                sums[1] += people
-                pyramids[side, index] = people.sum(axis=0)[strata].sum(axis=0)
+            for measure, amounts in enumerate(year.measures):
+                own = pool(amounts, cell[index], len(cells))
+                theirs = pool(amounts, compared[index], len(profiles))
+                study[measure] += own
+                if year.year in reference_years:
+                    comparison[measure] += theirs
+                if period:
+                    period.study[measure] += own
+                    period.comparison[measure] += theirs
+                if amounts is year.population:
+                    compared_people += theirs
+                    pyramids[:, index] = [
+                        of.sum(axis=0)[strata].sum(axis=0) for of in (own, theirs)
+                    ]
+            if period and saved and year.year in last_years:
+                saved.append(period)
+                period.clear()
     loss.refuse_total()
 
-    counts = _counts(plan, study, comparison, cells, profile, strata)
+    layout = lay_out(plan, whole, compared_people, cells, profile, strata)
+    counts = replace(
+        layout.counts(whole),
+        periods=layout.periods(saved, comparison) if saved else (),
+        regressors=regressors_of(plan, residents),
+    )
     warnings = [*plan.warnings, *reader.match.warnings, *loss.warnings()]
     flow = follow_cases(plan, reader.match, loss.complete_areas, residents)
     lost = flow.lost_in("S")
@@ -88,14 +122,20 @@ def count_cases(
 
     people, shared, others = (
         (sums if strata.all() else sums[:, strata]).reshape(len(sums), -1)
-        for sums in (study[1], shared, comparison[1])
+        for sums in (study[1], shared, compared_people)
     )
     cell_area = plan.study_rows[cells % len(plan.units)]
     overlap = Overlap(people, shared, others, cell_area, profile.ravel()[cells])
     covariates = _splitting(plan, values, loss.complete_areas)
     basis = basis_of(flow, residents, overlap, covariates, conclusion)
-    tables = (_pyramids(plan, pyramids), loss.report(), flow.table())
-    return Counted(counts, *tables, basis, no_cases, tuple(warnings))
+    tables = [_pyramids(plan, pyramids), loss.report(), flow.table()]
+    if not plan.is_compared:
+        basis = without_comparison(basis, plan, counts, rates)
+        tables = [_of_study_area(table) for table in tables]
+    population, covariate_loss, case_flow = tables
+    if not counts.has_people:
+        population = population[:0]
+    return Counted(counts, population, covariate_loss, case_flow, basis, no_cases, tuple(warnings))
 
 
 def _splitting(plan: Plan, values: list[Floats], complete: Flags) -> tuple[str, ...]:
@@ -104,33 +144,6 @@ def _splitting(plan: Plan, values: list[Floats], complete: Flags) -> tuple[str, 
     varying = {one.name.casefold() for one, value in pairs if np.ptp(value[complete]) > 0}
     varying |= {one.name.casefold() for one in plan.strata if sum(map(bool, one.labels)) > 1}
     return tuple(one for one in plan.question.investigation.covariates if one.casefold() in varying)
-
-
-def _counts(
-    plan: Plan, study: Floats, comparison: Floats, cells: Ints, profile: Ints, strata: Flags
-) -> Counts:
-    """Fold the strata into the profiles, and drop cells that hold nothing."""
-    for sums, role in ((study, "study"), (comparison, "comparison")):
-        if not sums[1].any():
-            raise SmallAreaError(
-                f"population {quote(plan.question.population.name)} has nobody of these years, "
-                f"ages and sexes in the {role} area."
-            )
-    cell, stratum = np.nonzero(study.any(axis=(0, 3, 4)) & strata)
-    of_cell = profile.ravel()[cells[cell]] * len(strata) + stratum
-    used = np.union1d(of_cell, np.flatnonzero(comparison.any(axis=(0, 3, 4)) & strata))
-    comparison = comparison.reshape(2, -1, *plan.shape[2:])[:, used]
-    return Counts(
-        cases=study[0, cell, stratum],
-        population=study[1, cell, stratum],
-        cell_area=plan.study_rows[cells[cell] % len(plan.units)],
-        cell_profile=np.searchsorted(used, of_cell),
-        comparison_cases=comparison[0],
-        comparison_population=comparison[1],
-        sex=np.array(plan.sexes),
-        age_lower=plan.age_lower,
-        age_upper=plan.age_upper,
-    )
 
 
 def _pyramids(plan: Plan, people: Floats) -> pd.DataFrame:
@@ -146,6 +159,10 @@ def _pyramids(plan: Plan, people: Floats) -> pd.DataFrame:
             "population": people.ravel(),
         }
     )
+
+
+def _of_study_area(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["study_or_comparison"] == "S"] if len(table) else table
 
 
 def _no_cases(plan: Plan) -> str:

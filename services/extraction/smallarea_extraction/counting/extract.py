@@ -12,6 +12,8 @@ from smallarea_common.arrays import Floats, Ints
 from smallarea_common.csv_out import write_csv
 from smallarea_common.progress import Progress
 from smallarea_common.reading.header import key
+from smallarea_extraction.counted.extract_rows import EXPECTED, regressor_title
+from smallarea_extraction.counting.outside_rates import OutsideRates
 from smallarea_extraction.counting.plan import make_plan
 from smallarea_extraction.counting.pooling import number_rows, pool
 from smallarea_extraction.counting.question import Question
@@ -41,9 +43,7 @@ def write_extract(
     write_csv(pd.DataFrame(columns=rows.columns), target)
     for frame in rows.in_order(database, progress):
         write_csv(frame, target, header=False)
-    adjusted = question.investigation.covariates
-    covariates = dict.fromkeys(rows.titles[name.casefold()] for name in adjusted)
-    return ExtractColumns(rows.outcome, tuple(covariates))
+    return ExtractColumns(rows.outcome, rows.adjusted_for)
 
 
 def extract_rows(
@@ -66,18 +66,26 @@ class _Rows:
         investigation = question.investigation
         plan = make_plan(question, investigation.covariates + investigation.additionals)
         self._plan = plan
-        taken = [*_LEADING, "total_pop", "exposure_value"]
+        taken = [*_LEADING, "total_pop", "exposure_value", *[EXPECTED] * (not plan.is_compared)]
         self.titles: dict[str, str] = {}
-        for name in investigation.covariates + investigation.additionals:
+        of_areas = [covariate.name for covariate in plan.covariates]
+        for name in (*investigation.covariates, *investigation.additionals, *of_areas):
             if name.casefold() not in self.titles:
                 self.titles[name.casefold()] = _title(name, "covariate", taken)
         self.outcome = _title(investigation.name, "cases", taken)
+        regressors = [regressor_title(c.name, measured=c.continuous) for c in plan.regressors]
         self.columns = [*_LEADING, *self.titles.values(), self.outcome, "total_pop"]
+        self.columns += [*[EXPECTED] * (not plan.is_compared), *regressors]
 
-        # What is adjusted for is written as its stratum, and an additional as it was measured.
-        adjusted = set(map(str.casefold, investigation.covariates))
-        raw = [c.continuous and c.name.casefold() not in adjusted for c in plan.covariates]
-        pairs = list(zip(plan.covariates, raw, strict=True))
+        # What is adjusted for is written as its stratum, and the rest as they were measured.
+        adjusted = [*investigation.covariates, *(question.rates.strata if question.rates else ())]
+        own = (self.titles.get(name.casefold()) for name in adjusted)
+        self.adjusted_for = tuple(dict.fromkeys(filter(None, own)))
+        self._of_areas = [*(self.titles[name.casefold()] for name in of_areas), *regressors]
+        pairs = [
+            (one, one.continuous and title not in self.adjusted_for)
+            for one, title in zip(plan.covariates + plan.regressors, self._of_areas, strict=True)
+        ]
         self._values = [covariate_values(plan, c, "value" if r else "category") for c, r in pairs]
         self._labels = [None if r else read_labels(c.file).categories for c, r in pairs]
         self._areas = {
@@ -87,8 +95,12 @@ class _Rows:
         self._written = np.zeros(len(self._areas["S"]), dtype=bool)
 
     def in_order(self, database: Database, progress: Progress) -> Iterator[pd.DataFrame]:
-        for index, year in enumerate(YearReader(database, self._plan).years(lambda *_: None)):
-            for side in "SC":
+        plan, reader, at_rates = self._plan, YearReader(database, self._plan), None
+        if plan.question.rates:
+            classes = [covariate_values(plan, covariate) for covariate in plan.covariates]
+            at_rates = OutsideRates(plan, classes, reader.match).expected
+        for index, year in enumerate(reader.years(lambda *_: None, at_rates)):
+            for side in "SC" if plan.is_compared else "S":
                 for frame in self._of_year(index, year, side):
                     progress(index / len(self._plan.years), "Writing the extract")
                     yield frame
@@ -98,32 +110,38 @@ class _Rows:
         plan = self._plan
         areas = plan.study_rows if side == "S" else plan.comparison_rows
         into, units = number_rows([areas, *(values[index] for values in self._values)], areas >= 0)
-        cases, people = (pool(sums, into, len(units)) for sums in (year.cases, year.population))
-        place, stratum = np.nonzero(cases.any(axis=(2, 3)) | people.any(axis=(2, 3)))
+        measures = [pool(sums, into, len(units)) for sums in year.measures]
+        written = measures[0].any(axis=(2, 3)) | measures[1].any(axis=(2, 3))
+        if side == "S" and (plan.regressors or plan.periods):
+            # An area or a period with nobody in it still has its covariates, and a smoothed risk.
+            written[:, 0] |= ~written.any(axis=1)
+        place, stratum = np.nonzero(written)
         unit = units[place]
         if side == "S":
             self._written[areas[unit]] = True
         cells = self._cells(year.year, side, areas[unit])
-        for covariate, values, labels in zip(
-            plan.covariates, self._values, self._labels, strict=True
-        ):
-            cells[self.titles[covariate.name.casefold()]] = _labelled(values[index, unit], labels)
+        for title, values, labels in zip(self._of_areas, self._values, self._labels, strict=True):
+            cells[title] = _labelled(values[index, unit], labels)
         for own, positions in zip(plan.strata, plan.stratum_values(), strict=True):
             cells[self.titles[own.name.casefold()]] = _labelled(positions[stratum], own.labels)
-        return self._frames(cells, cases[place, stratum], people[place, stratum])
+        return self._frames(cells, *(sums[place, stratum] for sums in measures))
 
     def _of_empty_areas(self) -> Iterator[pd.DataFrame]:
         """An area with nobody in it still has a row of results, and a place in its band."""
         cells = self._cells(self._plan.years[-1], "S", np.flatnonzero(~self._written))
         nothing = np.zeros((len(cells), *self._plan.shape[2:]))
-        return self._frames(cells, nothing, nothing)
+        return self._frames(cells, nothing, nothing, nothing)
 
     def _cells(self, year: int, side: str, rows: Ints) -> pd.DataFrame:
         cells = self._areas[side].take(rows).reset_index(drop=True)
         return cells.assign(year=year or np.nan, study_or_comparison=side)
 
-    def _frames(self, cells: pd.DataFrame, cases: Floats, people: Floats) -> Iterator[pd.DataFrame]:
+    def _frames(
+        self, cells: pd.DataFrame, cases: Floats, people: Floats, expected: Floats | None = None
+    ) -> Iterator[pd.DataFrame]:
         plan = self._plan
+        if plan.question.population.holds_expected:
+            expected, people = people, np.full_like(people, np.nan)
         step = max(1, _ROWS_AT_ONCE // (len(plan.sexes) * len(plan.age_groups)))
         for start in range(0, len(cells), step):
             part = slice(start, start + step)
@@ -136,6 +154,8 @@ class _Rows:
                 total_pop=people[part].ravel(),
             )
             frame[self.outcome] = cases[part].ravel()
+            if expected is not None and not plan.is_compared:
+                frame[EXPECTED] = expected[part].ravel()
             yield frame.reindex(columns=self.columns)
 
 

@@ -215,13 +215,16 @@ def _of_missing_people(flow: Flow, people: Floats, places: _Places) -> Iterator[
             when = f" ({year_spans(years)})" if years.all() else ""
             ids = flow.plan.grain.ids[flow.plan.units[inside & alone.any(axis=0)]]
             why = f"which makes risks look {effect} than they are."
+            lack, none = "population", "the population has nobody"
+            if flow.plan.question.population.holds_expected:
+                lack, none = "expected count", "no case is expected"
             yield Doubt(
-                topic="Cases have no population behind them",
+                topic=f"Cases have no {lack} behind them",
                 text=f"{counted(cases, 'case')} of the {name} area's {size.lost + size.kept:,.0f} "
-                f"are in areas ({listing(ids)}) and years{when} for which the population has "
-                f"nobody. They are counted, {why} Check the population's ids and years.",
-                open_text=f"Some cases of the {name} area are in areas and years for which the "
-                f"population has nobody, {why}",
+                f"are in areas ({listing(ids)}) and years{when} for which {none}. They are "
+                f"counted, {why} Check the {lack}'s ids and years.",
+                open_text=f"Some cases of the {name} area are in areas and years for which "
+                f"{none}, {why}",
                 bars_verdict=size.is_large or (places.each_decides and bool(where.any())),
             )
             return

@@ -50,10 +50,16 @@ class Overlap:
 
 
 def overlap_doubts(
-    overlap: Overlap, whole: float, areas: pd.DataFrame, conclusion: Conclusion, adjusted: bool
+    overlap: Overlap,
+    whole: float,
+    areas: pd.DataFrame,
+    conclusion: Conclusion,
+    adjusted: bool,
+    when: str,
 ) -> Iterator[Doubt]:
     """A search, or a map of many areas, sets its areas against each other. That they make up the
-    comparison area is then usual, and raises no doubt.
+    comparison area is then usual, and raises no doubt. `when` names the years that give the rates,
+    if they serve several periods.
     """
     noun = "band" if conclusion == "bands" else "area"
     groups, names = pd.factorize(areas[f"{noun}_id"])
@@ -67,9 +73,10 @@ def overlap_doubts(
     if itself:
         part = "The study area" if peopled.sum() == 1 else f"Each {noun}"
         text = (
-            f"{part} holds 100% of the comparison area's people{alike}, so its relative risk is 1 "
-            f"whatever the number of cases. {advice}"
+            f"{part} holds 100% of the comparison area's people{alike}, so its relative risk"
+            f"{when} is 1 whatever the number of cases. {advice}"
         )
+        text += " Changes from period to period still show." * bool(when)
     elif whole > MOST and (conclusion == "bands" or (is_local_map and whole < ALL)):
         text = (
             f"The study area holds {min(whole, 0.99) if whole < ALL else 1:.0%} of the comparison "

@@ -8,7 +8,13 @@ import numpy as np
 from smallarea_common.arrays import Ints
 from smallarea_common.errors import SmallAreaError, quote, unknown
 from smallarea_common.spans import upper_limits, year_spans
-from smallarea_common.study.coverage import age_groups_taken, sexes_taken, years_taken
+from smallarea_common.study.coverage import (
+    age_groups_taken,
+    periods_taken,
+    reference_years,
+    sexes_taken,
+    years_taken,
+)
 from smallarea_extraction.counting.question import Question
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.tables import UNDATED, Covariate, read_labels
@@ -44,6 +50,18 @@ class Plan:
     comparison_rows: Ints
     """Each unit's row among the chosen areas, or -1."""
     warnings: tuple[str, ...]
+    periods: list[tuple[int, ...]]
+    """The years of each. Empty if the years are pooled."""
+    regressors: list[Covariate]
+
+    @property
+    def is_compared(self) -> bool:
+        """Whether a comparison area gives the expected counts. If not, it has no units."""
+        return not (self.question.rates or self.question.population.holds_expected)
+
+    @property
+    def reference_years(self) -> list[int]:
+        return reference_years(self.question.options.periods, self.years)
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -70,8 +88,11 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
                 f"the {role} area is at level {quote(selection.level.name)}, but the cases and "
                 f"their population are known only down to {quote(question.levels[finest].name)}."
             )
-    labels = dict(zip(cases.strata, read_labels(cases.file).strata, strict=True))
+    labels = dict(zip(cases.strata, read_labels(cases.file).strata, strict=False))
     strata, covariates = [], []
+    if question.rates:
+        of_people = set(map(str.casefold, population.strata))
+        names = [*names, *(one for one in question.rates.strata if one.casefold() not in of_people)]
     for name in {name.casefold(): name for name in names}.values():
         if own := next((s for s in cases.strata if s.casefold() == name.casefold()), None):
             ordered = sorted(labels[own], key=str.casefold)
@@ -80,9 +101,18 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
             covariates.append(_covariate(question, name, finest))
 
     years, warnings = _years(question)
+    options, periods = question.options, []
+    if options.periods:
+        dated = list(filter(None, years))
+        periods = periods_taken(options.periods, dated, cases)
+    regressors = [_covariate(question, name, finest) for name in options.regression or ()]
     depths = [selection.level.position for selection in selections]
-    grain = question.levels[max(depths + [covariate.level for covariate in covariates])]
+    grain = question.levels[
+        max(depths + [covariate.level for covariate in covariates + regressors])
+    ]
     study, comparison = (selection.rows_of(grain) for selection in selections)
+    if question.rates or population.holds_expected:
+        comparison = np.full_like(study, -1)
     units = np.flatnonzero((study >= 0) | (comparison >= 0))
     lower = np.array(cases.age_groups)
     upper = np.array(upper_limits(cases.age_groups, cases.oldest))
@@ -101,6 +131,8 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
         study_rows=study[units],
         comparison_rows=comparison[units],
         warnings=tuple(warnings),
+        periods=periods,
+        regressors=regressors,
     )
 
 

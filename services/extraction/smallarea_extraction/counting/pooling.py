@@ -33,3 +33,26 @@ def pool(counts: Floats, into: Ints, size: int) -> Floats:
     adder = sparse.csr_array((np.ones(len(kept)), (into[kept], kept)), shape=(size, len(into)))
     flat = counts.reshape(len(into), np.prod(counts.shape[1:]))
     return np.asarray(adder @ flat).reshape(size, *counts.shape[1:])
+
+
+def typical_values(
+    size: int, group: Ints, values: Floats, weights: Floats, *, measured: bool
+) -> Floats:
+    """For each of `size` groups, the weighted mean, or else the category with the most weight.
+
+    Missing values are passed over, and a group with no other gets NaN. Where a group has no weight
+    at all, its rows count alike.
+    """
+    known = ~np.isnan(values)
+    group, values, weights = group[known], values[known], weights[known]
+    weights = np.where(np.bincount(group, weights, size)[group] > 0, weights, 1)
+    typical = np.full(size, np.nan)
+    if measured:
+        # Measured from one of the group's own values, so that a constant keeps every digit.
+        typical[group] = values
+        shares = weights / np.bincount(group, weights, size)[group]
+        return typical + np.bincount(group, shares * (values - typical[group]), size)
+    totals = pd.Series(weights).groupby([group, values]).sum().reset_index(name="weight")
+    largest = totals.loc[totals.groupby("level_0")["weight"].idxmax()]
+    typical[largest["level_0"]] = largest["level_1"]
+    return typical

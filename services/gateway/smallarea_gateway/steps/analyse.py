@@ -10,7 +10,7 @@ from smallarea_common.v1 import statistics_pb2 as statistics
 from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.steps.extract import EXTRACTED
-from smallarea_gateway.studies.cost import check_smoothing
+from smallarea_gateway.studies.cost import check_map
 from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
@@ -32,7 +32,7 @@ def analyse_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
 
 
 def _map(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
-    check_smoothing(stored.study, stored.study_area.areas, attempt.gateway.settings.max_core_hours)
+    check_map(stored.study, stored.study_area.areas, attempt.gateway.settings.max_core_hours)
     request = statistics.MapDiseaseRequest(
         out=attempt.out,
         study_area=stored.study_area,

@@ -12,6 +12,7 @@ from smallarea_common.wire import as_dict
 from smallarea_gateway.db.tables import Json, StudyRow
 from smallarea_gateway.steps.attempt import Attempt, Outcome
 from smallarea_gateway.studies.choosing import selection_request
+from smallarea_gateway.studies.expected import is_compared
 from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
@@ -48,9 +49,10 @@ def _read_records(attempt: Attempt[StudyRow], study: Study) -> Json:
 def _count_cases(attempt: Attempt[StudyRow], stored: StoredStudy) -> Json:
     study = stored.study
     assert study.study_area
-    comparison = study.comparison_area or AreaChoice(level=study.study_area.level)
-    study_area = _select(attempt, stored, study.study_area, "study", 0)
-    comparison_area = _select(attempt, stored, comparison, "comparison", 0.03)
+    study_area = comparison_area = _select(attempt, stored, study.study_area, "study", 0)
+    if is_compared(study, stored.catalogue):
+        comparison = study.comparison_area or AreaChoice(level=study.study_area.level)
+        comparison_area = _select(attempt, stored, comparison, "comparison", 0.03)
     request = extraction.CountCasesRequest(
         out=f"{attempt.out}/counts",
         question=stored.question(study_area, comparison_area),

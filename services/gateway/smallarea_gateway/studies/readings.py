@@ -16,7 +16,7 @@ from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.studies.stored import StoredStudy, open_study
 from smallarea_gateway.uploads import stored_files
 
-MASKING = 2
+MASKING = 3
 """Raise it with any change to how tables are masked: copies made earlier are then made again."""
 
 _ASK = "Before you rely on the results, ask someone with the right to small counts to look."

@@ -53,6 +53,8 @@ class StoredStudy:
             tables=catalogue.tables,
             study_area=study_area,
             comparison_area=comparison_area,
+            options=self.options,
+            comparison_rates=self.study.comparison_rates or "",
             investigations=[
                 to_wire(one, extraction.Investigation) for one in self.study.investigations
             ],

@@ -19,7 +19,7 @@ from smallarea_gateway.datasets.versions import find_version, hold_dataset
 from smallarea_gateway.db.tables import StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
 from smallarea_gateway.jobs.fair_queue import check_room
-from smallarea_gateway.studies.cost import check_scan, check_smoothing, known_areas
+from smallarea_gateway.studies.cost import check_map, check_scan, known_areas
 from smallarea_gateway.studies.validation import validate
 from smallarea_gateway.uploads import copy_uploads, look_up
 
@@ -103,8 +103,8 @@ def _validated(
         areas, most = known_areas(study.study_area, granted), gateway.settings.max_core_hours
         with faults.at("simulations"):
             check_scan(study, areas, most)
-        with faults.at("smoothing"):
-            check_smoothing(study, areas, most)
+        with faults.at("smoothing" if study.smoothing else "periods"):
+            check_map(study, areas, most)
     row.dataset_id, row.geography = dataset.id, dataset.name_key
     # A table that is not granted is already at fault, as one that does not exist.
     asked = {one.cases.casefold() for one in study.investigations}

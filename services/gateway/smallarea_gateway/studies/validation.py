@@ -10,6 +10,8 @@ from smallarea_common.study.coverage import age_groups_taken, sexes_taken, years
 from smallarea_common.study.definition import Investigation, Study
 from smallarea_common.v1.extraction_pb2 import CountTable
 from smallarea_gateway.datasets.catalogue import Catalogue, position
+from smallarea_gateway.studies.expected import check_given, checked_rates
+from smallarea_gateway.studies.modelling import check_model, check_periods, regression_of
 
 
 def validate(
@@ -33,6 +35,16 @@ def validate(
         _investigation(asked, catalogue, tables, faults.within("investigations", number))
         for number, asked in enumerate(study.investigations)
     )
+    if not faults.found:
+        settled = study.model_copy(update=changes)
+        check_given(settled, catalogue, faults)
+        if study.comparison_rates:
+            changes["comparison_rates"] = checked_rates(settled, catalogue, faults)
+        check_periods(settled, catalogue, faults)
+        check_model(settled, faults)
+        if study.regression:
+            with faults.at("regression"):
+                changes["regression"] = regression_of(settled, catalogue)
     for field in ("study_area", "comparison_area"):
         if choice := getattr(study, field):
             with faults.at(field):

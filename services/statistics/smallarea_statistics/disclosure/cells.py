@@ -18,25 +18,27 @@ from smallarea_common.results.schema import TableSchema
 
 
 def hidden_rows(table: pd.DataFrame, schema: TableSchema, threshold: int) -> Flags:
-    """Of a table with `observed` and `population`. Its rows may come in any order.
+    """Of a table of counts. Its rows may come in any order.
 
     Each value of the axes other than place and sex has a table of units by sex to itself.
     """
     grid = [axis.column for role in ("place", "sex") if (axis := schema.axis(role))]
     others = [axis.column for axis in schema.axes if axis.column not in grid]
-    rows = table[[*others, *grid, "observed", "population"]].reset_index(drop=True)
+    rows = table[[*others, *grid, "observed"]].assign(peopled=has_people(table))
+    rows = rows.reset_index(drop=True)
     hidden = pd.Series(True, rows.index)
     for _, part in rows.sort_values(grid).groupby(others, dropna=False):
         shape = (-1, part[grid[-1]].nunique())
         observed = part["observed"].to_numpy(float).reshape(shape)
-        peopled = (part["population"].to_numpy().reshape(shape) > 0) | (observed > 0)
+        peopled = part["peopled"].to_numpy().reshape(shape)
         hidden[part.index] = hidden_cells(observed, peopled, threshold).ravel()
-    # Rule 1 holds along any other axis that has a total.
-    for axis in schema.axes:
-        if axis.total is not None and axis.column in others:
-            rest = [rows[name] for name in (*others, *grid) if name != axis.column]
-            hidden = hidden.groupby(rest, dropna=False).transform("any")
     return np.asarray(hidden, bool)
+
+
+def has_people(table: pd.DataFrame) -> Flags:
+    """Where the data has no population, its expected counts tell."""
+    people = table["population"].fillna(table["expected"])
+    return np.asarray((people > 0) | (table["observed"] > 0))
 
 
 def hidden_cells(observed: Floats, peopled: Flags, threshold: int) -> Flags:
@@ -44,21 +46,25 @@ def hidden_cells(observed: Floats, peopled: Flags, threshold: int) -> Flags:
     small = (observed < threshold) & peopled
     total = small[:, -1]
     if total.any():
-        total = _with_cover(total, peopled[:, -1], observed[:, -1:], threshold)
+        total = with_cover(total, peopled[:, -1], observed[:, -1:], threshold)
     if observed.shape[1] == 1:
         return total[:, None]
     sexes = total | small.any(axis=1)
     if sexes.any():
-        sexes = _with_cover(sexes, peopled[:, 0] & peopled[:, 1], observed[:, :2], threshold)
+        sexes = with_cover(sexes, peopled[:, 0] & peopled[:, 1], observed[:, :2], threshold)
     return np.column_stack([sexes, sexes, total]) & peopled
 
 
-def _with_cover(hidden: Flags, usable: Flags, counts: Floats, threshold: int) -> Flags:
+def with_cover(hidden: Flags, usable: Flags, counts: Floats, threshold: int) -> Flags:
     """`hidden`, and as many of the smallest usable units as rule 2 needs."""
     hidden = hidden.copy()
     while (spare := usable & ~hidden).any():
-        cover = counts[hidden & usable]
-        if len(cover) >= 2 and (cover.sum(axis=0) >= threshold).all():
+        if is_covered(counts[hidden & usable], threshold):
             break
         hidden[np.argmin(np.where(spare, counts.sum(axis=1), np.inf))] = True
     return hidden
+
+
+def is_covered(hidden: Floats, threshold: int) -> bool:
+    """`hidden` has a row of counts for each unit."""
+    return len(hidden) >= 2 and bool((hidden.sum(axis=0) >= threshold).all())

@@ -70,6 +70,9 @@ def protected_comparison(
 ) -> Comparison:
     """`compared` is the share of each study area's parts that are in the comparison area."""
     classes, cells = len(counts.comparison_cases), len(counts.cases)
+    if counts.expected is not None:
+        # They owe nothing to the cases.
+        return Comparison(counts, Units.known(np.full(cells, _LEFT_OUT), units.hidden.shape[1]))
     share = compared[counts.cell_area]
     within = np.where(share == 1, counts.cell_profile, _LEFT_OUT)
 

@@ -9,9 +9,8 @@ import pandas as pd
 from scipy.special import xlogy
 
 from smallarea_common.counts import Counts
-from smallarea_statistics.disclosure.comparison import protected_comparison
+from smallarea_statistics.disclosure.protection import Masking, Tables
 from smallarea_statistics.disclosure.rule import rounded_up
-from smallarea_statistics.disclosure.studies import Masking, Tables
 from smallarea_statistics.disclosure.sums import Units
 from smallarea_statistics.disclosure.tables import blank, disclosed, row_states
 from smallarea_statistics.limits import ratio
@@ -49,7 +48,7 @@ def _figures(
     # Unit 0 is all that lies outside the clusters.
     unit = pd.Index(clusters["cluster"]).get_indexer(cluster) + 1
     units = Units.known(unit[counts.cell_area], 2 * len(counts.sex) - 1)
-    comparison = protected_comparison(counts, masking.compared, units, masking.rule.threshold)
+    comparison = masking.comparison(counts, units)
     by_area = standardise(comparison.counts, len(unit), masking.options).expected[:, -1]
     cases, inside = counts.cases.sum(), clusters["observed"].to_numpy(float)
     expected = cases * ratio(sum_by(unit - 1, len(clusters), by_area), by_area.sum(keepdims=True))

@@ -42,6 +42,8 @@ def with_stand_ins(counts: Counts, shown: Sequence[Units], threshold: int) -> Co
     """
     rates = ratio(counts.comparison_cases, counts.comparison_population, undefined=0)
     guess = (counts.population * rates[counts.cell_profile]).sum(axis=2)
+    if counts.expected is not None:
+        guess = counts.expected.copy()
     sex = np.arange(guess.shape[1])
     hidden = shown[0].hidden[shown[0].of_cell][:, sex]
     # Stand-ins as even as the expected counts would make smoothing pull too hard.

@@ -16,6 +16,7 @@ from smallarea_statistics.limits import count_limits, ratio
 ENOUGH = 10
 """With fewer hidden counts behind a figure, even its being close to the truth says too much."""
 CLOSE = 0.05
+REASONS = ["masked", "far", "few"]
 
 
 def blank(table: pd.DataFrame, schema: TableSchema) -> pd.DataFrame:
@@ -33,7 +34,7 @@ def row_states(
     that `few` rows beside it are masked.
     """
     slices = _slices(true, schema)
-    expected = _aligned(true, computed, schema, ["expected"])["expected"].to_numpy(float)
+    expected = _aligned(true, computed, _axes(schema), ["expected"])["expected"].to_numpy(float)
     far = ~hidden & ~_is_close(expected, true["expected"].to_numpy(float), None)
     return true[[*_axes(schema), "observed"]].assign(
         masked=hidden, far=_anywhere(far, slices), few=few_hidden(true, schema, hidden)
@@ -55,13 +56,14 @@ def disclosed(
 ) -> pd.DataFrame:
     """`states` are the `row_states` of the counts that the table holds, or sums up."""
     by_place = schema.axis("place") is not None
+    shared = [name for name in _axes(schema) if name in states]
     if not by_place:
-        states = states.groupby(_axes(schema), as_index=False)[["masked", "far", "few"]].any()
-    states = _aligned(true, states, schema, ["observed", "masked", "far", "few"])
-    hidden, far, few = (states[name].ne(False).to_numpy() for name in ("masked", "far", "few"))
+        states = states.groupby(shared, as_index=False)[REASONS].any()
+    states = _aligned(true, states, shared, ["observed", *REASONS])
+    hidden, far, few = (states[name].ne(False).to_numpy() for name in REASONS)
     exact = states["observed"].to_numpy(float)
     columns = [column for column in schema.of(true).columns if column.disclosure != "open"]
-    computed = _aligned(true, computed, schema, [column.name for column in columns])
+    computed = _aligned(true, computed, _axes(schema), [column.name for column in columns])
     shown, slices = blank(true, schema), _slices(true, schema)
     wrong: dict[str, Flags] = {}
     for column in columns:
@@ -117,14 +119,13 @@ def _axes(schema: TableSchema) -> list[str]:
 
 
 def _aligned(
-    table: pd.DataFrame, other: pd.DataFrame, schema: TableSchema, columns: list[str]
+    table: pd.DataFrame, other: pd.DataFrame, axes: list[str], columns: list[str]
 ) -> pd.DataFrame:
     """Those columns of `other`, in the rows of `table`. What it lacks is blank."""
-    axes = _axes(schema)
     wanted = other.reindex(columns=[*axes, *(name for name in columns if name not in axes)])
     if other.empty:
         return wanted.reindex(range(len(table)))
-    return table[axes].merge(wanted, how="left", on=axes, validate="one_to_one")
+    return table[axes].merge(wanted, how="left", on=axes, validate="many_to_one")
 
 
 def _slices(table: pd.DataFrame, schema: TableSchema) -> Ints:

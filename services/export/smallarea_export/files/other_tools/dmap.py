@@ -16,6 +16,8 @@ _DMAP_RECORDS = {
 
 
 def add_dmap_records(archive: Archive, name: str, records: pd.DataFrame) -> None:
+    """The format has no blank for a population that is not known, so that is 0."""
+    records = records.fillna({"population": 0})
     archive.add_table(name, records[list(_DMAP_RECORDS)].rename(columns=_DMAP_RECORDS))
 
 

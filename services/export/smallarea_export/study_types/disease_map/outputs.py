@@ -61,8 +61,8 @@ def _charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
         "funnel",
         "Funnel plot",
         about,
-        "Areas with few expected cases vary most by chance. If all areas had the comparison "
-        "area's risk, up to 1 in 20 would fall outside the inner range, and 1 in 500 outside the "
+        "Areas with few expected cases vary most by chance. If all areas had a true relative "
+        "risk of 1, up to 1 in 20 would fall outside the inner range, and 1 in 500 outside the "
         "outer. A triangle is an area that lies off the chart.",
         partial(funnel_plot, known),
     )

@@ -18,7 +18,7 @@ from smallarea_common.results.columns import (
 from smallarea_common.study.basis import ALL, MOST
 from smallarea_common.study.options import GammaPrior
 from smallarea_export import wording
-from smallarea_export.basis import basis_of
+from smallarea_export.basis import basis_of, expected_from
 from smallarea_export.finished import Finished
 from smallarea_export.report import withheld
 from smallarea_export.report.cautions import peopled_places, untested_outcomes
@@ -76,7 +76,7 @@ def finding_of(rows: pd.DataFrame, setting: Setting) -> Finding:
     share = "nine in ten" if len(tested) >= 20 else "most"
     headline = (
         f"In {share} areas, smoothed risk is between {risk(low)} and {risk(high)} times "
-        f"that of the {'study area as a whole' if is_own else 'comparison area'}."
+        f"{'that of the study area as a whole' if is_own else setting.standard}."
     )
     if not high - low > 1e-9:
         headline = "The areas differ little, if at all, beyond what chance would produce."
@@ -94,7 +94,7 @@ def finding_of(rows: pd.DataFrame, setting: Setting) -> Finding:
         likely = (tested[EXCEEDANCE] >= 0.95).sum()
         sentences.append(
             f"Under the smoothing model, {_areas(likely)} had a probability of 95% or "
-            "more of a risk above the comparison area's."
+            f"more of a risk above {setting.standard}."
         )
     if is_own:
         sentences.append(
@@ -200,5 +200,6 @@ WORDS = Words(
     methods=_methods,
     comparisons=_comparisons,
     tables=_tables,
+    unused_fields=lambda one: {PERSON_YEARS.name} if expected_from(one) == "given" else set(),
     on_small_counts="Smoothing steadies the ratios, but can hide a real excess in a small area.",
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_export.finished import Finished
+from smallarea_export.view import has_people
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def tests_run(finished: Finished) -> int:
             run = BandTests.of(
                 *(table[table["genders"] == last] for table in (tests, stone))
             ).number
-            bands = rows["band_id"][rows["population"] > 0].nunique()
+            bands = rows["band_id"][has_people(rows)].nunique()
             number += run or 3 * bool(finished.disclosure and bands > 1)
     return number
 

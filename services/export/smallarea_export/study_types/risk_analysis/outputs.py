@@ -13,6 +13,7 @@ from smallarea_common.results.columns import (
     RISKS,
 )
 from smallarea_export import wording
+from smallarea_export.basis import standard_of
 from smallarea_export.charts.bands import forest_plot, risk_by
 from smallarea_export.charts.catalogue import ChartEntry, subtitle
 from smallarea_export.figures import INK
@@ -79,7 +80,7 @@ def _charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
     for name in ("band_id", "distance_km", "exposure"):
         if name == "band_id" or rows[name].nunique() > 1:
             word = name.partition("_")[0]
-            reading = "The line at 1 is the risk in the comparison area."
+            reading = f"The line at 1 is a risk equal to {standard_of(finished)}."
             draw = partial(risk_by, rows, finished.schema("results").column(name))
             yield ChartEntry(f"risk-by-{word}", f"Risk by {word}", about, reading, draw)
     yield from _of_sites(finished, view)
