@@ -19,6 +19,7 @@ from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.sexes import BOTH, SEX_NAMES
 from smallarea_common.spans import age_span, upper_limits, year_spans
 from smallarea_common.study.coverage import rate_years
+from smallarea_common.study.options import OLDEST
 from smallarea_extraction.counting.matching import Match
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.counting.rate_codes import codes_taken
@@ -66,6 +67,12 @@ class OutsideRates:
         self._ages = pd.DataFrame(
             {"lower": people.age_groups, "upper": upper_limits(people.age_groups, people.oldest)}
         )
+        takes_all = (plan.age_lower[0], plan.age_upper[-1]) == (people.age_groups[0], people.oldest)
+        if not takes_all and (rows["age_upper"] - rows["age_lower"] == OLDEST).any():
+            raise SmallAreaError(
+                f"{self._name} are of all ages together, so they cannot serve for ages "
+                f"{age_span(plan.age_lower[0], plan.age_upper[-1])}. Load rates by age."
+            )
         self._found: dict[int, pd.Series] = {}
 
     @property

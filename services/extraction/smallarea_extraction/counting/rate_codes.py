@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from smallarea_common.codes import system_of
+from smallarea_common.codes import CodeRange, parse_code, system_of
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.counting.matching import Match, label_fates
@@ -45,7 +45,8 @@ def codes_taken(question: Question, labels: Sequence[str], match: Match) -> list
     taken = _widest(taken, table)
     systems = set(map(system_of, taken))
     # A wide range may run over codes that do not exist, so only its cases can show a gap.
-    wanted = {*counted, *(code.replace(".", "").upper() for code in asked if "-" not in code)}
+    ranges = [code for code in map(parse_code, asked) if isinstance(code, CodeRange)]
+    wanted = {*counted, *(code.first for code in ranges if code.first == code.last)}
     if missing := [
         code
         for code in sorted(filter(is_code, wanted))
