@@ -1,4 +1,4 @@
-"""Runs a study of tables that `support.extraction` loaded, as far as its results and its extract."""
+"""Runs a study of tables that `support.extraction` loaded, as far as its results."""
 
 import warnings
 

@@ -130,7 +130,9 @@ def test_a_stratum_may_be_of_the_people_or_of_the_areas(studied):
     assert study.column("expected") == approx([1 + 6, 8])
     assert study.basis.covariates == ("race", "imd")
     study.assert_rerun()
-    with pytest.raises(SmallAreaError, match="no rate for people aged 0. whose 'race' is 'black'"):
+    with pytest.raises(
+        SmallAreaError, match=r"people aged 0\+ whose 'race' is 'black'"
+    ):
         studied("race,rate; white,100", {"strata": ["race"]}, None, RACES, cases, ["race"])
 
 
@@ -148,7 +150,7 @@ def test_a_stratum_may_be_of_the_people_or_of_the_areas(studied):
         (by_code(C34=40, C50=30), {"codes": ["C33-C34"]}, "no rate for 'C33'"),
         (by_code(C00_C97=500), {"codes": ["C34"]}, "take in other causes"),
         (by_code(C32_C33=1, C33_C34=2), {"codes": ["C30-C39"]}, "which overlap"),
-        ("land,age,rate; E,0+,10; W,0+,12", {}, "rows 2 and 3 give different.*'land'"),
+        ("land,age,rate; E,0+,10; W,0+,12", {}, "row 2 and row 3 give different.*'land'"),
         ("age,rate; 0-40,10; 40+,12", {}, "overlap"),
         ("age,rate; 0+,-3", {}, "must be 0 or more"),
         ('age,"Rate per 1,000"; 0+,3', {}, "Set per = 1000"),

@@ -73,7 +73,9 @@ def test_a_short_last_period_is_placed_at_its_own_middle(wards):
     study = Studied(wards, periods={"years": 2})
     assert study.column("period_end", table="overall") == [2002, 2003]
     # Relative risk goes from 1/2 to 2 in a year and a half.
-    assert study.column("percent_change", table="annual_change") == approx([100 * (4 ** (2 / 3) - 1)])
+    assert study.column("percent_change", table="annual_change") == approx(
+        [100 * (4 ** (2 / 3) - 1)]
+    )
     assert "fewer years than that: 2003" in study.said
 
 

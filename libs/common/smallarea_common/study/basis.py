@@ -57,6 +57,7 @@ class Basis(_Record):
     rates: str = ""
     sexes_share_rates: bool = False
     rates_follow_time: bool = False
+    where: str = ""
 
     @property
     def period_years(self) -> list[tuple[int, ...]]:

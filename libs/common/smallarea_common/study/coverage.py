@@ -9,7 +9,7 @@ from typing import Protocol
 
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.sexes import SEX_CODES, Sex
-from smallarea_common.spans import age_span, upper_limits, year_spans
+from smallarea_common.spans import age_span, how_to_fill, upper_limits, year_spans
 from smallarea_common.study.options import OLDEST, Periods
 
 MOST_PERIODS = 200
@@ -58,7 +58,8 @@ def years_taken(asked: tuple[int, int] | None, cases: Coverage, population: Cove
     if population.years and (missing := set(years) - set(population.years)):
         raise SmallAreaError(
             f"population {quote(population.name)} has nobody in {year_spans(missing)}: it covers "
-            f"{year_spans(population.years)}. Change the study's years, or add the population."
+            f"{year_spans(population.years)}. Change the study's years, or add the population. "
+            f"{how_to_fill(missing, population.years)}"
         )
     return years
 

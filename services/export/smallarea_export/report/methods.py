@@ -74,7 +74,8 @@ def _outcome(finished: Finished, item: Investigation) -> str:
     basis, genders = basis_of(finished, item), sexes_of(finished, item)[-1]
     which = f"the records in “{item.cases}”" + f" with {codes}" * ("%" not in item.codes)
     adjusted = " but ".join(adjustment(finished, basis, genders))
-    counting = f"counted {which} ({wording.who_and_when(basis, genders).lower()})"
+    who = wording.who_and_when(basis, genders)
+    counting = f"counted {which} ({who[0].lower()}{who[1:]})"
     counting += f", and was {adjusted}" * bool(adjusted)
     return f"The outcome “{item.name}” {counting}.{_losses(finished, item)}"
 

@@ -15,7 +15,9 @@ from smallarea_extraction.counting.outside_rates import OutsideRates
 from smallarea_extraction.counting.overlap import Overlap, overlap_doubts
 from smallarea_extraction.counting.periods import period_doubts, period_statements
 from smallarea_extraction.counting.plan import Plan
+from smallarea_extraction.counting.preparation import preparation
 from smallarea_extraction.counting.regressors import regression_statements
+from smallarea_extraction.subgroup import subgroup_of
 
 _FAR_APART, _ENOUGH_CASES = 8, 30
 
@@ -36,7 +38,10 @@ def basis_of(
     when = ""
     if periods and not each:
         when = f" over {year_spans(plan.reference_years)} together"
-    done = (*period_statements(plan), *regression_statements(plan))
+    subgroup = subgroup_of(question)
+    covariates = tuple(name for name in covariates if not subgroup.has_one_value(name))
+    chosen = (*flow.statements, *subgroup.statements(question.investigation.name))
+    done = (*chosen, *period_statements(plan), *regression_statements(plan))
     return Basis(
         investigation=question.investigation.name,
         years=tuple(filter(None, plan.years)),
@@ -55,10 +60,12 @@ def basis_of(
         statements=(
             *question.cases.statements,
             *question.population.statements,
+            *preparation(flow),
             *_open(done),
         ),
         periods=tuple(years[0] for years in plan.periods),
         rates_follow_time=each,
+        where=subgroup.words,
     )
 
 

@@ -27,6 +27,7 @@ FEWEST = 3
 _BY_CHANCE = 0.001
 _MOST_RISK = 10
 _MOST_STRAYS, _MOST_SUSPECTS = 100, 5
+_ELSEWHERE = (Fate.BEYOND_BOUNDARIES, Fate.OUTSIDE_BOUNDARIES)
 _WITH_THEIR_PEOPLE = (Fate.SEX_WITHOUT_PEOPLE, Fate.AGE_WITHOUT_PEOPLE, Fate.NO_COVARIATE)
 
 
@@ -86,7 +87,7 @@ class _Places:
 
 
 def _of_unplaced(flow: Flow, people: Floats, places: _Places) -> Iterator[Doubt]:
-    lost = flow.unplaced[flow.unplaced["fate"] != Fate.BEYOND_BOUNDARIES]
+    lost = flow.unplaced[~flow.unplaced["fate"].isin(_ELSEWHERE)]
     size = _Size(lost["likely"].sum(), flow.usable.sum())
     years = _lopsided_years(flow, lost, flow.usable.sum(axis=1))
     renumbered, suspects = _renumbered(flow, lost, people, places)

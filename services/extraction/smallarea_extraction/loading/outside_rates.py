@@ -17,7 +17,8 @@ from smallarea_common.arrays import Floats
 from smallarea_common.codes import system_of
 from smallarea_common.dataset.definition import Coding, RateSpec
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
-from smallarea_common.reading import Rows, Table, UserFile, read_table
+from smallarea_common.reading import Rows, Table, UserFile
+from smallarea_common.reading.described import read_described
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
 from smallarea_common.sexes import BOTH
 from smallarea_common.spans import age_span
@@ -41,13 +42,7 @@ def load_rates(
     spec: RateSpec, files: Mapping[str, UserFile], file: Path, notes: Notes
 ) -> CountTable:
     expect = [*usual_names("cases"), *AMOUNTS, *spec.columns.values(), *spec.strata]
-    table = read_table(
-        files[spec.file],
-        expect=expect,
-        sheet=spec.sheet,
-        encoding=spec.encoding,
-        decimal=spec.decimal,
-    )
+    table = read_described(spec, files, expect)
     columns = rate_columns(table, spec)
     codes = tuple(place for role, place in columns.roles.items() if role == "code")
     where = RowFilter(spec.where, table, Columns({}, codes))
@@ -238,8 +233,8 @@ def _without_repeats(
             "or list it in strata."
         )
     raise notes.refusal(
-        f"rows {first:,} and {second:,} give different rates for the same people, aged "
-        f"{age_span(lower, upper)}{f' in {year}' * bool(year)}. {advice}"
+        f"{table.row(first)} and {table.row(second)} give different rates for the same people, "
+        f"aged {age_span(lower, upper)}{f' in {year}' * bool(year)}. {advice}"
     )
 
 

@@ -8,8 +8,8 @@ from smallarea_common.dataset.definition import RateSpec
 from smallarea_common.errors import SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import Table
 from smallarea_common.reading.header import key
+from smallarea_common.reading.wide import WideColumn
 from smallarea_extraction.loading.columns import column_named, missing_column, recognise, words_of
-from smallarea_extraction.loading.wide import WideColumn
 
 AMOUNTS = ("rate", "count", "population")
 _LABELS = ("year", "sex", "age", "code")

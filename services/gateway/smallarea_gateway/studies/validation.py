@@ -9,6 +9,7 @@ from smallarea_common.study.areas import AreaChoice
 from smallarea_common.study.coverage import age_groups_taken, sexes_taken, years_taken
 from smallarea_common.study.definition import Investigation, Study
 from smallarea_common.v1.extraction_pb2 import CountTable
+from smallarea_gateway.chosen_cases import check_codes, spelt_where
 from smallarea_gateway.datasets.catalogue import Catalogue, position
 from smallarea_gateway.studies.expected import check_given, checked_rates
 from smallarea_gateway.studies.modelling import check_model, check_periods, regression_of
@@ -85,7 +86,10 @@ def _investigation(
         return asked
     tables += [cases, population]
     with faults.at("codes"):
-        changes["codes"] = _codes(asked.codes, catalogue)
+        changes["codes"] = codes = _codes(asked.codes, catalogue)
+        check_codes(codes, asked, cases)
+    with faults.at("where"):
+        changes["where"] = spelt_where(asked, cases, population)
     with faults.at("sex"):
         sexes_taken(asked.sex, cases)
     with faults.at("ages"):

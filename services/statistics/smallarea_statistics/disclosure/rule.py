@@ -19,8 +19,7 @@ class Rule:
         return 3 if self.round_to == 1 else 2
 
     def rounded(self, counts: Floats) -> Floats:
-        if self.round_to == 1:
-            return counts
+        """Always whole: with a crosswalk's weights, a fraction would tell an old area's count."""
         rounded = np.floor(counts / self.round_to + 0.5) * self.round_to
         # A count that is shown must not look like one that should have been hidden, or like none.
         least = np.ceil(self.threshold / self.round_to) * self.round_to

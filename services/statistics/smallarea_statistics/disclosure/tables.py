@@ -79,7 +79,11 @@ def disclosed(
         off = ~withheld & ~_is_close(values, true[name].to_numpy(float), column)
         estimate = column.limit_of or name
         wrong[estimate] = _anywhere(off, slices) | wrong.get(estimate, False)
-        if column.disclosure == "of_row" and by_place and rule.round_to > 1:
+        if (
+            column.disclosure == "of_row"
+            and by_place
+            and (rule.round_to > 1 or (exact % 1 > 0).any())
+        ):
             values = _of_rounded(computed, column, schema, exact, rule.rounded(exact))
         values[withheld] = np.nan
         shown[name] = values.round() if column.decimals == 0 else rule.short(values)

@@ -94,6 +94,6 @@ def finding_of(
     if np.nanmin([p_stone, p_bands, p_trend]) <= LEVEL:
         headline = "The evidence that risk differs between the bands is weak, and may be chance."
     if (bands["lower95"] > 1).all():
-        headline = f"Every band has a risk above {setting.standard}. {headline}"
+        headline = f"Every band has a higher risk than {setting.standard}. {headline}"
         return Finding(headline, (*sentences, cause))
     return Finding(headline, (*sentences, ABSENCE))
