@@ -116,6 +116,7 @@ def _table(store: Store, what: str, name: str, tables: list[wire.CountTable]) ->
         theme=table.theme,
         coding=tuple(from_wire(coding, Coding) for coding in table.coding),
         pooled=table.pooled,
+        description=table.description,
         given_years=tuple(table.given_years),
         holds_expected=table.holds_expected,
         left_out=store.path(table.left_out_key) if table.left_out_key else None,

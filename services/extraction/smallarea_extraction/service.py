@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from smallarea_common.counts import Counts
-from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec, RateSpec
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems
@@ -76,11 +76,13 @@ class Service:
                 Path(folder),
                 problems,
                 progress,
+                [from_wire(spec, RateSpec) for spec in request.rates],
             )
             tables = wire.Tables(
                 population=[messages.stored_table(store, out, t) for t in load.population],
                 cases=[messages.stored_table(store, out, t) for t in load.cases],
                 covariates=[messages.stored_covariate(store, out, c) for c in load.covariates],
+                rates=[messages.stored_table(store, out, t) for t in load.rates],
             )
         return wire.LoadTablesResponse(
             tables=tables,

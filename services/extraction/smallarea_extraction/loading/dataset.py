@@ -1,11 +1,11 @@
 """Loads all the tables of a dataset."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 
-from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec, RateSpec
 from smallarea_common.errors import listing, quote, unknown
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems, UserFile
@@ -15,10 +15,12 @@ from smallarea_extraction.loading.age_numbers import check_age_numbers
 from smallarea_extraction.loading.between_years import fill_years
 from smallarea_extraction.loading.count_tables import settle_cases, settle_population
 from smallarea_extraction.loading.covariates import load_covariates
+from smallarea_extraction.loading.given_expected import ExpectedSpec, check_counted, with_expected
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.old_areas import with_old_ids
 from smallarea_extraction.loading.opening import open_table
+from smallarea_extraction.loading.outside_rates import load_rates
 from smallarea_extraction.loading.quality import Finding, quality_report
 from smallarea_extraction.loading.rates import Denominator
 from smallarea_extraction.loading.staging import stage
@@ -34,6 +36,7 @@ class Load:
     covariates: list[Covariate] = field(default_factory=list)
     quality: list[Finding] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    rates: list[CountTable] = field(default_factory=list)
 
 
 def load_tables(
@@ -45,9 +48,11 @@ def load_tables(
     folder: Path,
     problems: Problems,
     progress: Progress,
+    rates: Sequence[RateSpec] = (),
 ) -> Load:
     """Write each table as Parquet in `folder`. `levels` is coarsest first."""
     load = Load()
+    population, cases = with_expected(population, cases)
     names = (folder / f"table-{number}.parquet" for number in count())
     specs: list[PopulationSpec | CaseSpec | CovariateSpec] = [*population, *cases, *covariates]
     people = {spec.name.casefold(): spec for spec in population}
@@ -67,6 +72,13 @@ def load_tables(
                     else spec
                 )
                 _load_counts(spec, of, own, files, names, load, denominators, notes, share)
+        # The same is said of that file when its cases are read.
+        if not isinstance(spec, ExpectedSpec):
+            load.warnings.extend(dict.fromkeys(notes.warnings))
+    for outside in rates:
+        notes = Notes(outside.file, problems)
+        with notes.gathering():
+            load.rates.append(load_rates(outside, files, next(names), notes))
         load.warnings.extend(dict.fromkeys(notes.warnings))
     fill_years(population, load.population, load.cases, load.warnings, part_of(progress, 0.9, 0.9))
     with open_database(folder) as database:
@@ -105,6 +117,8 @@ def _load_counts(
             raise notes.refusal(
                 f"keep: {unknown('column', name, filter(None, opened.table.names))}"
             )
+    if isinstance(people, ExpectedSpec):
+        check_counted(opened)
     groups = spec.age_groups or people.age_groups
     file = next(names)
     staging = file.with_suffix(".staged")
@@ -120,6 +134,8 @@ def _load_counts(
         work = Work(database, opened, staged, levels[-1], file, notes, rest, levels[:-1])
         if isinstance(spec, PopulationSpec) and not notes.faults:
             table = settle_population(spec, work)
+            if isinstance(spec, ExpectedSpec):
+                table = replace(table, holds_expected=True, doubts=(), statements=())
             # Settling may itself find duplicates.
             if not notes.faults:
                 load.population.append(table)
