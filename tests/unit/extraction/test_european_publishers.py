@@ -134,7 +134,7 @@ def eurostat(form, figures):
         return lines(["freq,unit,sex,age,geo\\TIME_PERIOD", "2020 ", "2021 "], *rows, between="\t")
     label = ":Some label" * (form == "labelled")
     rows = [
-        ["ESTAT:DEMO_R_PJANGRP3(1.0)", "A", f"NR{label}", f"F{label}", age + label, geo + label, year, n, flag]
+        ["ESTAT:DEMO(1.0),A", *(code + label for code in ("NR", "F", age, geo)), year, n, flag]
         for (geo, age), two in figures.items()
         for year, cell in zip((2020, 2021), two, strict=True)
         for n, _, flag in [str(cell).replace(":", "").partition(" ")]
@@ -188,3 +188,18 @@ def test_a_population_that_eurostat_lacks_is_named(tmp_path):
         (NUTS[1], 2021): 700,
     }
     assert "left out 1 cell of 1 area, such as ':' in row 3" in people.said
+
+
+@pytest.mark.parametrize("date", ["date", "Date :"])
+def test_nomis_with_one_column_of_counts(tmp_path, date):
+    rows = []
+    for sex, n in (("Male", 10), ("Female", 20)):
+        rows += [
+            ["Population"],
+            [date, 2022],
+            ["gender", sex],
+            ["lsoa 2021", "mnemonic", "All Ages"],
+        ]
+        rows += [*(["City", area, n] for area in LSOAS), []]
+    people = people_in(tmp_path, {"nomis.csv": lines(*rows)}, LSOAS)
+    assert people.by("year", "sex") == {(2022, 1): 20, (2022, 2): 40}

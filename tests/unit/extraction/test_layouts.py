@@ -96,7 +96,7 @@ def test_blocks_take_their_sex_from_their_titles(tmp_path):
     [
         "fips,2019,,2020,\n,Males,Females,Males,Females\n",
         ",2019,,2020,\nfips,Males,Females,Males,Females\n",
-        "fips,M2019,F2019,M2020,F2020\nCounty,Men in 2019,Women in 2019,Men in 2020,Women in 2020\n",
+        "fips,M2019,F2019,M2020,F2020\nCounty,Men in 2019,Women 2019,Men in 2020,Women 2020\n",
     ],
 )
 def test_two_rows_of_header(tmp_path, header):
@@ -162,3 +162,19 @@ def test_satscans_files(tmp_path):
     )
     assert cases.table.strata == ("covariate_1",)
     assert people_in(tmp_path, files, file="v.pop").by("area") == {A: 1100, B: 1500}
+
+
+@pytest.mark.parametrize("names", [("2019", "2020", "All"), ("Males", "Females", "Total")])
+def test_sheets_that_may_repeat_each_other_are_not_stacked_unasked(tmp_path, names):
+    rows = [["fips", "year", "sex", "pop"], [A, 2019, "M", 5]]
+    with pytest.raises(SmallAreaError, match="several sheets"):
+        people_in(tmp_path, {"p.xlsx": workbook(dict.fromkeys(names, rows))})
+
+
+def test_blocks_of_different_things_are_not_silently_added(tmp_path):
+    text = "".join(
+        lines([title], ["fips", "count", "population"], [A, n, 900], [B, 2 * n, 800], [])
+        for title, n in (("New cases", 30), ("Deaths", 17))
+    )
+    with pytest.raises(SmallAreaError, match=r"'title' splits .* 'new cases', 'deaths'"):
+        both_in(tmp_path, {"p.csv": text}, of_people={"where": {"title": "deaths"}})

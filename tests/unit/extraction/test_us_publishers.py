@@ -140,7 +140,7 @@ def test_seer_stats_period_is_not_added_to_its_years(tmp_path):
 
 def test_uscs_counties_are_summed_over_five_years(tmp_path):
     rows = [
-        ["AL", f"AL: Some County ({county}) - 1994+", count, event, 50000, "All Races", "Male", site, "2016-2020"]
+        [f"AL|AL: X ({county}) - 1994+", count, event, "50000|All Races|Male", site, "2016-2020"]
         for county in COUNTIES
         for event, site, count in (
             ("Incidence", "Lung and Bronchus", 44), ("Incidence", "Larynx", "~"),
@@ -273,3 +273,23 @@ def test_the_census_api_numbers_its_lines_and_splits_its_ids(tmp_path):
     people = people_in(tmp_path, {"acs.json": str(rows).replace("'", '"')})
     assert people.by("area", "sex") == {(A, 1): 23, (A, 2): 46, (B, 1): 23, (B, 2): 46}
     assert people.table.age_groups[3:9] == (15, 18, 20, 21, 22, 25)
+
+
+def test_a_short_export_with_long_notes_that_quote_things(tmp_path):
+    notes = ['Deaths of age "Not Stated" are in "All" counts.', *["Some more words here."] * 60]
+    file = {"w.txt": wonder(["County"], [["", "x", A, 30, "1,900"]], *notes)}
+    assert people_in(tmp_path, file).table.total == 1900
+
+
+def test_a_population_that_wonder_has_for_no_row(tmp_path):
+    file = {"w.txt": wonder(["County"], [["", "x", A, 30, "Not Applicable"]])}
+    with pytest.raises(SmallAreaError, match="'Population' has no numbers"):
+        people_in(tmp_path, file)
+
+
+def test_a_table_of_the_total_alone(tmp_path):
+    columns = {
+        "B01003_001E": ("Estimate!!Total", 700),
+        "B01003_001M": ("Margin of Error!!Total", 9),
+    }
+    assert people_in(tmp_path, {"t.csv": census_table(columns)}).by("area") == {A: 700, B: 700}

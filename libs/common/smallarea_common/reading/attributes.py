@@ -76,7 +76,7 @@ def _layer(file: UserFile, names: Collection[str], wanted: str | None) -> str:
     for name in names:
         if wanted is None or name.casefold() == wanted.casefold():
             return name
-    raise unknown(f"layer in {file.name} called", wanted, names)
+    raise unknown(f"layer in {file.name} called", wanted or "", names)
 
 
 def _json(file: UserFile, layer: str | None, encoding: str | None) -> Sequence[Record]:

@@ -1,6 +1,5 @@
 """Splits a file that holds one table after another, each with a title and the same header."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
@@ -16,15 +15,12 @@ from smallarea_common.reading.header import Layout, is_number
 from smallarea_common.reading.page import Page
 
 MOST_BLOCKS = 2000
-_SAYS_WHICH = re.compile(
-    r"\b(males?|females?|men|women|persons|sex|gender|date|aged?|(19|20)\d\d)\b", re.IGNORECASE
-)
 
 
 def split_blocks(page: Page) -> list[Page]:
     """A page for each block, with its title in `layout.skipped`; or else just `page`."""
     layout, width = page.layout, len(page.layout.names)
-    if not any(_SAYS_WHICH.search(" ".join(line.filled)) for line in layout.skipped):
+    if not layout.skipped:
         return [page]
     # A header of several rows stands between the title and the first row of data.
     top, *others = (
@@ -50,6 +46,8 @@ def split_blocks(page: Page) -> list[Page]:
     if len(headers) >= MOST_BLOCKS:
         raise too_large(page.name, f"has more than {MOST_BLOCKS:,} blocks")
     titles = {at: title for at in headers if (title := _title(rows, at, layout.skipped))}
+    if not titles:
+        return [page]
     starts = [0, *(at + 1 + len(others) for at in titles)]
     ends = [*(int(np.searchsorted(rows.lines, t[0].number)) for t in titles.values()), len(rows)]
     return [

@@ -199,11 +199,20 @@ def _irregular(text: str, delimiter: str, width: int, first_line: int, name: str
                 lines.append(line)
                 line = first_line + reader.line_num
         except csv.Error:
+            # Below a rule come notes, in which a quotation mark is only a quotation mark.
+            rest = text.split("\n")[line - first_line : -1]
+            if ["---"] in (row[:1] for row in rows) and not any(map(_has_figures, rest)):
+                lines += range(line, line + len(rest))
+                return block_of([*rows, *([note.strip('"')] for note in rest)], lines, width)
             raise SmallAreaError(
                 f"{name}, row {line:,}: a quotation mark opens a cell but does not close it. "
                 "Remove the mark, or add the closing one."
             ) from None
     return block_of(rows, lines, width)
+
+
+def _has_figures(text: str) -> bool:
+    return re.search(r"[\t,;|]\d+[\t,;|]\d", text) is not None
 
 
 def _lines(text: str, delimiter: str) -> io.StringIO:

@@ -14,7 +14,7 @@ from smallarea_common.reading.formats import file_grids
 from smallarea_common.reading.header import key
 from smallarea_common.reading.joining import joining
 from smallarea_common.reading.page import Page, Settings
-from smallarea_common.reading.publishers import published_table
+from smallarea_common.reading.publishers import HEADER_NAMES, published_table
 from smallarea_common.reading.stacks import Stack, Understand, by_names
 from smallarea_common.reading.table import Table
 from smallarea_common.reading.titles import sexes_in, without_sex_and_year, years_in
@@ -48,17 +48,18 @@ def read_described(
 ) -> Table:
     """A list in `spec.columns` gains a column, under the name that `spec.columns` gives for it.
 
-    `ids` are those that such a column should make. `understand` matches the columns of stacked
+    `ids` are those of the table's level. `understand` matches the columns of stacked
     files whose names differ. The rows that `where` does not keep are still there.
     """
     given = [name for names in spec.column_lists.values() for name in names]
     where = spec.where if isinstance(spec, FilteredSpec) else ()
     settings = Settings(
-        {key(name) for name in (*expect, *given)},
+        {key(name) for name in (*expect, *given, *HEADER_NAMES)},
         spec.encoding,
         spec.decimal,
         spec.vintage,
         {key(condition.column): condition.values for condition in where},
+        ids,
     )
     parts = _parts(spec, files, settings)
     tables = [_with_joined(part.table, spec, ids) for part in parts]
@@ -129,7 +130,7 @@ def _with_what_is_said(
     said = [dict(table.published.said) for table in tables]
     if len(tables) == 1:
         # A population of one year serves for every year, as it would without its title.
-        said[0].pop("year", None)
+        said = [{what: v for what, v in said[0].items() if what != "year" and v != "Total"}]
     else:
         _add_from_names(said, called)
     absent = set(map(key, spec.absent))

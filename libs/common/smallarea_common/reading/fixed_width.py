@@ -56,13 +56,15 @@ def fixed_grid(
 def aligned_grid(
     file: UserFile, split: Grid, encoding: str | None, warnings: list[str]
 ) -> Grid | None:
-    """For columns lined up with spaces, where cells with spaces in them, or none, spoil `split`."""
+    """For columns lined up under a header, where blanks or spaces within cells spoil `split`."""
     rows = [line for line in split.head if line.filled]
     if split.marks is not Marks.OTHER or len(rows) < 3:
         return None
     texts = [text.rstrip() for text in first_lines(file, encoding)]
     body = [text for text in texts if re.search(r"\S {2,}\S", text)]
     if len(body) < 0.8 * len(rows) or any(re.search(r"[\t|\"]", text) for text in body):
+        return None
+    if any(map(is_number, body[0].split())):
         return None
     widest = max(map(len, body))
     if len({len(text.split()) for text in body}) == 1 or widest > _WIDEST_ALIGNED:

@@ -121,7 +121,11 @@ def _named_header(lines: list[Line], expect: set[str], width: int) -> int | None
             or (width == 1 and index < 10)
             or (found == 1 and _reads_as_header(line, lines[index + 1 : index + 20]))
         )
-        if found > most and believable:
+        # A line of a title, such as 'Date, 2022', may hold as many of the names as the header.
+        wider = (
+            best is not None and lines[best].extent < width <= line.extent and index <= first_wide
+        )
+        if (found > most or (found == most and wider)) and believable:
             best, most = index, found
         if line.extent >= width and any(map(is_number, line.cells)) and most > 1:
             break

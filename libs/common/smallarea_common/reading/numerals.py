@@ -18,7 +18,7 @@ _EITHER = r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _MISSING = r"(?i)|na|n/a|#n/a|nan|<na>|null|none|\\n|\."
 _SUPPRESSED = (
     r"(?i)\*+|[<≤]=? ?\d+|\d+ ?[-–] ?\d+|[-–—~:^]+( ?[a-z]{1,3})?|\.\.+|…|[\[(]?[xcsdz][\])]?"
-    r"|supp\w*\.?|missing|not (available|applicable)"
+    r"|supp\w*\.?|missing|not (available|applicable)|0 ?(\*+|[\[(]?[xcs][\])]?)"
 )
 _FLAGGED = r"^(.*[0-9]) ?(?:\*+|[†‡]|[\[(][a-zA-Z]{1,3}[\])]| [bdenprsuv]{1,3})$"
 """Such as 'p' for provisional. Not 'k' or 'm', which may multiply the number."""
@@ -114,7 +114,7 @@ class Numerals:
         signs = {text[-4] for text in cells.filter(pa.array(either)).to_pylist()}
         if len(signs) > 1:
             return None
-        sign = signs.pop()
+        sign: str = signs.pop()
         if column.small:
             return sign
         # Whoever separates thousands does so in every number.
@@ -147,7 +147,8 @@ def _in_ascii(cells: pa.Array) -> pa.Array:
 
 
 def _without_flags(cells: pa.Array, column: Column) -> pa.Array:
-    flagged = _matches(cells, _FLAGGED) & ~suppressed(cells)
+    # After a latitude, 's' is no flag.
+    flagged = column.counts & _matches(cells, _FLAGGED) & ~suppressed(cells)
     if not flagged.any():
         return cells
     column.warn("read numbers without the flags that follow them, such as * or p")

@@ -1,12 +1,12 @@
 """One file, sheet or block of a dataset's table, as it stands before any publisher's rules."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pyarrow as pa
 
-from smallarea_common.reading.cells import Grid, Line
+from smallarea_common.reading.cells import Grid, Line, Marks
 from smallarea_common.reading.files import UserFile
 from smallarea_common.reading.header import Layout, is_number, key
 from smallarea_common.reading.notes import left_out
@@ -25,6 +25,8 @@ class Settings:
     vintage: int | None = None
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """By the `key` of each column. A publisher's rules choose no rows by these columns."""
+    ids: Collection[str] = ()
+    """Those of the areas that are wanted, if they are known."""
 
 
 @dataclass(frozen=True)
@@ -55,22 +57,26 @@ class Page:
         """The position of the first of `names` that is in the header."""
         return next((self.keys.index(key(name)) for name in names if key(name) in self.keys), None)
 
-    def table(self) -> Table:
-        """By the general rules."""
+    def table(self, *, points: bool = True) -> Table:
+        """Publishers write decimal `points`, unless a spreadsheet has saved the file otherwise."""
         if self.layout.skipped:
             self.warnings.append(left_out(self.name, self.layout.skipped, "a title"))
         if not _reads_as_labels(self.below):
-            return Table(self.name, self.grid, self.layout, self.settings.decimal, self.warnings)
+            return self._table(self.layout, points)
         self.warnings.append(left_out(self.name, self.below[:1], "a second header"))
-        return self.table_below_labels()
+        return self.table_below_labels(points=points)
 
-    def table_below_labels(self) -> Table:
+    def table_below_labels(self, *, points: bool = True) -> Table:
         """With the row under the header as further names for the columns."""
         labels, *rows = self.below
         layout = replace(self.layout, first_line=rows[0].number if rows else labels.number + 1)
-        table = Table(self.name, self.grid, layout, self.settings.decimal, self.warnings)
+        table = self._table(layout, points)
         table.aliases = {key(label): at for at, label in enumerate(labels.cells) if label}
         return table
+
+    def _table(self, layout: Layout, points: bool) -> Table:
+        usual = "." if points and self.grid.marks is not Marks.SEMICOLON_SEPARATED else None
+        return Table(self.name, self.grid, layout, self.settings.decimal or usual, self.warnings)
 
 
 def _reads_as_labels(lines: list[Line]) -> bool:

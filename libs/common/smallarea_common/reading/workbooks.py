@@ -29,7 +29,7 @@ from smallarea_common.reading.cells import (
 )
 from smallarea_common.reading.files import UserFile, size_in_words, too_large
 from smallarea_common.reading.header import hits, is_number
-from smallarea_common.reading.titles import without_sex_and_year
+from smallarea_common.reading.titles import sexes_in, without_sex_and_year, years_in
 from smallarea_common.runtime.disk import check_room
 
 SIGNATURES = (*ZIP, b"\xd0\xcf\x11\xe0")
@@ -180,4 +180,11 @@ def _family(sheets: list[_Sheet]) -> list[_Sheet]:
         families[without_sex_and_year(sheet.name)].append(sheet)
     family = max(families.values(), key=lambda some: (len(some) > 1, some[0].width), default=[])
     others = [sheet.width for sheet in sheets if sheet not in family]
-    return family if len(family) > 1 and 2 * max(others, default=0) < family[0].width else []
+    if len(family) < 2 or 2 * max(others, default=0) >= family[0].width:
+        return []
+    names = [sheet.name for sheet in family]
+    years, sexes = years_in(names), sexes_in(names)
+    # A sheet for everyone, with a column for the sex, may repeat the rows of the others.
+    repeats = "Persons" in sexes and any(hits(line, {"sex", "gender"}) for line in family[0].head)
+    distinct = len(set(zip(years, sexes, strict=True))) == len(family)
+    return family if distinct and (all(years) or all(sexes)) and not repeats else []

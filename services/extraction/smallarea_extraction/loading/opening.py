@@ -122,7 +122,8 @@ def _of_counts(spec: PopulationSpec | CaseSpec, opened: Opened, notes: Notes) ->
         for place in columns.unused
         if of_people and place not in added and _OF_CASES.search(words_of(table.names[place]))
     ]
-    if of_people and (cause := published.roles.get("code")) not in (None, *repeats, *added):
+    cause = published.roles.get("code")
+    if of_people and cause is not None and cause not in (*repeats, *added):
         repeats.append(cause)
     unused = [place for place in columns.unused if place not in repeats]
     # The dataset may add across a column that its publisher's rules would ignore.

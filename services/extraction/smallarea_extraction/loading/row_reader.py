@@ -114,6 +114,7 @@ class RowReader:
             self.withheld.usual &= int(np.bitwise_and.reduce(part["totals"].to_numpy()))
             if column is not None and marks is not None:
                 part = self._without(part, column, rows.cells(column), marks)
+            self.withheld.rows_left += len(part)
             yield part
 
     def _without(self, part: pa.Table, column: int, cells: pa.Array, marks: Flags) -> pa.Table:

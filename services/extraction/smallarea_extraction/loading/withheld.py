@@ -26,6 +26,7 @@ class Withheld:
     cells: list[pa.Table] = field(default_factory=list)
     usual: int = -1
     """The bits of `totals` that every row has."""
+    rows_left: int = 0
 
     def add(self, staged: pa.Table, column: int, marks: pa.Array) -> None:
         part = staged.select(_KEYS).append_column("mark", marks)
@@ -34,6 +35,12 @@ class Withheld:
     def report(
         self, spec: CountSpec, table: Table, ids: list[str], level: Level, notes: Notes
     ) -> None:
+        if self.cells and not self.rows_left:
+            column, mark = (self.cells[0][name][0].as_py() for name in ("column", "mark"))
+            raise notes.refusal(
+                f"column {quote(table.names[column])} has no numbers, only marks such as "
+                f"{quote(tidy(mark))}. Ask for larger areas or wider age groups."
+            )
         if not self.cells or (cells := self._wanted(spec, ids, level)).empty:
             return
         first = cells.iloc[cells["line"].argmin()]

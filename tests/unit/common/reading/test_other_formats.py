@@ -1,4 +1,4 @@
-"""The files of statistical packages, the tables inside shapes, and ids with something round them."""
+"""The files of statistical packages, the tables inside shapes, and ids with labels."""
 
 import bz2
 import json

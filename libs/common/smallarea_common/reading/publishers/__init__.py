@@ -15,6 +15,9 @@ from smallarea_common.reading.publishers import (
 from smallarea_common.reading.publishers.fips import with_geoid
 from smallarea_common.reading.table import Table
 
+HEADER_NAMES = ("mnemonic", "LSOA code", "area codes", "all ages")
+"""They help to find a publisher's header below its titles."""
+
 _READERS = (
     seer.read,
     satscan.read,
@@ -31,4 +34,4 @@ _READERS = (
 def published_table(page: Page) -> Table:
     """By its publisher's rules, or else by the general ones."""
     tables = (read(page) for read in _READERS)
-    return with_geoid(next(filter(None, tables), None) or page.table())
+    return with_geoid(next(filter(None, tables), None) or page.table(points=False))

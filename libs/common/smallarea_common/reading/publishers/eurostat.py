@@ -1,7 +1,7 @@
 """Eurostat's downloads: TSV, with a column for each year, and SDMX-CSV, with a row for each."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +36,7 @@ def read(page: Page) -> Table | None:
     # The dimensions are in lower case. Labels and flags stand beside them.
     dimensions = [at for name, at in own.items() if re.fullmatch(r"[a-z][a-z\d_]*", name)]
     value = own["OBS_VALUE"]
-    table = replace(page, settings=replace(page.settings, decimal=".")).table()
+    table = page.table()
     table = table.rewritten(lambda rows: _plain(rows, dimensions, own.get("icd10"), value))
     if "unit" in own and "unit" not in page.settings.where:
         table = _counts_only(table, own["unit"])
@@ -44,7 +44,7 @@ def read(page: Page) -> Table | None:
     roles |= {"cases": value, "population": value}
     ignored, parts = frozenset(range(len(names))) - set(dimensions), frozenset[int]()
     if "age" in own and "age" not in page.settings.where:
-        roles["age"], table = len(names), _finest_ages(table, own)
+        roles["age"], table = len(names), _finest_ages(table, own, page.settings.ids)
         # Where the oldest single years have been merged, their rows are to be added.
         if set(_OPEN) & {age for rows in table.batches() for age in rows.distinct(own["age"])[0]}:
             parts = frozenset({own["age"]})
@@ -113,7 +113,7 @@ def _counts_only(table: Table, unit: int) -> Table:
     return table.rewritten(lambda rows: rows.take(np.isin(rows.text(unit), _COUNTS)))
 
 
-def _finest_ages(table: Table, own: dict[str, int]) -> Table:
+def _finest_ages(table: Table, own: dict[str, int], ids: Collection[str]) -> Table:
     """In each year, the finest age groups among those that the most areas have figures for."""
     keys = [own["TIME_PERIOD"], own["age"]]
     figures: dict[str, dict[str, int]] = {}
@@ -122,7 +122,10 @@ def _finest_ages(table: Table, own: dict[str, int]) -> Table:
         if (read := read + len(rows)) > files.MOST_WORKBOOK_CELLS:
             raise too_large(table.name, f"has more than {files.MOST_WORKBOOK_CELLS:,} figures")
         pairs, codes = rows.combinations(keys)
-        for (year, age), count in zip(pairs, np.bincount(codes, _given(rows, own)), strict=True):
+        areas, area_codes = rows.distinct(own["geo"])
+        wanted = np.array([area in ids or not len(ids) for area in areas])[area_codes]
+        counts = np.bincount(codes, _given(rows, own) & wanted)
+        for (year, age), count in zip(pairs, counts, strict=True):
             figures.setdefault(year, {})[age] = figures.get(year, {}).get(age, 0) + int(count)
     labels = {year: _labels(ages) for year, ages in figures.items()}
     unused = {

@@ -41,8 +41,7 @@ def with_geoid(table: Table) -> Table:
         return [name[:2] if name[2:] == "000" else name for name in ids], codes
 
     known = table.published
-    roles = {**known.roles, "area": len(table.names)}
-    known = replace(known, roles=roles, ignored=known.ignored | {len(table.names)})
+    known = replace(known, ignored=known.ignored.union(places))
     return table.with_column("GEOID", derive).known_as(known)
 
 

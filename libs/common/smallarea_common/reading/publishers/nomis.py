@@ -11,7 +11,7 @@ from smallarea_common.reading.published import POPULATION, Published
 from smallarea_common.reading.publishers.finest_ages import age_group, finest, finest_headings
 from smallarea_common.reading.rows import Rows
 from smallarea_common.reading.table import Table
-from smallarea_common.reading.wide import wide_columns
+from smallarea_common.reading.wide import read_heading, wide_columns
 
 _TITLES = {"date": "year", "gender": "sex", "sex": "sex", "age": "age"}
 _EVERYONE = re.compile(r"(total|all (categories|persons|people|usual residents|ages))\b.*", re.I)
@@ -41,7 +41,17 @@ def _download(page: Page) -> Table | None:
     holds = POPULATION if "population" in titles and "death" not in titles else frozenset()
     ignored = frozenset(every.keys() - headings.keys())
     roles = {} if area is None else {"area": area}
-    return page.table().known_as(Published("Nomis", holds, roles, headings, ignored, said=said))
+    *_, last = named = [at for at, name in enumerate(page.layout.names) if name]
+    if len(named) == 2 + (area is not None) and (
+        only := read_heading(last, page.layout.names[last])
+    ):
+        # Its one column of counts is headed by a year, a sex or an age.
+        roles |= {"cases": last, "population": last}
+        heading = {"year": only.year, "sex": only.sex and only.sex.name.title(), "age": only.age}
+        said |= {what: str(value) for what, value in heading.items() if value}
+    years = (int(said["year"]), int(said["year"])) if "year" in said else None
+    known = Published("Nomis", holds, roles, headings, ignored, said=said, years=years)
+    return page.table().known_as(known)
 
 
 def _plain(value: str) -> str:

@@ -43,7 +43,7 @@ def read(page: Page) -> Table | None:
     if record is None:
         return None
     grid = fixed_grid(page.file, record.spans, None, page.warnings, record.pattern)
-    table = replace(page, grid=grid, settings=replace(page.settings, decimal=".")).table()
+    table = replace(page, grid=grid).table()
     names = list(record.spans)
     age, people = names.index("age"), names.index("population")
     oldest = max(int(code) for code in next(table.batches()).distinct(age)[0] if code != "99")
