@@ -49,7 +49,7 @@ def check_rates(
     work: Work, cases: CountTable, of: Denominator, spans: list[Span], added: bool
 ) -> None:
     """`added` is whether an unused column splits the rows, each perhaps with its own people."""
-    if cases.level > of.table.level:
+    if cases.level > of.table.level or of.table.holds_expected:
         return
     attach(work.database, "people", of.table.file)
     undated = work.database.sql("SELECT year FROM people LIMIT 1").fetchall() == [(UNDATED,)]
