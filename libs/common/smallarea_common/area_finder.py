@@ -16,7 +16,7 @@ from smallarea_common.postcodes import Unplaced
 if TYPE_CHECKING:
     from geopandas import GeoSeries
 
-_BATCH = 200_000
+_BATCH, _STRIPS = 20_000, 4_000
 
 
 class AreaFinder:
@@ -29,7 +29,8 @@ class AreaFinder:
         sizes = np.zeros(len(shapes)) if first_wins else shapely.area(shapes)
         self._rows = np.argsort(sizes, kind="stable")
         self._tree = shapely.STRtree(shapes[self._rows])
-        self._middle = float(shapely.total_bounds(shapes)[[0, 2]].mean())
+        west, south, east, north = shapely.total_bounds(shapes)
+        self._middle, self._strip = (west + east) / 2, (north - south) / _STRIPS
 
     def rows_at(self, x: Floats, y: Floats, crs: CRS | str) -> Ints:
         """Each point's row among the areas, or else a value of `Unplaced`. x is the longitude."""
@@ -37,6 +38,9 @@ class AreaFinder:
             x, y = transformer(crs, self.crs).transform(x, y)
         rows = np.full(len(x), Unplaced.NO_PLACE, np.int32)
         real = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+        # Points that come strip by strip find their areas still in the processor's cache.
+        strips = (y[real] / self._strip % 2**16).astype(np.uint16)
+        real = real[np.argsort(strips, kind="stable")]
         shapely.prepare(self._tree.geometries)
         for start in range(0, len(real), _BATCH):
             some = real[start : start + _BATCH]

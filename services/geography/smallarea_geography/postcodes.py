@@ -11,7 +11,7 @@ from smallarea_common.arrays import Ints
 from smallarea_common.crs import WGS84
 from smallarea_common.dataset.definition import PostcodeSpec
 from smallarea_common.errors import SmallAreaError, counted, listing, quote, unknown
-from smallarea_common.postcodes import Unplaced, postcode_key
+from smallarea_common.postcodes import Unplaced, postcode_keys
 from smallarea_common.progress import Progress
 from smallarea_common.reading import Table, UserFile
 from smallarea_common.reading.checks import no_rows
@@ -65,7 +65,7 @@ def read_postcodes(
         raise SmallAreaError(f"{table.name} has no postcode with a place on the Earth.")
 
     warnings = table.warnings
-    if unplaced and area is None:
+    if unplaced:
         warnings.append(
             f"{table.name}: left out {counted(len(unplaced), 'postcode')} with blank or impossible "
             f"coordinates: {listing(unplaced)}."
@@ -97,20 +97,20 @@ def _read(
     columns: Mapping[str, str],
     progress: Progress,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Also the postcodes that have no coordinates."""
+    """Also the postcodes that have no coordinates, if nothing else could place them."""
     parts, unplaced, count = [], [], 0
     for rows in table.batches():
         progress(0, "Reading postcodes")
         if (count := count + len(rows)) > MOST_POSTCODES:
             raise too_large(table.name, f"has more than {MOST_POSTCODES:,} postcodes")
         north, east = locator.in_rows(table, rows, columns) or np.full((2, len(rows)), np.nan)
-        written = rows.text(code)
-        keys = pd.array([postcode_key(postcode) for postcode in written], dtype="str")
+        keys = pd.array(postcode_keys(rows, code), dtype="str")
         part = pd.DataFrame({"postcode": keys, "latitude": north, "longitude": east})
         if area is not None:
             part["area_id"] = rows.text(area)
-        parts.append(part[written != ""])
-        unplaced += list(written[np.isnan(north)])
+        parts.append(part[part["postcode"] != ""])
+        if area is None:
+            unplaced += list(rows.take(np.isnan(north)).text(code))
     if not sum(map(len, parts)):
         raise SmallAreaError(f"{table.name} has no postcodes.")
     return pd.concat(parts, ignore_index=True), unplaced

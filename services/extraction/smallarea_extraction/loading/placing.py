@@ -8,12 +8,13 @@ import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from smallarea_common.arrays import Ints
 from smallarea_common.dataset.definition import CaseSpec
 from smallarea_common.errors import quote
-from smallarea_common.postcodes import Unplaced, postcode_key
+from smallarea_common.postcodes import Unplaced, postcode_key, postcode_keys
 from smallarea_common.reading import Rows
 from smallarea_extraction.loading.columns import Columns
 from smallarea_extraction.loading.derived import Derived, Source
@@ -63,23 +64,27 @@ def _by_postcode(source: Source, column: int) -> Callable[[Rows], Ints]:
             'read. It is given under [geography], as postcodes = { file = "..." }.'
         )
     directory = fetch()
-    # An index of objects keeps its hash table from one batch to the next.
-    known = pd.Index(directory["postcode"].to_numpy(object), dtype=object)
-    areas = np.append(directory["area"].to_numpy(), Unplaced.UNKNOWN_POSTCODE)
+    known = pa.array(directory["postcode"]).cast(pa.string())
+    areas = directory["area"].to_numpy()
 
-    def look_up(keys: list[str]) -> Ints:
-        return known.get_indexer(pd.Index(keys, dtype=object))
+    def look_up(keys: pa.Array) -> Ints:
+        # Hashing the few keys and passing over the directory is quicker than the reverse.
+        distinct = keys.dictionary_encode()
+        at = np.asarray(pc.index_in(known, distinct.dictionary).fill_null(-1))
+        found = np.full(len(distinct.dictionary), Unplaced.UNKNOWN_POSTCODE, np.int32)
+        found[at[at >= 0]] = areas[at >= 0]
+        return found[np.asarray(distinct.indices)]
 
     def find(rows: Rows) -> Ints:
-        texts, codes = rows.distinct(column)
-        keys = list(map(postcode_key, texts))
-        at = look_up(keys)
-        lost = np.flatnonzero(at < 0).tolist()
-        if zips := {k: found[1] for k in lost if (found := _ZIP_PLUS_4.fullmatch(texts[k]))}:
-            at[list(zips)] = look_up(list(map(postcode_key, zips.values())))
-        rows_of: Ints = areas[at]
-        rows_of[[k for k in lost if keys[k] in _NO_POSTCODE]] = Unplaced.NO_PLACE
-        return rows_of[codes]
+        found = look_up(postcode_keys(rows, column))
+        lost = np.flatnonzero(found == Unplaced.UNKNOWN_POSTCODE)
+        texts, codes = rows.take(lost).distinct(column)
+        zips = [postcode_key(m[1]) if (m := _ZIP_PLUS_4.fullmatch(text)) else "" for text in texts]
+        if any(zips):
+            found[lost] = look_up(pa.array(zips))[codes]
+        blank = np.array([postcode_key(text) in _NO_POSTCODE for text in texts], bool)
+        found[lost[blank[codes]]] = Unplaced.NO_PLACE
+        return found
 
     return find
 
