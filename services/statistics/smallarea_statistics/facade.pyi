@@ -6,7 +6,7 @@ from .own_rates import expected_by_census as expected_by_census
 from .own_rates import expected_cases as expected_cases
 from .risk_analysis import analyse_risk as analyse_risk
 from .service import Service as Service
-from .smoothed_risks import smooth_table as smooth_table
+from .smoothed_table import smooth_table as smooth_table
 from .standard_populations import STANDARDS as STANDARDS
 from .standard_populations import chosen_standard as chosen_standard
 from .standardise import sum_by as sum_by

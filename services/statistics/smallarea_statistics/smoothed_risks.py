@@ -1,22 +1,18 @@
 """Smooths observed and expected counts by area, whether a study made them or a file holds them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
 
-from smallarea_common.arrays import Floats, Ints, Texts
-from smallarea_common.errors import SmallAreaError, counted, quote
-from smallarea_common.progress import Progress, part_of
+from smallarea_common.arrays import Floats, Texts
+from smallarea_common.errors import SmallAreaError
+from smallarea_common.progress import Progress
 from smallarea_common.study.options import StudyOptions
 from smallarea_statistics.empirical_bayes import empirical_bayes
-from smallarea_statistics.limits import risk_columns
 from smallarea_statistics.neighbours import Neighbours
-from smallarea_statistics.overruled import areas_without_data
 from smallarea_statistics.predictors import Covariate, Periods
-from smallarea_statistics.wording import in_context
 
 _NO_PERIODS = Periods(np.zeros(1, np.int64), np.zeros(1))
 
@@ -106,112 +102,3 @@ def _each_period(
         for warning in each.warnings
     )
     return np.column_stack([each.smoothed_relative_risk for each in fits]), warnings
-
-
-_GROUPS = ["investigation", "genders"]
-
-
-@dataclass(frozen=True)
-class SmoothedTable:
-    results: pd.DataFrame
-    models: pd.DataFrame
-    warnings: tuple[str, ...]
-    terms: pd.DataFrame | None
-    trends: pd.DataFrame | None
-    curve: pd.DataFrame | None
-
-
-def smooth_table(
-    counts: pd.DataFrame,
-    options: StudyOptions,
-    neighbours: Neighbours | None,
-    progress: Progress,
-    times: pd.DataFrame | None = None,
-    covariates: pd.DataFrame | None = None,
-) -> SmoothedTable:
-    """A map for each investigation and sex in `counts`, which has the first columns of results.
-
-    `neighbours` are among its areas in the order that they first appear. The other frames have
-    its rows: `times` has `period` and its `middle`, and a covariate is numbers or a categorical.
-    """
-    place = pd.factorize(counts["area_id"])[0]
-    tables, warnings = defaultdict(list), []
-    groups = counts.groupby(_GROUPS, dropna=False, sort=False)
-    for number, (_, group) in enumerate(groups):
-        whose = group[_GROUPS].head(1)
-        labels = whose.iloc[0].dropna().items()
-        context = "".join(f"{name} {quote(value)}: " for name, value in labels)
-        grid = _Grid.of(group, times)
-        observed, expected = (grid.filled(group[name], 0) for name in ("observed", "expected"))
-        ids = group["area_id"].to_numpy(object)[grid.first_rows]
-        own = neighbours.subset(place[group.index[grid.first_rows]]) if neighbours else None
-        columns = [] if covariates is None else covariates.loc[group.index].items()
-        given = [grid.covariate(column) for _, column in columns]
-        stage = part_of(progress, number / len(groups), (number + 1) / len(groups))
-        with in_context(context):
-            risks = smooth_risks(observed, expected, ids, options, own, stage, grid.periods, given)
-
-        raw = risk_columns(observed[grid.cells], expected[grid.cells])
-        smoothed = {name: values[grid.cells] for name, values in risks.columns.items()}
-        tables["results"].append(group.assign(**raw, **smoothed))
-        model = whose.head(1 if risks.model else 0)
-        tables["models"].append(model.assign(**(risks.model or {"model": "eb"})))
-        for name, table in {
-            "terms": risks.terms,
-            "trends": risks.trends,
-            "curve": risks.curve,
-        }.items():
-            if table is not None:
-                tables[name].append(table.merge(whose, how="cross"))
-        notes = areas_without_data(grid.filled(group["expected"], np.nan), bool(options.smoothing))
-        if (absent := observed.size - len(group)) and options.smoothing:
-            notes.append(
-                f"The table has no row for {counted(absent, 'area-period')}. The model takes the "
-                "counts there as unknown, not as zero."
-            )
-        warnings += [context + note for note in (*notes, *risks.warnings)]
-
-    results = pd.concat(tables.pop("results")).sort_index()
-    whole = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
-    return SmoothedTable(
-        results if times is None else results.assign(period=times["period"]),
-        whole["models"],
-        tuple(warnings),
-        *map(whole.get, ("terms", "trends", "curve")),
-    )
-
-
-@dataclass(frozen=True)
-class _Grid:
-    """Where the rows of one map lie among its areas and periods."""
-
-    cells: tuple[Ints, Ints]
-    first_rows: Ints
-    """Of each area."""
-    periods: Periods | None
-
-    @classmethod
-    def of(cls, group: pd.DataFrame, times: pd.DataFrame | None) -> "_Grid":
-        area = pd.factorize(group["area_id"])[0]
-        first_rows = np.unique(area, return_index=True)[1]
-        if times is None:
-            return cls((area, np.zeros_like(area)), first_rows, None)
-        own = times.loc[group.index]
-        years, first, period = np.unique(own["period"], return_index=True, return_inverse=True)
-        return cls((area, period), first_rows, Periods(years, own["middle"].to_numpy(float)[first]))
-
-    def filled(self, values: pd.Series, absent: float) -> Floats:
-        grid = np.full((self.first_rows.size, self.cells[1].max() + 1), float(absent))
-        grid[self.cells] = values
-        return grid
-
-    def covariate(self, column: pd.Series) -> Covariate:
-        name, categories = str(column.name), ()
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            categories, column = tuple(column.cat.categories), column.cat.codes.replace(-1, np.nan)
-        values = column.to_numpy(float)
-        by_area = values[self.first_rows]
-        # One that never changes within an area holds for the periods with no row too.
-        if np.array_equal(values, by_area[self.cells[0]], equal_nan=True):
-            return Covariate(name, by_area, categories)
-        return Covariate(name, self.filled(column, np.nan), categories)

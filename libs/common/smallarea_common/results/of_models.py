@@ -124,7 +124,7 @@ CURVE = TableSchema(
         *column(
             "smoothed_smr",
             "Smoothed relative risk of the typical area",
-            "The posterior mean of the geometric mean of all areas' relative risks",
+            "The posterior mean, for an area with average covariates and no effect of its own",
             "ratio",
             "of_table",
         ).with_limits("smoothed_smr_"),
@@ -135,5 +135,12 @@ CURVE = TableSchema(
 OVER_TIME = (
     label("interaction", "Interaction", "With periods: `1` to `4`, or `none`"),
     *_change("Yearly change in the typical area's risk", "From the mean of all areas' trends"),
+    column(
+        "converged",
+        "Converged",
+        "With BYM2: false if a warning says that the limits are rough",
+        "flag",
+        "open",
+    ),
 )
-"""The last columns of the table of models, for BYM2 with periods."""
+"""The last columns of the table of models, for BYM2."""

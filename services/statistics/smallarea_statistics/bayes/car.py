@@ -16,7 +16,7 @@ from smallarea_statistics.neighbours import Neighbours
 
 _RIDGE = 1e-4
 """Makes R invertible in a component with no data, changing its variances by less than this."""
-_LEAST_WEIGHT = 1e-9
+LEAST_WEIGHT = 1e-9
 """Does the same for weights that may vanish anywhere."""
 
 
@@ -47,32 +47,34 @@ class IntrinsicCar:
     def __init__(self, neighbours: Neighbours, has_data: Flags) -> None:
         self.neighbours = neighbours
         degree = neighbours.counts.astype(np.float64)
-        self._factor = factor = Factor(eliminate(neighbours))
-        self._component = neighbours.components()
-        roots = np.unique(self._component, return_index=True)[1]
-        sizes = np.bincount(self._component)
-        self._constrained = sizes > 1
-        self.rank = neighbours.size - int(self._constrained.sum())
+        self.elimination = eliminate(neighbours)
+        self._factor = factor = Factor(self.elimination)
+        self.component = neighbours.components()
+        roots = np.unique(self.component, return_index=True)[1]
+        sizes = np.bincount(self.component)
+        self.constrained = sizes > 1
+        self.rank = neighbours.size - int(self.constrained.sum())
 
         # Tying one area of each component to zero makes the Laplacian invertible, and centring
         # that inverse G gives the variances under the constraint: Gᵢᵢ − 2·Ḡᵢ. + Ḡ..
         tied = degree.copy()
         tied[roots] += 1
         factor.factorise(tied, -np.ones(neighbours.first.size))
-        size = sizes[self._component]
+        size = sizes[self.component]
         row_mean = factor.solve(1 / size)
         variance = factor.invert()[0] - 2 * row_mean + self._total(row_mean / size)
         scale = np.exp(self._total(np.log(np.where(size > 1, variance, 1))) / size)
 
         empty = self._total(has_data.astype(np.float64)) == 0
-        self._diagonal = np.where(size > 1, scale * degree + empty * _RIDGE / size, 1)
+        self.diagonal = np.where(size > 1, scale * degree + empty * _RIDGE / size, 1)
+        self.links = -scale[neighbours.first]
+        """With `diagonal`, the entries of R."""
         self._rows_sum_to_zero = (size > 1) & ~empty
-        self._links = -scale[neighbours.first]
 
     def given(self, precision: float, weights: Floats, shifts: Floats) -> SpatialPosterior:
         """The posterior of u under Gaussian sites exp(b·u − w·u²/2)."""
         factor = self._factor
-        factor.factorise(precision * self._diagonal + weights, precision * self._links)
+        factor.factorise(precision * self.diagonal + weights, precision * self.links)
         response, gain, log_determinant = self._constrain(factor)
         mean = factor.solve(shifts)
         # Where the rows of R sum to zero, the solution for w is all ones.
@@ -89,8 +91,8 @@ class IntrinsicCar:
 
     def covariance(self, weights: Floats) -> SpatialCovariance:
         """Of u at a precision of 1. Each has a factor of its own, so threads may share the map."""
-        factor = Factor(self._factor.elimination)
-        factor.factorise(self._diagonal + weights + _LEAST_WEIGHT, self._links)
+        factor = Factor(self.elimination)
+        factor.factorise(self.diagonal + weights + LEAST_WEIGHT, self.links)
         response, gain, log_determinant = self._constrain(factor)
 
         def times(right: Floats) -> Floats:
@@ -104,11 +106,11 @@ class IntrinsicCar:
         """Each u's covariance with its component's sum, its slope on that sum, and log det C⁻¹."""
         # Components do not touch, so one solution serves all their constraints.
         response = factor.solve(np.ones(self.neighbours.size))
-        sum_variance = np.bincount(self._component, response)
-        gain = response * (self._constrained / sum_variance)[self._component]
-        log_determinant = factor.log_determinant() + np.log(sum_variance[self._constrained]).sum()
+        sum_variance = np.bincount(self.component, response)
+        gain = response * (self.constrained / sum_variance)[self.component]
+        log_determinant = factor.log_determinant() + np.log(sum_variance[self.constrained]).sum()
         return response, gain, log_determinant
 
     def _total(self, values: Floats) -> Floats:
         """For each area, the sum over its component."""
-        return np.asarray(np.bincount(self._component, values)[self._component], np.float64)
+        return np.asarray(np.bincount(self.component, values)[self.component], np.float64)

@@ -43,8 +43,8 @@ class Elimination(NamedTuple):
     """Where each link's entry is."""
 
 
-def eliminate(neighbours: Neighbours) -> Elimination:
-    order = _nested_dissection(neighbours)
+def eliminate(neighbours: Neighbours, order: Ints | None = None) -> Elimination:
+    order = _nested_dissection(neighbours) if order is None else order
     column = np.argsort(order)
     ends = np.array([column[neighbours.first], column[neighbours.second]])
     low, high = ends.min(axis=0), ends.max(axis=0)

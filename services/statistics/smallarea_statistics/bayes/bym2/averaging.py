@@ -28,7 +28,7 @@ def average_exponentials(weights: Floats, parts: Sequence[Cumulants]) -> Margina
     mixture = Mixture(weights, parts[0].mean.size)
     with np.errstate(all="ignore"):
         for number, (mean, variance, third) in enumerate(parts):
-            sd, risk = np.sqrt(variance.clip(1e-30)), np.exp(mean + variance / 2)
+            sd, risk = np.sqrt(variance.clip(1e-20)), np.exp(mean + variance / 2)
             skewness, spread = np.clip(third / cube(sd), -1, 1), risk**2 * np.expm1(variance)
             normal = np.zeros_like(sd), np.ones_like(sd)
             mixture[number] = Component(mean, sd, *normal, skewness, mean, sd**2, risk, spread)

@@ -7,6 +7,14 @@ from numba import njit
 
 from smallarea_common.arrays import Floats
 
+_CACHED_ENTRIES = 40_000
+
+
+def cached_chunks(areas: int, periods: int) -> list[slice]:
+    """Of so few areas that their blocks stay in the processor's cache from step to step."""
+    size = max(_CACHED_ENTRIES // periods**2, 1)
+    return [slice(first, first + size) for first in range(0, areas, size)]
+
 
 def outer_products(left: Floats, right: Floats) -> Floats:
     """Row k is column k of `left` times the transpose of column k of `right`, flattened."""

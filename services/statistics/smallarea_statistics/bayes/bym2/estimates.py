@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Flags, Floats
-from smallarea_statistics.bayes.bym2.blocks import diagonals, multiply
+from smallarea_statistics.bayes.bym2.blocks import cached_chunks, diagonals, multiply
 from smallarea_statistics.bayes.bym2.model import Conditional, Model
 from smallarea_statistics.bayes.marginals import cube
 
@@ -62,26 +62,27 @@ def effects_of(fit: Conditional) -> Cumulants:
 def estimates_of(fit: Conditional, model: Model, times: Floats, known: Flags) -> Estimates:
     """`known` marks the rows that have all their covariates."""
     gaussian, bend = fit.gaussian, _bend(fit)
-    covariance = gaussian.slopes @ gaussian.slopes.swapaxes(1, 2)
-    covariance += gaussian.own_covariance
-    over_time = _over_time(fit, model, covariance, times, known) if times.size > 1 else None
-    diagonals(covariance)[:] = 0
+    shape = gaussian.mean.shape
+    third, residual_variance, with_risk = (np.empty(shape) for _ in range(3))
+    for chunk in cached_chunks(*shape):
+        slopes, own = gaussian.slopes[chunk], gaussian.own_covariance[chunk]
+        between_periods = own + slopes @ slopes.swapaxes(1, 2)
+        diagonals(between_periods)[:] = 0
+        third[chunk] = multiply(cube(between_periods), bend[chunk])
+        left = slopes - gaussian.common_slopes
+        if gaussian.effects.size:
+            left -= np.tensordot(model.covariates[:, chunk], gaussian.effect_slopes, (0, 0))
+        residual_variance[chunk] = diagonals(own) + np.einsum("itk,itk->it", left, left)
+        with_risk[chunk] = diagonals(own) + np.einsum("itk,itk->it", left, slopes)
 
-    own = diagonals(gaussian.own_covariance)
     explained = gaussian.common + np.einsum("j,jit", gaussian.effects, model.covariates)
-    slopes = gaussian.slopes - gaussian.common_slopes
-    if gaussian.effects.size:
-        slopes -= np.tensordot(model.covariates, gaussian.effect_slopes, (0, 0))
-    rows = Rows(
-        fit.cavity_mean,
-        fit.cavity_variance,
-        np.einsum("its,its,its,is->it", covariance, covariance, covariance, bend),
-        gaussian.mean - explained,
-        own + np.einsum("itk,itk->it", slopes, slopes),
-        (own + np.einsum("itk,itk->it", slopes, gaussian.slopes)) / gaussian.variance,
+    residual = gaussian.mean - explained, residual_variance, with_risk / gaussian.variance
+    rows = fit.cavity_mean, fit.cavity_variance, third, *residual
+    return Estimates(
+        Rows(*(each.astype(np.float32).ravel() for each in rows)),
+        effects_of(fit),
+        _over_time(fit, model, times, known) if times.size > 1 else None,
     )
-    rows = Rows(*(each.astype(np.float32).ravel() for each in rows))
-    return Estimates(rows, effects_of(fit), over_time)
 
 
 def third_from_other_areas(fit: Conditional) -> Floats:
@@ -104,15 +105,14 @@ def _bend(fit: Conditional) -> Floats:
 
 def _shared(fit: Conditional, mean: Floats, slopes: Floats) -> Cumulants:
     """Of quantities that depend only on what all areas share, with a row of `slopes` each."""
-    bend = _bend(fit).ravel()
-    with_rows = fit.gaussian.slopes.reshape(bend.size, -1) @ slopes.T
-    third = np.einsum("r,rj,rj,rj->j", bend, with_rows, with_rows, with_rows)
+    bend, third = _bend(fit), np.zeros(mean.size)
+    for chunk in cached_chunks(*bend.shape) if mean.size else []:
+        with_rows = fit.gaussian.slopes[chunk].reshape(bend[chunk].size, -1) @ slopes.T
+        third += bend[chunk].ravel() @ cube(with_rows)
     return Cumulants(mean, (slopes**2).sum(axis=1), third)
 
 
-def _over_time(
-    fit: Conditional, model: Model, covariance: Floats, times: Floats, known: Flags
-) -> OverTime:
+def _over_time(fit: Conditional, model: Model, times: Floats, known: Flags) -> OverTime:
     gaussian = fit.gaussian
     has_trend = known.sum(axis=1) > 1
     middle = known @ times / known.sum(axis=1).clip(1)
@@ -120,14 +120,15 @@ def _over_time(
     contrast = centred / np.where(has_trend, (centred**2).sum(axis=1), np.inf)[:, None]
 
     trend = (contrast * gaussian.mean).sum(axis=1)
-    own = (contrast * multiply(gaussian.own_covariance, contrast)).sum(axis=1)
+    with_own = multiply(gaussian.own_covariance, contrast)
+    own = (contrast * with_own).sum(axis=1)
     slopes = np.einsum("it,itk->ik", contrast, gaussian.slopes)
-    third = (_bend(fit) * cube(multiply(covariance, contrast))).sum(axis=1)
+    third = (_bend(fit) * cube(with_own + multiply(gaussian.slopes, slopes))).sum(axis=1)
 
     # A spatial interaction sums to zero, so only an island's moves the mean of all the trends.
     independent = np.ptp(fit.patterns.independent, axis=0).any()
     share = has_trend / max(has_trend.sum(), 1)
-    moves = share * (independent | (model.car.neighbours.counts == 0))
+    moves = share * (independent | (model.space.car.neighbours.counts == 0))
     mean, mean_own, mean_slopes = share @ trend, moves**2 @ own, share @ slopes
     lead_variance = own * (1 - 2 * moves) + mean_own + ((slopes - mean_slopes) ** 2).sum(axis=1)
 

@@ -8,7 +8,7 @@ The level and the effects are flat. At given `hyperparameters` the posterior com
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -22,6 +22,7 @@ from smallarea_common.study.options import StudyOptions
 from smallarea_statistics.bayes import checks
 from smallarea_statistics.bayes.bym2 import tables
 from smallarea_statistics.bayes.bym2.averaging import average_risks
+from smallarea_statistics.bayes.bym2.coupling import enough_coupling
 from smallarea_statistics.bayes.bym2.estimates import (
     effects_of,
     estimates_of,
@@ -30,10 +31,12 @@ from smallarea_statistics.bayes.bym2.estimates import (
 from smallarea_statistics.bayes.bym2.hyperparameters import StandardDeviation
 from smallarea_statistics.bayes.bym2.integration import integrate
 from smallarea_statistics.bayes.bym2.model import Model
+from smallarea_statistics.bayes.bym2.modes import Space
 from smallarea_statistics.bayes.bym2.peak import Explorer, find_peak
 from smallarea_statistics.bayes.bym2.regression import known_rows, regression_on
-from smallarea_statistics.bayes.bym2.terms import model_terms
+from smallarea_statistics.bayes.bym2.terms import all_hyperparameters, model_terms
 from smallarea_statistics.bayes.car import IntrinsicCar
+from smallarea_statistics.bayes.chunks import one_blas_thread
 from smallarea_statistics.bayes.summary import morans_i
 from smallarea_statistics.neighbours import Neighbours
 from smallarea_statistics.overruled import overruled_areas, overruled_parts, row_noun
@@ -42,6 +45,11 @@ from smallarea_statistics.predictors import Covariate, Periods
 MOST_PERIODS = 100
 MOST_BLOCK_ENTRIES = 200_000_000
 """Areas × periods². Spain over 25 years has a fortieth of this."""
+_UNEVEN = (
+    "The areas' expected counts go such different ways over time, or have such gaps, that on a map "
+    "of this size some limits may be too narrow. The means stand. Use longer periods, or "
+    "interaction 2."
+)
 _UNSETTLED = (
     "The smoothing has not fully converged: the data leave the model's standard deviations hard to "
     "tell apart, so its limits and probabilities are rough. Try a simpler model, or larger areas."
@@ -60,6 +68,7 @@ class Fit:
     warnings: tuple[str, ...]
 
 
+@one_blas_thread
 def fit(
     observed: Floats,
     expected: Floats,
@@ -80,19 +89,22 @@ def fit(
     interaction = options.interaction or INTERACTION
     terms = partial(model_terms, periods.times, interaction)
     if not usable:
-        names = [
-            one.name for each in terms(spatial=True) for one in each.hyperparameters(options.priors)
-        ]
+        names = [each.name for each in all_hyperparameters(terms(spatial=True), options.priors)]
         columns, *blanks = tables.blank([*names, *(c.name for c in covariates)], area_ids, periods)
-        return Fit(columns, {}, *blanks, tuple(warnings))
+        return Fit(columns, {"converged": True}, *blanks, tuple(warnings))
 
     progress(0, "Fitting BYM2")
     regression = regression_on(covariates, observed, expected > 0, known)
     car = IntrinsicCar(neighbours, np.ones(neighbours.size, bool))
-    model_with = partial(Model, observed, expected, regression.columns, car, options.priors)
+    model_with = partial(Model, observed, expected, regression.columns, Space(car), options.priors)
     model = model_with(terms(spatial=True))
     explorer = _explorer(model, part_of(progress, 0, 0.6 if covariates else 0.85), "Fitting BYM2")
     peak = find_peak(explorer)
+    coupling = enough_coupling(explorer, peak)
+    if coupling.model is not model:
+        explorer = replace(explorer, model=coupling.model)
+        peak = find_peak(explorer, peak)
+    warnings += [] if coupling.settled else [_UNEVEN]
     keep = partial(estimates_of, model=model, times=periods.times, known=known)
     integral = integrate(explorer, peak, keep)
     weights, settled = integral.weights, integral.settled
@@ -124,6 +136,7 @@ def fit(
         trends, overall = tables.trends(weights, over_time, area_ids, known)
         curve = tables.curve(weights, over_time, periods, known)
         figures |= {"interaction": str(interaction)} | overall
+    figures["converged"] = settled and coupling.settled
     return Fit(columns, figures, tables.terms(table), trends, curve, tuple(warnings))
 
 

@@ -12,10 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.bayes.bym2.blocks import add_to_inverses, diagonals, multiply
-from smallarea_statistics.bayes.bym2.modes import Modes
+from smallarea_statistics.bayes.bym2.blocks import (
+    add_to_inverses,
+    cached_chunks,
+    diagonals,
+    multiply,
+)
+from smallarea_statistics.bayes.bym2.modes import Modes, Space
 from smallarea_statistics.bayes.bym2.terms import Patterns
-from smallarea_statistics.bayes.car import IntrinsicCar
 from smallarea_statistics.bayes.propagation import NotConvergedError
 
 _MOST_STEPS = 500
@@ -59,7 +63,7 @@ class Gaussian:
 
 
 def posterior(
-    car: IntrinsicCar,
+    space: Space,
     patterns: Patterns,
     covariates: Floats,
     observations: Observations,
@@ -73,13 +77,12 @@ def posterior(
     diagonals(blocks)[:] = weight
     directions = np.ascontiguousarray(patterns.independent.T)
     add_to_inverses(blocks, directions, np.ones((areas, len(directions))))
-    modes = Modes(car, patterns, blocks)
+    modes = Modes(space, patterns, blocks)
 
     targets = np.concatenate([observations.value[None], covariates])
     solutions = [_smooth(modes, blocks, *pair) for pair in zip(targets, start, strict=True)]
     smoothed, restraints = map(np.array, zip(*solutions, strict=True))
     gradients = np.array([multiply(blocks, left) for left in targets - smoothed])
-    del blocks
     fitted = smoothed + gradients @ independent
     commons = np.array([modes.common_part(pull + modes.weigh(s)) for s, pull in solutions])
 
@@ -97,13 +100,17 @@ def posterior(
     penalty = (after_covariates(smoothed) * after_covariates(restraints)).sum()
     penalty += (gradient @ independent * gradient).sum()
 
-    covariance, slopes = modes.without_own_data()
-    covariance += independent
-    log_determinant = modes.log_determinant + add_to_inverses(covariance, np.eye(periods), weight)
-    slopes -= covariance @ (weight[:, :, None] * slopes)
-    if effects.size:
-        unexplained = np.moveaxis(covariates - fitted[1:], 0, -1)
-        slopes = np.concatenate([slopes, np.tensordot(unexplained, effect_root, 1)], axis=-1)
+    # The weights have served, and their memory is taken over.
+    covariance, slopes = blocks, np.empty((areas, periods, periods + effects.size))
+    log_determinant = modes.log_determinant
+    for chunk in cached_chunks(areas, periods):
+        own, on_common = modes.without_own_data(chunk)
+        own += independent
+        log_determinant += add_to_inverses(own, np.eye(periods), weight[chunk])
+        covariance[chunk] = own
+        own *= weight[chunk, None, :]
+        slopes[chunk, :, :periods] = on_common - own @ on_common
+    slopes[..., periods:] = np.tensordot(covariates - fitted[1:], effect_root, (0, 0))
     return Gaussian(
         mean=after_covariates(fitted) + np.einsum("j,jit", effects, covariates),
         variance=diagonals(covariance) + np.einsum("itk,itk->it", slopes, slopes),

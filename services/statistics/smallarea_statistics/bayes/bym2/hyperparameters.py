@@ -27,6 +27,7 @@ class StandardDeviation:
     name: str
     prior: SdPrior
     guess: float
+    between_areas: bool = True
     limits: ClassVar = np.log(1e-7), np.log(LARGEST_SD)
 
     @property
@@ -56,6 +57,7 @@ class Share:
 
     name: str
     prior: SharePrior
+    between_areas: ClassVar = True
     limits: ClassVar = -20.0, 20.0
 
     @property

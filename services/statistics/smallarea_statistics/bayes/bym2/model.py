@@ -9,6 +9,7 @@ cavity is its posterior without its own observation.
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,14 @@ import numpy as np
 from smallarea_common.arrays import Floats
 from smallarea_common.study.options import Priors
 from smallarea_statistics.bayes.bym2.gaussian import Gaussian, Observations, posterior
-from smallarea_statistics.bayes.bym2.terms import Patterns, Term, all_patterns
-from smallarea_statistics.bayes.car import IntrinsicCar
+from smallarea_statistics.bayes.bym2.hyperparameters import Hyperparameter
+from smallarea_statistics.bayes.bym2.modes import Space
+from smallarea_statistics.bayes.bym2.terms import Patterns, Term, all_hyperparameters, all_patterns
 from smallarea_statistics.bayes.propagation import MOST_SWEEPS, WIDEST_CAVITY, NotConvergedError
 from smallarea_statistics.bayes.tilted import Tilted, tilt
 
+_FARTHEST_CAVITY = 100.0
+"""In log risk, from the posterior mean."""
 _TOLERANCE = 0.02
 """On a bound for what one more sweep would change: squared standard deviations, summed."""
 
@@ -45,20 +49,20 @@ class Conditional:
     """For hyperparameters nearby."""
 
 
+@dataclass(frozen=True)
 class Model:
-    def __init__(
-        self,
-        observed: Floats,
-        expected: Floats,
-        covariates: Floats,
-        car: IntrinsicCar,
-        priors: Priors,
-        terms: Sequence[Term],
-    ) -> None:
-        """Counts have shape (areas, periods), and `covariates` (covariates, areas, periods)."""
-        self.observed, self.expected, self.covariates = observed, expected, covariates
-        self.hyperparameters = [each for term in terms for each in term.hyperparameters(priors)]
-        self.car, self._terms = car, terms
+    observed: Floats
+    expected: Floats
+    """Both of shape (areas, periods)."""
+    covariates: Floats
+    """Of shape (covariates, areas, periods)."""
+    space: Space
+    priors: Priors
+    terms: Sequence[Term]
+
+    @cached_property
+    def hyperparameters(self) -> list[Hyperparameter]:
+        return all_hyperparameters(self.terms, self.priors)
 
     def first_start(self) -> Start:
         """The likelihoods expanded between each count and the overall ratio's."""
@@ -74,7 +78,9 @@ class Model:
         pairs = list(zip(self.hyperparameters, place, strict=True))
         values = {each.name: float(each.value(coordinate)) for each, coordinate in pairs}
         log_prior = sum(float(each.log_prior(coordinate)) for each, coordinate in pairs)
-        patterns = all_patterns(self._terms, values, self.observed.shape[1])
+        patterns = all_patterns(self.terms, values, self.observed.shape[1])
+        # The mismatch is a sum over rows, so on a large map each may be held less tightly.
+        tolerance = _TOLERANCE * np.clip(self.observed.size / 2000, 1, 15)
         pace, last = 1.0, np.inf
         # Where there are no data, moments may overflow. They are blanked at the end.
         with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
@@ -84,7 +90,7 @@ class Model:
                 mismatch = _mismatch(old, new, conditional.gaussian)
                 if not np.isfinite(mismatch + conditional.log_posterior):
                     break
-                if mismatch < _TOLERANCE:
+                if mismatch < tolerance:
                     return conditional
                 # Observations that are revised together can overshoot together.
                 pace = max(pace / 2, 0.1) if mismatch > 0.9 * last else min(pace * 1.2, 1.0)
@@ -95,13 +101,15 @@ class Model:
         raise NotConvergedError(f"the risks did not settle at {where}")
 
     def _sweep(self, patterns: Patterns, start: Start, log_prior: float) -> Conditional:
-        gaussian = posterior(self.car, patterns, self.covariates, *start)
-        variance, gradient = gaussian.variance, gaussian.gradient
-        from_others = np.maximum(1 - start.observations.weight * variance, variance / WIDEST_CAVITY)
-        cavity_variance = variance / from_others
+        gaussian = posterior(self.space, patterns, self.covariates, *start)
+        gradient, old_weight = gaussian.gradient, start.observations.weight
+        # Beside a huge count the cavity is the difference of nearly equal precisions. Its width
+        # then matters little, so long as it is not absurd.
+        least = np.maximum(np.abs(gradient) / _FARTHEST_CAVITY, 1 / WIDEST_CAVITY)
+        cavity_variance = 1 / np.maximum(1 / gaussian.variance - old_weight, least)
         cavity_mean = gaussian.mean - cavity_variance * gradient
         flat = map(np.ravel, (self.observed, self.expected, cavity_mean, cavity_variance))
-        exact = Tilted(*(moment.reshape(variance.shape) for moment in tilt(*flat)))
+        exact = Tilted(*(moment.reshape(gradient.shape) for moment in tilt(*flat)))
 
         # Stein's identity gives the matching observation without subtracting two large precisions.
         has_data = self.expected > 0
@@ -110,7 +118,8 @@ class Model:
         revised = Observations(weight, np.where(weight > 0, value, 0))
 
         # Each observation's mass under its cavity is exchanged for the likelihood's.
-        exchange = exact.log_mass + (cavity_variance * gradient**2 - np.log(from_others)) / 2
+        exchange = cavity_variance * gradient**2 + np.log1p(old_weight * cavity_variance)
+        exchange = exact.log_mass + exchange / 2
         log_posterior = log_prior + gaussian.log_volume + float(exchange[has_data].sum())
         start = Start(revised, gaussian.smoothed)
         return Conditional(

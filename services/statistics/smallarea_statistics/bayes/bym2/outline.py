@@ -15,11 +15,11 @@ from smallarea_statistics.bayes.bym2.hyperparameters import LARGEST_SD, Standard
 from smallarea_statistics.bayes.bym2.peak import Explorer, Peak
 from smallarea_statistics.bayes.propagation import NotConvergedError
 
-_DEPTH = 7.0
+_DEPTH = 6.0
 """A ridge is followed until the log posterior is this far below its top."""
-_STEP_IN_SD = 1.4
+_STEP_IN_SD = 1.9
 _LONGEST_FIRST_STEP = 0.8
-_STEEPEST = 7.0
+_STEEPEST = 8.0
 """A step over which the log posterior falls by more is halved."""
 _TICKS = 400
 
@@ -89,7 +89,7 @@ def _next_along(ridge: dict[float, float], step: float, limits: tuple[float, flo
             wanted.append(float(np.clip(limit, end - length, end + length)))
     for left, right in itertools.pairwise(known):
         low, high = sorted((ridge[left], ridge[right]))
-        if high > top - _DEPTH + 2 and high - low > _STEEPEST and right - left > step / 50:
+        if high > top - _DEPTH + 1 and high - low > _STEEPEST and right - left > step / 50:
             wanted.append((left + right) / 2)
     return wanted
 

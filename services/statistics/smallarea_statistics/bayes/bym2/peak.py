@@ -16,9 +16,10 @@ from smallarea_statistics.bayes.propagation import NotConvergedError
 T = TypeVar("T")
 
 _MOST_ROUNDS = 40
-_LONGEST_STEP = 1.5
-_NEAR_ENOUGH = 0.5
-"""The squared distance to the peak, in standard deviations."""
+_LONGEST_STEP = 2.0
+_NEAR_ENOUGH = 2.0
+"""The squared distance to the peak, in standard deviations, from which one more step will do."""
+_NO_GAIN = 0.05
 _FLATTEST = 0.3
 """A curvature. The priors alone give about this much."""
 
@@ -57,19 +58,18 @@ class Peak:
     """Minus the Hessian of the log posterior."""
 
 
-def find_peak(explorer: Explorer) -> Peak:
+def find_peak(explorer: Explorer, near: Peak | None = None) -> Peak:
     model = explorer.model
     low, high = np.transpose([each.limits for each in model.hyperparameters])
-    place = np.array([each.start for each in model.hyperparameters])
-    fit = model.at(place, model.first_start())
+    place = near.place if near else np.array([each.start for each in model.hyperparameters])
+    fit = model.at(place, near.fit.start if near else model.first_start())
     nudges = np.full(place.size, np.clip(3 / np.sqrt(model.observed.size), 0.03, 0.3))
     for _ in range(_MOST_ROUNDS):
         gradient, curvature = _derivatives(explorer, place, fit, nudges)
         nudges = np.clip(0.7 / np.sqrt(curvature.diagonal()), 0.002, 0.4)
-        step = np.linalg.solve(curvature, gradient)
-        distance = step @ gradient
-        step *= _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
-        while step @ gradient > _NEAR_ENOUGH / 10:
+        step = _short_step(gradient, curvature)
+        near_enough = gradient @ np.linalg.solve(curvature, gradient) < _NEAR_ENOUGH
+        while step @ gradient > _NO_GAIN:
             there = np.clip(place + step, low, high)
             trial = model.at(there, fit.start)
             explorer.on_fit()
@@ -77,11 +77,18 @@ def find_peak(explorer: Explorer) -> Peak:
                 place, fit = there, trial
                 break
             step /= 3
-        else:
-            distance = 0
-        if distance < _NEAR_ENOUGH:
+        if near_enough or step @ gradient <= _NO_GAIN:
             return Peak(place, fit, curvature)
     raise NotConvergedError("the most probable standard deviations were not found")
+
+
+def _short_step(gradient: Floats, curvature: Floats) -> Floats:
+    """Newton's step, held back only along the coordinates where it would go too far."""
+    damped = curvature.copy()
+    while np.abs(step := np.linalg.solve(damped, gradient)).max() > _LONGEST_STEP:
+        longest = np.abs(step).argmax()
+        damped[longest, longest] *= 1.2
+    return step
 
 
 def _derivatives(
@@ -89,7 +96,9 @@ def _derivatives(
 ) -> tuple[Floats, Floats]:
     """The gradient, and minus the Hessian made positive definite."""
     size, moves = place.size, np.diag(nudges)
-    pairs = list(itertools.combinations(range(size), 2))
+    # What all areas have in common hardly bears on how they differ.
+    linked = [k for k, each in enumerate(explorer.model.hyperparameters) if each.between_areas]
+    pairs = list(itertools.combinations(linked, 2))
     offsets = np.array([*moves, *-moves, *(moves[j] + moves[k] for j, k in pairs)])
     rises = explorer.heights(place + offsets, fit.start) - fit.log_posterior
     up, down, across = np.split(rises, [size, 2 * size])

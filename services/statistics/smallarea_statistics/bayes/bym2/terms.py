@@ -76,7 +76,7 @@ class OverallTrend:
     walk: Floats
 
     def hyperparameters(self, priors: Priors) -> list[Hyperparameter]:
-        return [StandardDeviation("temporal_sd", priors.temporal_sd, 0.1)]
+        return [StandardDeviation("temporal_sd", priors.temporal_sd, 0.07, between_areas=False)]
 
     def patterns(self, values: Values) -> dict[OverAreas, Floats]:
         return {"common": values["temporal_sd"] * self.walk}
@@ -120,6 +120,10 @@ def model_terms(times: Floats, interaction: Interaction, *, spatial: bool) -> li
             over_areas: OverAreas = "spatial" if spatial and interaction > 2 else "independent"
             terms.append(SpaceTime(over_areas, np.eye(times.size) if interaction % 2 else walk))
     return terms
+
+
+def all_hyperparameters(terms: Sequence[Term], priors: Priors) -> list[Hyperparameter]:
+    return [each for term in terms for each in term.hyperparameters(priors)]
 
 
 def all_patterns(terms: Sequence[Term], values: Values, periods: int) -> Patterns:
