@@ -58,7 +58,12 @@ def ages(span: tuple[int, int]) -> str:
 
 def who_and_when(basis: Basis, genders: int) -> str:
     """'Both sexes, all ages, 1995–1996'."""
-    return f"{SEX_NAMES[genders].capitalize()}, {ages(basis.ages)}, {years(basis.years)}"
+    return f"{SEX_NAMES[genders].capitalize()}, {ages_and_years(basis)}"
+
+
+def ages_and_years(basis: Basis) -> str:
+    """Whatever the sex: 'all ages, race Black, 1995–1996'."""
+    return ", ".join(filter(None, [ages(basis.ages), basis.where, years(basis.years)]))
 
 
 def titled(column: Column) -> str:

@@ -31,7 +31,7 @@ def subtitle(finished: Finished, view: View, *, every_sex: bool = False) -> str:
     basis = basis_of(finished, view.investigation)
     who = wording.who_and_when(basis, view.genders)
     if every_sex:
-        who = f"{wording.ages(basis.ages).capitalize()}, {wording.years(basis.years)}"
+        who = wording.sentence_case(wording.ages_and_years(basis))
     masked = "Masked results are left out" * bool(finished.disclosure)
     caution = in_brief(doubts_of(finished, view.investigation))
     parts = [view.name, who, *further_words(finished, view), masked, caution]
