@@ -58,7 +58,7 @@ def _option(name: str, needed: bool) -> StudyOption:
         title=field.title or name,
         help=declared["description"],
         type=form.get("type", "object"),
-        choices=form.get("enum", []),
+        choices=list(map(str, form.get("enum", []))),
         default=_DEFAULTS[name],
         needed=needed,
         exclusive=getattr(DEFAULTS, name) is None,
