@@ -39,13 +39,21 @@ class Audit:
         self.ward, self.people = town.ward[self.cell], town.people.ravel()
         self.studied, self.compared = town.studied[self.ward], town.compared[self.ward]
         self.outside = self.studied
+        self.year = 0 * self.cell if town.year is None else town.year[self.cell]
         if "members" in tables:
             self._read_scan(tables["results"], tables["members"])
             return
-        results = tables["results"].merge(tables["rates"], on=["band_id", "genders"])
-        for row in results.itertuples():
+        results = tables["results"]
+        if "rates" in tables:
+            results = results.join(
+                tables["rates"][tables["rates"].columns.difference(results.columns)]
+            )
+        totals = tables["totals"].itertuples() if "totals" in tables else ()
+        for row in tables["overall"].itertuples() if "overall" in tables else ():
+            self._read(row, self.studied)
+        for row in (*results.itertuples(), *totals):
             if town.type == "disease_mapping":
-                self._read(row, self.ward == int(row.area_id_x))
+                self._read(row, self.ward == int(row.area_id))
             else:
                 self._read(row, self.studied & (town.band[self.ward] == row.band_id))
         for row in tables["sites"].itertuples() if "sites" in tables else ():
@@ -58,6 +66,8 @@ class Audit:
         # Totals over the ages are whole. To let ages be fractions finds more: pooled ones fit too.
         totals = np.kron(np.eye(truth.size // ages), np.ones(ages))
         sums, low, high = zip(*self.rows or [(0 * truth, 0, 0)], strict=True)
+        # A cell with no people has no cases.
+        most = np.r_[np.where(self.people + truth > 0, 5000, 0), np.full(len(totals), 5000)]
         constraints = [
             LinearConstraint(np.c_[np.array(sums), np.zeros((len(sums), len(totals)))], low, high),
             LinearConstraint(np.c_[totals, -np.eye(len(totals))], 0, 0),
@@ -72,7 +82,7 @@ class Audit:
                     0 * whole,
                     constraints=[*constraints, other],
                     integrality=whole,
-                    bounds=Bounds(0, 5000),
+                    bounds=Bounds(0, most),
                 )
                 if fit.success:
                     break
@@ -94,6 +104,10 @@ class Audit:
             "site": np.where(self.studied, town.site[self.ward], -1),
             "outside": np.where(self.outside, 0, -1),
         }
+        if town.year is not None:
+            for kind in ("ward", "class", "band", "outside"):
+                dated = places[kind] * 10_000 + self.year
+                places[f"{kind} and year"] = np.where(places[kind] >= 0, dated, -1)
         for kind, place in places.items():
             for number in np.unique(place[place >= 0]):
                 for sex in (None, *np.unique(self.sex)):
@@ -115,15 +129,22 @@ class Audit:
 
     def _expected(self, of, both):
         """Each case's part in the expected count of those people."""
+        years = np.unique(self.year[of])
+        if len(years) > 1:
+            return sum(self._expected(of & (self.year == year), both) for year in years)
+        compared = self.town.gives_rates(*years)[self.cell]
         sex = 0 if both and self.town.options.get("pool_sexes") else self.sex
         stratum = (self.town.profile[self.cell] * 2 + sex) * 100 + self.age
-        own, theirs = (np.bincount(stratum, self.people * which) for which in (of, self.compared))
-        return self.compared * (own / np.maximum(theirs, 1e-9))[stratum]
+        own, theirs = (np.bincount(stratum, self.people * which) for which in (of, compared))
+        return compared * (own / np.maximum(theirs, 1e-9))[stratum]
 
     def _read(self, row, place):
         gender = (self.sex == row.genders - 1) | (row.genders == 3)
-        of = place & gender
         figures = {name: value for name, value in row._asdict().items() if value == value}
+        of = place & gender & (self.year == figures.get("period", self.year))
+        if self.town.rate:
+            # What follows from them is known already.
+            figures = {name: figures[name] for name in figures.keys() & {"observed", "crude_rate"}}
         expected = self._expected(of, row.genders == 3)
         if "observed" in figures:
             self._count(of, row.observed)
@@ -138,7 +159,7 @@ class Audit:
             low, high = self._range(row.relative_risk, self.doubt)
             self.rows.append((expected, row.observed / high, row.observed / low))
         if figures.get("indirect_rate") and "observed" in figures:
-            theirs = self.compared & gender
+            theirs = self.town.gives_rates(figures.get("period"))[self.cell] & gender
             top = theirs * row.observed * 1e5 / self.people[theirs].sum()
             self._ratio(top, expected, *self._range(row.indirect_rate, 2 * self.doubt))
         if "direct_rate" in figures:

@@ -1,11 +1,12 @@
 """An invented row of wards, and studies of it run and masked by the services themselves."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from smallarea_common.counts import Counts
+from smallarea_common.counts import Counts, Period
 from smallarea_common.progress import no_progress
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import FolderStore
@@ -17,7 +18,10 @@ from smallarea_statistics.service import Service as Statistics
 
 @dataclass(frozen=True)
 class Town:
-    """`cases` and `people` are (cell, sex, age). A cell is a ward while it is in one class."""
+    """`cases` and `people` are (cell, sex, age). A cell is a ward while it is in one class.
+
+    With `year`, it is that for one year, and each year is a period.
+    """
 
     type: str
     cases: np.ndarray
@@ -32,6 +36,10 @@ class Town:
     options: dict = field(default_factory=dict)
     threshold: int = 10
     round_to: int = 1
+    year: np.ndarray | None = None
+    rate: float | None = None
+    """An outside rate, for everyone."""
+    has_people: bool = True
 
     @classmethod
     def of(cls, type, cases, people, **more):
@@ -50,15 +58,47 @@ class Town:
             cases[where] += more
         return replace(self, cases=cases)
 
-    def counts(self):
-        mine, theirs = self.studied[self.ward], self.compared[self.ward]
-        classes = (self.profile == np.arange(self.profile.max() + 1)[:, None]) & theirs
-        starts = 15 * np.arange(self.cases.shape[2])
+    @classmethod
+    def by_year(cls, type, cases, people, periods=(), **more):
+        """`cases` are (ward, year, sex), and `profile` may be (ward, year)."""
+        cases = np.array(cases, float)
+        ward, year = np.indices(cases.shape[:2]).reshape(2, -1)
+        people = np.broadcast_to(np.array(people, float), cases.shape).reshape(len(ward), -1, 1)
+        profile = np.broadcast_to(more.pop("profile", 0), cases.shape[:2]).ravel()
+        options = more.pop("options", {}) | {"periods": {"years": 1, **dict(periods)}}
+        town = cls.of(type, cases[:, 0, :, None], 0, options=options, **more)
+        cells = {"ward": ward, "profile": profile, "year": 2001 + year, "people": people}
+        return replace(town, cases=cases.reshape(people.shape), **cells)
+
+    def gives_rates(self, year=None):
+        """Which cells do, for the results of one year or of all."""
+        asked, theirs = self.options.get("periods", {}), self.compared[self.ward]
+        if self.rate:
+            return theirs & False
+        if year and asked.get("standardise_each"):
+            return theirs & (self.year == year)
+        first, last = asked.get("reference_years", (0, 9999))
+        return theirs & (self.year is None or (first <= self.year) & (self.year <= last))
+
+    def counts(self, year=None):
+        periods = ()
+        if self.year is not None and not year:
+            years = np.unique(self.year).tolist()
+            periods = tuple(Period((one,), partial(self.counts, one)) for one in years)
+        studied, profiles = self.studied[self.ward], self.profile.max() + 1
+        pair = self.ward * profiles + self.profile
+        pairs = pd.unique(pair[studied])
+        mine = (pair == pairs[:, None]) & (not year or self.year == year)
+        classes = (self.profile == np.arange(profiles)[:, None]) & self.gives_rates(year)
+        starts, people = 15 * np.arange(self.cases.shape[2]), np.tensordot(mine, self.people, 1)
         return Counts(
-            cases=self.cases[mine],
-            population=self.people[mine],
-            cell_area=(self.studied.cumsum() - 1)[self.ward[mine]],
-            cell_profile=self.profile[mine],
+            cases=np.tensordot(mine, self.cases, 1),
+            population=people,
+            expected=self.rate and self.rate * people.sum(axis=2),
+            has_people=self.has_people,
+            periods=periods,
+            cell_area=(self.studied.cumsum() - 1)[pairs // profiles],
+            cell_profile=pairs % profiles,
             comparison_cases=np.tensordot(classes, self.cases, 1),
             comparison_population=np.tensordot(classes, self.people, 1),
             sex=np.array([1, 2] if self.cases.shape[1] == 2 else [3]),
@@ -89,6 +129,34 @@ def random_town(type, seed):
         site=random.integers(random.integers(1, 4), size=wards),
         options={"rates": {"weights": weights}, "pool_sexes": bool(seed % 5 == 4)},
         round_to=5 if seed % 4 == 3 else 1,
+    )
+
+
+def random_years(type, seed):
+    """A town with periods. The seed chooses among the sources of its expected counts."""
+    random = np.random.default_rng(seed)
+    wards, years, sexes, classes = random.integers([5, 2, 1, 1], [9, 4, 3, 3])
+    size = random.choice([0.04, 0.35, 1], (wards, 1, 1), p=[0.15, 0.25, 0.6])
+    people = (size * random.uniform(2000, 6000, (wards, years, sexes))).round()
+    people[random.random((wards, years)) < 0.05] = 0
+    profile = random.integers(classes, size=(wards, 1)) + (random.random((wards, years)) < 0.04)
+    source = [
+        {},
+        {"periods": {"standardise_each": True}},
+        {"periods": {"reference_years": [2001, 2001]}},
+        {"rate": 0.01},
+        {"compared": np.arange(wards) % 4 > 0},
+        {"rate": 0.01, "has_people": False},
+    ][seed % 6]
+    return Town.by_year(
+        type,
+        random.poisson(people / 100),
+        people,
+        profile=profile * (seed % 12 not in (1, 2)),
+        band=random.permutation(wards) % random.integers(3, 6) + 1,
+        site=random.integers(random.integers(1, 3), size=wards),
+        round_to=5 if seed % 7 == 6 else 1,
+        **source,
     )
 
 

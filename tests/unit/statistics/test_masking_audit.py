@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.intruder import Audit
-from support.towns import Town, random_town, run
+from support.towns import Town, random_town, random_years, run
 
 TYPES = ("disease_mapping", "risk_analysis", "cluster_scan")
 
@@ -36,6 +36,62 @@ def recovered(town, shown, folder):
 def test_no_small_count_can_be_pinned_down(kind, seed, tmp_path):
     town = random_town(kind, seed + 100 * TYPES.index(kind))
     assert recovered(town, run(town, tmp_path)[1], tmp_path) == []
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("kind", TYPES[:2])
+def test_nor_across_periods_and_their_totals(kind, seed, tmp_path):
+    town = random_years(kind, seed + 6 * TYPES.index(kind))
+    assert recovered(town, run(town, tmp_path)[1], tmp_path) == []
+
+
+YEARS = [[[3], [30]], [[25], [28]], [[40], [44]], [[50], [61]], [[70], [66]]]
+OPPOSITE_ZEROS = [[[0, 30], [30, 20]], [[25, 22], [24, 0]], [[60, 70], [80, 90]]]
+
+
+@pytest.mark.parametrize("kind", TYPES[:2])
+def test_hiding_each_period_by_itself_would_not_do(kind, tmp_path):
+    town = Town.by_year(kind, YEARS, 1000)
+    true, shown = run(town, tmp_path)
+    assert shown["results"]["masked"].tolist() == [True] * 4 + [False] * 6
+    assert shown["totals"]["observed"].tolist() == [33, 53, 84, 111, 136]
+    assert shown["overall"]["observed"].tolist() == [188, 229]
+    # 417 cases in 10 equal cells.
+    assert shown["results"]["expected"][4:].tolist() == [41.7] * 6
+    assert shown["annual_change"]["percent_change"][0] == 21.8
+    assert shown["annual_change"]["percent_change"][1:3].isna().all()
+    assert recovered(town, shown, tmp_path) == []
+    shown["results"].loc[[1, 3], "observed"] = true["results"]["observed"]
+    assert ("cell", 0, None, None) in pinned(town, shown)
+
+
+def test_zeros_at_opposite_corners_do_not_fix_each_other(tmp_path):
+    town = Town.by_year("disease_mapping", OPPOSITE_ZEROS, 1000)
+    true, shown = run(town, tmp_path)
+    assert recovered(town, shown, tmp_path) == []
+    both = shown["results"]["genders"] == 3
+    shown["results"].loc[both, "observed"] = true["results"]["observed"]
+    assert ("cell", 0, 0, None) in pinned(town, shown)
+
+
+def test_the_rates_do_not_single_out_the_year_in_which_a_ward_was_in_another_class(tmp_path):
+    profile = [[1, 0], [0, 1], [0, 0], [1, 1], [0, 0]]
+    town = Town.by_year("disease_mapping", YEARS, 1000, profile=profile)
+    shown = run(town, tmp_path)[1]
+    assert shown["results"]["observed"].count() == 6
+    for name in ("results", "totals", "overall"):
+        assert shown[name][["expected", "relative_risk"]].isna().all(axis=None)
+
+
+@pytest.mark.parametrize("small", [False, True])
+def test_a_model_over_time_is_shown_only_if_no_count_behind_it_is_hidden(small, tmp_path):
+    cases = np.array(YEARS) + 20 * (not small)
+    town = Town.by_year("disease_mapping", cases, 1000, options={"smoothing": "bym2"})
+    true, shown = run(town, tmp_path)
+    figures = {"results": "smoothed_smr", "trends": "percent_change", "terms": "mean"}
+    for name, column in (figures | {"curve": "smoothed_smr", "models": "percent_change"}).items():
+        wanted = true[name][column] * (np.nan if small else 1)
+        np.testing.assert_allclose(shown[name][column], wanted, 5e-3)
 
 
 def by_age(*weights):

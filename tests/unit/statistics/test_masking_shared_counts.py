@@ -6,7 +6,7 @@ from support.towns import Town, run
 def test_a_restricted_reader_cannot_tell_which_share_was_added(tmp_path):
     def shown(old_cases):
         """An old area gives a tenth of its cases to the first area, and the rest to the second."""
-        counts = [20 + 0.1 * old_cases, 0.9 * old_cases, 1, 2, 60, 70]
+        counts = [20 + 0.1 * old_cases, 0.9 * old_cases, *[1, 2, 3] * 4, 15, 60, 70]
         town = Town.of("disease_mapping", [[[count]] for count in counts], 1000)
         (folder := tmp_path / str(old_cases)).mkdir()
         return run(town, folder)[1]["results"]
