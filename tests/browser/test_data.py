@@ -1,6 +1,7 @@
 """The Data pages: uploading a dataset, reading what it holds, and deleting it."""
 
 import shutil
+import tomllib
 
 import geopandas as gpd
 import pytest
@@ -54,10 +55,6 @@ def test_a_folder_goes_from_its_faults_to_a_loaded_dataset_and_is_deleted(page, 
     assert_accessible(page)
     example = page.get_by_test_id("example").inner_text()
     dbf = shutil.move(folder / "wards.dbf", folder.parent)
-    pick(page, "Choose a folder", folder)
-    expect(page.get_by_text("There is no dataset.toml")).to_be_visible()
-
-    page.get_by_role("button", name="Start again").click()
     (folder / "dataset.toml").write_text(example.replace("id =", "idd ="))
     pick(page, "Choose a folder", folder)
     expect(page.get_by_role("alert")).to_contain_text("no key 'idd'. Did you mean 'id'?")
@@ -69,9 +66,10 @@ def test_a_folder_goes_from_its_faults_to_a_loaded_dataset_and_is_deleted(page, 
     expect(load).to_be_disabled()
     assert_accessible(page)
     pick(page, "Choose files", dbf)
-    load.click()
+    load.dblclick()
 
     expect(page.get_by_role("heading", level=1)).to_have_text("Utopia, version 1")
+    assert [one["name"] for one in ok(site.http.get("/datasets"))].count("Utopia") == 1
     assert len(sent) == len(["shp", "shx", "dbf", "prj", "cpg", "population", "cancers"])
     path = f"/datasets/{page.url.rpartition('/')[2]}"
     dataset = ok(site.http.get(path))
@@ -103,10 +101,12 @@ def test_a_folder_goes_from_its_faults_to_a_loaded_dataset_and_is_deleted(page, 
     assert site.http.get(path).status_code == 404
 
 
-def test_dropped_files_that_cannot_be_loaded_say_why(page, site, folder):
+def test_dropped_files_that_cannot_be_loaded_list_every_problem(page, site, folder):
     page.goto("/data/new")
     example = page.get_by_test_id("example").inner_text()
     (folder / "dataset.toml").write_text(example.replace('"code"', '"ward_code"'))
+    cases = folder / "cancers.csv"
+    cases.write_text(cases.read_text().replace("50+", "old", 1))
     box = page.get_by_test_id("drop-zone").bounding_box()
     drag = {"items": [], "files": [str(folder)], "dragOperationsMask": 1}
     devtools = page.context.new_cdp_session(page)
@@ -114,14 +114,46 @@ def test_dropped_files_that_cannot_be_loaded_say_why(page, site, folder):
         at = {"x": box["x"] + 20, "y": box["y"] + 20}
         devtools.send("Input.dispatchDragEvent", {"type": step, "data": drag, **at})
     page.get_by_role("button", name="Upload and load").click()
-    expect(page.get_by_role("alert")).to_contain_text("ward_code")
-    path = f"/datasets/{page.url.rpartition('/')[2]}"
-    expect(page.get_by_role("alert")).to_contain_text(ok(site.http.get(path))["error"])
+    expect(page.get_by_role("alert").get_by_role("listitem")).to_contain_text(
+        ["ward_code", "'old'"]
+    )
+    assert "Utopia" not in [one["name"] for one in ok(site.http.get("/datasets"))]
     assert_accessible(page)
-    page.get_by_role("button", name="Delete Utopia").click()
-    page.get_by_role("dialog").get_by_role("button", name="Delete").click()
-    page.wait_for_url("**/data")
-    assert site.http.get(path).status_code == 404
+
+
+def test_a_curator_drafts_mends_and_loads_a_folder_with_no_description(visit, site, folder):
+    page = visit(site, site.accounts.add("curator").name)
+    for name in ("cancers.csv", "Population.CSV", "patients.csv"):
+        (folder / name).unlink()
+    (folder / "notes.docx").write_text("never sent")
+    rows = [f"{a},{y},{3 + y % 5},{900 + y},x" for a in "ABC" for y in range(2001, 2005)]
+    table = folder / "lung.csv"
+    table.write_text("\n".join(["ward,when,y,n,note", "A,20011,1,900,x", *rows]))
+    page.goto("/data/new")
+    pick(page, "Choose a folder", folder)
+    card = page.get_by_role("region", name="lung.csv")
+    expect(card.get_by_role("cell", name="20011")).to_be_visible()
+    expect(row(page, "Files that are not used", "notes.docx")).to_be_visible()
+    load = page.get_by_role("button", name="Load", exact=True)
+    expect(load).to_be_disabled()
+    card.get_by_label("Role of when").select_option("Year or date")
+    expect(card.get_by_label("Role of y")).to_have_value("cases")
+    assert_accessible(page)
+    page.get_by_role("radio", name="Yes").check()
+
+    expect(page.get_by_role("alert")).to_contain_text("'20011' is not a year")
+    table.write_text("\n".join(["ward,when,y,n,note", *rows]))
+    pick(page, "Choose files", table)
+    expect(row(page, "Tables", "Cases in")).to_contain_text("66cases")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save dataset.toml").click()
+    saved = tomllib.loads(download.value.path().read_text("utf-8"))
+    assert saved["cases"][0]["columns"] == {"area": "ward", "year": "when", "count": "y"}
+    page.get_by_label("Name of the dataset").fill("Drafted")
+    expect(load).to_be_disabled()
+    load.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Drafted, version 1")
+    ok(site.http.delete(f"/datasets/{page.url.rpartition('/')[2]}"))
 
 
 def test_a_restricted_user_sees_the_levels_but_no_totals_of_cases_and_no_buttons(visit, site):

@@ -20,24 +20,28 @@ def init(
     ],
 ) -> None:
     """Draft dataset.toml and a first study from a folder."""
-    from smallarea._init.draft import about, draft_dataset
-    from smallarea._init.writing import refuse_to_overwrite, write_files
+    from smallarea._init import init_folder
 
-    refuse_to_overwrite(folder)
     with progress_bar("Looking") as progress:
-        draft = draft_dataset(folder, progress)
-    written = write_files(draft, folder)
-
-    for level in draft.levels:
-        _show("boundaries", f"{level.shapes.file}: {counted(len(level.ids), 'area')}")
-    for entry in draft.entries:
-        _show(entry.kind, f"{entry.sample.file}: by {entry.link.level.name}")
-    for file, why in sorted(draft.unused.items()):
-        _show("not used", about(file, why))
-    for doubt in draft.doubts:
+        drafted = init_folder(folder, progress)
+    for kind, summary in drafted.contents:
+        _show(kind, summary)
+    for doubt in drafted.doubts:
         warn(doubt)
+    if drafted.study is None:
+        raise SmallAreaError(
+            f"Found no {' and no '.join(drafted.lacking)} in {folder}. {drafted.dataset} is "
+            "drafted as far as it goes. Complete it, or else add the files, delete it and run "
+            "init again."
+        )
+    written = (drafted.dataset, drafted.study)
     dataset, study, out = (shlex.quote(str(path)) for path in (*written, folder / "results"))
-    print(printable(f"\nWrote {' and '.join(map(str, written))}. Read through, then run:"))
+    first = (
+        f"Settle {counted(len(drafted.doubts), 'doubt')} marked CHECK"
+        if drafted.doubts
+        else "Read through"
+    )
+    print(printable(f"\nWrote {' and '.join(map(str, written))}. {first}, then run:"))
     print(printable(f"  smallarea check {dataset}"))
     print(printable(f"  smallarea run {study} --data {dataset} --out {out}"))
 

@@ -8,7 +8,8 @@ import pandas as pd
 
 from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import SmallAreaError
-from smallarea_common.reading import UserFile, read_table
+from smallarea_common.reading import UserFile
+from smallarea_common.reading.described import read_described
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.columns import recognise, usual_names
 
@@ -32,7 +33,7 @@ def stand_in_levels(
 
 def _add_ids(spec: Spec, files: Mapping[str, UserFile], ids: set[str]) -> None:
     expect = [*usual_names("population"), *usual_names("cases"), *spec.columns.values(), spec.level]
-    table = read_table(files[spec.file], expect=expect, sheet=spec.sheet, encoding=spec.encoding)
+    table = read_described(spec, files, expect)
     given = {role: name for role, name in spec.columns.items() if role.casefold() == "area"}
     column = recognise(table, "covariates", level=spec.level, given=given).roles.get("area", 0)
     for rows in table.batches():

@@ -19,6 +19,7 @@ from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.progress import Progress
 from smallarea_common.reading import UserFile
 from smallarea_geography.features import Features, holds_features, read_features
+from smallarea_geography.formats.layer import SeveralLayersError
 from smallarea_geography.ground import reprojected
 from smallarea_geography.hierarchy import NESTED_SHARE
 
@@ -38,10 +39,10 @@ def survey_boundaries(files: Mapping[str, UserFile], progress: Progress) -> Boun
             if _is_other_json(file):
                 found.unused[name] = "It is JSON, but holds no shapes."
             elif name.lower().endswith(_ENDINGS) or holds_features(file):
-                features, has_crs = _polygons(name, files)
-                found.boundaries.append(Boundaries(name, has_crs, _as_text(features)))
-                if has_crs and len(placed) < _MOST_COMPARED:
-                    placed[found.boundaries[-1]] = features
+                for boundaries, features in _layers(name, files):
+                    found.boundaries.append(boundaries)
+                    if boundaries.has_crs and len(placed) < _MOST_COMPARED:
+                        placed[boundaries] = features
             else:
                 found.tables.append(name)
         except SmallAreaError as error:
@@ -50,7 +51,7 @@ def survey_boundaries(files: Mapping[str, UserFile], progress: Progress) -> Boun
             found.unused[name] = error.message
     for finer, features in placed.items():
         progress(0.9, f"Finding what {finer.file} lies in")
-        nestings = (_nesting(features, coarser.file, placed[coarser]) for coarser in placed)
+        nestings = (_nesting(features, coarser.source, placed[coarser]) for coarser in placed)
         finer.within.extend(filter(None, nestings))
     return found
 
@@ -62,21 +63,38 @@ def _is_other_json(file: UserFile) -> bool:
         return not re.search(rb'"(Feature|Topology|arcs)', stream.read(2000).replace(b"\0", b""))
 
 
-def _polygons(name: str, files: Mapping[str, UserFile]) -> tuple[Features, bool]:
-    features, has_crs = _features(name, files)
+def _layers(name: str, files: Mapping[str, UserFile]) -> list[tuple[Boundaries, Features]]:
+    try:
+        return [_polygons(name, files, None)]
+    except SeveralLayersError as error:
+        layers = []
+        for layer in error.names[:_MOST_COMPARED]:
+            with suppress(SmallAreaError):
+                layers.append(_polygons(name, files, layer))
+        if not layers:
+            raise SmallAreaError("None of its layers holds polygons that can be read.") from None
+        return layers
+
+
+def _polygons(
+    name: str, files: Mapping[str, UserFile], layer: str | None
+) -> tuple[Boundaries, Features]:
+    features, has_crs = _features(name, files, layer)
     if not features.frame.geom_type.str.contains("Polygon|Collection").any():
         raise SmallAreaError("It holds no polygons. A study can name it as its sources.")
-    return features, has_crs
+    return Boundaries(name, has_crs, _as_text(features), layer=layer or ""), features
 
 
-def _features(name: str, files: Mapping[str, UserFile]) -> tuple[Features, bool]:
+def _features(name: str, files: Mapping[str, UserFile], layer: str | None) -> tuple[Features, bool]:
     try:
-        return read_features(name, files), True
+        return read_features(name, files, layer=layer), True
+    except SeveralLayersError:
+        raise
     except SmallAreaError:
         # Any system that fits will do to see the attributes. The user is asked for the true one.
         for stand_in in ("EPSG:4326", "EPSG:3857"):
             with suppress(SmallAreaError):
-                return read_features(name, files, crs=stand_in), False
+                return read_features(name, files, layer=layer, crs=stand_in), False
         raise
 
 

@@ -21,9 +21,10 @@ SIGNING_IN = {"sign_in", "sign_in_by_link"}
 # As docs/access.md has it, and not read from the gateway's table. A viewer may read anything else.
 ROUTES_OF = {
     "viewer": "sign_out change_password add_token revoke_token start_export",
-    "analyst": "upload_file preview_selection describe_area_file read_study_file check_study "
-    "copy_study preview_grid get_filter_size submit_study cancel_study delete_study",
-    "curator": "read_dataset_file load_dataset delete_dataset",
+    "analyst": "upload_file delete_upload preview_selection describe_area_file read_study_file "
+    "check_study copy_study preview_grid get_filter_size submit_study cancel_study delete_study",
+    "curator": "read_dataset_file choose_draft_files draft_dataset check_dataset load_dataset "
+    "delete_dataset",
     "admin": "add_user list_users change_user add_grant revoke_grant set_disclosure_rule "
     "list_disclosure_rules read_audit",
     "owner": "add_link load_demo",
@@ -76,6 +77,9 @@ def bodies(user, country):
         "start_export": {"map": {"width": 400}},
         "upload_file": b"a,b",
         "read_dataset_file": country.dataset.read_bytes(),
+        "choose_draft_files": {"names": ["r.gpkg"]},
+        "draft_dataset": upload("r.gpkg", boundaries),
+        "check_dataset": {"geography": geography} | upload("r.gpkg", boundaries),
         "load_dataset": {"geography": geography} | upload("r.gpkg", boundaries),
         "add_token": {"name": "another"},
         "change_password": {"current_password": PASSWORD, "password": PASSWORD},
@@ -98,6 +102,7 @@ def ids(author):
         "study_id": study.split("/")[2],
         "export_id": export(author, study).split("/")[4],
         "dataset_id": 1,
+        "upload_id": ok(author.post("/uploads", content=b"a,b"))["id"],
         "token_id": author.token["id"],
     }
 

@@ -7,10 +7,13 @@ from contextlib import closing, contextmanager
 import pytest
 from sqlalchemy import select, text, update
 
+from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.rpc.calling import Services
 from smallarea_common.runtime.settings import SERVICES, Settings
 from smallarea_common.store import open_store
+from smallarea_gateway.access.caller import Caller
+from smallarea_gateway.datasets.versions import add_dataset
 from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.tables import StudyRow, UploadRow
 from smallarea_gateway.gateway import Gateway
@@ -18,6 +21,7 @@ from smallarea_gateway.jobs import runner
 from smallarea_gateway.jobs.leases import claim, release
 from smallarea_gateway.jobs.sweep import sweep
 from smallarea_gateway.steps.attempt import Attempt
+from smallarea_gateway.uploads import add_upload
 from support.processes import free_port
 
 BLANK = dict.fromkeys(["name", "type", "fingerprint", "user_name"], "")
@@ -150,3 +154,21 @@ def test_a_gateway_frozen_in_a_transaction_is_made_to_let_go(postgres, monkeypat
         with pytest.raises(SmallAreaError, match="not answering"), database.writing() as frozen:
             frozen.execute(lock)
             assert pool.submit(other_gateway).result(60) == 1
+
+
+def test_a_load_that_is_asked_for_again_while_it_waits_is_made_once(gateway, tmp_path):
+    owner, file = Caller.owner(""), tmp_path / "a.geojson"
+    levels = [{"name": "ward", "file": "a.geojson", "id": "code"}]
+    spec = DatasetSpec.model_validate({"geography": {"name": "vale", "levels": levels}})
+
+    def uploaded(text):
+        file.write_text(text)
+        return {"a.geojson": add_upload(gateway, owner.id, file).id}
+
+    first, twin, mended = uploaded("{}"), uploaded("{}"), uploaded("{ }")
+    with ThreadPoolExecutor(3) as clicks:
+        loads = clicks.map(lambda ids: add_dataset(gateway, owner, spec, ids).id, [first, twin] * 2)
+        assert set(loads) == {1}
+    assert add_dataset(gateway, owner, spec, mended).id == 2
+    sweep(gateway)
+    assert len(gateway.store.keys("uploads")) == 2

@@ -8,11 +8,11 @@ import pytest
 from shapely import box
 
 from smallarea._check import check_dataset
-from smallarea._init.draft import draft_dataset
-from smallarea._init.writing import refuse_to_overwrite, write_files
+from smallarea._init import init_folder
 from smallarea._study_file import read_study
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import no_progress
+from support.cli import invoke
 
 IDS = ["01001", "01002", "01003", "01004"]
 CELLS = pd.DataFrame(
@@ -37,7 +37,7 @@ def folder(tmp_path):
 
 
 def init(folder):
-    write_files(draft_dataset(folder, no_progress), folder)
+    init_folder(folder, no_progress)
     return tomllib.loads((folder / "dataset.toml").read_text("utf-8"))
 
 
@@ -135,14 +135,22 @@ def test_a_missing_coordinate_system_is_asked_for_and_never_guessed(folder):
 
 
 @pytest.mark.parametrize(
-    ("missing", "message"),
-    [("zones.shp", "Found no boundaries"), ("b.csv", "no table of cases.* a.csv looks like pop")],
+    ("missing", "lacks", "problems"),
+    [
+        ("zones.shp", "boundaries", 1),
+        ("a.csv", "table of population", 1),
+        ("b.csv", "table of cases", 0),
+    ],
 )
-def test_a_folder_that_lacks_something_gets_a_message_and_no_files(folder, missing, message):
+def test_a_folder_that_lacks_something_is_drafted_as_far_as_it_goes(
+    folder, missing, lacks, problems
+):
     (folder / missing).unlink()
-    with pytest.raises(SmallAreaError, match=message):
-        init(folder)
-    assert not (folder / "dataset.toml").exists()
+    assert f"Found no {lacks}" in invoke("init", folder, ok=False).stderr
+    text = (folder / "dataset.toml").read_text("utf-8")
+    assert all(f'file = "{name}"' in text for name in {"zones.shp", "a.csv", "b.csv"} - {missing})
+    assert not (folder / "study.json5").exists()
+    assert ["'FILL IN'" in problem for problem in check(folder).problems] == [True] * problems
 
 
 def test_nothing_is_overwritten(folder):
@@ -151,7 +159,7 @@ def test_nothing_is_overwritten(folder):
     assert (folder / "study.json5").read_text() == "mine"
     assert read_study(folder / "study-2.json5").study.investigations[0].cases == "b"
     with pytest.raises(SmallAreaError, match="exists already"):
-        refuse_to_overwrite(folder)
+        init(folder)
 
 
 def test_check_lists_the_problems_of_every_file_at_once_and_leaves_nothing(folder):
@@ -188,5 +196,10 @@ def test_what_a_load_would_doubt_is_marked(folder):
     pd.concat(kinds).to_csv(folder / "b.csv", index=False)
     init(folder)
     checks = (folder / "dataset.toml").read_text("utf-8").split("CHECK: ")[1:]
-    starts = ["column 'age' seems"] * 2 + ["its codes seem to be ICD-O-3", "column 'kind' splits"]
+    starts = [
+        "a.csv: column 'age' seems",
+        "b.csv: its codes seem to be ICD-O-3",
+        "b.csv: column 'age' seems",
+        "b.csv: column 'kind' splits",
+    ]
     assert [check[: len(start)] for check, start in zip(checks, starts, strict=True)] == starts

@@ -24,6 +24,20 @@ export function Section(props: { title: string; help?: string; children?: ReactN
   );
 }
 
+/** What few will want to read, until they open it. */
+export function Folded({ title, children }: { title: string; children: ReactNode }) {
+  return (
+    <details>
+      <Text component="summary" size="sm" fw={550} style={{ cursor: "pointer" }}>
+        {title}
+      </Text>
+      <Stack gap="xs" mt="xs">
+        {children}
+      </Stack>
+    </details>
+  );
+}
+
 /** A section that is one table, and nothing if that has no rows. */
 function Listed(props: { title: string; help?: string; headings: string[]; rows: ReactNode[][] }) {
   const { title, help, headings, rows } = props;
@@ -58,8 +72,10 @@ function noted(text: string, note: string | false) {
 
 function tableRow(table: Schemas["TableSummary"]) {
   const { name, population, theme, level, total, rows, unmatched_rows: unmatched } = table;
-  const kind = population ? `Cases in ${population}${theme ? ` · ${theme}` : ""}` : "Population";
-  const unit = population ? "cases" : table.years.length > 1 ? "person-years" : "people";
+  const people = table.holds_expected ? "Expected counts" : "Population";
+  const kind = population ? `Cases in ${population}${theme ? ` · ${theme}` : ""}` : people;
+  const amount = table.years.length > 1 ? "person-years" : "people";
+  const unit = population ? "cases" : table.holds_expected ? "expected cases" : amount;
   return [
     noted(name, [kind, table.description].filter(Boolean).join(" · ")),
     level,
@@ -72,13 +88,40 @@ function tableRow(table: Schemas["TableSummary"]) {
   ];
 }
 
+export function Tables({ tables, help }: { tables: Schemas["TableSummary"][]; help?: string }) {
+  return (
+    <Listed
+      title="Tables"
+      help={help}
+      headings={["Table", "Level", "Years", "Strata", "Total", "Rows"]}
+      rows={tables.map(tableRow)}
+    />
+  );
+}
+
 export function Contents({ dataset }: Props) {
   return (
     <>
+      <Tables tables={[...dataset.population, ...dataset.cases]} />
       <Listed
-        title="Tables"
-        headings={["Table", "Level", "Years", "Strata", "Total", "Rows"]}
-        rows={[...dataset.population, ...dataset.cases].map(tableRow)}
+        title="Outside rates"
+        help="A study can take its expected counts from these, in place of a comparison area."
+        headings={["Rates", "Years", "Strata"]}
+        rows={(dataset.rates ?? []).map((one) => [
+          noted(one.name, one.description ?? false),
+          one.years.length ? yearsOf(one) : "Every year",
+          strataOf(one),
+        ])}
+      />
+      <Listed
+        title="Changed boundaries"
+        help="A crosswalk carries the rows of earlier years from the old areas to today's."
+        headings={["Level", "Old areas until", "Method"]}
+        rows={(dataset.crosswalks ?? []).map((one) => [
+          one.level,
+          one.until,
+          one.merge ? "Merged into areas that did not change" : "Counts shared out by weight",
+        ])}
       />
       <Listed
         title="Covariates"

@@ -4,12 +4,13 @@ import { Link, useParams } from "react-router";
 import type { Schemas } from "../api/client";
 import { useDataset, useMay } from "../api/queries";
 import { Page } from "../ui/Page";
-import { Failure, Loaded, Warnings } from "../ui/states";
+import { Loaded, Warnings } from "../ui/states";
 import { Trace } from "../ui/Trace";
 import { moment } from "../ui/words";
 import { Boundaries } from "./Boundaries";
-import { Contents, Quality, Section } from "./Contents";
+import { Contents, Folded, Quality, Section } from "./Contents";
 import { DeleteDataset } from "./DeleteDataset";
+import { Problems } from "./Problems";
 import { nameOf } from "./words";
 
 const ALL_DATA = (
@@ -64,7 +65,7 @@ function Shown({ dataset }: { dataset: Schemas["Dataset"] }) {
           </Text>
         </Paper>
       )}
-      {dataset.error && <Failure title="Nothing was loaded" error={dataset.error} />}
+      {dataset.error && <Problems problems={dataset.error.split("\n")} />}
       {ready && <Boundaries dataset={dataset} />}
       {dataset.warnings.length > 0 && (
         <Section title="Warnings">
@@ -74,9 +75,9 @@ function Shown({ dataset }: { dataset: Schemas["Dataset"] }) {
       {ready && <Quality dataset={dataset} />}
       {ready && <Contents dataset={dataset} />}
       {dataset.trace && (
-        <Section title="Trace">
+        <Folded title="The steps of the load">
           <Trace trace={dataset.trace} />
-        </Section>
+        </Folded>
       )}
     </Page>
   );

@@ -20,16 +20,20 @@ export function DescriptionHelp() {
     <Paper p="lg">
       <SimpleGrid cols={{ base: 1, md: 2 }} spacing="lg">
         <Stack gap="xs">
-          <Title order={2}>How to get a dataset.toml</Title>
+          <Title order={2}>What the folder should hold</Title>
           <Text size="sm">
-            It is a short text file that says which of your files hold the boundaries, the
-            population and the cases. This command looks through a folder and writes one:
+            The boundaries of your areas, a table of the people who live in them, and a table of
+            cases. One file may hold both, or hold observed and expected counts. Files can be just
+            as their publisher gives them.
           </Text>
-          <Code block>smallarea init FOLDER</Code>
-          <Text size="sm">Or copy the example into a text editor, and change the names.</Text>
+          <Text size="sm">
+            A dataset.toml, like this example, says which file is which. You need not write one. You
+            can save the draft, and keep it with the files for next time.
+          </Text>
           <Text size="sm" c="dimmed">
-            Boundaries may be shapefiles, GeoJSON, GeoPackage or GeoParquet. Tables may be CSV,
-            Excel, dBase or Parquet. The server deletes the uploaded files once they are loaded.
+            Boundaries may be shapefiles, GeoJSON, TopoJSON, KML, GeoPackage or GeoParquet. Tables
+            may be CSV, Excel, dBase, Parquet, Stata, SAS or SPSS. The server deletes the uploaded
+            files once they are loaded, or when you leave this page.
           </Text>
         </Stack>
         <Code block data-testid="example" style={{ whiteSpace: "pre-wrap" }}>

@@ -57,8 +57,9 @@ export function DropZone({ compact, onPick }: Props) {
             <FolderUp size={22} />
           </ThemeIcon>
           <Text fw={600}>Drop your dataset's folder here</Text>
-          <Text size="sm" c="dimmed" mb="xs">
-            It needs a dataset.toml. Only the files that it names are uploaded.
+          <Text size="sm" c="dimmed" mb="xs" maw={520}>
+            If it has a dataset.toml, only the files that it names are uploaded. If not, its tables
+            and boundaries are uploaded, and a description is drafted for you to confirm.
           </Text>
           {buttons}
         </Stack>

@@ -1,18 +1,21 @@
 import { Button, Paper, Select } from "@mantine/core";
-import { skipToken, useQuery } from "@tanstack/react-query";
 import { KeyRound } from "lucide-react";
 import { useState } from "react";
 
-import { api, asBytes, ok, type Schemas } from "../api/client";
 import { useMay } from "../api/queries";
 import { Page } from "../ui/Page";
 import { Empty, Failure, Loading } from "../ui/states";
-import { counted } from "../ui/words";
+import { Section } from "./Contents";
 import { DescriptionHelp } from "./DescriptionHelp";
+import { DescriptionText } from "./DescriptionText";
+import { Drafted } from "./Drafted";
 import { DropZone } from "./DropZone";
+import { Loader, type Transfer } from "./Loader";
 import { match } from "./matching";
 import { NamedFiles } from "./NamedFiles";
-import { checkUnchanged, descriptions, merged, type Picked } from "./picked";
+import { descriptions, identity, merged, type Picked } from "./picked";
+import { useDescription } from "./queries";
+import { useUploads } from "./useUploads";
 
 const TITLE = "Upload a dataset";
 const LEAD = "Boundaries at one level or more, with tables of population and cases.";
@@ -23,7 +26,8 @@ export default function UploadPage() {
   const [busy, setBusy] = useState(false);
   const candidates = descriptions(picked);
   const path = candidates.find((one) => one === preferred) ?? candidates[0] ?? "";
-  const description = useDescription(path, picked.get(path));
+  const description = picked.get(path);
+  const transfer = { ...useUploads(picked), onBusy: setBusy };
   if (!useMay("curator")) {
     return (
       <Page title={TITLE}>
@@ -40,14 +44,17 @@ export default function UploadPage() {
       Start again
     </Button>
   );
+  const add = (added: Picked) => {
+    setPicked((before) => merged(before, added));
+    setPreferred(descriptions(added)[0] ?? preferred);
+  };
+  const edit = (text: string) => {
+    const edited = new File([text], "dataset.toml");
+    setPicked((before) => new Map(before).set(path || edited.name, edited));
+  };
   return (
     <Page title={TITLE} lead={LEAD} actions={restart}>
-      {!busy && (
-        <DropZone
-          compact={picked.size > 0}
-          onPick={(added) => setPicked((before) => merged(before, added))}
-        />
-      )}
+      {!busy && <DropZone compact={picked.size > 0} onPick={add} />}
       {candidates.length > 1 && (
         <Select
           label="The description to use"
@@ -58,41 +65,43 @@ export default function UploadPage() {
           maw={480}
         />
       )}
-      {picked.size > 0 && !path && (
-        <Failure
-          title="There is no dataset.toml"
-          error={`You chose ${counted(picked.size, "file")}, but none describes the dataset. Add a dataset.toml, or unpack the ZIP that holds it.`}
-        />
-      )}
-      {description.isLoading && <Loading what="Reading the description" />}
-      {description.error && (
-        <Failure title="The description cannot be used" error={description.error} />
-      )}
-      {description.data ? (
-        <NamedFiles
-          described={description.data}
-          matches={match(description.data.files, path, picked)}
-          onBusy={setBusy}
-        />
-      ) : (
-        !description.isLoading && <DescriptionHelp />
+      {!picked.size && <DescriptionHelp />}
+      {picked.size > 0 && !description && <Drafted picked={picked} onEdit={edit} {...transfer} />}
+      {description && (
+        <Described path={path} file={description} picked={picked} onEdit={edit} {...transfer} />
       )}
     </Page>
   );
 }
 
-function useDescription(path: string, file: File | undefined) {
-  return useQuery({
-    queryKey: ["dataset-file", path, file?.size, file?.lastModified],
-    queryFn: file
-      ? async () => {
-          await checkUnchanged(file);
-          const read = await ok(api.POST("/api/v1/dataset-files", asBytes(file)));
-          // openapi-fetch widens a pair of years to a list.
-          return read as Schemas["DatasetFile"];
-        }
-      : skipToken,
-    staleTime: Infinity,
-    gcTime: 0,
-  });
+interface DescribedProps extends Transfer {
+  path: string;
+  file: File;
+  picked: Picked;
+  onEdit: (text: string) => void;
+}
+
+/** A folder that has its own description. */
+function Described({ path, file, picked, onEdit, ...transfer }: DescribedProps) {
+  const { data, error } = useDescription(file);
+  const text = <DescriptionText key={identity(file)} source={file} onEdit={onEdit} />;
+  if (error) {
+    return (
+      <>
+        <Failure title="The description cannot be used" error={error} />
+        {text}
+      </>
+    );
+  }
+  if (!data) return <Loading what="Reading the description" />;
+  const matches = match(data.files, path, picked);
+  return (
+    <>
+      <Section title={data.dataset.geography.name}>
+        <NamedFiles matches={matches} />
+      </Section>
+      {text}
+      <Loader described={data} matches={matches} {...transfer} />
+    </>
+  );
 }

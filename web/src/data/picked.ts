@@ -39,15 +39,59 @@ async function entriesOf(folder: FileSystemDirectoryEntry): Promise<FileSystemEn
   return entries;
 }
 
-/** A file picked on its own replaces its one namesake, so that a mended file takes its place. */
+/** As Windows and macOS compare names. */
+export const plain = (path: string) => path.normalize("NFC").toLowerCase();
+
+export const only = <T>(items: readonly T[]) => (items.length === 1 ? items[0] : undefined);
+
+const folderOf = (path: string) => (path.includes("/") ? path.replace(/\/.*/s, "") : undefined);
+const inFolder = (path: string) => path.replace(/^[^/]*\//, "");
+const foldersOf = (picked: Picked) => [
+  ...new Set([...picked.keys()].flatMap((path) => folderOf(path) ?? [])),
+];
+
+/**
+ * What is picked later takes the place of what it corrects: a file that of its one namesake, and a
+ * folder that of the folder with which it shares a name or a file.
+ */
 export function merged(before: Picked, added: Picked): Picked {
-  const all = new Map(before);
-  const paths = [...before.keys()];
-  for (const [path, file] of added) {
-    const [namesake, another] = path.includes("/") ? [] : paths.filter((p) => baseName(p) === path);
-    all.set(namesake && !another ? namesake : path, file);
-  }
+  const inFolders = [...added.keys()].filter(folderOf);
+  const brought = new Set(inFolders.map((path) => plain(inFolder(path))));
+  const names = new Set(inFolders.map((path) => plain(baseName(path))));
+  const shared = [...before.keys()].filter((path) => brought.has(plain(inFolder(path))));
+  const replaced = new Set([...inFolders, ...shared].map(folderOf));
+  const all = new Map(
+    [...before].filter(([path]) =>
+      folderOf(path) ? !replaced.has(folderOf(path)) : !names.has(plain(path)),
+    ),
+  );
+  const paths = [...all.keys()];
+  for (const [path, file] of added) all.set(folderOf(path) ? path : placeOf(path, paths), file);
   return all;
+}
+
+/** A browser does not say where a file that was picked on its own came from. */
+function placeOf(name: string, paths: readonly string[]): string {
+  const called = (wanted: string) =>
+    only(paths.filter((path) => plain(baseName(path)) === plain(wanted)));
+  const shapefile = called(name.replace(/\.(dbf|shx|prj|cpg)$/i, ".shp"));
+  return called(name) ?? shapefile?.replace(/[^/]*$/, () => name) ?? name;
+}
+
+/** The name of the one folder that was picked, if it was one. */
+export const folderName = (picked: Picked) => only(foldersOf(picked));
+
+/** By their paths from where a drafted dataset.toml would be saved. */
+export const fromFolder = (picked: Picked): Picked =>
+  folderName(picked) ? new Map([...picked].map(([path, file]) => [inFolder(path), file])) : picked;
+
+const numbers = new WeakMap<File, number>();
+let lastNumber = 0;
+
+/** Tells a file from its corrected namesake, in the key of a query. */
+export function identity(file: File): number {
+  if (!numbers.has(file)) numbers.set(file, ++lastNumber);
+  return numbers.get(file) ?? 0;
 }
 
 /** The paths that may be the dataset's description, likeliest first. */
@@ -67,4 +111,15 @@ export async function checkUnchanged(file: File) {
     .catch(() => {
       throw new Error(`${file.name} has changed or moved since you chose it. Choose it again.`);
     });
+}
+
+/** A small file's text, in any encoding that Notepad saves. */
+export async function textOf(file: File): Promise<string> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  const marked = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0] ?? 0];
+  try {
+    return new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
 }

@@ -1,40 +1,43 @@
 import { useWindowEvent } from "@mantine/hooks";
-import { useMutation } from "@tanstack/react-query";
-import { useEffect, useRef, useState } from "react";
+import { useMutation, useQuery } from "@tanstack/react-query";
+import { useEffect, useRef } from "react";
 import { useNavigate } from "react-router";
 
-import { api, ok, type Schemas } from "../api/client";
+import { api, ApiError, ok, type Schemas } from "../api/client";
 import { queries } from "../api/queries";
-import { upload } from "../api/upload";
 import { tell } from "../ui/messages";
-import type { Match } from "./matching";
-import { checkUnchanged } from "./picked";
+import type { Picked } from "./picked";
+import { checkOf } from "./queries";
+import type { Uploads } from "./uploads";
 
-export const bytesOf = (matches: readonly Match[]) =>
-  matches.reduce((sum, { file }) => sum + (file?.size ?? 0), 0);
+/** A proxy's answer when a long check outlasts its patience. The load itself checks too. */
+const timedOut = (error: unknown) => error instanceof ApiError && error.status === 504;
 
-/** Uploads the files one by one, starts the load, and goes to the new dataset's page. */
-export function useLoad(dataset: Schemas["DatasetSpec"], matches: readonly Match[]) {
+/** Uploads and checks the files. If nothing is wrong it starts the load, and goes to its page. */
+export function useLoad(
+  dataset: Schemas["DatasetSpec"],
+  files: Picked,
+  uploads: Uploads,
+  checksAtOnce: boolean,
+) {
   const navigate = useNavigate();
-  const [sent, setSent] = useState({ name: "", bytes: 0 });
   const running = useRef<AbortController>(null);
+  const checking = checkOf(dataset, files, uploads);
+  const check = useQuery({ ...checking, enabled: checksAtOnce });
 
   async function send(signal: AbortSignal) {
-    for (const { file } of matches) if (file) await checkUnchanged(file);
-    const uploads: [string, string][] = [];
-    for (const [i, { name, file }] of matches.entries()) {
-      if (!file) continue;
-      const before = bytesOf(matches.slice(0, i));
-      const report = (fraction: number) => setSent({ name, bytes: before + fraction * file.size });
-      report(0);
-      const stored = await upload(file, report, signal).catch((error: Error) => {
-        if (!signal.aborted) error.message = `Uploading ${name}: ${error.message}`;
-        throw error;
-      });
-      uploads.push([name, stored.id]);
-    }
-    const body = { ...dataset, uploads: Object.fromEntries(uploads) };
-    return ok(api.POST("/api/v1/datasets", { body }));
+    signal.onabort = () => void queries.cancelQueries({ queryKey: checking.queryKey });
+    const ids = await uploads.send(files, signal);
+    // A problem such as a missing grant can go away while the files stay the same.
+    const staleTime = check.data?.problems.length ? 0 : Infinity;
+    const checked = await queries.fetchQuery({ ...checking, staleTime }).catch((error: Error) => {
+      if (!timedOut(error)) throw error;
+    });
+    signal.throwIfAborted();
+    if (checked?.problems.length) return null;
+    const made = await ok(api.POST("/api/v1/datasets", { body: { ...dataset, uploads: ids } }));
+    uploads.forget(files.values());
+    return made;
   }
 
   const load = useMutation({
@@ -43,6 +46,7 @@ export function useLoad(dataset: Schemas["DatasetSpec"], matches: readonly Match
     onError: (_error, signal) => {
       if (signal.aborted) tell("info", "The upload was stopped. Nothing was loaded.");
     },
+    onSettled: () => (running.current = null),
     meta: { showsOwnError: true },
   });
 
@@ -51,11 +55,19 @@ export function useLoad(dataset: Schemas["DatasetSpec"], matches: readonly Match
 
   return {
     start() {
+      // A double click's second half comes before the button has been drawn as disabled.
+      if (running.current) return;
       running.current = new AbortController();
-      load.mutate(running.current.signal, { onSuccess: ({ id }) => navigate(`/data/${id}`) });
+      load.mutate(running.current.signal, {
+        onSuccess: (made) => made && void navigate(`/data/${made.id}`),
+      });
     },
     stop: () => running.current?.abort(),
-    sent: load.isPending ? sent : null,
-    error: load.variables?.aborted ? null : load.error,
+    busy: load.isPending || !!load.data,
+    checking: check.isFetching,
+    checked: check.data,
+    error: load.variables?.aborted
+      ? null
+      : (load.error ?? (timedOut(check.error) ? null : check.error)),
   };
 }

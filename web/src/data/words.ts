@@ -1,7 +1,7 @@
 import type { Schemas } from "../api/client";
 import { counted } from "../ui/words";
 
-type Table = Schemas["TableSummary"];
+type Table = Schemas["TableSummary" | "RateSummary"];
 
 export const nameOf = ({ name, version }: Schemas["Dataset"]) =>
   version ? `${name}, version ${version}` : name;
@@ -23,3 +23,9 @@ export function strataOf({ sexes, age_groups, strata }: Table): string {
 }
 
 export const sentence = (words: string) => words.charAt(0).toUpperCase() + words.slice(1);
+
+export function size(bytes: number): string {
+  const power = Math.min(3, Math.floor(Math.log10(bytes || 1) / 3));
+  const units = ["bytes", "kB", "MB", "GB"];
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}

@@ -37,7 +37,7 @@ const finestLevel = (dataset: Dataset, table: Table) =>
 export function seesSmallCounts(me: Schemas["User"], dataset: Dataset, cases: string): boolean {
   const granted = (grant: Schemas["Grant"]) =>
     grant.small_counts && sameName(grant.geography, dataset.name) && sameName(grant.cases, cases);
-  return me.role === "owner" || me.grants.some(granted);
+  return me.role === "owner" || !!dataset.loaded_by_you || me.grants.some(granted);
 }
 
 /** A study of bands starts from no area, and every other type from all of them. */

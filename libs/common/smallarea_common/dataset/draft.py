@@ -20,7 +20,7 @@ MOST_FILES = 200
 DEEPEST = 3
 _DATA = re.compile(
     r"\.(csv|tsv|tab|txt|dat|prn|xls[xbm]?|ods|dbf|(geo)?parquet|shp|(geo|topo)?json|gpkg|km[lz]"
-    r"|gz|zip|dta|z?sav|por|sas7bdat|xpt|cas|pop)",
+    r"|gml|fgb|mif|gz|zip|dta|z?sav|por|sas7bdat|xpt|cas|pop)",
     re.IGNORECASE,
 )
 _KNOWN_OTHERS = {
@@ -110,6 +110,7 @@ class Nesting:
     """A sample of one file's features, each of which lies within a feature of a coarser file."""
 
     file: str
+    """As `Boundaries.source`."""
     rows: list[int]
     parents: list[int]
 
@@ -122,6 +123,10 @@ class Boundaries:
     """As text, with a row for each feature."""
     within: list[Nesting] = field(default_factory=list)
     layer: str = ""
+
+    @property
+    def source(self) -> str:
+        return f"{self.file}, layer {self.layer}" if self.layer else self.file
 
 
 @dataclass
@@ -145,7 +150,7 @@ def sort_files(names: Iterable[str]) -> tuple[list[str], dict[str, str]]:
         elif _DATA.fullmatch(path.suffix) or is_companion(name, shapefiles):
             wanted.append(name)
         else:
-            other = "Its name does not end as that of a table or of boundaries does."
+            other = "Its ending is not that of a table or of boundaries."
             unused[name] = _KNOWN_OTHERS.get(path.suffix.lower(), other)
     if sum(not is_companion(name, shapefiles) for name in wanted) > MOST_FILES:
         raise SmallAreaError(

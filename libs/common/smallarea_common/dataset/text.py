@@ -1,5 +1,6 @@
 """Reads the text of `dataset.toml`."""
 
+import re
 import tomllib
 from collections.abc import Callable
 from pathlib import PurePath
@@ -8,6 +9,12 @@ from smallarea_common.dataset.definition import DatasetSpec
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.model import validated
 from smallarea_common.reading import UserFile, read_text
+
+DOUBT = "CHECK:"
+"""Starts the comment with which a draft marks a doubt."""
+
+_MARKED = re.compile(rf"^[ \t]*# {DOUBT}(.*(?:\n[ \t]*#(?! {DOUBT}).*)*)", re.MULTILINE)
+_MOST_DOUBTS = 50
 
 
 def read_dataset_spec(file: UserFile, warn: Callable[[str], None]) -> DatasetSpec:
@@ -24,4 +31,8 @@ def read_dataset_spec(file: UserFile, warn: Callable[[str], None]) -> DatasetSpe
         raise SmallAreaError(f"{name} is not valid TOML: {error}.{hint}") from None
     except RecursionError:
         raise SmallAreaError(f"{name} is nested far more deeply than a dataset.") from None
-    return validated(DatasetSpec, document, name)
+    spec = validated(DatasetSpec, document, name)
+    for marked in _MARKED.findall(text)[:_MOST_DOUBTS]:
+        doubt = " ".join(re.sub(r"\n[ \t]*#", " ", marked).split())[:1000]
+        warn(f"{name} still marks a doubt. {doubt} Once it is settled, delete its comment.")
+    return spec

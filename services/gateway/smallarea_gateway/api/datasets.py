@@ -21,12 +21,15 @@ class DatasetSubmission(DatasetSpec):
 
     uploads: UploadIds = Field(default_factory=dict)
 
+    def spec(self) -> DatasetSpec:
+        return DatasetSpec.model_validate(self.model_dump(exclude={"uploads"}))
+
 
 @router.post("/datasets", status_code=202)
 def load_dataset(submission: DatasetSubmission, caller: TheCaller, gateway: TheGateway) -> Dataset:
-    """Start loading a new version of a dataset."""
-    spec = DatasetSpec.model_validate(submission.model_dump(exclude={"uploads"}))
-    return describe_dataset(versions.add_dataset(gateway, caller, spec, submission.uploads), caller)
+    """Start loading a new version of a dataset. While it loads, asking again changes nothing."""
+    row = versions.add_dataset(gateway, caller, submission.spec(), submission.uploads)
+    return describe_dataset(row, caller)
 
 
 @router.get("/datasets")

@@ -22,8 +22,9 @@ ANY_FILE = {"requestBody": {"content": _BYTES}}
 Id = Annotated[int, Path(ge=0, le=_LARGEST_ID)]
 Limit = Annotated[int, Query(ge=1, le=1000)]
 Before = Annotated[int | None, Query(ge=1, le=_LARGEST_ID, description="Only ids below this.")]
+UploadId = Annotated[str, StringConstraints(pattern="^[0-9a-f]{32}$")]
 UploadIds = Annotated[
-    dict[Name, Annotated[str, StringConstraints(pattern="^[0-9a-f]{32}$")]],
+    dict[Name, UploadId],
     Field(max_length=1000, description="For each file that is named, the id of its upload."),
 ]
 

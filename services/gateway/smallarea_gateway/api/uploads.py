@@ -8,8 +8,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from smallarea_common.errors import SmallAreaError
 from smallarea_common.replies import Upload
-from smallarea_gateway.api.parameters import ANY_FILE, TheCaller, TheGateway
-from smallarea_gateway.uploads import add_upload
+from smallarea_gateway.api.parameters import ANY_FILE, TheCaller, TheGateway, UploadId
+from smallarea_gateway.uploads import add_upload, discard_upload
 
 router = APIRouter(tags=["datasets"])
 
@@ -30,3 +30,9 @@ async def upload_file(request: Request, caller: TheCaller, gateway: TheGateway) 
                 opened.write(piece)
         row = await run_in_threadpool(add_upload, gateway, caller.id, file, digest.hexdigest())
     return Upload(id=row.id, bytes=row.bytes, sha256=row.sha256)
+
+
+@router.delete("/uploads/{upload_id}", status_code=204)
+def delete_upload(upload_id: UploadId, caller: TheCaller, gateway: TheGateway) -> None:
+    """Remove an upload of yours that you will not use."""
+    discard_upload(gateway, caller.id, upload_id)

@@ -1,1 +1,0 @@
-"""Drafts a dataset and a first study from a folder of files."""
