@@ -16,6 +16,7 @@ from smallarea_common.dataset.definition import CountSpec
 from smallarea_common.errors import counted, listing, quote
 from smallarea_common.spans import upper_limits, year_spans
 from smallarea_common.study.case_flow import Fate
+from smallarea_extraction.database import attach
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.old_areas import BEYOND, Period, Periods
 from smallarea_extraction.loading.placing import is_placed
@@ -36,7 +37,8 @@ def on_todays_areas(table: CountTable, spec: CountSpec, work: Work) -> CountTabl
         return table
     periods = Periods(work.level, spec.current_ids or is_placed(work.opened.columns))
     _state_merging(periods, work)
-    found = work.database.sql("SELECT DISTINCT year, area FROM kept ORDER BY ALL").fetchnumpy()
+    attach(work.database, "stored", table.file)
+    found = work.database.sql("SELECT DISTINCT year, area FROM stored ORDER BY ALL").fetchnumpy()
     years, used = np.asarray(found["year"]), np.asarray(found["area"])
     if table.pooled or (years == UNDATED).all():
         undated = periods.of_undated(table.years, np.unique(used), work.notes)
@@ -98,6 +100,10 @@ class _Sharer:
             rows = {name: stored[name].to_numpy() for name in stored.column_names}
             year = int(rows["year"][0])
             period, olds = self._by_year[year], rows["area"]
+            if not period.moved[olds].any():
+                unshared = stored.append_column("shared", [np.zeros(len(olds), bool)])
+                yield unshared.select(schema.names)
+                continue
             source, areas, weights = period.spread(olds)
             # The counts, and any expected counts beside them.
             rows = {
@@ -164,10 +170,12 @@ class _Sharer:
             notes.warn(
                 f"shared out {amount}{when} among today's areas, by the crosswalk's weights."
             )
+        # Said whatever the counts are, so that it tells a restricted reader nothing of them.
+        if splits := [one.until for one in self._by_year.values() if (one.parts > 1).any()]:
             notes.state(
-                f"The {nouns[1]}{when} in table {quote(table.name)} were recorded for earlier "
-                "boundaries. Where an area was later split, they were shared among today's areas "
-                "by the weights of a crosswalk."
+                f"The {nouns[1]} in table {quote(table.name)} were recorded, up to {max(splits)}, "
+                "for earlier boundaries. Where an area was later split, they were shared among "
+                "today's areas by the weights of a crosswalk."
             )
         for fate, why in (
             (Fate.UNKNOWN_AREA, "whose ids are those of other years than their rows'"),

@@ -84,7 +84,7 @@ def overlay(
         {
             "from": np.append(old.ids[pieces["old"]], old.ids[beyond]),
             "to": np.append(new.ids[pieces["new"]], [""] * len(beyond)),
-            "weight": np.append(weight.round(9), np.ones(len(beyond))),
+            "weight": np.append(weight.round(12), np.ones(len(beyond))),
         }
     )
     return Overlay(links.sort_values(["from", "to"], ignore_index=True), tuple(warnings))
