@@ -54,6 +54,7 @@ def check_dataset(path: Path, progress: Progress) -> Report:
             Path(folder),
             problems,
             part_of(progress, 0.3, 1),
+            spec.rates,
         )
     if levels:
         report.contents += _contents(load)
@@ -100,9 +101,13 @@ def _check_geography(
 
 
 def _contents(load: Load) -> list[tuple[str, str]]:
+    people = [table for table in load.population if not table.holds_expected]
+    expected = [table for table in load.population if table.holds_expected]
     return [
-        *(("population", _summary(table, "person", "people")) for table in load.population),
+        *(("population", _summary(table, "person", "people")) for table in people),
         *(("cases", _summary(table, "case", "cases")) for table in load.cases),
+        *(("expected", _summary(table, "case", "cases")) for table in expected),
+        *(("rates", f"{table.name}: {counted(table.rows, 'row')}") for table in load.rates),
         *(("covariate", covariate.name) for covariate in load.covariates),
     ]
 

@@ -49,7 +49,7 @@ def quality_report(
     progress: Progress,
 ) -> list[Finding]:
     findings = []
-    tables = [*population, *cases]
+    tables = [table for table in (*population, *cases) if not table.holds_expected]
     for done, table in enumerate(tables):
         share = part_of(progress, done / len(tables), (done + 1) / len(tables))
         share(0, "Checking the data")
@@ -61,7 +61,8 @@ def quality_report(
         if table.population:
             people = next(people for people in population if people.name == table.population)
             remarks += _unknown_codes(database, table)
-            remarks += _against_people(database, table, people, levels, share)
+            if not people.holds_expected:
+                remarks += _against_people(database, table, people, levels, share)
         else:
             remarks += _empty_areas(database, table, levels[table.level])
         findings += [Finding(table.name, *remark) for remark in remarks]
