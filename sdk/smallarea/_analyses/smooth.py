@@ -100,7 +100,7 @@ def smooth(
     lists = {key: [names] if isinstance(names, str) else names for key, names in named.items()}
     options = validated(_Options, given | lists, "smooth")
     names = list(dict.fromkeys([*options.covariates, *options.categorical]))
-    if options.model != "bym2" and (names or options.interaction):
+    if options.model != "bym2" and (names or options.interaction not in (None, "none")):
         what = "covariates" if names else "interaction"
         raise SmallAreaError(f"{options.model.upper()} takes no {what}. Use the model bym2.")
     if adjacency is None and options.model in ("car", "bym", "bym2"):

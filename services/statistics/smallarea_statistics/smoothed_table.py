@@ -41,7 +41,7 @@ def smooth_table(
     """A map for each investigation and sex in `counts`, which has the first columns of results.
 
     `neighbours` are among its areas in the order that they first appear. The other frames have
-    its rows: `times` has `period` and its `middle`, and a covariate is numbers or a categorical.
+    its rows: `times` has `period` and perhaps `period_end`. Covariates are numbers or categorical.
     """
     place = pd.factorize(counts["area_id"])[0]
     tables, warnings = defaultdict(list), []
@@ -83,7 +83,7 @@ def smooth_table(
     results = pd.concat(tables.pop("results")).sort_index()
     whole = {name: pd.concat(parts, ignore_index=True) for name, parts in tables.items()}
     return SmoothedTable(
-        results if times is None else results.assign(period=times["period"]),
+        results if times is None else results.join(times),
         whole["models"],
         tuple(warnings),
         *map(whole.get, ("terms", "trends", "curve")),
@@ -107,7 +107,8 @@ class _Grid:
             return cls((area, np.zeros_like(area)), first_rows, None)
         own = times.loc[group.index]
         years, first, period = np.unique(own["period"], return_index=True, return_inverse=True)
-        return cls((area, period), first_rows, Periods(years, own["middle"].to_numpy(float)[first]))
+        last_years = own.get("period_end", own["period"]).to_numpy()[first]
+        return cls((area, period), first_rows, Periods(years, (years + last_years + 1) / 2))
 
     def filled(self, values: pd.Series, absent: float) -> Floats:
         grid = np.full((self.first_rows.size, self.cells[1].max() + 1), float(absent))

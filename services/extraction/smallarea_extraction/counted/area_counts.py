@@ -28,7 +28,7 @@ class AreaCounts:
     """The first columns of a map's results, blank where the file does not have them."""
     warnings: tuple[str, ...]
     times: pd.DataFrame | None
-    """Each row's `period`, as its first year, and the `middle` of that, if there are several."""
+    """With several periods: each row's `period`, as its first year, and `period_end` if given."""
     covariates: pd.DataFrame
     """A column of numbers or a categorical for each, blank where it is missing."""
 
@@ -70,7 +70,7 @@ def read_area_counts(
         counts["population"] = rows.numbers(column, blank_ok=True, counts=True)
     naming, times = counts[["investigation", "genders", "area_id"]], None
     if (column := table.find("period")) is not None and naming.duplicated().any():
-        times = _periods(rows, column)
+        times = _periods(rows, column, table.find("period_end"))
         naming = naming.assign(period=times["period"])
     if (again := naming.duplicated().to_numpy()).any():
         rows_each = "one row" if times is None else "one row a period"
@@ -89,15 +89,20 @@ def read_area_counts(
     return AreaCounts(counts, tuple(table.warnings), times, pd.DataFrame(values, ids.index))
 
 
-def _periods(rows: Rows, column: int) -> pd.DataFrame:
+def _periods(rows: Rows, column: int, end_column: int | None) -> pd.DataFrame:
     spans, codes = rows.parsed(column, _span)
-    ordered = sorted(set(spans))
-    for (first, last), later in itertools.pairwise(ordered):
-        if later[0] <= last:
-            at_fault = np.array([span == later for span in spans])[codes]
-            raise rows.errors(at_fault, column, f"overlaps the period that starts in {first}")
     first, last = np.array(spans)[codes].T
-    return pd.DataFrame({"period": first, "middle": (first + last + 1) / 2})
+    if end_column is not None:
+        ends, codes = rows.parsed(end_column, _span)
+        last = np.array(ends)[codes, 1]
+        if (last < first).any():
+            raise rows.errors(last < first, end_column, "is before the period's first year")
+    times = pd.DataFrame({"period": first, "period_end": last})
+    for earlier, later in itertools.pairwise(sorted(times.drop_duplicates().to_numpy().tolist())):
+        if later[0] <= earlier[1]:
+            at_fault = (first == later[0]) & (last == later[1])
+            raise rows.errors(at_fault, column, "overlaps the period {} to {}".format(*earlier))
+    return times if end_column is not None or (last > first).any() else times[["period"]]
 
 
 def _span(text: str) -> tuple[int, int]:

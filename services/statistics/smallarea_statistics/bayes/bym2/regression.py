@@ -97,9 +97,7 @@ def _categorical(
 ) -> list[tuple[Effect, Floats]]:
     name, labels = covariate.name, covariate.categories
     first, *others = used = np.unique(values[fitted]).astype(int).tolist()
-    _check_size(
-        len(others), f"The categories of {quote(name)}, such as {quote(labels[first])}, have"
-    )
+    _check_size(len(others), f"The categories of {quote(name)} have")
     if empty := [labels[code] for code in np.setdiff1d(used, values[has_cases])]:
         raise SmallAreaError(
             f"The covariate {quote(name)} has no cases in {listing(empty)}, so its relative risks "
