@@ -37,18 +37,20 @@ def areas_without_data(expected: Floats, modelled: bool) -> list[str]:
 def overruled_areas(
     observed: Floats, expected: Floats, smoothed: Floats, model: str, area_ids: Texts | None
 ) -> list[str]:
-    """Warns of counts that the smoothed risks could not have given. Arrays have shape (areas,).
+    """Warns of counts that the smoothed risks could not have given. Arrays have a row an area.
 
     One variance serves the whole map, so a lone excess among areas that agree is smoothed away.
     """
-    rows = np.flatnonzero(_at_odds(observed, expected * smoothed, _MATERIAL_FOR_AN_AREA))
+    at_odds = _at_odds(observed, expected * smoothed, _MATERIAL_FOR_AN_AREA)
+    rows = np.flatnonzero(at_odds.reshape(len(observed), -1).any(axis=1))
     if not rows.size:
         return []
     which = "" if area_ids is None else f" ({listing(area_ids[rows])})"
+    when = " in some period" if observed.size > len(observed) else ""
     return [
         f"{model} smooths away a difference that is far beyond chance in "
-        f"{counted(rows.size, 'area')}{which}, because it takes all areas to vary alike. Read "
-        "the unsmoothed relative risk and its limits there."
+        f"{counted(rows.size, 'area')}{which}{when}, because it takes all areas to vary alike. "
+        "Read the unsmoothed relative risk and its limits there."
     ]
 
 
@@ -81,13 +83,32 @@ def overruled_parts(
     worst = held[np.abs(level - mean)[held].argmax()]
     rows = np.flatnonzero(part == worst)
     which = "" if area_ids is None else f" that includes {quote(area_ids[rows[0]])}"
-    others = "bym or het" if model == "CAR" else "het"
+    advice = {"CAR": "Use the model bym or het, smooth", "BYM": "Use the model het, smooth"}
     return [
         f"The map is in {sizes.size:,} parts that no link connects, and {model} draws each "
         f"towards the same average risk, whatever its cases. A part of {counted(rows.size, 'area')}"
         f"{which} has a ratio of {observed[rows].sum() / expected[rows].sum():.2f}, but smoothed "
-        f"risks that average {mean[worst]:.2f}. Use the model {others}, smooth each part on its "
+        f"risks that average {mean[worst]:.2f}. {advice.get(model, 'Smooth')} each part on its "
         "own, or add links between the parts."
+    ]
+
+
+def overruled_trends(observed: Floats, fitted: Floats, part: Ints, area_ids: Texts) -> list[str]:
+    """Warns of connected parts held to the map's trend, as a spatial interaction sums to zero.
+
+    `observed` and `fitted` cases have shape (areas, periods).
+    """
+    sizes = np.bincount(part)
+    cases, totals = (np.transpose([_total(part, c) for c in each.T]) for each in (observed, fitted))
+    missed = _at_odds(cases, totals * (sizes > 1)[:, None], _MATERIAL_FOR_A_TOTAL).any(axis=1)
+    if sizes.size == 1 or not missed.any():
+        return []
+    rows = np.flatnonzero(part == np.where(missed, sizes, np.inf).argmin())
+    return [
+        f"The map is in {sizes.size:,} parts that no link connects, and interactions 3 and 4 give "
+        f"each the same average trend, whatever its cases. A part of {counted(rows.size, 'area')} "
+        f"that includes {quote(area_ids[rows[0]])} does not follow it. Use interaction 1 or 2, or "
+        "add links between the parts."
     ]
 
 

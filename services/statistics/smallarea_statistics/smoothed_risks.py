@@ -12,6 +12,7 @@ from smallarea_common.progress import Progress
 from smallarea_common.study.options import StudyOptions
 from smallarea_statistics.empirical_bayes import empirical_bayes
 from smallarea_statistics.neighbours import Neighbours
+from smallarea_statistics.overruled import overruled_areas
 from smallarea_statistics.predictors import Covariate, Periods
 
 _NO_PERIODS = Periods(np.zeros(1, np.int64), np.zeros(1))
@@ -96,9 +97,15 @@ def _each_period(
 ) -> tuple[Floats, tuple[str, ...]]:
     """Empirical Bayes, on each period on its own."""
     fits = [empirical_bayes(*pair, area_ids) for pair in zip(observed.T, expected.T, strict=True)]
-    warnings = tuple(
-        f"Period {year}: {warning}" if len(fits) > 1 else warning
-        for year, each in zip(periods.first_years.tolist(), fits, strict=True)
-        for warning in each.warnings
-    )
-    return np.column_stack([each.smoothed_relative_risk for each in fits]), warnings
+    shrunk = np.column_stack([each.smoothed_relative_risk for each in fits])
+    if len(fits) == 1:
+        return shrunk, fits[0].warnings
+    warnings = overruled_areas(observed, expected, shrunk, "Empirical Bayes", area_ids)
+    alike = np.isnan([each.alpha for each in fits]) & expected.any(axis=0)
+    if alike.any():
+        warnings.append(
+            f"In {alike.sum():,} of {len(fits):,} periods the areas differ no more than chance "
+            "would make them, so every empirical Bayes estimate there is the period's overall "
+            "ratio. That does not show that their risks are equal: see each area's limits."
+        )
+    return shrunk, tuple(warnings)

@@ -247,3 +247,20 @@ def test_threads_change_nothing_and_progress_only_rises(monkeypatch):
     pd.testing.assert_frame_equal(alone.terms, shared.terms, check_exact=True)
     with pytest.raises(SmallAreaError, match="Cancelled"):
         bym2(ONE_YEAR, progress=cancel_from(0.3))
+
+
+def test_an_unlinked_part_that_cannot_have_its_own_trend_is_said():
+    apart = LINKS[(LINKS["area_id"] < "005") == (LINKS["neighbours"] < "005")]
+    growth = np.where(TABLE["area_id"] < "005", 1.1, 1) ** (TABLE["period"] - 2004.5)
+    table = TABLE.assign(observed=(TABLE["observed"] * growth).round())
+    with pytest.warns(
+        SmallAreaWarning, match="part of 5 areas that includes '000' does not follow"
+    ):
+        smooth(table, "bym2", adjacency=apart)
+
+
+def test_an_excess_in_one_period_that_is_smoothed_away_is_said():
+    table = TABLE.assign(observed=TABLE["expected"].round())
+    table.loc[[12, 13], "observed"] *= [1.5, 0.5]
+    with pytest.warns(SmallAreaWarning, match=r"1 area \('003'\) in some period"):
+        bym2(table, interaction="none")

@@ -96,7 +96,7 @@ def test_all_modes_together_are_exact_whatever_the_weights(interaction):
 
 def test_modes_are_kept_together_only_where_that_matters(monkeypatch):
     def chosen(growth):
-        explorer = Explorer(model_of(growth, 4, typical=200), lambda: None)
+        explorer = Explorer(model_of(growth, 4, typical=2000), lambda: None)
         return coupling.enough_coupling(explorer, find_peak(explorer))
 
     assert chosen(np.ones_like(EVERY_AREA_ALIKE)).model.space.coupled is None

@@ -7,6 +7,8 @@ from numba import njit
 
 from smallarea_common.arrays import Floats
 
+MOST_BLOCK_ENTRIES = 100_000_000
+"""Areas × periods², over the fits in hand at once. Spain over 25 years has a twentieth of this."""
 _CACHED_ENTRIES = 40_000
 
 

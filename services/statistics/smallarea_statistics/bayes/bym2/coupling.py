@@ -20,7 +20,7 @@ _MOST_OPERATIONS = 1e9
 _CLOSE_SD = 0.04
 _CLOSE_HEIGHT = 0.2
 """A gap in the log posterior that could move a hyperparameter by about a tenth of its SD."""
-_ROUGH_SD = 0.1
+_ROUGH_SD = 0.08
 
 
 class Coupling(NamedTuple):

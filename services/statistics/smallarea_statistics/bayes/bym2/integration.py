@@ -15,14 +15,19 @@ import numpy as np
 from scipy.special import ndtri, softmax
 
 from smallarea_common.arrays import Floats
-from smallarea_statistics.bayes.bym2.model import Conditional
+from smallarea_statistics.bayes.bym2.hyperparameters import StandardDeviation
+from smallarea_statistics.bayes.bym2.model import Conditional, Model
 from smallarea_statistics.bayes.bym2.outline import Outline
 from smallarea_statistics.bayes.bym2.peak import Explorer, Peak, T
 
 _DESIGNS = ((31, 0.8, 0.95), (127, 0.65, 0.6), (509, 0.5, 0.1))
 """The number of places, the power that widens the outline, and the evenness that is enough."""
+_MANY_ROWS, _EVEN_ENOUGH = 5000, 0.8
+"""Where fits are dear. It leaves the hyperparameters' means within about 0.1 SD."""
 _MOST_ESTIMATES = 60_000_000
 """Places × rows. Each keeps 24 bytes."""
+_VAGUE = 0.6
+"""A posterior SD of the log of a standard deviation."""
 _FINE = 4093
 
 
@@ -39,8 +44,7 @@ class Integral(Generic[T]):
 
 def integrate(explorer: Explorer, peak: Peak, keep: Callable[[Conditional], T]) -> Integral[T]:
     model, outline = explorer.model, Outline(explorer, peak)
-    affordable = [d for d in _DESIGNS[1:] if d[0] * model.observed.size <= _MOST_ESTIMATES]
-    for size, power, enough in (_DESIGNS[0], *affordable):
+    for size, power, enough in _designs(model, peak):
         shares = lattice(size, peak.place.size)
         places, outlined = outline.draw(shares, power)
         fits = [*explorer.each(places, peak.fit.start, lambda fit: (fit.log_posterior, keep(fit)))]
@@ -62,6 +66,21 @@ def integrate(explorer: Explorer, peak: Peak, keep: Callable[[Conditional], T]) 
         softmax(expected_surprises + (1 - power) * outlined),
         settled=bool(1 / (weights**2).sum() >= min(size / 2, 30)),
     )
+
+
+def _designs(model: Model, peak: Peak) -> list[tuple[int, float, float]]:
+    """Those to try in turn."""
+    rows, (first, *larger) = model.observed.size, _DESIGNS
+    if rows >= _MANY_ROWS:
+        size, power, _ = first
+        return [(size, power, _EVEN_ENOUGH), *(d for d in larger if d[0] * rows <= _MOST_ESTIMATES)]
+    # A standard deviation that may well be nil has a long tail, and that sets the risks' limits.
+    widths = np.sqrt(np.linalg.inv(peak.curvature).diagonal())
+    vague = any(
+        isinstance(each, StandardDeviation) and each.between_areas and width > _VAGUE
+        for each, width in zip(model.hyperparameters, widths, strict=True)
+    )
+    return larger if vague and larger else [first, *larger]
 
 
 @cache

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from smallarea_common.arrays import Floats
+from smallarea_statistics.bayes.bym2.blocks import MOST_BLOCK_ENTRIES
 from smallarea_statistics.bayes.bym2.model import Conditional, Model, Start
 from smallarea_statistics.bayes.chunks import threads_for
 from smallarea_statistics.bayes.propagation import NotConvergedError
@@ -37,7 +38,9 @@ class Explorer:
         def fit(place: Floats) -> T:
             return keep(self.model.at(place, start))
 
-        threads = threads_for(self.model.observed.size)
+        areas, periods = self.model.observed.shape
+        room = max(MOST_BLOCK_ENTRIES // (areas * periods**2), 1)
+        threads = min(threads_for(areas * periods), room)
         pool = ThreadPoolExecutor(threads, "smoothing")
         try:
             for kept in (pool.map if threads > 1 else map)(fit, places):

@@ -10,6 +10,7 @@ import numpy as np
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
+from smallarea_statistics.overruled import row_noun
 from smallarea_statistics.predictors import Covariate
 
 MOST_EFFECTS = 50
@@ -38,14 +39,34 @@ class Regression:
     """Of shape (effects, areas, periods)."""
 
 
-def on_every_row(covariate: Covariate, shape: tuple[int, ...]) -> Floats:
+def with_covariates(covariates: Sequence[Covariate], expected: Floats) -> tuple[Flags, list[str]]:
+    """The rows that have all the covariates, and a warning for each that some data lack."""
+    has_data = expected > 0
+    known, warnings = np.ones(expected.shape, bool), []
+    for covariate in covariates:
+        known &= (its := _known_rows(covariate, has_data))
+        if missing := (has_data & ~its).sum():
+            warnings.append(
+                f"The covariate {quote(covariate.name)} has no value in {missing:,} of "
+                f"{counted(has_data.sum(), row_noun(expected))} with data. Those are left out of "
+                "the model, and their smoothed risks are blank."
+            )
+        if has_data.any() and not (has_data & known).any():
+            raise SmallAreaError(
+                f"With the covariate {quote(covariate.name)}, no {row_noun(expected)} with data "
+                "has a value for every covariate. Fill it in, or leave it out."
+            )
+    return known, warnings
+
+
+def _on_every_row(covariate: Covariate, shape: tuple[int, ...]) -> Floats:
     """Its values, of shape (areas, periods)."""
     return np.broadcast_to(np.asarray(covariate.values, np.float64).reshape(shape[0], -1), shape)
 
 
-def known_rows(covariate: Covariate, has_data: Flags) -> Flags:
+def _known_rows(covariate: Covariate, has_data: Flags) -> Flags:
     """Where it has a value. A category that only rows with no data have is as good as missing."""
-    values = on_every_row(covariate, has_data.shape)
+    values = _on_every_row(covariate, has_data.shape)
     known = np.isfinite(values)
     return known & np.isin(values, values[has_data]) if covariate.categories else known
 
@@ -56,7 +77,7 @@ def regression_on(
     """`fitted` marks the rows with data, and `known` those that have all their covariates."""
     effects, columns = [], []
     for covariate in covariates:
-        values = np.where(known, on_every_row(covariate, known.shape), np.nan)
+        values = np.where(known, _on_every_row(covariate, known.shape), np.nan)
         if np.ptp(values[fitted]) <= 1e-12 * np.abs(values[fitted]).max():
             raise SmallAreaError(
                 f"The covariate {quote(covariate.name)} has the same value wherever there are "
