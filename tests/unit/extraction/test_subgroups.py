@@ -4,7 +4,9 @@ import pandas as pd
 import pytest
 
 from smallarea_common.errors import SmallAreaError
+from smallarea_common.study.text import as_draft
 from support.extraction import load, observed_and_expected
+from support.studies import mapping
 
 PEOPLE = """ward,race,population; 01,White,900; 01,Black,100; 02,White,700; 02,Black,300;
             03,White,1000; 03,Black,0; 04,White,400; 04,Black,600"""
@@ -59,6 +61,11 @@ def test_what_the_dataset_does_not_hold_is_refused_by_name(staged):
     ):
         with pytest.raises(SmallAreaError, match=message):
             staged.count(**asked)
+
+
+def test_an_opened_study_file_keeps_its_where():
+    draft = as_draft(mapping({"where": {"stage": [3, ""]}}), "study.json")
+    assert draft["investigations"][0]["where"] == [{"column": "stage", "values": ["3", ""]}]
 
 
 def test_cases_must_have_the_column(shire):

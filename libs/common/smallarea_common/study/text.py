@@ -6,8 +6,9 @@ from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
-from pydantic import create_model
+from pydantic import BeforeValidator, create_model
 
+from smallarea_common.dataset.files import Condition, as_conditions
 from smallarea_common.errors import Kind, SmallAreaError, quote
 from smallarea_common.model import Model, validated
 from smallarea_common.study.definition import Study
@@ -52,6 +53,9 @@ def in_our_format(document: dict[str, Any], source: str) -> dict[str, Any]:
 @cache
 def _unchecked(kind: Any) -> Any:
     """The type without its limits and validators, all the way down."""
+    if kind == tuple[Condition, ...]:
+        # Its validators read the form in which `where` is written.
+        return Annotated[kind, BeforeValidator(as_conditions)]
     origin, parts = get_origin(kind), get_args(kind)
     if origin is Annotated:
         return _unchecked(parts[0])
