@@ -40,8 +40,8 @@ class CoupledCar:
         # Each field sums to zero in each component but an island.
         response = np.stack([solve(np.tile(unit, areas)) for unit in np.eye(self.fields)], axis=-1)
         of_sums = self._sums(response)
-        gain = np.linalg.solve(of_sums[car.component], response.swapaxes(1, 2)).swapaxes(1, 2)
-        gain *= car.constrained[car.component, None, None]
+        gain = np.linalg.solve(of_sums[car.component], response.swapaxes(1, 2)).astype(np.float64)
+        gain = gain.swapaxes(1, 2) * car.constrained[car.component, None, None]
 
         def times(right: Floats) -> Floats:
             free = solve(right)
@@ -61,4 +61,4 @@ class CoupledCar:
         """Over the areas of each component."""
         columns = values.reshape(len(values), -1).T
         sums = np.column_stack([np.bincount(self._car.component, each) for each in columns])
-        return sums.reshape(-1, *values.shape[1:])
+        return np.asarray(sums, np.float64).reshape(-1, *values.shape[1:])

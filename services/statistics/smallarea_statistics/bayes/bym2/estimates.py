@@ -79,7 +79,7 @@ def estimates_of(fit: Conditional, model: Model, times: Floats, known: Flags) ->
     residual = gaussian.mean - explained, residual_variance, with_risk / gaussian.variance
     rows = fit.cavity_mean, fit.cavity_variance, third, *residual
     return Estimates(
-        Rows(*(each.astype(np.float32).ravel() for each in rows)),
+        Rows._make(each.astype(np.float32).ravel() for each in rows),
         effects_of(fit),
         _over_time(fit, model, times, known) if times.size > 1 else None,
     )

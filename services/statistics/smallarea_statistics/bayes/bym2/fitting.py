@@ -78,8 +78,9 @@ def fit(
     terms = partial(model_terms, periods.times, interaction)
     if not usable:
         names = [each.name for each in all_hyperparameters(terms(spatial=True), options.priors)]
-        columns, *blanks = tables.blank([*names, *(c.name for c in covariates)], area_ids, periods)
-        return Fit(columns, {"converged": True}, *blanks, tuple(warnings))
+        names += [covariate.name for covariate in covariates]
+        columns, named, trends, curve = tables.blank(names, area_ids, periods)
+        return Fit(columns, {"converged": True}, named, trends, curve, tuple(warnings))
 
     progress(0, "Fitting BYM2")
     regression = regression_on(covariates, observed, expected > 0, known)

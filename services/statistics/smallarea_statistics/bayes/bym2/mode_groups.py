@@ -75,7 +75,8 @@ class CoupledModes:
         return np.asarray(np.einsum("ikl,ki->l", self._slopes, right))
 
     def solve(self, right: Floats, common: Floats) -> Floats:
-        return (self._times_covariance(right.T) + np.einsum("ikl,l", self._slopes, common)).T
+        following: Floats = np.einsum("ikl,l", self._slopes, common)
+        return (self._times_covariance(right.T) + following).T
 
     def _times_covariance(self, right: Floats) -> Floats:
         return self._sds * self._spatial.times(self._sds * right)

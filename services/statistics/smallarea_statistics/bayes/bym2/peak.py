@@ -91,7 +91,7 @@ def _short_step(gradient: Floats, curvature: Floats) -> Floats:
     while np.abs(step := np.linalg.solve(damped, gradient)).max() > _LONGEST_STEP:
         longest = np.abs(step).argmax()
         damped[longest, longest] *= 1.2
-    return step
+    return np.asarray(step, np.float64)
 
 
 def _derivatives(

@@ -138,7 +138,7 @@ def _check_size(effects: int, whose: str) -> None:
 def _check_not_collinear(effects: Sequence[Effect], columns: Floats) -> None:
     if len(effects) < 2:
         return
-    correlation = np.corrcoef(columns)
+    correlation = np.asarray(np.corrcoef(columns))
     for last in range(1, len(effects)):
         with_earlier = correlation[last, :last]
         slopes = np.linalg.solve(correlation[:last, :last], with_earlier)
