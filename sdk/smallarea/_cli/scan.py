@@ -1,5 +1,7 @@
 """Commands that scan for clusters: in a DMAP file, from a SaTScan file, or day after day."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -59,6 +61,7 @@ def scan(
     ] = None,
 ) -> None:
     """Find clusters in space and time with Kulldorff's scan."""
+    _collect_less()
     from smallarea._analyses.clusters import is_parameter_file
 
     outputs = [out, members, timeline]
@@ -116,6 +119,7 @@ def watch(
     seed: Annotated[int | None, typer.Option(metavar="N", help=_SEED)] = None,
 ) -> None:
     """Say which clusters are new, continuing or gone. Exits with 3 if any is new."""
+    _collect_less()
     from smallarea._analyses import satscan
 
     analysis = satscan.analysis_in(parameters, until)
@@ -139,6 +143,12 @@ def watch(
     )
     if "new" in statuses:
         raise typer.Exit(NEW_SIGNAL)
+
+
+def _collect_less() -> None:
+    """Looking for garbage among the libraries, as they load and at exit, is most of a second."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _given(context: typer.Context, name: str) -> bool:

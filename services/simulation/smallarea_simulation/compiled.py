@@ -21,3 +21,8 @@ def inner_kernel(function: Function) -> Function:
     Without numba's runtime it skips two atomic reference counts for each array it is given.
     """
     return cast(Function, njit(**_WITHOUT_RUNTIME)(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """For an inner kernel that does so little that handing it its arrays would take longer."""
+    return cast(Function, njit(**_WITHOUT_RUNTIME, forceinline=True)(function))

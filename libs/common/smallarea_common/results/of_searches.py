@@ -124,7 +124,13 @@ CLUSTERS = TableSchema(
             unit="km",
             decimals=1,
         ),
-        column("locations", "Locations", "How many records it holds", "count", "of_table"),
+        column(
+            "locations",
+            "Locations",
+            "How many records it holds. From SaTScan's files, those at one point are one",
+            "count",
+            "of_table",
+        ),
         shared.OBSERVED.but(meaning="c"),
         shared.EXPECTED.but(meaning="e"),
         shared.RELATIVE_RISK.but(

@@ -33,7 +33,7 @@ class DataReader:
     def read(self) -> ScanData:
         places, model = self._places(), self.options.model
         source, cases = self._counts("CaseFile", places, "case")
-        data = ScanData(places, cases, self.period, centres=self._grid(places))
+        data = ScanData(places, cases, self.period, centres=self._grid(places), as_satscan=True)
         if not len(source):
             raise SmallAreaError(f"{source.name} has no cases {self._during()}.")
         if model == "bernoulli":

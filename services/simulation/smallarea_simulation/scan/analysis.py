@@ -69,7 +69,7 @@ def scan_cases(
     listed.sort(key=lambda cluster: -round(cluster.score, 8))
     if options.secondary == "none" and not gini_shares:
         listed = listed[:1]
-    warnings = tuple(_warnings(plan, options, len(listed)))
+    warnings = tuple(_warnings(data, plan, options, len(listed)))
     return describe(listed, data, plan.model, options, maxima, warnings)
 
 
@@ -111,7 +111,12 @@ def _with_gini(
     return listed + [one for one in more if one.window not in known]
 
 
-def _warnings(plan: Plan, options: ScanOptions, clusters: int) -> Iterator[str]:
+def _warnings(data: ScanData, plan: Plan, options: ScanOptions, clusters: int) -> Iterator[str]:
+    if data.as_satscan and options.weekday and plan.model.name == "poisson":
+        yield (
+            "As in SaTScan, the Poisson model blends each weekday with the days either side, which "
+            "removes only part of a weekly pattern. The permutation model removes all of it."
+        )
     if stranded := np.diff(plan.observed)[np.diff(plan.weight) == 0].sum():
         yield (
             f"There are {counted(stranded, 'case')} where or when none are expected. No simulated "

@@ -110,7 +110,7 @@ def _days_of_censuses(dates: Ints, whole_day: Ints, intervals: Intervals) -> spa
 
 
 def adjusted(
-    expected: Cells, observed: Floats, intervals: Intervals, options: ScanOptions
+    expected: Cells, observed: Floats, intervals: Intervals, options: ScanOptions, blend: bool
 ) -> tuple[Cells, float | None]:
     """For the trend and then the weekday. Also gives the trend, in percent a year."""
     percent = options.trend_percent
@@ -122,11 +122,17 @@ def adjusted(
             percent = percent or float(100 * np.expm1(slope / years))
         expected = expected.scaled(_tilt(totals, slope) * observed.sum())
     if options.weekday:
-        weekday = intervals.edges[:-1] % 7
-        due = np.bincount(weekday, expected.of_intervals())
-        ratio = np.bincount(weekday, observed) / np.where(due > 0, due, 1)
-        expected = expected.scaled(ratio[weekday])
+        expected = _by_weekday(expected, observed, intervals.edges[:-1] % 7, blend)
     return expected, percent
+
+
+def _by_weekday(expected: Cells, observed: Floats, weekday: Ints, blend: bool) -> Cells:
+    """Each weekday expects the cases that it has. To `blend` moves half to the days either side."""
+    days, beside = len(weekday), 0.5 * blend
+    spread = sparse.diags_array([beside, 1.0, beside], offsets=[-1, 0, 1], shape=(days, days))
+    due = np.bincount(weekday, expected.of_intervals() * spread.sum(axis=1))
+    ratio = np.bincount(weekday, observed) / np.where(due > 0, due, 1)
+    return replace(expected, by_interval=expected.scaled(ratio[weekday]).by_interval @ spread)
 
 
 def _tilt(expected: Floats, slope: float) -> Floats:

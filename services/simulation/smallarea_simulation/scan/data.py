@@ -68,6 +68,9 @@ class ScanData:
     controls: Counts | None = None
     centres: Floats | None = None
     """A grid of centres, in the coordinates of the places. Default: the places."""
+    as_satscan: bool = False
+    """Whether to follow two of SaTScan's ways, so as to give its results. Places at one point count
+    as one location, and Poisson's weekdays are blended with the days either side."""
 
 
 def day_number(date: str) -> int:

@@ -56,7 +56,9 @@ def build_model(data: ScanData, options: ScanOptions, intervals: Intervals) -> M
         if data.population is None:
             raise SmallAreaError("The Poisson model needs a population, or expected counts.")
         weight = baseline.poisson_expected(data.population, cases, places, intervals)
-        weight, trend = baseline.adjusted(weight, observed.of_intervals(), intervals, options)
+        weight, trend = baseline.adjusted(
+            weight, observed.of_intervals(), intervals, options, data.as_satscan
+        )
     elif name == "bernoulli":
         controls = _controls(data, options, intervals)
         weight = baseline.counted_cells([cases, controls], places, intervals)

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_simulation.compiled import inner_kernel, kernel
+from smallarea_simulation.compiled import inlined_kernel, inner_kernel, kernel
 
 LEVELS_PER_POINT = 4
-LEVELS = 100
+LEVELS = 128
 _NODES = 64
 
 
@@ -63,7 +63,7 @@ def log_likelihood_ratio(score: Score, observed: float, weight: float) -> float:
     return ratio
 
 
-@inner_kernel
+@inlined_kernel
 def may_beat(score: Score, observed: float, weight: float, best: float) -> bool:
     """Pearson's χ² is never below the log likelihood ratio, and needs no logarithm."""
     cases = score.cases
@@ -93,12 +93,12 @@ def better(score: Score, observed: float, weight: float, best: float) -> float:
     return max(best, log_likelihood_ratio(score, observed, weight))
 
 
-@inner_kernel
+@inlined_kernel
 def level_of(score: float) -> int:
     return min(int(score * LEVELS_PER_POINT), LEVELS - 1)
 
 
-@inner_kernel
+@inlined_kernel
 def bound(bounds: Bounds, side: int, level: int, weight: float) -> float:
     """No window of this weight beats the level unless its cases, or minus them, are above this."""
     node = np.uint64(min(np.sqrt(np.sqrt(weight * bounds.per_weight)) * _NODES, _NODES - 1.0))

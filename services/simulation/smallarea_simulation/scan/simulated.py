@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Flags, Floats, Ints
-from smallarea_simulation.compiled import inner_kernel, kernel
+from smallarea_simulation.compiled import inlined_kernel, kernel
 
 Counter = type[np.integer[Any]]
 
@@ -60,10 +60,13 @@ def lay_out(
     block = np.zeros((BLOCK, len(counts)), kind)
     quiet = np.flatnonzero(~busy)
     cells = []
-    for lane, drawn in enumerate(draws):
+    remaining, drawn = iter(draws), np.empty(0, np.int32)
+    for lane in range(lanes):
+        # Spare lanes repeat the last draw. Left empty, they would look like low clusters.
+        drawn = next(remaining, drawn)
         block[lane % BLOCK, intervals:] = drawn[busy].ravel()
-        if (filled := lane % BLOCK + 1) == BLOCK or lane + 1 == size:
-            _turn(block[:filled], counts, lane + 1 - filled)
+        if (lane + 1) % BLOCK == 0:
+            _turn(block, counts, lane + 1 - BLOCK)
         cells.append(_list_cases(drawn, quiet))
     ends = np.cumsum([len(each) for each in cells])
     first, listed = _by_location(np.concatenate(cells), ends, len(busy), intervals, lanes)
@@ -113,7 +116,7 @@ def _by_location(
     return first[:-1], listed
 
 
-@inner_kernel
+@inlined_kernel
 def add_locations(simulated: Simulated, locations: Ints, held: Ints) -> None:
     """Add their cases to `held`, which is like a row of the counts."""
     row, counts, first_listed, listed, _ = simulated
@@ -142,7 +145,7 @@ def add_locations(simulated: Simulated, locations: Ints, held: Ints) -> None:
             held[at] = narrow(held[at] + counts[row2, at])
 
 
-@inner_kernel
+@inlined_kernel
 def cases_at(simulated: Simulated, location: int, lane: int, start: int, end: int) -> int:
     """One location's cases in one lane, for a run of intervals."""
     row, counts, first_listed, listed, lanes = simulated

@@ -96,7 +96,9 @@ class Simulation:
 
 def prepare_rescan(windows: Windows, score: Score) -> Rescan:
     bulk = largest_in_runs(windows.weight, windows.runs) * (score.cases / score.weight)
-    return Rescan(windows, score, tabulate_bounds(score, windows.circles.limit), bulk)
+    # A comparison costs more with more runs, and a walk does not. The figures are from trials.
+    slack = min(0.38 * len(windows.runs) ** 0.21, 1.5)
+    return Rescan(windows, score, tabulate_bounds(score, windows.circles.limit), bulk, slack)
 
 
 def _counter(rescan: Rescan) -> Counter:

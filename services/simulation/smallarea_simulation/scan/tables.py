@@ -28,6 +28,7 @@ class Listed:
     first: int
     after: int
     """Its first interval, and the one after its last."""
+    locations: int
     places: Ints
     central: Ints | None
     """The places nearest its centre. None for the whole map."""
@@ -51,6 +52,7 @@ def listed_from(plan: Plan, offers: Offers, whole_map: bool) -> list[Listed]:
                 radius=np.nan if whole_map else float(layout.radius(offers.radius[row])),
                 first=plan.runs[offers.run[row], 0],
                 after=plan.runs[offers.run[row], 1],
+                locations=len(locations),
                 places=np.flatnonzero(inside[layout.of_place]),
                 central=None
                 if whole_map
@@ -77,6 +79,8 @@ def describe(
     expected = weight * (cases / model.score.weight)
     held = [[WHOLE_MAP] if one.central is None else ids[one.places] for one in listed]
     names = [WHOLE_MAP if one.central is None else min(ids[one.central]) for one in listed]
+    sizes = np.array([len(each) for each in held], np.int64)
+    points = [one.locations for one in listed]
     # With no population there is no risk to compare, and SaTScan gives none.
     risk = np.nan if model.name == "permutation" else relative_risk(observed, expected, cases)
     table = pd.DataFrame(
@@ -84,7 +88,7 @@ def describe(
             "cluster": np.arange(1, len(listed) + 1),
             "centre_id": pd.array(names, dtype="str"),
             "radius_km": radius,
-            "locations": np.array([len(each) for each in held], np.int64),
+            "locations": np.array(points, np.int64) if data.as_satscan else sizes,
             "observed": observed,
             "expected": expected,
             "relative_risk": risk,
@@ -94,7 +98,7 @@ def describe(
     )
     members = pd.DataFrame(
         {
-            "cluster": np.repeat(table["cluster"].to_numpy(), table["locations"]),
+            "cluster": np.repeat(table["cluster"].to_numpy(), sizes),
             "record_id": pd.array([name for each in held for name in each], dtype="str"),
         }
     )

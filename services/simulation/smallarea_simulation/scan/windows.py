@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
-from smallarea_simulation.compiled import inner_kernel
+from smallarea_simulation.compiled import inlined_kernel, inner_kernel
 from smallarea_simulation.space.locations import Tree
 from smallarea_simulation.space.neighbours import Found, enough, rank, within
 from smallarea_simulation.space.sphere import WHOLE_EARTH, with_ties
@@ -95,7 +95,7 @@ def _order_ties(precedence: Ints, count: int, found: Found) -> None:
             at, before = before, before - np.uint64(1)
 
 
-@inner_kernel
+@inlined_kernel
 def closes(circles: Circles, distance: Floats, member: int) -> bool:
     """Whether a circle can hold this location without the next."""
     return len(circles.precedence) > 0 or bool(distance[member + 1] > with_ties(distance[member]))

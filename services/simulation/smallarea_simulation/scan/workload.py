@@ -10,7 +10,7 @@ import numpy as np
 
 from smallarea_simulation.dask.engine import TASK_SECONDS
 from smallarea_simulation.draws import Batch
-from smallarea_simulation.scan.maxima import SLACK, Rescan
+from smallarea_simulation.scan.maxima import Rescan
 from smallarea_simulation.scan.simulated import LANES_PER_CASE
 from smallarea_simulation.scan.windows import FIRST_HINT, Circles, Windows, grow
 from smallarea_simulation.space.neighbours import room_for
@@ -71,7 +71,7 @@ def rescan_workload(rescan: Rescan, each_draw: float) -> Workload:
     members = np.mean([len(circle) for circle in circles])
     added = np.mean([adding[circle].sum() for circle in circles])
     strides = np.mean(
-        [min(len(one), 1 + 2 * np.sqrt(rescan.bulk[one].sum()) / SLACK) for one in circles]
+        [min(len(one), 1 + 2 * np.sqrt(rescan.bulk[one].sum()) / rescan.slack) for one in circles]
     )
     sides = np.isfinite([score.fewest_high, score.fewest_low]).sum()
     comparisons = sides * strides * (len(windows.runs) + intervals)
