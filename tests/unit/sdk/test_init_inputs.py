@@ -96,7 +96,7 @@ def test_cases_and_people_with_short_names_are_told_by_their_sizes(folder):
     rows = CELLS.merge(pd.DataFrame({"race": [1, 2]}), how="cross")
     rows = rows.assign(no=rows.ward.str[2], y=[0, 3, 1, 4, 9, 2, 2, 3] * 8, n=range(500, 564))
     folder.put(people=None, cases=None, lung=rows)
-    dataset = folder.corrected(answers={"lung.csv: cases and people": "Yes"})
+    dataset = folder.corrected(answers={"lung.csv: y of n": "Yes"})
     assert dataset["population"][0]["strata"] == ["race"]
     assert folder.totals() == [sum(range(500, 564)), 24 * 8]
 
@@ -168,6 +168,9 @@ def test_rates_by_age_with_no_areas_are_outside_rates(folder, title, per, doubts
     folder.put(national=CELLS[["sex", "age"]].drop_duplicates().assign(**{title: 2.5}))
     (rates,) = folder.init()["rates"]
     assert (rates["per"], len(folder.drafted.doubts)) == (per, doubts)
+    folder.drafted.dataset.unlink()
+    folder.corrected(answers={"national.csv: per": "100,000"})
+    assert folder.totals() == [32_000, 64]
 
 
 def test_every_file_that_is_not_used_is_named_with_its_reason(folder):

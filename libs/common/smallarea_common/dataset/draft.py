@@ -23,6 +23,7 @@ _DATA = re.compile(
     r"|gml|fgb|mif|gz|zip|dta|z?sav|por|sas7bdat|xpt|cas|pop)",
     re.IGNORECASE,
 )
+_NAMEABLE = re.compile(r"(?!\s)[^\x00-\x1f\ud800-\udfff]{1,500}")
 _KNOWN_OTHERS = {
     ".geo": "SaTScan's coordinates are not needed beside boundaries.",
     ".prm": "SaTScan's parameters are for `smallarea scan`.",
@@ -145,7 +146,9 @@ def sort_files(names: Iterable[str]) -> tuple[list[str], dict[str, str]]:
     wanted, unused = [], {}
     for name in shown:
         path = PurePosixPath(name)
-        if len(path.parts) > DEEPEST + 1:
+        if not _NAMEABLE.fullmatch(name):
+            unused[name] = "dataset.toml cannot hold its name. Give it a plainer one."
+        elif len(path.parts) > DEEPEST + 1:
             unused[name] = f"It is more than {DEEPEST} folders down."
         elif _DATA.fullmatch(path.suffix) or is_companion(name, shapefiles):
             wanted.append(name)

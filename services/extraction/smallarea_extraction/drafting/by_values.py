@@ -43,4 +43,4 @@ def confirm_roles(entry: Entry, guessed: dict[str, int]) -> None:
         taken = ", ".join(f"{quote(name)} the {role}" for role, name in roles.items())
         written = ", ".join(setting(role, name) for role, name in roles.items())
         text = f"Is {taken}? Only the values say so."
-        entry.query(Question("roles", text, f"If not, correct {written} in columns.", {"Yes": {}}))
+        entry.query(Question(taken, text, f"If not, correct {written} in columns.", {"Yes": {}}))

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from smallarea_common.dataset.draft import Boundaries, BoundarySurvey, Corrections
-from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import UserFile
 from smallarea_common.reading.header import key
-from smallarea_extraction.drafting.doubts import ask_about_counts, ask_about_years
 from smallarea_extraction.drafting.entries import Entry
 from smallarea_extraction.drafting.kinds import Folder, entries_at, entries_for
 from smallarea_extraction.drafting.levels import (
@@ -22,14 +21,16 @@ from smallarea_extraction.drafting.levels import (
     stem_of,
     unused_name,
 )
+from smallarea_extraction.drafting.pairing import pair_and_ask
 from smallarea_extraction.drafting.places import counts_something
-from smallarea_extraction.drafting.questions import Asked, Keys, Question, crs_keys, question_id
+from smallarea_extraction.drafting.questions import Asked, Keys, Question, crs_keys
 from smallarea_extraction.drafting.sample import Sample, attributes_of, noting, take_samples
 from smallarea_extraction.drafting.stacking import shared_name, stack
 from smallarea_extraction.drafting.toml_text import setting
 
 UNKNOWN = "FILL IN"
 KINDS = ("postcodes", "crosswalks", "population", "cases", "rates", "covariates")
+_MOST_TABLES = {"postcodes": 1, "crosswalks": 40}
 _NOT_WANTED = "You chose not to use it."
 
 
@@ -107,10 +108,10 @@ def draft_dataset(
     for entry in stack(entries):
         entry.name = _name_of(entry, entry.sample in with_cases)
         with noting(unused, entry.sample.file):
-            _add(entry, draft)
+            _add(entry, draft, any(one.is_ready_made for one in entries))
         for other in entry.stacked if entry not in draft.entries else ():
             unused[other.file] = f"It goes with {entry.sample.file}, which is not used."
-    _pair_and_ask(draft)
+    pair_and_ask(draft.of_kind("cases"), draft.of_kind("population"), draft.levels)
     used = [level.shapes.file for level in draft.levels]
     for file in (*used, *(file for entry in draft.entries for file in entry.files)):
         unused.pop(file, None)
@@ -203,15 +204,18 @@ def _name_of(entry: Entry, with_cases: bool) -> str:
     return f"{stem[:45]} population" if with_cases and entry.kind == "population" else stem
 
 
-def _add(entry: Entry, draft: Draft) -> None:
+def _add(entry: Entry, draft: Draft, has_ready_made: bool) -> None:
     entry.level = entry.level or draft.levels[-1]
     if entry.level not in draft.levels:
         raise SmallAreaError(
             f"It names areas by {quote(entry.level.id)} of {entry.level.shapes.file}, and the "
             "other tables name them in another way."
         )
-    if entry.kind == "postcodes" and draft.of_kind("postcodes"):
-        raise SmallAreaError("A dataset has one directory of postcodes, and another file is that.")
+    if len(draft.of_kind(entry.kind)) == (most := _MOST_TABLES.get(entry.kind, 100)):
+        raise SmallAreaError(f"A dataset may have only {counted(most, 'table')} of {entry.kind}.")
+    needs_people = entry.kind == "cases" and not entry.is_ready_made
+    if needs_people and has_ready_made and not draft.of_kind("population"):
+        raise SmallAreaError("Its cases have no population, and no expected counts.")
     if entry.kind == "covariates":
         _keep_new_covariates(entry, draft.entries)
     entry.name = unused_name(entry.name, [other.name for other in draft.of_kind(entry.kind)])
@@ -249,52 +253,3 @@ def _keep_new_covariates(entry: Entry, earlier: list[Entry]) -> None:
         entry.change({of: [n for n in entry.names_under(of) if key(n) not in taken] or None})
     if not any(map(entry.names_under, lists)):
         raise SmallAreaError("Another table has covariates of the same names.")
-
-
-def _pair_and_ask(draft: Draft) -> None:
-    cases = draft.of_kind("cases")
-    for entry in cases:
-        if draft.of_kind("population") and not entry.is_ready_made:
-            entry.population = _population_of(entry, draft)
-    for people in draft.of_kind("population"):
-        ask_about_counts(people, beside_cases=_beside_cases(people, draft))
-        ask_about_years(people, [entry for entry in cases if entry.population is people])
-    for entry in cases:
-        ask_about_counts(entry)
-
-
-def _beside_cases(people: Entry, draft: Draft) -> bool:
-    return any(cases.sample is people.sample for cases in draft.of_kind("cases"))
-
-
-def _population_of(cases: Entry, draft: Draft) -> Entry:
-    """That of the same file, or the best by ages, then years in common, then level."""
-    places = {level: place for place, level in enumerate(draft.levels)}
-
-    def fit(people: Entry) -> tuple[bool, int, bool, int]:
-        common = (people.years or cases.years) & cases.years
-        return (
-            people.has_ages,
-            len(common),
-            bool(people.years),
-            -abs(places[people.at] - places[cases.at]),
-        )
-
-    tables = draft.of_kind("population")
-    own = [one for one in tables if one.sample is cases.sample]
-    # One that came with other cases may lack the rows in which those had none.
-    apart = [one for one in tables if not _beside_cases(one, draft)]
-    rivals = own + apart or tables
-    best = {one.name: one for one in own + [r for r in rivals if fit(r) == max(map(fit, rivals))]}
-    first, *others = best
-    if others:
-        cases.query(
-            Question(
-                "population",
-                f"Its population could be any of {listing(best)}. Which is it?",
-                f"The draft takes the first. Or write {setting('population', others[0])}.",
-                {name: {} for name in best},
-            )
-        )
-    answer = cases.answers.get(question_id(cases.sample.file, "population"), first)
-    return best.get(answer, best[first])

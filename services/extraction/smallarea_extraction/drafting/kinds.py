@@ -220,7 +220,7 @@ def _confirm_pair(population: Entry, entry: Entry, *, guessed: bool) -> None:
         return
     entry.query(
         Question(
-            "cases and people",
+            f"{entry.title(cases)} of {entry.title(people)}",
             f"Is {quote(entry.title(cases))} the number of cases, and "
             f"{quote(entry.title(people))} the number of people? Only their sizes say so.",
             f"If not, correct {setting('count', entry.title(cases))} under [[cases]] and "

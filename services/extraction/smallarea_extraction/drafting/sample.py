@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -37,10 +36,8 @@ class Sample:
     """Set if the table is the attributes of boundaries."""
     sheets: Sequence[str] = ()
     """Set if any of several sheets may hold the table."""
-
-    @cached_property
-    def _distinct(self) -> dict[int, list[str]]:
-        return {}
+    _distinct: dict[int, list[str]] = field(default_factory=dict)
+    _years: dict[int, set[int]] = field(default_factory=dict)
 
     def values(self, column: int) -> list[str]:
         if column not in self._distinct:
@@ -61,7 +58,12 @@ class Sample:
         return np.nan_to_num(values, posinf=0, neginf=0)[codes]
 
     def years(self, column: int) -> set[int]:
-        """Of all the rows."""
+        """Of all the rows, which are read once for the file's cases and its people."""
+        if column not in self._years:
+            self._years[column] = self._read_years(column)
+        return self._years[column]
+
+    def _read_years(self, column: int) -> set[int]:
         texts: set[str] = set()
         with suppress(SmallAreaError):
             for rows in self.table.batches():
