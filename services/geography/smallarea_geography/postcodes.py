@@ -180,7 +180,8 @@ def _by_id(
         )
     above = level.ancestors[place][found] if own > place else found
     areas: Ints = np.where(found >= 0, above, np.where(ids == "", Unplaced.NO_PLACE, outside))
-    return areas[codes]
+    each: Ints = areas[codes]
+    return each
 
 
 def _one_each(postcode: Ints, area: Ints, count: int) -> Ints:

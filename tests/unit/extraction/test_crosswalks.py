@@ -137,6 +137,18 @@ def test_merging_a_coarser_level_takes_its_finer_areas_along(build):
     assert places.by_ward(study=("district", ["N+S"])) == {"N+S": (2, 10)}
 
 
+def test_ready_made_expected_counts_are_shared_as_the_cases_are(build):
+    cases = "ward,year,cases,e; A,2019,10,20; X,2019,40,8; D,2019,3,1"
+    places = build(cases=cases, population=None, columns={"expected": "e"})
+    stored = places.loaded.tables
+    tables = (
+        pd.read_parquet(places.store.path(t.key)) for t in (stored.cases[0], stored.population[1])
+    )
+    observed, expected = (table.groupby("area")["count"].sum().tolist() for table in tables)
+    assert observed == pytest.approx([7, 13, 30, 3])
+    assert expected == pytest.approx([14, 8, 6, 1])
+
+
 def test_a_census_on_old_boundaries_is_moved_before_it_is_interpolated(build):
     people = PEOPLE.replace("2019", "2010")
     places = build(people=people, of_people={"between_years": "linear"})

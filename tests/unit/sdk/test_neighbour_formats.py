@@ -39,6 +39,8 @@ BY_POSITION = [
     INLA_0,
     BUGS,
     matrix(),
+    matrix().replace("\n", ",\n"),
+    matrix(["area", *NUMBERS], NUMBERS).replace("\n", ",\n"),
     matrix(mark=" ").replace("1", "5.000e-01"),
     matrix([f'"V{n}"' for n in NUMBERS]),
     matrix(['""', *(f"V{n}" for n in NUMBERS)], NUMBERS),
@@ -91,6 +93,12 @@ def test_the_x_that_r_puts_before_a_numbered_column_is_dropped(links):
     assert links(matrix(["", *(f"X{one}" for one in ids)], ids), ids[::-1]) == (PAIRS, "")
 
 
+def test_a_matrix_may_have_a_title(links):
+    pairs, warning = links("Neighbours of the wards\n\n" + matrix(["area", *WORDS], WORDS), WORDS)
+    assert pairs == PAIRS
+    assert "title" in warning
+
+
 @pytest.mark.parametrize(
     ("text", "ids"),
     [
@@ -121,6 +129,7 @@ def test_a_list_of_links_may_leave_out_an_island(links, text, ids):
         (matrix().replace("1,1,0,1,0", "1,1,0,1"), "row 3 of the matrix, has 4 cells"),
         (matrix(["", *"vwxyz"], WORDS), "has columns but no rows for 'v'"),
         ("from,to\n0,1\n0,2\n1,2\n2,3\n3,4\n", "numbers its areas from 0 to 4"),
+        (matrix(["area", *NUMBERS], NUMBERS).replace(",0", ",").replace("\n", ",\n"), "square"),
         ("colour,size\nred,big\n", "is not a file of neighbours"),
         ("0,2,3,4,5\n2,0,3,4,5\n3,3,0,4,5\n4,4,4,0,5\n5,5,5,5,0\n", "a matrix of distances"),
     ],

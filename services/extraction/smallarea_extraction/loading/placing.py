@@ -73,7 +73,8 @@ def _by_postcode(source: Source, column: int) -> Callable[[Rows], Ints]:
         at = np.asarray(pc.index_in(known, distinct.dictionary).fill_null(-1))
         found = np.full(len(distinct.dictionary), Unplaced.UNKNOWN_POSTCODE, np.int32)
         found[at[at >= 0]] = areas[at >= 0]
-        return found[np.asarray(distinct.indices)]
+        each: Ints = found[np.asarray(distinct.indices)]
+        return each
 
     def find(rows: Rows) -> Ints:
         found = look_up(postcode_keys(rows, column))

@@ -67,7 +67,9 @@ class _Builder:
 
     def _line(self, numbers: list[int]) -> Floats:
         """Arc -1 is arc 0 backwards. Each arc starts where the one before it ends."""
-        arcs = [self._arcs[n] if n >= 0 else self._arcs[~n][::-1] for n in numbers]
+        if (whole := list(map(int, numbers))) != numbers:
+            raise ValueError
+        arcs = [self._arcs[n] if n >= 0 else self._arcs[~n][::-1] for n in whole]
         self._tally.add(vertices=sum(map(len, arcs)))
         return np.concatenate([np.empty((0, 2)), *arcs[:1], *(arc[1:] for arc in arcs[1:])])
 

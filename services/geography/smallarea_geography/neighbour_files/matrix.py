@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.reading import Table
@@ -24,11 +25,17 @@ class Cells:
     name: str
     rows: int
     row: Callable[[int], list[str]]
+    titles: tuple[str, ...] = ()
 
 
 def cells_of_text(name: str, text: str) -> Cells:
     lines = [line for line in text.split("\n") if line.strip(" \t,;")]
     mark = next((mark for mark in "\t;," if lines and mark in lines[-1]), " ")
+    titles = list(takewhile(lambda line: _is_title(line, mark), lines[:-1]))
+    lines = lines[len(titles) :]
+    # A separator may end every line. But if blanks stand for zeros, it may be an island's column.
+    if all(line.endswith(mark) for line in lines) and mark * 2 not in "\n".join(lines):
+        lines = [line[:-1] for line in lines]
 
     def row(place: int) -> list[str]:
         line = lines[place].strip() if mark == " " else lines[place]
@@ -38,13 +45,21 @@ def cells_of_text(name: str, text: str) -> Cells:
             cells = [line]
         return [cell.strip() for cell in cells]
 
-    return Cells(name, len(lines), row)
+    return Cells(name, len(lines), row, tuple(titles))
+
+
+def _is_title(line: str, mark: str) -> bool:
+    words = line.strip(f" {mark}")
+    return mark not in words and not _NUMBER.fullmatch(words)
 
 
 def cells_of_table(table: Table) -> Cells:
     rows = all_rows(table)
-    columns = [rows.text(place) for place in range(len(table.names))]
-    header = [list(table.names)] * table.has_header
+    names = list(table.names)
+    columns = [rows.text(place) for place in range(len(names))]
+    while table.has_header and len(names) > 1 and not names[-1] and (columns[-1] == "").all():
+        del names[-1], columns[-1]
+    header = [names] * table.has_header
 
     def row(place: int) -> list[str]:
         return header[0] if place < len(header) else [c[place - len(header)] for c in columns]
@@ -96,6 +111,9 @@ def links_in_matrix(cells: Cells, area_ids: list[str], warnings: list[str]) -> L
             "neighbours and 0 for the rest."
         )
 
+    if cells.titles:
+        warnings.append(f"{name}: left out a title, {quote(cells.titles[0])}.")
+
     headings = top[-size:] if is_header else labels
     labels = labels or headings
     if _counts_from(labels) is not None and _counts_from(headings) is None:
@@ -112,7 +130,13 @@ def links_in_matrix(cells: Cells, area_ids: list[str], warnings: list[str]) -> L
 def _holds_weights(top: list[str], rows: int, width: int) -> bool:
     """Whether the first row is the first area's, as against the names of the columns."""
     if rows < width:
-        return True
+        # Weights repeat, or start with the 0 of an area beside itself. Names do neither.
+        filled = list(filter(None, top[1:]))
+        return (
+            len(filled) < 3
+            or len(set(filled)) < len(filled)
+            or any(map(_ZERO.fullmatch, filled[:1]))
+        )
     return all(map(_NUMBER.fullmatch, top)) and (bool(top[0]) or "" in top[1:])
 
 
