@@ -8,7 +8,7 @@ import pandas as pd
 
 from smallarea._dataset_file import dataset_path, read_spec
 from smallarea._named_files import find_files
-from smallarea_common.dataset.definition import DatasetSpec
+from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, DatasetSpec, PopulationSpec
 from smallarea_common.dataset.problems import faulty_code_groups, in_reading_order
 from smallarea_common.errors import counted
 from smallarea_common.progress import Progress, part_of
@@ -43,7 +43,8 @@ def check_dataset(path: Path, progress: Progress) -> Report:
     problems.messages += [f"{path.name}, code group {one}" for one in faulty_code_groups(spec)]
     levels = _check_geography(spec, files, report, problems, part_of(progress, 0, 0.3))
     names = [level.name for level in spec.geography.levels]
-    tables = (*spec.population, *spec.cases, *spec.covariates)
+    tables: list[PopulationSpec | CaseSpec | CovariateSpec]
+    tables = [*spec.population, *spec.cases, *spec.covariates]
     with TemporaryDirectory(prefix="smallarea-") as folder:
         load = load_tables(
             spec.population,

@@ -1,12 +1,5 @@
-from .crosswalks.table import CROSSWALK_COLUMNS as CROSSWALK_COLUMNS
-from .features import SHAPE_ENDINGS as SHAPE_ENDINGS
-from .features import Features as Features
 from .features import holds_features as holds_features
-from .features import read_features as read_features
-from .formats.layer import SeveralLayersError as SeveralLayersError
 from .geography import build_geography as build_geography
-from .hierarchy import mostly_nested as mostly_nested
-from .levels import areas_in as areas_in
 from .neighbour_files.pairs import NEIGHBOUR_FORMATS as NEIGHBOUR_FORMATS
 from .neighbour_files.pairs import read_pairs as read_pairs
 from .places import COLUMN_NAMES as COLUMN_NAMES

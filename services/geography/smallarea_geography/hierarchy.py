@@ -1,6 +1,6 @@
 """Which area of the next coarser level each area belongs to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -9,7 +9,7 @@ from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError, counted, listing, quote
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.reading.values import match_ids
-from smallarea_geography.ground import Shapes, metres_per_unit, reprojected
+from smallarea_geography.ground import Shapes, metres_per_unit
 from smallarea_geography.levels import Areas
 
 NESTED_SHARE = 0.75
@@ -17,7 +17,6 @@ NESTED_SHARE = 0.75
 STRAY_METRES = 5_000
 """How far outside every parent an area may lie, as an islet that a coarse outline omits does."""
 _BATCH = 2_000
-_PROBED_SHAPES = 300
 
 
 @dataclass(frozen=True)
@@ -25,15 +24,6 @@ class Parents:
     rows: Ints
     """For each area, a position in the coarser level."""
     warnings: tuple[str, ...]
-
-
-def mostly_nested(areas: Areas, coarser: Areas) -> bool:
-    """Whether nearly all of a sample of `areas` lie in a parent. Their systems may differ."""
-    moved = reprojected(coarser.shapes, coarser.crs, areas.crs)
-    parents = moved[find_parents(areas, replace(coarser, shapes=moved, crs=areas.crs)).rows]
-    some = slice(None, None, 1 + len(parents) // _PROBED_SHAPES)
-    shared = shapely.area(shapely.intersection(areas.shapes[some], parents[some]))
-    return bool((shared > NESTED_SHARE * shapely.area(areas.shapes[some])).mean() > 0.97)
 
 
 def find_parents(areas: Areas, coarser: Areas, progress: Progress = no_progress) -> Parents:
