@@ -293,3 +293,9 @@ def test_a_table_of_the_total_alone(tmp_path):
         "B01003_001M": ("Margin of Error!!Total", 9),
     }
     assert people_in(tmp_path, {"t.csv": census_table(columns)}).by("area") == {A: 700, B: 700}
+
+
+def test_points_that_a_spreadsheet_put_between_thousands_are_not_decimals(tmp_path):
+    file = {"w.txt": wonder(["County"], [["", "x", A, 30, "1.900"]])}
+    with pytest.raises(SmallAreaError, match=r"may be 1900 or 1\.900"):
+        people_in(tmp_path, file)

@@ -29,6 +29,8 @@ class Marks(Enum):
 
     COMMA_SEPARATED = auto()
     SEMICOLON_SEPARATED = auto()
+    ENGLISH = auto()
+    """From a publisher whose commas separate thousands."""
     OTHER = auto()
 
 

@@ -97,16 +97,10 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
     """The delimiter that finds the expected names, then the most even rows, then numbers."""
     sample = sample[: before_notes(sample)]
     texts = [text for text in sample if text.strip()]
-    tabs = {text.count("\t") for text in texts}
-    # Then commas are within cells, however evenly they fall.
-    if (
-        len(texts) > 1
-        and len(tabs) == 1
-        and 0 not in tabs
-        and not re.search('[,;|]"?\t|\t"?[,;|]', texts[0])
-    ):
+    if _tabs_separate(texts):
         return "\t"
     best, best_score, tabbed = ",", (0, 0.0, 0.0), False
+    table_lines: set[int] = set()
     for delimiter in _DELIMITERS:
         rows = [line for line in _head(sample, delimiter) if line.filled]
         split = [line for line in rows if len(line.cells) > 1]
@@ -124,10 +118,25 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
             tabbed = True
         if delimiter == " " and (tabbed or any(re.search('"[,;]"', text) for text in texts)):
             continue
+        # Nor do those of a header that has as many cells as the rows of numbers under it.
+        header = max(split, key=lambda line: hits(line, expect))
+        if delimiter == " " and named > 1 and header.number in table_lines:
+            continue
+        if numbers > 0.5:
+            table_lines |= {line.number for line in split if len(line.cells) == width}
         score = (named if named > 1 else 0, widths[width] / len(rows), numbers)
         if score > best_score:
             best, best_score = delimiter, score
     return best
+
+
+def _tabs_separate(texts: list[str]) -> bool:
+    """Whether nearly every line has the same tabs. Then commas are within cells, however even."""
+    tabs, lines = Counter(text.count("\t") for text in texts).most_common(1)[0] if texts else (0, 0)
+    regular = [text for text in texts if text.count("\t") == tabs]
+    # A tab before a number stops Excel from dropping its zeros.
+    padding = any(re.search('(^|[,;|])"?\t|\t"?([,;|]|$)', text) for text in regular[:2])
+    return tabs > 0 and lines > max(1, 0.9 * len(texts)) and not padding
 
 
 def _spaces_separate(split: list[Line], width: int, named: int, numbers: float) -> bool:

@@ -135,7 +135,7 @@ class Numerals:
         if self.marks is Marks.SEMICOLON_SEPARATED:
             return "," if sign == "." and like_counts else None
         if sign == ",":
-            return "." if like_counts else None
+            return "." if like_counts or self.marks is Marks.ENGLISH else None
         return None if whole or column.counts else "."
 
 

@@ -57,26 +57,28 @@ class Page:
         """The position of the first of `names` that is in the header."""
         return next((self.keys.index(key(name)) for name in names if key(name) in self.keys), None)
 
-    def table(self, *, points: bool = True) -> Table:
-        """Publishers write decimal `points`, unless a spreadsheet has saved the file otherwise."""
+    def table(self, *, english: bool = True) -> Table:
+        """By the general rules. The publishers that are known here write numbers in `english`."""
         if self.layout.skipped:
             self.warnings.append(left_out(self.name, self.layout.skipped, "a title"))
         if not _reads_as_labels(self.below):
-            return self._table(self.layout, points)
+            return self._table(self.layout, english)
         self.warnings.append(left_out(self.name, self.below[:1], "a second header"))
-        return self.table_below_labels(points=points)
+        return self.table_below_labels(english=english)
 
-    def table_below_labels(self, *, points: bool = True) -> Table:
+    def table_below_labels(self, *, english: bool = True) -> Table:
         """With the row under the header as further names for the columns."""
         labels, *rows = self.below
         layout = replace(self.layout, first_line=rows[0].number if rows else labels.number + 1)
-        table = self._table(layout, points)
+        table = self._table(layout, english)
         table.aliases = {key(label): at for at, label in enumerate(labels.cells) if label}
         return table
 
-    def _table(self, layout: Layout, points: bool) -> Table:
-        usual = "." if points and self.grid.marks is not Marks.SEMICOLON_SEPARATED else None
-        return Table(self.name, self.grid, layout, self.settings.decimal or usual, self.warnings)
+    def _table(self, layout: Layout, english: bool) -> Table:
+        grid = self.grid
+        if english and grid.marks is Marks.OTHER:
+            grid = replace(grid, marks=Marks.ENGLISH)
+        return Table(self.name, grid, layout, self.settings.decimal, self.warnings)
 
 
 def _reads_as_labels(lines: list[Line]) -> bool:

@@ -18,7 +18,7 @@ from smallarea_common.reading.header import Layout, find_layout, key
 from smallarea_common.reading.notes import data_rows, left_out
 from smallarea_common.reading.numerals import Numerals
 from smallarea_common.reading.published import Published
-from smallarea_common.reading.rows import Origin, Rows
+from smallarea_common.reading.rows import BadRowsError, Origin, Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,7 +70,11 @@ class Table:
     def total(self) -> Rows | None:
         """The last row, or that of each stacked file, if it is a total. Known once all are read."""
         total = self._own_total()
-        return (self._finished(total) or None) if total else None
+        try:
+            return (self._finished(total) or None) if total else None
+        except BadRowsError:
+            # It has blanks where the rows have a publisher's codes.
+            return None
 
     def row(self, line: int) -> str:
         """One of `Rows.lines` in words: 'row 12', and in a stacked table 'row 12 of 2021.csv'."""

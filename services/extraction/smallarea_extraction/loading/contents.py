@@ -45,11 +45,13 @@ def could_hold(table: Table, role: str, place: int) -> bool:
 
 
 def likeliest(table: Table, role: str, places: Sequence[int]) -> list[int]:
-    """Those of several columns whose values suit the role best. Of a label and its code, one."""
+    """Those of several columns whose values suit the role best. Of twins that do, the label."""
     if role not in _PARSERS or len(places) < 2:
         return list(places)
     fitting = [place for place in places if _reads_as(table, role, place)] or list(places)
-    return fitting[:1] if all(_are_twins(table, fitting[0], at) for at in fitting[1:]) else fitting
+    if not all(_are_twins(table, fitting[0], other) for other in fitting[1:]):
+        return fitting
+    return [min(fitting, key=lambda place: key(table.names[place]).endswith(("code", "cd", "id")))]
 
 
 def label_beside(table: Table, role: str, place: int, others: Sequence[int]) -> int | None:

@@ -112,7 +112,8 @@ def open_table(
 
 def _of_counts(spec: PopulationSpec | CaseSpec, opened: Opened, notes: Notes) -> Opened:
     table, columns, published = opened.table, opened.columns, opened.table.published
-    of_people = isinstance(spec, PopulationSpec)
+    # Expected counts are loaded as a kind of population, but each cause has its own.
+    of_people = type(spec) is PopulationSpec
     for doubt in (*published.doubts, *published.population_doubts * of_people):
         notes.doubt("A published file needs a second look", doubt, open_to_all=True)
     added = [column_named(table, name) for name in spec.add_across]

@@ -120,3 +120,8 @@ def test_a_number_that_its_role_allows_only_one_reading_of(tmp_path):
 @pytest.mark.parametrize("text", ["201202", "20120299", "20129999", "201202.0"])
 def test_a_registrys_partial_date(text):
     assert parse_year(text) == 2012
+
+
+def test_spaces_in_a_header_separate_nothing_where_commas_fit_its_rows(tmp_path):
+    (tmp_path / "x").write_text("output area name,All ages,Age 0,Age 1\nAlder 1A,3,1,2\nB,7,3,4\n")
+    assert columns(tmp_path / "x", expect=["area", "age", "ages"])["Age 1"] == ["2", "4"]

@@ -44,14 +44,14 @@ def read(page: Page) -> Table | None:
     own = {name: at for at, name in enumerate(keys)}
     roles: dict[str, int | None] = {"year": None, "sex": own.get("sex"), "age": own.get("age")}
     doubts: tuple[str, ...] = ()
-    infants = "agegrp" in own and "99" in first.distinct(own["agegrp"])[0]
+    infants = "agegrp" in own and "99" in _codes(first, own["agegrp"])
     if "year" in own and not years:
-        codes = {int(text) for text in first.distinct(own["year"])[0] if text.isdecimal()}
+        codes = {int(text) for text in _codes(first, own["year"]) if text.isdecimal()}
         roles["year"] = own["year"]
         if codes and max(codes) < 100:
             dates, doubts = _dates(page, codes, infants)
             roles["year"], table = len(table.names), _with_years(table, own["year"], dates)
-    if "agegrp" in own and all(map(str.isdecimal, first.distinct(own["agegrp"])[0])):
+    if "agegrp" in own and all(map(str.isdecimal, _codes(first, own["agegrp"]))):
         groups, place = _GROUPS_WITH_INFANTS if infants else _GROUPS, own["agegrp"]
         roles["age"] = len(table.names)
         table = table.with_column("age group", lambda rows: rows.parsed(place, _of(groups)))
@@ -68,6 +68,10 @@ def read(page: Page) -> Table | None:
     parts = frozenset() if "alldata5" in page.file.name.casefold() else split
     ignored = frozenset(range(len(keys))) - split
     return table.known_as(replace(known, ignored=ignored, parts=parts))
+
+
+def _codes(rows: Rows, place: int) -> list[str]:
+    return [text.removesuffix(".0") for text in rows.distinct(place)[0] if text]
 
 
 def _headings(keys: list[str]) -> dict[int, str]:
@@ -129,6 +133,7 @@ def _with_years(table: Table, place: int, dates: dict[int, str]) -> Table:
 
 def _of(labels: dict[int, str]) -> Callable[[str], str]:
     def label(code: str) -> str:
+        code = code.removesuffix(".0")
         if not code.isdecimal() or int(code) not in labels:
             raise ValueError("is not one of the codes of the Census Bureau's layout for this file")
         return labels[int(code)]

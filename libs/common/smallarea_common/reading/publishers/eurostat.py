@@ -28,7 +28,7 @@ _OPEN = ("Y_OPEN", "Open-ended age class")
 
 def read(page: Page) -> Table | None:
     if found := _TSV.fullmatch(page.layout.names[0]):
-        page = replace(page, grid=_by_row(page, found[1].split(",")), own_layout=None)
+        page = replace(page, grid=_by_row(page, found[1].lower().split(",")), own_layout=None)
     names = page.layout.names
     if not {"geo", "TIME_PERIOD", "OBS_VALUE"} <= set(names):
         return None

@@ -46,5 +46,5 @@ def with_geoid(table: Table) -> Table:
 
 
 def _holds_codes(rows: Rows, column: int, digits: int) -> bool:
-    texts = list(filter(None, rows.distinct(column)[0]))
+    texts = [text.removesuffix(".0") for text in rows.distinct(column)[0] if text]
     return bool(texts) and all(text.isdecimal() and len(text) <= digits for text in texts)
