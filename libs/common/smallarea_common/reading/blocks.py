@@ -11,7 +11,7 @@ from smallarea_common.arrays import Ints
 from smallarea_common.reading import files
 from smallarea_common.reading.cells import Block, Grid, Line, as_text, joined, trimmed
 from smallarea_common.reading.files import too_large
-from smallarea_common.reading.header import Layout, is_number
+from smallarea_common.reading.header import Layout, is_number, key
 from smallarea_common.reading.page import Page
 
 MOST_BLOCKS = 2000
@@ -69,11 +69,11 @@ def _repeats(block: Block, header: Line) -> Ints:
     same = np.ones(len(block), dtype=bool)
     named = [(at, cell) for at, cell in enumerate(header.cells[: len(block.columns)]) if cell]
     for at, cell in (*named[:3], *named[-1:]):
-        same &= np.array(pc.equal(trimmed(as_text(block.columns[at])), cell), dtype=bool)
-    return np.array(
-        [at for at in np.flatnonzero(same)[:MOST_BLOCKS] if block.line(at).filled == header.filled],
-        dtype=np.int64,
-    )
+        same &= np.array(
+            pc.equal(pc.utf8_lower(trimmed(as_text(block.columns[at]))), cell.lower()), dtype=bool
+        )
+    keys, likely = list(map(key, header.filled)), np.flatnonzero(same)[:MOST_BLOCKS]
+    return likely[[list(map(key, block.line(at).filled)) == keys for at in likely]]
 
 
 def _title(rows: Block, header: int, first_title: list[Line]) -> list[Line]:

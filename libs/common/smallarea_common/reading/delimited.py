@@ -100,7 +100,7 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
     if _tabs_separate(texts):
         return "\t"
     best, best_score, tabbed = ",", (0, 0.0, 0.0), False
-    table_lines: set[int] = set()
+    numeric_rows = 0
     for delimiter in _DELIMITERS:
         rows = [line for line in _head(sample, delimiter) if line.filled]
         split = [line for line in rows if len(line.cells) > 1]
@@ -111,6 +111,11 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
         cells = [cell for line in split if len(line.cells) == width for cell in line.cells]
         numbers = sum(map(is_number, cells)) / len(cells)
         named = max(hits(line, expect) for line in split if 2 * len(line.cells) >= width)
+        if delimiter == " ":
+            # A line with far more words than the rows have is a title, or a header of phrases.
+            named = max(
+                hits(line, expect) for line in split if width <= 2 * len(line.cells) <= 4 * width
+            )
         if delimiter == " " and not _spaces_separate(split, width, named, numbers):
             continue
         # Spaces within the cells of a regular table with tabs separate nothing.
@@ -118,12 +123,11 @@ def _delimiter(sample: list[str], expect: set[str]) -> str:
             tabbed = True
         if delimiter == " " and (tabbed or any(re.search('"[,;]"', text) for text in texts)):
             continue
-        # Nor do those of a header that has as many cells as the rows of numbers under it.
-        header = max(split, key=lambda line: hits(line, expect))
-        if delimiter == " " and named > 1 and header.number in table_lines:
+        # Nor do those in titles and names, where another separator gives as many rows of numbers.
+        if delimiter == " " and numeric_rows >= widths[width]:
             continue
         if numbers > 0.5:
-            table_lines |= {line.number for line in split if len(line.cells) == width}
+            numeric_rows = max(numeric_rows, widths[width])
         score = (named if named > 1 else 0, widths[width] / len(rows), numbers)
         if score > best_score:
             best, best_score = delimiter, score

@@ -119,7 +119,7 @@ def parse_year(text: str) -> int | Special:
         return Special.TOTAL
     if re.fullmatch(r"(9999|999999|9{8}|0{8})(\.0)?", word):
         return Special.UNKNOWN
-    word = _CLOCK.sub("", word)
+    word = _without_exponent(_CLOCK.sub("", word))
     year = r"(1[89]\d\d|2[01]\d\d)"
     day, month = r"(?:[0-2]?\d|3[01])(?:st|nd|rd|th)?", r"[^\W\d]{3,10}\.?"
     for pattern in (
@@ -196,6 +196,12 @@ def _plain(text: str) -> str:
     return " ".join(re.sub("[‐-―−]", "-", text).split())
 
 
+def _without_exponent(word: str) -> str:
+    """1.7e+01 as 17.0."""
+    scientific = re.fullmatch(r"[0-9](?:[.,][0-9]+)?e[-+]?0*[0-9]", word)
+    return f"{float(word.replace(',', '.')):f}" if scientific else word
+
+
 def _special(word: str) -> Special | None:
     if _UNKNOWN.fullmatch(word):
         return Special.UNKNOWN
@@ -209,7 +215,7 @@ def _age_range(word: str) -> AgeRange | None:
         return AgeRange(int(found[2]) + (found[1] == "("), high)
     word = re.sub(r"(?<![a-z])(age[ds]?|years?|yrs?|y|old|of|años?|ans|jahre)(?![a-z])", " ", word)
     word = " ".join(word.replace("_", " ").split())
-    if found := re.fullmatch(r"(\d{1,3})(?:[.,]\d+)?", word):
+    if found := re.fullmatch(r"(\d{1,3})(?:[.,]\d+)?", _without_exponent(word)):
         return AgeRange(int(found[1]), int(found[1]))
     if (found := re.fullmatch(r"(\d\d?) (?:and|&) (\d\d?)", word)) and (
         int(found[2]) == int(found[1]) + 1

@@ -11,7 +11,7 @@ from smallarea_common.dataset.files import FilteredSpec
 from smallarea_common.errors import SmallAreaError, listing, quote
 from smallarea_common.reading import Rows, Table, UserFile
 from smallarea_common.reading.described import read_described
-from smallarea_common.reading.header import key
+from smallarea_common.reading.header import is_number, key
 from smallarea_common.reading.stacks import Meanings
 from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.area_column import area_column, codes_for_labels
@@ -270,7 +270,8 @@ def _check_count(
 ) -> None:
     unused = [table.names[place] for place in columns.unused if table.names[place]]
     if columns.wide:
-        if numbered := [name for name in unused if re.search(r"\d", name)]:
+        figures = [c for c in columns.unused if any(map(is_number, sample.distinct(c)[0][:50]))]
+        if numbered := [table.names[c] for c in figures if re.search(r"\d", table.names[c])]:
             notes.warn(f"read it in wide form, without columns {listing(numbered)}.")
     elif "count" in columns.roles:
         return

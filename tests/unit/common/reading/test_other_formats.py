@@ -111,7 +111,7 @@ def test_a_code_within_an_id_is_matched_only_one_to_one(values, known, positions
 
 
 def test_a_number_that_its_role_allows_only_one_reading_of(tmp_path):
-    assert parse_age("45.123") == parse_age("45,123") == AgeRange(45, 45)
+    assert parse_age("45.123") == parse_age("45,123") == parse_age("4.5E+01") == AgeRange(45, 45)
     (tmp_path / "x").write_text("name;latitude\na;53,123\nb;54,250\n")
     rows = read_table(UserFile.at(tmp_path / "x")).whole()
     assert rows.numbers(1, small=True).tolist() == [53.123, 54.25]
