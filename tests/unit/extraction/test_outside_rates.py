@@ -130,7 +130,9 @@ def test_a_stratum_may_be_of_the_people_or_of_the_areas(studied):
     assert study.column("expected") == approx([1 + 6, 8])
     assert study.basis.covariates == ("race", "imd")
     study.assert_rerun()
-    with pytest.raises(SmallAreaError, match=r"people aged 0\+ whose 'race' is 'black'"):
+    with pytest.raises(
+        SmallAreaError, match=r"people aged 0\+ whose 'race' is 'black'"
+    ):
         studied("race,rate; white,100", {"strata": ["race"]}, None, RACES, cases, ["race"])
 
 

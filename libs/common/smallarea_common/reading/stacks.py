@@ -13,6 +13,7 @@ from smallarea_common.reading import files
 from smallarea_common.reading.cells import Block, Grid, Marks, joined
 from smallarea_common.reading.files import too_large
 from smallarea_common.reading.header import Layout, key
+from smallarea_common.reading.numerals import Numerals
 from smallarea_common.reading.published import ABSENT, Published
 from smallarea_common.reading.rows import Rows
 from smallarea_common.reading.table import Table
@@ -57,9 +58,11 @@ class Stack(Table):
                 names.setdefault(what, part.names[at])
         grid = Grid([], lambda *_: iter(()), Marks.OTHER, list(names.values()))
         super().__init__(parts[0].name, grid, Layout(list(names.values()), True, 1, []), None, [])
-        self._origin = replace(
-            self._origin, numerals=parts[0]._origin.numerals, locate=self._locate
-        )
+        # Batches keep their own file's rules for numbers. These are for all the rows together.
+        first = parts[0]._origin.numerals
+        alike = all(part._origin.numerals.marks is first.marks for part in parts)
+        numerals = Numerals(first.marks if alike else Marks.OTHER, first.declared)
+        self._origin = replace(self._origin, numerals=numerals, locate=self._locate)
         self._parts = parts
         self._sources = [[own.get(what) for what in names] for own in own_places]
         self._offsets = [0]

@@ -157,9 +157,8 @@ def recognise(
             chosen[role] = place
             del free[place]
     headed = [read_heading(at, text) for at, text in published.headings.items() if at in free]
-    free = {
-        at: name for at, name in free.items() if at not in (*published.ignored, *published.headings)
-    }
+    explained = {*published.ignored, *published.headings}
+    free = {at: name for at, name in free.items() if at not in explained}
 
     def take(role: str, places: list[int]) -> bool:
         places = likeliest(table, role, places)

@@ -2,33 +2,32 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.dataset.files import FilteredSpec
-from smallarea_common.errors import SmallAreaError, listing, quote
+from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import Rows, Table, UserFile
 from smallarea_common.reading.described import read_described
-from smallarea_common.reading.header import is_number, key
-from smallarea_common.reading.stacks import Meanings
+from smallarea_common.reading.header import key
 from smallarea_extraction.hierarchy import Level
-from smallarea_extraction.loading.area_column import area_column, codes_for_labels
 from smallarea_extraction.loading.cells import is_total
 from smallarea_extraction.loading.columns import (
     Columns,
     TableKind,
     column_named,
     missing_column,
-    recognise,
     usual_names,
     words_of,
 )
+from smallarea_extraction.loading.count_column import check_count
 from smallarea_extraction.loading.derived import Derivation, Derived, Source
-from smallarea_extraction.loading.naaccr import naaccr_sexes, registry_columns
+from smallarea_extraction.loading.finder import Finder, sample_of
+from smallarea_extraction.loading.naaccr import naaccr_sexes
 from smallarea_extraction.loading.notes import Notes
-from smallarea_extraction.loading.placing import area_from_place, is_placed
+from smallarea_extraction.loading.placing import area_from_place
 from smallarea_extraction.loading.tumours import tumour_codes
 from smallarea_extraction.loading.where import wanted_rows
 
@@ -36,16 +35,8 @@ _DERIVATIONS: tuple[Derivation, ...] = (area_from_place, tumour_codes, naaccr_se
 """Each may give the table a column. One that gives the area must first see that it has none."""
 
 _PIVOT_BLANKS = 0.4
-_COUNT_WORDS = re.compile(
-    r"\b(n|num|number|counts?|cases|deaths|obs|observed|totals?|sum|freq|events|admissions)\b"
-)
 _OF_CASES = re.compile(
     r"\b(causes?|icd|ucd|mcd|sites?|diagnos[ie]s|diseases?|cancers?|event type|intent|mechanism)\b"
-)
-_ID_WORDS = re.compile(r"\b(id|ref|serial|row|index|record|patient|nhs)\b|\bcase (no|num)")
-_OTHER_WORDS = re.compile(
-    r"\b(zip|postcode|lat|latitude|lon|long|longitude|x|y|easting|northing|month|week|day|dob|birth"
-    r"|year|date|age|stage|grade|morphology|histology|quintile|decile|race|ethnicity|code)\b"
 )
 
 
@@ -86,17 +77,17 @@ def open_table(
     codes: Sequence[str] = ()
     if isinstance(spec, CaseSpec):
         kind, codes = "cases", spec.code_columns
-    finder = _Finder(spec, kind, named, codes, levels[-1])
+    finder = Finder(spec, kind, named, codes, levels[-1])
     expect = [*usual_names(kind), *named, *codes, spec.level]
     table = read_described(spec, files, expect, ids=levels[-1].ids, understand=finder.meanings)
     notes.row = table.row
     columns = finder.columns(table)
-    sample = _sample(table)
+    sample = sample_of(table)
     for derivation in _DERIVATIONS:
         if derived := derivation(Source(spec, table, columns, sample, levels, files, notes)):
             columns = _with_derived(columns, derived, len(table.names))
             table = table.with_column(derived.name, derived.derive)
-            sample = _sample(table)
+            sample = sample_of(table)
     if "area" not in columns.roles:
         raise missing_column(table, "area", f"the ids of level {quote(levels[-1].name)}")
     notes.warnings += columns.warnings
@@ -131,74 +122,9 @@ def _of_counts(spec: PopulationSpec | CaseSpec, opened: Opened, notes: Notes) ->
     unused += [place for place in added if place in published.ignored - set(unused)]
     said = {*added, *(column_named(table, condition.column) for condition in spec.where)}
     others = tuple(place for place in unused if place not in said)
-    _check_count(spec, table, opened.sample, replace(columns, unused=others), notes)
+    check_count(spec, table, opened.sample, replace(columns, unused=others), notes)
     columns = replace(columns, unused=tuple(unused))
     return replace(opened, columns=columns, added=tuple(added), repeats=tuple(repeats))
-
-
-@dataclass
-class _Finder:
-    """Finds the columns of a table, or of one of the files that are stacked to make it."""
-
-    spec: PopulationSpec | CaseSpec | CovariateSpec
-    kind: TableKind
-    named: Sequence[str]
-    codes: Sequence[str]
-    level: Level
-    _known: dict[tuple[str, ...], Meanings] = field(default_factory=dict)
-
-    def columns(self, table: Table, *, whole: bool = True) -> Columns:
-        """A file that is not the `whole` table may spell a given column in its own way."""
-        given = {r: n for r, n in self.spec.columns.items() if whole or table.find(n) is not None}
-        codes = [name for name in self.codes if whole or table.find(name) is not None]
-        named = self.named
-        if self.kind == "cases" or not whole:
-            # Cases need not be split by every stratum of their population.
-            named = [n for n in named if key(n) in map(key, given) or table.find(n) is not None]
-        sample, area = _sample(table), next((r for r in given if key(r) == "area"), None)
-
-        def find(given: Mapping[str, str]) -> Columns:
-            return recognise(
-                table,
-                self.kind,
-                level=self.spec.level,
-                given={**registry_columns(table, self.spec), **given},
-                named=named,
-                code_columns=codes,
-                absent=self.spec.absent,
-            )
-
-        columns = find(given)
-        if area:
-            place: int | None = codes_for_labels(table, sample, columns.roles["area"], self.level)
-        elif is_placed(columns) or "area" in map(key, self.spec.absent):
-            return columns
-        else:
-            place = area_column(table, sample, columns, self.level)
-        if place is None:
-            return _without_area(columns)
-        if place == columns.roles.get("area"):
-            return columns
-        name = table.names[place]
-        columns = find({**given, area or "area": name})
-        warning = f"{table.name}: took column {quote(name)} as the area, from its ids."
-        return replace(columns, warnings=(warning, *columns.warnings))
-
-    def meanings(self, table: Table) -> Meanings:
-        if table.names not in self._known:
-            columns = self.columns(table, whole=False)
-            roles = {**columns.roles, **columns.further, **columns.named}
-            roles |= {f"code {k}": place for k, place in enumerate(columns.codes)}
-            if "age_sex_group" in roles:
-                roles |= dict.fromkeys(("age", "sex"), roles["age_sex_group"])
-            self._known[table.names] = Meanings(roles, columns.wide)
-        return self._known[table.names]
-
-
-def _sample(table: Table) -> Rows:
-    if (sample := table.sample()) is None:
-        raise SmallAreaError(f"{table.name} has a header but no rows.")
-    return sample
 
 
 def _refuse_lacking(spec: FilteredSpec, table: Table, columns: Columns) -> None:
@@ -211,12 +137,6 @@ def _refuse_lacking(spec: FilteredSpec, table: Table, columns: Columns) -> None:
                 f"{table.lacking[place]} has no column like {quote(table.names[place])}, which "
                 "others of its table have. Give the column the same name in each."
             )
-
-
-def _without_area(columns: Columns) -> Columns:
-    roles = dict(columns.roles)
-    freed = [roles.pop("area")] if "area" in roles else []
-    return replace(columns, roles=roles, unused=(*freed, *columns.unused))
 
 
 def _with_derived(columns: Columns, derived: Derived, place: int) -> Columns:
@@ -263,48 +183,3 @@ def _coarser_columns(
             if key(table.names[place]) == key(level.name) or 2 * agree.sum() > len(agree):
                 found[place] = level
     return found
-
-
-def _check_count(
-    spec: PopulationSpec | CaseSpec, table: Table, sample: Rows, columns: Columns, notes: Notes
-) -> None:
-    unused = [table.names[place] for place in columns.unused if table.names[place]]
-    if columns.wide:
-        figures = [c for c in columns.unused if any(map(is_number, sample.distinct(c)[0][:50]))]
-        if numbered := [table.names[c] for c in figures if re.search(r"\d", table.names[c])]:
-            notes.warn(f"read it in wide form, without columns {listing(numbered)}.")
-    elif "count" in columns.roles:
-        return
-    elif isinstance(spec, PopulationSpec):
-        raise missing_column(table, "count", "the number of people")
-    elif spec.one_row_per_case:
-        return
-    elif likely := [c for c in columns.unused if _like_a_count(table.names[c], c, sample, columns)]:
-        name = table.names[likely[0]]
-        raise notes.refusal(
-            f"column {quote(name)} may be the number of cases. If it is, set columns = "
-            f'{{ count = "{name[:60]}" }}. If each row is one case, set one_row_per_case = true.'
-        )
-    else:
-        rest = f" Its unused columns are {listing(unused)}." if unused else ""
-        notes.warn(f"there is no column of counts, so each row is one case.{rest}")
-
-
-def _like_a_count(name: str, place: int, sample: Rows, columns: Columns) -> bool:
-    words = words_of(name)
-    if not name or _ID_WORDS.search(words):
-        return False
-    if _COUNT_WORDS.search(words):
-        return True
-    texts = sample.distinct(place)[0]
-    numbers = [text for text in texts if re.fullmatch(r"\d[\d., ]*", text)]
-    if _OTHER_WORDS.search(words) or 2 * len(numbers) < len(texts):
-        return False
-    if len(texts) == len(sample) > 20 and (
-        len(set(map(len, texts))) == 1 or texts[-1] == str(len(texts))
-    ):
-        return False
-    # A list of cases repeats an area, age and sex sooner or later. A table of counts does not.
-    keys = [*columns.roles.values(), *columns.codes, *columns.named.values()]
-    cells = np.unique([sample.distinct(column)[1] for column in keys], axis=1).shape[1]
-    return bool(cells == len(sample) or "0" in texts)

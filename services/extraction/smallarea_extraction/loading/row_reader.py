@@ -27,6 +27,7 @@ from smallarea_extraction.loading.cells import (
     diagnosis,
     is_total,
 )
+from smallarea_extraction.loading.given_expected import ExpectedSpec
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.loading.where import readable_sum
@@ -62,6 +63,8 @@ class RowReader:
         self._age_groups = age_groups
         self._notes = notes
         self._of_cases = isinstance(spec, CaseSpec)
+        # Expected counts are seldom whole, so that 98.246 is what it seems.
+        self._whole_counts = not isinstance(spec, ExpectedSpec)
         self.withheld = Withheld()
         self._first_group = {"groups_from_0": 0, "groups_from_1": 1}.get(spec.ages_are or "")
         if self._first_group is not None and not age_groups:
@@ -200,13 +203,15 @@ class RowReader:
         if column is not None:
             with self._notes.gathering():
                 try:
-                    counts = rows.numbers(column, counts=True)
+                    counts = rows.numbers(column, counts=self._whole_counts)
                 except BadRowsError:
                     cells = rows.cells(column)
                     marks = suppressed(cells) | np.array(pc.equal(cells, ABSENT), dtype=bool)
                     counts = np.zeros(len(rows))
                     if not marks.all():
-                        counts[~marks] = rows.take(~marks).numbers(column, counts=True)
+                        counts[~marks] = rows.take(~marks).numbers(
+                            column, counts=self._whole_counts
+                        )
             for wrong, why in ((counts < 0, "negative"), (counts > MOST_COUNT, "too large")):
                 if wrong.any():
                     self._notes.record(rows.errors(wrong, column, f"is {why} for a count"))
