@@ -51,9 +51,29 @@ def rerun(
     ] = None,
     sims: Annotated[int, typer.Option(help="Simulations for Stone's test.")] = SIMULATIONS,
     seed: Annotated[int, typer.Option(help="The seed for Stone's test.")] = SEED,
+    periods: Annotated[
+        int | None, typer.Option(metavar="YEARS", help="Give results by periods of this length.")
+    ] = None,
+    reference_years: Annotated[
+        tuple[int, int] | None,
+        typer.Option(metavar="FIRST LAST", help="Whose rates hold for every period."),
+    ] = None,
+    standardise_each: Annotated[
+        bool, typer.Option("--standardise-each", help="Give each period its own rates.")
+    ] = False,
+    regression: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With bym2, estimate its effect. May be repeated."),
+    ] = None,
+    interaction: Annotated[
+        str | None, typer.Option(metavar="none|1|2|3|4", help="With bym2 and periods. Default: 4.")
+    ] = None,
 ) -> None:
     """Repeat a study's statistics from its extract."""
     check_folder(out)
+    if periods is None and (reference_years or standardise_each):
+        raise SmallAreaError("--reference-years and --standardise-each need --periods.")
+    rates = {"reference_years": reference_years, "standardise_each": standardise_each}
     with progress_bar("Rerun") as progress:
         tables = smallarea.rerun(
             extract,
@@ -71,6 +91,9 @@ def rerun(
             simulations=sims,
             seed=seed,
             progress=progress,
+            periods=None if periods is None else {"years": periods, **rates},
+            regression=regression or None,
+            interaction=interaction,
         )
     files = {out / f"{name}.csv": table for name, table in tables.named().items()}
     check_outputs(files, extract, adjacency, standard)

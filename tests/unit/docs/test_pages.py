@@ -60,6 +60,9 @@ def test_a_dataset_or_a_part_of_one_is_valid(example):
             dataset[key] = DATASET[key] | part
         else:
             dataset[key] = [DATASET.get(key, [{}])[0] | one for one in part]
+    for cases in dataset["cases"]:
+        if "expected" in cases.get("columns", ()):
+            del cases["population"]
     assert validated(DatasetSpec, dataset, str(example)).geography.levels
 
 

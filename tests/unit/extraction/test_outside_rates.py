@@ -69,7 +69,7 @@ def test_nothing_is_said_or_given_of_a_comparison_area(studied):
     basis = study.basis
     assert (basis.expected_from, basis.overlap, basis.doubts) == ("rates", 0, ())
     assert basis.sexes_share_rates and basis.age_groups == 3
-    assert "outside rates 'national' (England), by age." in study.said
+    assert "outside rates “national” (England), by age." in study.said
     study.assert_rerun()
 
 
@@ -130,9 +130,7 @@ def test_a_stratum_may_be_of_the_people_or_of_the_areas(studied):
     assert study.column("expected") == approx([1 + 6, 8])
     assert study.basis.covariates == ("race", "imd")
     study.assert_rerun()
-    with pytest.raises(
-        SmallAreaError, match=r"people aged 0\+ whose 'race' is 'black'"
-    ):
+    with pytest.raises(SmallAreaError, match=r"people aged 0\+ whose 'race' is 'black'"):
         studied("race,rate; white,100", {"strata": ["race"]}, None, RACES, cases, ["race"])
 
 

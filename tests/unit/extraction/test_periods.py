@@ -10,6 +10,7 @@ from smallarea_common.progress import no_progress
 from smallarea_common.reading import UserFile
 from smallarea_common.study.options import StudyOptions
 from smallarea_extraction.counted.extract_file import read_extract
+from support.cli import invoke
 from support.extraction import Extraction, load
 from support.seam import Studied
 
@@ -44,7 +45,7 @@ def test_one_set_of_rates_serves_every_period_so_a_rise_shows(wards):
     assert study.column("crude_rate", table="rates")[:3] == approx([800, 2250, 5000])
     assert study.column("indirect_rate", table="rates")[0] == approx(4 / 15 * 3000)
     assert study.basis.period_years == [(2001,), (2002,), (2003,)]
-    assert "in 2001-2003, gives the expected counts of every period" in study.said
+    assert "in 2001-2003, gave the expected counts of every period" in study.said
 
 
 def test_the_totals_are_the_results_of_the_study_without_periods(wards):
@@ -76,7 +77,7 @@ def test_a_short_last_period_is_placed_at_its_own_middle(wards):
     assert study.column("percent_change", table="annual_change") == approx(
         [100 * (4 ** (2 / 3) - 1)]
     )
-    assert "fewer years than that: 2003" in study.said
+    assert "fewer years than that were 2003" in study.said
 
 
 def test_bands_are_tested_over_all_the_periods_and_each_has_its_change(wards):
@@ -87,6 +88,15 @@ def test_bands_are_tested_over_all_the_periods_and_each_has_its_change(wards):
     change = tables.annual_change.set_index("band_id")["percent_change"]
     ratios = np.array([4, 5 / 3 * 27 / 13, 4])
     assert change[[0, 1, 3]].tolist() == approx(100 * (ratios ** (2 / 3) - 1))
+
+
+def test_one_place_may_be_compared_with_its_own_past(wards):
+    def barred(**options):
+        study = Studied(wards, study=("ward", ["a"]), comparison=("ward", ["a"]), **options)
+        return [doubt.bars_verdict for doubt in study.basis.doubts]
+
+    assert barred(periods={"years": 1}) == [False]
+    assert barred() == barred(periods={"years": 1, "standardise_each": True}) == [True]
 
 
 def test_a_year_without_rows_is_no_period(tmp_path):
@@ -127,6 +137,15 @@ def test_cases_of_no_single_year_have_no_periods(tmp_path, years, why):
         Studied(extraction, periods={"years": 1})
 
 
+def test_the_command_repeats_a_study_by_period(wards, tmp_path):
+    extract = Studied(wards).extract()
+    invoke(
+        *("rerun", wards.store.path(extract.key), "--outcome", extract.outcome, "--out", tmp_path),
+        *("--type", "disease_mapping", "--periods", 1, "--reference-years", 2001, 2002),
+    )
+    assert pd.read_csv(tmp_path / "overall.csv")["expected"].tolist() == approx([15, 15, 15])
+
+
 def values(study):
     return {one.name: one.values for one in study.counts.regressors}
 
@@ -147,7 +166,7 @@ def test_a_covariate_of_a_finer_level_is_weighted_by_its_people(wards):
     # (5000 + 7600 + 700 + 2000 + 15000)/1600. Soil 2 has 900 person-years, and 10 has 800.
     assert values(study)["pm10"].ravel().tolist() == approx([30300 / 1600, 5])
     assert values(study)["soil"].ravel().tolist() == [1, 0]
-    assert "weighted by person-years, over its parts at level 'ward' and the years" in study.said
+    assert "weighted by person-years, over its parts at level “ward” and the years" in study.said
 
 
 @pytest.mark.parametrize(

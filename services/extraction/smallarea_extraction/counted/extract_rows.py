@@ -82,6 +82,7 @@ def find_columns(
     table: Table, outcome: str, covariates: Sequence[str], options: StudyOptions
 ) -> ExtractColumns:
     age_lower = table.find("age_lower")
+    people, expected = table.require("the population", "total_pop"), table.find(EXPECTED)
     columns = ExtractColumns(
         side=table.require("study and comparison rows", "study_or_comparison"),
         area_id=table.require("the area", "area_id"),
@@ -89,7 +90,7 @@ def find_columns(
         age_group=table.require("the age group", "age_group") if age_lower is None else None,
         age_lower=age_lower,
         age_upper=None if age_lower is None else table.require("the oldest age", "age_upper"),
-        people=table.require("the population", "total_pop"),
+        people=people,
         cases=table.require("the outcome", outcome),
         covariates=tuple(dict.fromkeys(table.require("a covariate", name) for name in covariates)),
         band_id=table.find("band_id"),
@@ -97,9 +98,8 @@ def find_columns(
         distance_km=table.find("distance_km"),
         site=table.find("site"),
         site_group=table.find("site_group"),
-        expected=table.find(EXPECTED)
-        if key(EXPECTED) not in map(key, (outcome, *covariates))
-        else None,
+        # A covariate of that name comes before the population.
+        expected=expected if expected and expected > people and key(outcome) != EXPECTED else None,
         year=table.require("the year, which periods need", "year") if options.periods else None,
         regressors=tuple(_regressor(table, name) for name in options.regression or ()),
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from smallarea_common.arrays import Floats
 from smallarea_common.counts import Counts
-from smallarea_common.errors import counted, quote
+from smallarea_common.errors import counted
 from smallarea_common.spans import year_spans
 from smallarea_common.study.basis import Basis, Conclusion, Doubt, Statement
 from smallarea_extraction.counting.flow import Flow
@@ -76,8 +76,8 @@ def without_comparison(
     question = plan.question
     changes: dict[str, object] = {"expected_from": "given", "age_groups": 0}
     said = [
-        f"Expected counts are those that came with the cases in {quote(question.cases.name)}. They "
-        "are used as they are, and allow for whatever their makers allowed for."
+        f"Expected counts came with the cases in “{question.cases.name}”. They were used as given, "
+        "and allow for whatever their makers allowed for."
     ]
     if plan.periods:
         said.append("A rise or fall that is already in the expected counts does not show.")

@@ -110,21 +110,21 @@ class OutsideRates:
         by = ["age"] * (self.age_groups > 1) + ["sex"] * self.by_sex + list(table.strata)
         about = f" ({table.description.rstrip('.')})" if table.description else ""
         split = f", by {', '.join(by)}" if by else ""
-        yield f"Expected counts are the population at the outside {self._name}{about}{split}."
+        yield f"Expected counts came from the outside rates “{table.name}”{about}{split}."
         if self.codes:
             named = [code.removeprefix("?") for code in self.codes]
             how = "the sum of those" if len(named) > 1 else "those"
-            yield f"The rates are {how} for {listing(named, 30)}."
+            yield f"For “{self._plan.question.investigation.name}” the rates were {how} of {listing(named, 30)}."
         else:
-            yield "The rates name no cause, and are taken to be those of the outcome studied."
+            yield "The rates name no cause, and were taken to be those of the outcome studied."
         if self.follow_time:
-            yield "Each year has that year's rates."
+            yield "Each year had that year's rates."
             if periods:
                 yield "A rise or fall that the outside rates share therefore does not show."
         elif table.years:
             years = next(iter(self._years.values()))
             mean = "mean " * (len(years) > 1)
-            yield f"The {mean}rates of {year_spans(years)} hold for every year."
+            yield f"The {mean}rates of {year_spans(years)} were used for every year."
         yield "The limits take the outside rates as exact."
 
     @property

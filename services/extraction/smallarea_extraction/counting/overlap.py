@@ -94,4 +94,6 @@ def overlap_doubts(
     else:
         return
     topic = "The study area is compared with itself" if itself else "The comparison overlaps"
-    yield Doubt(topic=topic, text=text, open_text=text, bars_verdict=itself)
+    # One place's own past is a fair comparison for its trend.
+    has_trend = bool(when) and len(names) == 1
+    yield Doubt(topic=topic, text=text, open_text=text, bars_verdict=itself and not has_trend)

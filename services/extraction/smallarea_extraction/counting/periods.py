@@ -54,20 +54,20 @@ def period_statements(plan: Plan) -> Iterator[str]:
     if not asked:
         return
     length = "single years" if asked.years == 1 else f"periods of {asked.years} years"
-    yield f"Results are given for {length}, from {periods[0][0]} to {periods[-1][-1]}."
+    yield f"Results were calculated for {length}, from {periods[0][0]} to {periods[-1][-1]}."
     if short := [year_spans(years) for years in periods if len(years) < asked.years]:
-        yield f"Periods with fewer years than that: {'; '.join(short)}."
+        yield f"The periods with fewer years than that were {'; '.join(short)}."
     if not plan.is_compared:
         return
     if asked.standardise_each:
         yield (
-            "Each period is standardised to the comparison area's rates of that period. A rise or "
+            "Each period was standardised to the comparison area's rates of that period. A rise or "
             "fall that the comparison area shares therefore does not show."
         )
     else:
         yield (
             "One set of rates, the comparison area's in "
-            f"{year_spans(plan.reference_years)}, gives the expected counts of every period, so a "
+            f"{year_spans(plan.reference_years)}, gave the expected counts of every period, so a "
             "rise in rates shows as a rise in relative risk."
         )
 

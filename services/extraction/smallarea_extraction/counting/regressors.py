@@ -44,25 +44,25 @@ def regression_statements(plan: Plan) -> Iterator[str]:
 
 def _statement(plan: Plan, covariate: Covariate) -> str:
     """How its values came to the level and the periods of the results, if they had to."""
-    question, name = plan.question, quote(covariate.name)
+    question, name = plan.question, f"“{covariate.name}”"
     level, own = question.study_area.level, question.levels[covariate.level]
     years = sorted(set(covariate.years) & set(plan.years))
     longest = max(map(len, plan.periods or [tuple(plan.years)]))
     sentences, over = [], []
     if own.position < level.position:
-        sentences.append(f"Each area takes {name} from the {quote(own.name)} that it lies in.")
+        sentences.append(f"Each area took {name} from the “{own.name}” that it lies in.")
     if own.position > level.position:
-        over.append(f"its parts at level {quote(own.name)}")
+        over.append(f"its parts at level “{own.name}”")
     if len(years) > 1 and question.cases.pooled:
-        sentences.append(f"The cases have no single year, so {name} is that of {years[0]}.")
+        sentences.append(f"The cases have no single year, so {name} was that of {years[0]}.")
     elif len(years) > 1 and longest > 1:
         over.append("the years of a period" if plan.periods else "the years")
     if over:
         weight = "expected cases" if question.population.holds_expected else "person-years"
         how = "mean, weighted by" if covariate.continuous else "category with the most"
-        sentences.append(f"An area's {name} is the {how} {weight}, over {' and '.join(over)}.")
+        sentences.append(f"An area's {name} was the {how} {weight}, over {' and '.join(over)}.")
     if years and (gaps := set(filter(None, plan.years)) - set(years)):
         sentences.append(
-            f"There is no value of {name} for {counted(len(gaps), 'year')}: {year_spans(gaps)}."
+            f"There was no value of {name} for {counted(len(gaps), 'year')}: {year_spans(gaps)}."
         )
     return " ".join(sentences)
