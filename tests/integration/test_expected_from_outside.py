@@ -1,4 +1,4 @@
-"""Studies whose expected counts owe nothing to a comparison area, from their files to their words."""
+"""Studies whose expected counts owe nothing to a comparison area, and what is said of them."""
 
 import itertools
 import json

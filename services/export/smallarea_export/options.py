@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from smallarea_common.study.definition import Study
-from smallarea_common.study.options import StudyOptions
+from smallarea_common.study.options import DEFAULTS, StudyOptions
 from smallarea_common.study.types import STUDY_TYPES
 
 
@@ -14,7 +14,9 @@ def used_options(study: Study) -> dict[str, Any]:
 
 
 def _changed(study: Study) -> dict[str, Any]:
-    return study.model_dump(mode="json", include=_names(study), exclude_defaults=True)
+    # Pydantic keeps the default of a field that has a serializer of its own.
+    names = {name for name in _names(study) if getattr(study, name) != getattr(DEFAULTS, name)}
+    return study.model_dump(mode="json", include=names, exclude_defaults=True)
 
 
 def _names(study: Study) -> set[str]:

@@ -114,7 +114,8 @@ class OutsideRates:
         if self.codes:
             named = [code.removeprefix("?") for code in self.codes]
             how = "the sum of those" if len(named) > 1 else "those"
-            yield f"For “{self._plan.question.investigation.name}” the rates were {how} of {listing(named, 30)}."
+            outcome = self._plan.question.investigation.name
+            yield f"For “{outcome}” the rates were {how} of {listing(named, 30)}."
         else:
             yield "The rates name no cause, and were taken to be those of the outcome studied."
         if self.follow_time:
