@@ -242,3 +242,12 @@ def test_a_side_table_is_not_taken_for_the_population_nor_a_side_column_for_case
     dataset = folder.init()
     assert [table["population"] for table in dataset["cases"]] == ["people"]
     assert (dataset["covariates"][0]["continuous"], folder.drafted.doubts) == (["score"], [])
+
+
+@pytest.mark.parametrize(("more", "doubts"), [({}, 0), ({"Anzahl": ["*", 5, 7, 9] * 8}, 2)])
+def test_rows_are_single_cases_without_a_doubt_only_if_nothing_could_count_them(
+    folder, more, doubts
+):
+    folder.put(cases=CELLS.assign(**more))
+    assert folder.init()["cases"][0].get("one_row_per_case", False) == (not more)
+    assert len(folder.drafted.doubts) == doubts

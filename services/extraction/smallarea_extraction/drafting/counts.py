@@ -65,7 +65,7 @@ def settle_count(entry: Entry, taken: Sequence[int | None]) -> None:
     numeric = [
         column
         for column in reversed(measures(entry))
-        if column not in taken and sample.is_numeric(column) and len(sample.values(column)) > 2
+        if column not in taken and sample.has_numbers(column) and len(sample.values(column)) > 1
     ]
     hoped = Holds.OBSERVED if entry.kind == "cases" else Holds.POPULATION
     numeric.sort(key=lambda column: held(entry.title(column)) is not hoped)
@@ -85,14 +85,16 @@ def _count_cases(entry: Entry, names: list[str]) -> None:
     each: Keys = {"one_row_per_case": True}
     listed = _rows_repeat(entry) or "morphology" in entry.columns.further
     said = entry.keys.get("columns", {}).get("count") is False
-    if said or _names_patients(entry) or (listed and not names):
+    if said or _names_patients(entry) or not names:
         entry.change(each)
         return
     counted: dict[str, Keys] = {
         f"{quote(name)} is the number of cases": {"columns": {"count": name}}
         for name in names[:_MOST_OFFERED]
     }
-    if names and not listed:
+    # A column of two values is more often a flag than a count.
+    flag = len(entry.sample.values(entry.sample.table.names.index(names[0]))) == 2
+    if not (listed or flag):
         assumed = next(iter(counted.values()))
         text = f"Is {quote(names[0])} the number of cases?"
         settle = (
@@ -101,8 +103,10 @@ def _count_cases(entry: Entry, names: list[str]) -> None:
     else:
         assumed = each
         text = "It has no column that is called a count. Is each row one case?"
-        count = setting("count", names[0] if names else "its name")
-        settle = f"If a column counts them, remove one_row_per_case and add {count} to columns."
+        count = setting("count", names[0])
+        settle = (
+            f"If {quote(names[0])} counts them, remove one_row_per_case and add {count} to columns."
+        )
     entry.query(Question("cases", text, settle, counted | {_EACH_ROW: each}, assumed))
 
 

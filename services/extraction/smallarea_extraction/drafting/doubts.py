@@ -74,8 +74,9 @@ def _ask_age_numbers(entry: Entry, ages: list[int]) -> None:
         return {"ages_are": f"groups_from_{first}", "age_groups": limits}
 
     usual = {"0, 1–4, 5–9": [0, 1, *_FIVE_YEARS[1:]][:size], "0–4, 5–9": _FIVE_YEARS[:size]}
+    usual["0, 1, 2, 3, 4, 5–9"] = _RIF_AGES if size == len(_RIF_AGES) else []
     # Most lists end at 85 and over.
-    fitting = sorted(usual.items(), key=lambda one: abs(one[1][-1] - 85))
+    fitting = sorted(usual.items(), key=lambda one: abs(max(one[1], default=0) - 85))
     choices = {
         f"Groups: {start} … {limits[-1]} and over": groups(limits)
         for start, limits in fitting

@@ -147,7 +147,10 @@ def entries_at(
 
 def _refuse_others(sample: Sample) -> None:
     table = sample.table
-    if table.find("smoothed_relative_risk", "smoothed_smr") is not None:
+    if table.find("smoothed_relative_risk", "smoothed_smr") is not None or None not in (
+        table.find("genders"),
+        table.find("relative_risk"),
+    ):
         raise SmallAreaError("It holds the results of a study.")
     if table.find("adjacency_list") is not None:
         raise SmallAreaError("Neighbours are worked out from the boundaries.")

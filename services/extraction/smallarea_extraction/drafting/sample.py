@@ -48,6 +48,11 @@ class Sample:
         known = [value for value in self.values(column) if value.casefold() not in _MISSING]
         return bool(known) and all(map(is_number, known))
 
+    def has_numbers(self, column: int) -> bool:
+        """Counts may stand among marks such as * or <5."""
+        values = self.values(column)
+        return 2 * sum(map(is_number, values)) >= len(values) > 0
+
     def numbers(self, column: int) -> np.ndarray:
         """Rough values, with 0 for what is no plain number. Faults are for the check to report."""
         texts, codes = self.rows.distinct(column)
