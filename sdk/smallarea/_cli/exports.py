@@ -37,6 +37,7 @@ Width = Annotated[int | None, _text("PIXELS", "Up to 7480.")]
 Title = Annotated[str | None, _text("TEXT", "In place of the study's name.")]
 Graticule = Annotated[bool | None, typer.Option(help="Lines of degrees.", show_default=False)]
 Outline = Annotated[str | None, _text("LEVEL", "A coarser level to draw on top.")]
+Period = Annotated[int | None, _text("YEAR", "In a study with periods: a year of the one to map.")]
 
 
 @app.command("map")
@@ -56,6 +57,7 @@ def draw_map(
     title: Title = None,
     graticule: Graticule = None,
     outline: Outline = None,
+    period: Period = None,
 ) -> None:
     """Draw a map of a finished study."""
     options = _map_options(context)
@@ -85,6 +87,7 @@ def export(
     title: Title = None,
     graticule: Graticule = None,
     outline: Outline = None,
+    period: Period = None,
 ) -> None:
     """Pack a study's report, maps and data into one ZIP."""
     from smallarea._output import check_folder

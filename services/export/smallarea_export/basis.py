@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from smallarea_common.sexes import BOTH
+from smallarea_common.sexes import BOTH, SEX_NAMES
 from smallarea_common.study.basis import Basis, Doubt, ExpectedFrom
 from smallarea_common.study.definition import Investigation
 from smallarea_common.study.options import OLDEST
@@ -32,7 +32,15 @@ def expected_from(finished: Finished) -> ExpectedFrom:
 
 def standard_of(finished: Finished) -> str:
     """What has a relative risk of 1, to follow "times" or "above"."""
-    return STANDARDS[expected_from(finished)]
+    source, periods = expected_from(finished), finished.study.periods
+    if not periods or source == "given":
+        return STANDARDS[source]
+    if periods.reference_years:
+        first, last = periods.reference_years
+        return f"{STANDARDS[source]} in {wording.years(range(first, last + 1))}"
+    if any(basis.rates_follow_time for basis in finished.bases):
+        return f"{STANDARDS[source]} at the time"
+    return STANDARDS[source] + " over all the years" * (source == "comparison_area")
 
 
 def adjusted_for(finished: Finished, basis: Basis, genders: int) -> list[str]:
@@ -84,7 +92,22 @@ def doubts_of(finished: Finished, investigation: Investigation | None) -> list[D
             "The data does not count the sexes apart, so a place's mix of them is not allowed for."
         )
         doubts.append(Doubt(topic="Not adjusted for sex", text=text))
+    if finished.study.periods and finished.study.periods.standardise_each:
+        doubts.append(_EACH_TO_ITSELF)
+    models = finished.rows("models", investigation=investigation.name)
+    if "converged" in models and models["converged"].eq(False).any():
+        doubts.append(_unconverged(models))
     return sorted(doubts, key=lambda doubt: not doubt.bars_verdict)
+
+
+def _unconverged(models: pd.DataFrame) -> Doubt:
+    sexes = [SEX_NAMES[code] for code in models["genders"][models["converged"].eq(False)]]
+    whose = f" for {wording.joined(sexes)}" * (len(sexes) < len(models))
+    return Doubt(
+        topic="The model has not fully converged",
+        text=f"Its limits and probabilities{whose} are rough, and so is all that rests on them. "
+        "Try a simpler model, or larger areas.",
+    )
 
 
 def bars_verdict(doubts: list[Doubt]) -> bool:
@@ -132,6 +155,11 @@ _UNACCOUNTED = Doubt(
     topic="Lost cases are not accounted for",
     text="An earlier release ran this study, and kept no record of cases that it could not count. "
     "Load the dataset and run the study again to see whether there were any.",
+)
+_EACH_TO_ITSELF = Doubt(
+    topic="Each period is standardised to itself",
+    text="Every period has the comparison area's rates of that period, so a rise or fall that the "
+    "comparison area shares does not show. To see it, leave standardise_each out.",
 )
 _ITSELF = Doubt(
     topic="The study area is compared with itself",

@@ -52,6 +52,10 @@ def read_finished(store: Store, stored: pb.FinishedStudy) -> Finished:
     )
 
 
+def _known(row: dict[str, float]) -> dict[str, float]:
+    return {name: value for name, value in row.items() if pd.notna(value)}
+
+
 def summary_message(summary: Summary) -> pb.SummariseResponse:
     message = pb.SummariseResponse(methods=summary.methods, warnings=summary.warnings)
     for topic, text in summary.facts:
@@ -66,7 +70,7 @@ def summary_message(summary: Summary) -> pb.SummariseResponse:
             headline=finding.headline,
             sentences=finding.sentences,
             beyond_chance=finding.beyond_chance,
-            totals=outcome.totals.to_dict("records"),
+            totals=[_known(row) for row in outcome.totals.to_dict("records")],
             doubts=[{"topic": doubt.topic, "text": doubt.text} for doubt in outcome.doubts],
             no_verdict=finding.no_verdict,
             case_flow=[

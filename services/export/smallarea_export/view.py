@@ -1,6 +1,6 @@
 """Picks out of a study what one map shows: a field, with one row for each place."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,18 +9,20 @@ import pandas as pd
 
 from smallarea_common.arrays import Flags, Floats
 from smallarea_common.errors import SmallAreaError, listing, unknown
-from smallarea_common.results.columns import BY_INVESTIGATION, BY_SEX, MASKED
+from smallarea_common.results.columns import BY_INVESTIGATION, BY_PERIOD, BY_SEX, MASKED, OBSERVED
 from smallarea_common.results.schema import Column
 from smallarea_common.sexes import BOTH, SEX_CODES
+from smallarea_common.study.basis import Basis
 from smallarea_common.study.definition import Investigation
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export.basis import basis_of
 from smallarea_export.classes import Classes, classify
 from smallarea_export.finished import Finished
+from smallarea_export.periods import Period, period_holding, periods_of
 from smallarea_export.study_types import words_of
 
 SEXES = {code: sex for sex, code in SEX_CODES.items()}
-MAPPED_TABLES = ("results", "rates")
+MAPPED_TABLES = ("results", "rates", "trends")
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,10 @@ class View:
     investigation: Investigation | None
     """None for a study of DMAP files."""
     genders: int
-    further: Mapping[str, Any]
-    """Its value on each further axis of the results, such as a period."""
+    period: Period | None
+    """None if it is of all the years."""
+    table: str
+    """That of its rows: "results" or, for a study's periods taken together, "totals"."""
     rows: pd.DataFrame
     """The results, a row for each area, band, grid point or cluster."""
     field: Column
@@ -46,7 +50,13 @@ class View:
     @property
     def across_sexes(self) -> dict[str, Any]:
         """For `Finished.rows`."""
-        return {BY_INVESTIGATION.column: self.name, **self.further}
+        when = {BY_PERIOD.column: self.period.first_year} if self.period else {}
+        return {BY_INVESTIGATION.column: self.name, **when}
+
+    @property
+    def across_periods(self) -> dict[str, Any]:
+        """For `Finished.rows`."""
+        return {BY_INVESTIGATION.column: self.name, BY_SEX.column: self.genders}
 
     @property
     def at(self) -> dict[str, Any]:
@@ -54,9 +64,8 @@ class View:
         return {**self.across_sexes, BY_SEX.column: self.genders}
 
 
-def choose_view(
-    finished: Finished, options: MapOptions, further: Mapping[str, Any] | None = None
-) -> View:
+def choose_view(finished: Finished, options: MapOptions) -> View:
+    """A period's classes come from the values of every period, so that a colour means one thing."""
     if "results" not in finished.table_names:
         raise SmallAreaError("This study's results are withheld to protect patients.")
     investigations = {item.name: item for item in finished.study.investigations}
@@ -65,24 +74,84 @@ def choose_view(
         name = match_name("investigation", options.investigation, investigations)
     investigation = investigations.get(name)
     genders = _genders(finished, investigation, options.sex)
-    further = further or {axis: each[-1] for axis, each in further_axes(finished, name).items()}
-    at = {BY_INVESTIGATION.column: name, BY_SEX.column: genders, **further}
-    rows = finished.rows("results", **at)
-    if len(rates := finished.rows("rates", **at)):
-        extra = rates[rates.columns.difference(rows.columns, sort=False)]
-        # A study that is read for one field has no places, and its rates are in the same order.
-        place = place_of(finished) if place_of(finished) in rates else None
-        rows = rows.join(extra.set_index(rates[place]) if place else extra, on=place)
+    who = {BY_INVESTIGATION.column: name, BY_SEX.column: genders}
+    rows = _joined(finished, "results", "rates", who)
     fields = fields_of(finished, *MAPPED_TABLES)
     field = fields[
         match_name("field", options.field, fields) if options.field else _usual(finished, rows)
     ]
-    values = rows[field.name].to_numpy(dtype=float, na_value=np.nan)
+    periods = periods_of(finished, investigation)
+    period = period_holding(options.period, periods) if options.period else None
+    is_summed = not period and field.name in fields_of(finished, "totals")
+    table = "results"
+    if periods and (is_summed or field.name in fields_of(finished, "trends")):
+        table, period, rows = "totals", None, _joined(finished, "totals", "trends", who)
+    elif periods:
+        period = period or periods[-1]
+    classes = classify(_values(rows, field), field, options)
+    return View(
+        investigation, genders, period, table, *_shown(finished, rows, field, period), classes
+    )
+
+
+def whole_view(finished: Finished, view: View) -> View:
+    """Of the same people in all the years. It is `view` itself unless that is of one period."""
+    if not view.period:
+        return view
+    whole = MapOptions(investigation=view.name, sex=SEXES[view.genders], field=OBSERVED.name)
+    return choose_view(finished, whole)
+
+
+def period_views(finished: Finished, view: View, periods: Iterable[Period]) -> list[View]:
+    """The same map as `view`, which is of one period, for each of these."""
+    rows, who = _joined(finished, "results", "rates", view.across_periods), view.investigation
+    return [
+        View(
+            who,
+            view.genders,
+            one,
+            view.table,
+            *_shown(finished, rows, view.field, one),
+            view.classes,
+        )
+        for one in periods
+    ]
+
+
+def basis_shown(finished: Finished, view: View) -> Basis:
+    """With only the years that the view shows."""
+    assert view.investigation
+    basis = basis_of(finished, view.investigation)
+    return basis.model_copy(update={"years": view.period.years}) if view.period else basis
+
+
+def _joined(finished: Finished, table: str, beside: str, who: dict[str, Any]) -> pd.DataFrame:
+    rows, more = finished.rows(table, **who), finished.rows(beside, **who)
+    if more.empty:
+        return rows
+    extra = more[more.columns.difference(rows.columns, sort=False)]
+    # A study that is read for one field has no places, and its tables are in the same order.
+    if place_of(finished) not in more:
+        return rows.join(extra)
+    keys = [name for name in (place_of(finished), BY_PERIOD.column) if name in more]
+    return rows.merge(more[keys].join(extra), how="left", on=keys)
+
+
+def _shown(
+    finished: Finished, rows: pd.DataFrame, field: Column, period: Period | None
+) -> tuple[pd.DataFrame, Column, Floats, Flags]:
+    if period:
+        rows = rows[rows[BY_PERIOD.column] == period.first_year].reset_index(drop=True)
+    values = _values(rows, field)
     masked = np.isnan(values) & bool(finished.disclosure)
     if masked.any() and MASKED.name in rows and "population" in rows:
         masked &= (rows[MASKED.name] | has_people(rows)).to_numpy()
-    classes = classify(values, field, options)
-    return View(investigation, genders, further, rows, field, values, masked, classes)
+    return rows, field, values, masked
+
+
+def _values(rows: pd.DataFrame, field: Column) -> Floats:
+    values: Floats = rows[field.name].to_numpy(dtype=float, na_value=np.nan)
+    return values
 
 
 def has_people(rows: pd.DataFrame) -> pd.Series:
@@ -106,22 +175,6 @@ def place_of(finished: Finished) -> str:
     axis = finished.schema("results").axis("place")
     assert axis
     return axis.column
-
-
-def further_axes(finished: Finished, investigation: str) -> dict[str, list[Any]]:
-    """The values of each axis but investigation, sex and place. The total or the latest is last."""
-    found = {}
-    for axis in finished.schema("results").axes:
-        if axis.role not in ("investigation", "sex", "place"):
-            values = finished.rows("results", investigation=investigation)[axis.column].unique()
-            found[axis.column] = sorted(values.tolist(), key=lambda one: (one == axis.total, one))
-    return found
-
-
-def further_words(finished: Finished, view: View) -> list[str]:
-    """['Period: 2020']."""
-    columns = map(finished.schema("results").column, view.further)
-    return [f"{one.title}: {finished.numbers(one, view.further[one.name])}" for one in columns]
 
 
 def sexes_of(finished: Finished, investigation: Investigation | None) -> list[int]:

@@ -75,7 +75,7 @@ RESULTS = TableSchema(
         ),
         *column(
             "residual_relative_risk",
-            "Risk relative to the study area",
+            "Residual relative risk",
             "The posterior mean of the risk over that level",
             "ratio",
             "of_table",

@@ -17,9 +17,9 @@ def _effect(name: str, title: str, meaning: str) -> tuple[Column, ...]:
 
 def _change(title: str, meaning: str) -> tuple[Column, ...]:
     change = column(
-        "percent_change", title, meaning, "amount", "of_table", unit="% a year", adjusted=True
+        "percent_change", title, meaning, "change", "of_table", unit="% a year", adjusted=True
     )
-    return change.but(short_name="change").with_limits("percent_change_", "change_")
+    return change.but(short_name="change", featured=True).with_limits("percent_change_", "change_")
 
 
 TERMS = TableSchema(

@@ -37,7 +37,7 @@ _CHANGE: tuple[Column, ...] = (
         "Annual percentage change",
         "In relative risk, from a Poisson regression on time. Blank if all the cases are in the "
         "first or the last period",
-        "amount",
+        "change",
         "of_table",
         unit="% a year",
         adjusted=True,

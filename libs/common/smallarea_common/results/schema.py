@@ -10,12 +10,21 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, computed_field
 
 Measure = Literal[
-    "label", "band", "count", "amount", "ratio", "probability", "p_value", "z_score", "flag"
+    "label",
+    "band",
+    "count",
+    "amount",
+    "ratio",
+    "probability",
+    "p_value",
+    "z_score",
+    "flag",
+    "change",
 ]
 Disclosure = Literal["withheld", "open", "count", "expected", "of_row", "of_table"]
 Role = Literal["investigation", "sex", "place", "period", "other"]
 
-_NEUTRAL: dict[Measure, float] = {"ratio": 1, "probability": 0.5, "z_score": 0}
+_NEUTRAL: dict[Measure, float] = {"ratio": 1, "probability": 0.5, "z_score": 0, "change": 0}
 
 
 class _Declared(BaseModel):

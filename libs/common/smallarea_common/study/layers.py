@@ -9,18 +9,24 @@ from smallarea_common.sexes import Sex
 from smallarea_common.study.map_options import Method
 
 
+class MappedPeriod(Reply):
+    first_year: int = Field(description="Its `period` in the tables.")
+    last_year: int
+
+
 class MappedInvestigation(Reply):
     name: str
     sexes: list[Sex]
     subtitles: list[str] = Field(description="For each sex: who was counted, and when.")
     caution: str = Field(description="What any map of it must say. Blank if nothing.")
     no_verdict: bool = Field(description="Whether a doubt bars any conclusion.")
+    periods: list[MappedPeriod] = Field(description="In order. Empty if the years are pooled.")
 
 
 class MappedField(Reply):
     name: str
     title: str
-    table: str = Field(description="The table that holds it: results or rates.")
+    table: str = Field(description="The table that holds it: results, rates or trends.")
     limits: list[str] = Field(description="The columns of its 95% limits, if it has any.")
     test: str = Field(description="In a filter: the corrected p-value that goes with it.")
 
@@ -82,3 +88,5 @@ class Layers(Reply):
     locations: Points | None = Field(
         default=None, description="Where a DMAP file's records are: at most 50,000 places."
     )
+    standard: str = Field(description="What has a relative risk of 1, to follow the word 'times'.")
+    has_comparison_area: bool = Field(description="Whether one gave the expected counts.")

@@ -26,7 +26,9 @@ _FIXED_CLASSES = {"standard_deviation": 5, "atlas_relative_risk": 9, "atlas_prob
 
 
 class MapOptions(Model):
-    field: Name | None = Field(default=None, description="A column of the results or the rates.")
+    field: Name | None = Field(
+        default=None, description="A column of the results, the rates or the trends."
+    )
     investigation: Name | None = None
     sex: Sex | None = None
     method: Method | None = None
@@ -40,6 +42,13 @@ class MapOptions(Model):
     graticule: bool | None = None
     outline: Name | None = Field(
         default=None, description="A coarser level to draw on top, or 'none'."
+    )
+    period: int | None = Field(
+        default=None,
+        ge=1000,
+        le=9999,
+        description="A year of the period to map. Default: all the periods together if the field "
+        "has such a value, and otherwise the latest.",
     )
 
     @model_validator(mode="after")

@@ -10,13 +10,22 @@ from smallarea_common.study.layers import (
     Layers,
     MappedField,
     MappedInvestigation,
+    MappedPeriod,
     Points,
 )
 from smallarea_common.study.map_options import MOST_CLASSES, MapOptions, Method
 from smallarea_export import scales, wording
-from smallarea_export.basis import bars_verdict, basis_of, doubts_of, in_brief
+from smallarea_export.basis import (
+    bars_verdict,
+    basis_of,
+    doubts_of,
+    expected_from,
+    in_brief,
+    standard_of,
+)
 from smallarea_export.browsing.one_field import with_one_field
 from smallarea_export.finished import Finished
+from smallarea_export.periods import periods_of
 from smallarea_export.significance import LEVEL, can_reach_level
 from smallarea_export.study_types import outputs_of, words_of
 from smallarea_export.view import MAPPED_TABLES, SEXES, choose_view, fields_of, sexes_of
@@ -68,6 +77,8 @@ def list_layers(finished: Finished) -> Layers:
         ),
         significance=LEVEL,
         testable=can_reach_level(study.simulations),
+        standard=standard_of(finished),
+        has_comparison_area=bool(finished.levels) and expected_from(finished) == "comparison_area",
     )
     if not study.kind.takes_records:
         return layers
@@ -89,6 +100,10 @@ def _investigation(finished: Finished, investigation: Investigation) -> MappedIn
         subtitles=[wording.who_and_when(basis, code) for code in sexes],
         caution=in_brief(doubts),
         no_verdict=bars_verdict(doubts),
+        periods=[
+            MappedPeriod(first_year=one.first_year, last_year=one.years[-1])
+            for one in periods_of(finished, investigation)
+        ],
     )
 
 

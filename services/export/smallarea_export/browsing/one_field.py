@@ -9,7 +9,7 @@ from smallarea_export.view import MAPPED_TABLES, fields_of
 
 
 def with_one_field(finished: Finished, field: str | None) -> Finished:
-    """Its results and rates hold only `field` or, for None, the usual fields, and name no place."""
+    """Its mapped tables hold only `field` or, for None, the usual fields, and name no place."""
     wanted = {field} if field else set(words_of(finished).usual_fields)
     holders = {name for name in MAPPED_TABLES if wanted & set(fields_of(finished, name))}
     # With no holder, the message about an unknown field lists all those that there are.

@@ -14,7 +14,7 @@ from smallarea_export.figures import INK, MARGIN, MUTED, RULE, Page, text_width,
 MOST_VECTOR_MARKS = 2_000
 """With more, the marks go into a vector file as an image."""
 MALE, FEMALE = "#3b7ba8", "#dd9a3c"
-_GRID = "#eaecef"
+GRID = "#eaecef"
 
 
 class Chart:
@@ -39,19 +39,23 @@ class Chart:
             write(self.page.sheet, x + 0.27, y + 0.038, label, 7.5)
             x += 0.52 + text_width(label, 7.5)
         self._left, self._width, self._height = left, self.page.width - left - right, height
-        self.axes: Axes = self.page.panel(left, self.top, self._width, height)
-        self.axes.spines[["top", "right", "left"]].set_visible(False)
-        self.axes.spines["bottom"].set(color=MUTED, linewidth=0.6)
-        self.axes.tick_params(labelsize=7.5, colors=MUTED, width=0.6, length=3, left=False)
-        self.axes.set_axisbelow(True)
-        for axis in (self.axes.xaxis, self.axes.yaxis):
+        self.axes = self.panel(left, self.top, self._width, height)
+
+    def panel(self, left: float, top: float, width: float, height: float) -> Axes:
+        axes = self.page.panel(left, top, width, height)
+        axes.spines[["top", "right", "left"]].set_visible(False)
+        axes.spines["bottom"].set(color=MUTED, linewidth=0.6)
+        axes.tick_params(labelsize=7.5, colors=MUTED, width=0.6, length=3, left=False)
+        axes.set_axisbelow(True)
+        for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_plain))
+        return axes
 
     def finish(self, across: str, up: str = "", *, grid: str = "y") -> Figure:
         """Label the axes."""
         axis = self.axes.yaxis if grid == "y" else self.axes.xaxis
-        axis.grid(True, color=_GRID, linewidth=0.6)
+        axis.grid(True, color=GRID, linewidth=0.6)
         bottom = self.top + self._height + 0.38
         write(self.page.sheet, self._left + self._width / 2, bottom, across, 8, ha="center")
         middle = self.top + self._height / 2

@@ -10,7 +10,7 @@ from smallarea_common.study.map_options import MapOptions
 from smallarea_export.basis import doubts_of, in_brief
 from smallarea_export.files import gis, pictures
 from smallarea_export.files.archive import Archive
-from smallarea_export.files.layers import context_layers, declared_short_names, result_layer
+from smallarea_export.files.layers import context_layers, declared_short_names, result_layers
 from smallarea_export.files.manifest import manifest
 from smallarea_export.files.other_tools.adjacency import adjacency_table, neighbour_lists
 from smallarea_export.files.other_tools.dmap import add_dmap_records
@@ -132,7 +132,7 @@ def _add_for_other_tools(archive: Archive, finished: Finished, parts: Sequence[P
 def _add_gis(
     archive: Archive, finished: Finished, order: Order, mapped: Iterable[tuple[Part, list[View]]]
 ) -> None:
-    layers = [result_layer(finished, part, views) for part, views in mapped]
+    layers = [layer for part, views in mapped for layer in result_layers(finished, part, views)]
     layers += context_layers(finished, outline_level(finished, order.map.outline))
     gis.add_geopackage(archive, layers)
     for layer in layers:

@@ -7,12 +7,13 @@ import geopandas
 import pandas as pd
 
 from smallarea_common.results import of_bands
+from smallarea_common.results.columns import RELATIVE_RISK
 from smallarea_export.basis import expected_from
-from smallarea_export.files.parts import Part
+from smallarea_export.files.parts import Part, period_tag
 from smallarea_export.finished import Finished, Selection
 from smallarea_export.maps.shapes import WGS84, Geometries
 from smallarea_export.study_types import outputs_of
-from smallarea_export.view import MAPPED_TABLES, View, place_of
+from smallarea_export.view import MAPPED_TABLES, View, place_of, whole_view
 
 _AREA_FACTS = ["band_id", "site", "site_group", "distance_km", "sources_reached", "exposure"]
 
@@ -24,9 +25,26 @@ class Layer:
     styles: tuple[View, ...] = ()
 
 
-def result_layer(finished: Finished, part: Part, styles: Sequence[View]) -> Layer:
-    frame = outputs_of(finished).layer(finished, part.view.rows)
-    return Layer(f"results{part.tag}", frame, tuple(styles))
+def result_layers(finished: Finished, part: Part, styles: Sequence[View]) -> Iterator[Layer]:
+    """With periods, the layer of all the years has a column of risk for each of them too."""
+    whole, on_shapes = whole_view(finished, part.view), outputs_of(finished).layer
+    rows = whole.rows
+    if whole.table == "totals":
+        rows = rows.join(_risk_by_period(finished, part.view), on=place_of(finished))
+    of_whole = tuple(view for view in styles if not view.period)
+    yield Layer(f"results{part.tag}", on_shapes(finished, rows), of_whole)
+    if part.view.period:
+        name = f"results{part.tag}{period_tag(part.view)}"
+        of_period = tuple(view for view in styles if view.period)
+        yield Layer(name, on_shapes(finished, part.view.rows), of_period)
+
+
+def _risk_by_period(finished: Finished, view: View) -> pd.DataFrame:
+    """Columns such as `smr_2020`, short enough for a shapefile."""
+    risk = view.field if view.field.measure == "ratio" else RELATIVE_RISK
+    rows = finished.rows("results", **view.across_periods)
+    wide = rows.pivot(index=place_of(finished), columns="period", values=risk.name)
+    return wide.add_prefix(f"{risk.short_name}_")
 
 
 def declared_short_names(finished: Finished) -> dict[str, str]:

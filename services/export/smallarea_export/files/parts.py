@@ -1,12 +1,11 @@
-"""A study split along the axes of its results, each part with its piece of a file name."""
+"""A study split by investigation and sex, each part with its piece of a file name."""
 
 from dataclasses import dataclass
-from itertools import product
 
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export.files.archive import slug
 from smallarea_export.finished import Finished
-from smallarea_export.view import SEXES, View, choose_view, further_axes, sexes_of
+from smallarea_export.view import SEXES, View, choose_view, sexes_of
 
 
 @dataclass(frozen=True)
@@ -34,12 +33,14 @@ def parts_of(finished: Finished) -> list[Part]:
     for investigation, tag in zip(investigations, investigation_tags(finished), strict=True):
         sexes = sexes_of(finished, investigation)
         name = investigation.name if investigation else None
-        axes = further_axes(finished, name or "")
-        points = list(product(sexes, *axes.values()))
-        for genders, *values in points:
+        for genders in sexes:
             options = MapOptions(investigation=name, sex=SEXES[genders])
-            view = choose_view(finished, options, dict(zip(axes, values, strict=True)))
             ending = f"-{SEXES[genders]}" * (len(sexes) > 1)
-            ending += "".join(f"-{slug(str(value))}" for value in values)
-            parts.append(Part(tag + ending, view, options, (genders, *values) == points[-1]))
+            view = choose_view(finished, options)
+            parts.append(Part(tag + ending, view, options, genders == sexes[-1]))
     return parts
+
+
+def period_tag(view: View) -> str:
+    """Such as "-2020", so that no file of one period is taken for the whole."""
+    return f"-{view.period.first_year}" if view.period else ""

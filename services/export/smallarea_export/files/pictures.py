@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from smallarea_common.study.map_options import MapOptions
+from smallarea_common.study.map_options import Format, MapOptions
 from smallarea_export.charts.catalogue import ChartEntry, pyramids
 from smallarea_export.files.archive import Archive
-from smallarea_export.files.parts import Part, investigation_tags
+from smallarea_export.files.parts import Part, investigation_tags, period_tag
 from smallarea_export.finished import Finished
 from smallarea_export.formats import render, save, save_image
 from smallarea_export.maps.draw import draw_map
@@ -20,12 +20,16 @@ from smallarea_export.view import MAPPED_TABLES, View, choose_view, fields_of
 
 
 def mapped_views(finished: Finished, part: Part) -> list[View]:
-    """The usual map of a part, and one of each featured field."""
+    """The usual map of a part, and one of each field that is featured or in the report."""
     passed = (part.view.field.name, *(() if part.is_whole else outputs_of(finished).not_by_sex))
+    fields = fields_of(finished, *MAPPED_TABLES)
+    featured = [name for name, field in fields.items() if field.featured]
+    if part.is_whole:
+        featured += outputs_of(finished).report_maps(finished, part.view)
     return [part.view] + [
-        choose_view(finished, part.options.model_copy(update={"field": name}), part.view.further)
-        for name, field in fields_of(finished, *MAPPED_TABLES).items()
-        if field.featured and name not in passed
+        choose_view(finished, part.options.model_copy(update={"field": name}))
+        for name in dict.fromkeys(featured)
+        if name not in passed
     ]
 
 
@@ -50,7 +54,14 @@ def add_maps(
     archive: Archive, maker: MapMaker, part: Part, views: Sequence[View], options: MapOptions
 ) -> None:
     form = options.format or "png"
-    names = [f"maps/{view.field.name}{part.tag}.{FILE_TYPES[form][0]}" for view in views]
+    ending = FILE_TYPES[form][0]
+    if part.view.period:
+        # A GeoTIFF holds one map.
+        own: Format = "png" if form == "geotiff" else form
+        name = f"maps/{part.view.field.name}{part.tag}-by-period.{FILE_TYPES[own][0]}"
+        with archive.writing(name) as file:
+            save(maker.by_period(part.view), file, own, maker.pixels)
+    names = [f"maps/{view.field.name}{part.tag}{period_tag(view)}.{ending}" for view in views]
     scenes = zip(names, map(maker.scene, views), strict=True)
     if form == "png":
         _add_pngs(archive, ((name, draw_map(scene)) for name, scene in scenes), maker.pixels)

@@ -7,26 +7,28 @@ import pandas as pd
 
 from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
-from smallarea_export.basis import adjustment, basis_of, doubts_of, in_brief
+from smallarea_export.basis import adjustment, doubts_of, in_brief, standard_of
 from smallarea_export.classes import UNCLASSED
 from smallarea_export.finished import Finished
 from smallarea_export.maps.basemap import Basemap
 from smallarea_export.maps.scene import MASKED, Caption, Fill, Scene
 from smallarea_export.maps.shapes import flatten
+from smallarea_export.report.effects import RESIDUAL
 from smallarea_export.study_types import outputs_of
-from smallarea_export.view import View, further_words, place_of
+from smallarea_export.view import View, basis_shown, place_of
 
 
 def compose(finished: Finished, view: View, basemap: Basemap, options: MapOptions) -> Scene:
     study = finished.study
     about = []
     if item := view.investigation:
-        basis = basis_of(finished, item)
+        basis = basis_shown(finished, view)
         about += [item.name, wording.who_and_when(basis, view.genders)]
-        about += further_words(finished, view)
         # A map of bands has their risks in its legend.
         if view.field.adjusted or view.field.measure == "band":
             about += map(wording.sentence_case, adjustment(finished, basis, view.genders))
+        if view.period and view.field.measure == "ratio" and view.field.name != RESIDUAL:
+            about.append(f"A risk of 1 is {standard_of(finished)}")
     if study.filter:
         about.append(f"Filters of {wording.filter_size(study.filter)}")
     caution = in_brief(doubts_of(finished, view.investigation))

@@ -29,7 +29,7 @@ from smallarea_export.maps.legend import (
     marker_style,
 )
 from smallarea_export.maps.reference import draw_graticule, draw_scale_bar
-from smallarea_export.maps.scene import UNCOLOURED, Fill, Marks, Scene
+from smallarea_export.maps.scene import UNCOLOURED, Caption, Fill, Marks, Scene
 from smallarea_export.maps.shapes import Shapes
 from smallarea_export.maps.tags import place_tags
 
@@ -54,10 +54,7 @@ def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
     axes.set(xlim=(west, east), ylim=(south, north))
     axes.set_axis_off()
 
-    if scene.ground:
-        _add(axes, scene.ground, facecolor=GROUND, edgecolor="none")
-        _draw_borders(axes, scene.ground, scale, "white", 2)
-    _draw_fill(axes, scene.fill, scale)
+    draw_ground(axes, scene, scale)
     for outline in scene.outlines:
         if outline.halo:
             _add(axes, outline.shapes, edgecolor="white", linewidth=outline.width + 0.9, zorder=3)
@@ -76,11 +73,23 @@ def draw_map(scene: Scene, *, titled: bool = True) -> Figure:
     legend_bottom = draw_legend(page, scene, legend_left, page.top)
     bottom = max(bottom, legend_bottom + 0.5)
     draw_scale_bar(page, scene, scale, legend_left, bottom - 0.04)
+    return finish_map(page, caption, bottom)
+
+
+def finish_map(page: Page, caption: Caption, bottom: float) -> Figure:
     if caption.caution:
         bottom = page.paragraph(caption.caution, MARGIN, bottom + 0.12, 8, bold=True, color=HIGH)
     if caption.note:
         bottom = page.paragraph(caption.note, MARGIN, bottom + 0.12, 7, color=MUTED)
     return page.finish(bottom)
+
+
+def draw_ground(axes: Axes, scene: Scene, scale: float) -> None:
+    """The coloured areas, over those that are not in the study."""
+    if scene.ground:
+        _add(axes, scene.ground, facecolor=GROUND, edgecolor="none")
+        _draw_borders(axes, scene.ground, scale, "white", 2)
+    _draw_fill(axes, scene.fill, scale)
 
 
 def _add(axes: Axes, shapes: Shapes, clip: PathPatch | None = None, **style: Any) -> None:

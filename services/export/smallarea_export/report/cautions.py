@@ -7,6 +7,7 @@ from smallarea_common.errors import counted
 from smallarea_export import wording
 from smallarea_export.basis import adjusted_for, basis_of, expected_from
 from smallarea_export.finished import Finished
+from smallarea_export.report.effects import ECOLOGICAL_CAUTION
 from smallarea_export.study_types import words_of
 from smallarea_export.view import has_people, sexes_of
 
@@ -44,6 +45,8 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
         "in registration or population can all make an excess, and cases are taken to be "
         "independent. What holds for a place need not hold for a person who lives there.",
     )
+    if study.regression:
+        yield Caution("Areas, not people", ECOLOGICAL_CAUTION)
     loss = finished.table("covariate_loss")
     if len(loss) and (lost := loss["population_lost"] / loss["population"]).max() > 0:
         yield Caution(
@@ -100,7 +103,8 @@ def _small_counts(finished: Finished) -> Iterator[Caution]:
     expected = rows[words.counts[1]]
     few, defined = ((expected > 0) & (expected < _FEW)).sum(), (expected > 0).sum()
     if few:
-        noun = words.unit + " result" * (len(finished.study.investigations) > 1)
+        noun = words.unit + "-period" * bool(finished.study.periods)
+        noun += " result" * (len(finished.study.investigations) > 1)
         yield Caution(
             "Small counts",
             f"Fewer than {_FEW} cases are expected in {few:,} of {counted(defined, noun)}. There, "

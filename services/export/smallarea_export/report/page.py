@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.study.map_options import MapOptions
-from smallarea_export.charts.catalogue import pyramids
+from smallarea_export.charts.catalogue import ChartEntry, pyramids
 from smallarea_export.finished import Finished
 from smallarea_export.formats import save
 from smallarea_export.maps.draw import draw_map
@@ -52,7 +52,7 @@ def write_report(finished: Finished, progress: Progress) -> str:
         view = outcome.view
         pictures: list[Picture] = []
         for picture in _pictures(finished, maker, view):
-            share = (done + len(pictures) / 8) / len(summary.outcomes)
+            share = (done + min(len(pictures) / 10, 1)) / len(summary.outcomes)
             progress(0.2 + 0.8 * share, "Drawing the report")
             pictures.append(picture)
         tables = (*tables_for(finished, view), *outcome.case_flow)
@@ -71,19 +71,29 @@ def write_report(finished: Finished, progress: Progress) -> str:
 
 
 def _pictures(finished: Finished, maker: MapMaker, view: View) -> Iterator[Picture]:
-    outputs = outputs_of(finished)
-    others = (
-        choose_view(finished, MapOptions(investigation=view.name or None, field=field))
-        for field in outputs.also_in_report(view)
-    )
-    for shown in (view, *others):
-        address = _address(draw_map(maker.scene(shown), titled=False), "png")
-        yield Picture(outputs.map_title or shown.field.title, shown.field.reading, address)
+    charts = list(outputs_of(finished).charts(finished, view))
     left_out = " Masked results are left out." * bool(finished.disclosure)
-    for chart in outputs.charts(finished, view):
-        yield Picture(chart.title, chart.reading + left_out, _address(chart.draw("", ""), "svg"))
-    for chart in list(pyramids(finished, view.name, "tree"))[-1:]:
-        yield Picture(chart.title, chart.reading, _address(chart.draw("", ""), "svg"))
+    yield from (_of_chart(chart, left_out) for chart in charts if chart.leads)
+    yield from _maps(finished, maker, view)
+    yield from (_of_chart(chart, left_out) for chart in charts if not chart.leads)
+    yield from map(_of_chart, list(pyramids(finished, view.name, "tree"))[-1:])
+
+
+def _maps(finished: Finished, maker: MapMaker, usual: View) -> Iterator[Picture]:
+    outputs = outputs_of(finished)
+    for field in outputs.report_maps(finished, usual):
+        options = MapOptions(investigation=usual.name or None, field=field)
+        view = usual if field == usual.field.name else choose_view(finished, options)
+        title, reading = outputs.map_title or view.field.title, view.field.reading
+        if view is usual and view.period:
+            address = _address(maker.by_period(view, titled=False), "png")
+            yield Picture(f"{title} in each period", "", address)
+        title += f", {view.period.label}" if view.period else ""
+        yield Picture(title, reading, _address(draw_map(maker.scene(view), titled=False), "png"))
+
+
+def _of_chart(chart: ChartEntry, note: str = "") -> Picture:
+    return Picture(chart.title, chart.reading + note, _address(chart.draw("", ""), "svg"))
 
 
 def _address(figure: Figure, form: str) -> str:

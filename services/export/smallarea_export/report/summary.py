@@ -19,7 +19,7 @@ from smallarea_export.report.methods import methods_of
 from smallarea_export.report.table import Table
 from smallarea_export.report.totals import totals_by_sex
 from smallarea_export.study_types import words_of
-from smallarea_export.view import View, choose_view, further_words
+from smallarea_export.view import View, choose_view
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _outcome(finished: Finished, view: View) -> Outcome:
         basis = basis_of(finished, view.investigation)
         adjusted = map(wording.sentence_case, adjustment(finished, basis, view.genders))
         who = wording.who_and_when(basis, view.genders)
-        about = " · ".join([who, *further_words(finished, view), *adjusted])
+        about = " · ".join([who, *adjusted])
     doubts, totals = doubts_of(finished, view.investigation), totals_by_sex(finished, view)
     if bars_verdict(doubts):
         finding = findings.barred(doubts[0].topic, totals[totals["genders"] == view.genders])

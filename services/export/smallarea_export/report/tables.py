@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from smallarea_common.results.columns import MASKED, OBSERVED
+from smallarea_common.results.columns import MASKED, OBSERVED, PERIOD_COLUMNS
 from smallarea_common.results.schema import Column
 from smallarea_common.sexes import BOTH
 from smallarea_export.basis import basis_of
@@ -32,7 +32,7 @@ def columns_of(
     """
     schema = finished.schema(table)
     chosen = (axis.column for axis in schema.axes if axis.role != "place")
-    passed = {*first, *without, *chosen, MASKED.name}
+    passed = {*first, *without, *chosen, *(one.name for one in (*PERIOD_COLUMNS, MASKED))}
     rest = (one for one in schema.columns if one.name not in passed and not one.limit_of)
     return [*map(schema.column, first), *rest]
 

@@ -9,11 +9,11 @@ _COUNTS = ["population", "observed", "expected"]
 
 
 def totals_by_sex(finished: Finished, view: View) -> pd.DataFrame:
-    """Of the view's investigation. Empty under masking: a total would give masked counts back."""
+    """Of all the view's years. Empty under masking: a total would give masked counts back."""
     if finished.disclosure:
         return pd.DataFrame(columns=["genders", *_COUNTS])
     if finished.study.kind.takes_records:
         rows = finished.records.assign(genders=view.genders)
     else:
-        rows = finished.rows("results", **view.across_sexes)
+        rows = finished.rows("results", investigation=view.name)
     return rows.groupby("genders", as_index=False)[_COUNTS].sum(min_count=1)

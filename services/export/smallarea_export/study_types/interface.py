@@ -55,8 +55,8 @@ class Outputs:
     charts: Callable[[Finished, View], Iterable[ChartEntry]] = lambda finished, view: ()
     map_title: str = ""
     """In the report. Default: the field's."""
-    also_in_report: Callable[[View], Iterable[str]] = lambda view: ()
-    """Fields that it maps beside the usual one."""
+    report_maps: Callable[[Finished, View], Iterable[str]] = lambda _, view: [view.field.name]
+    """The fields that the report maps, in order."""
     not_by_sex: tuple[str, ...] = ()
     """Featured fields that the ZIP maps only for the sexes together."""
     has_bands: bool = False

@@ -32,7 +32,7 @@ class Note(Reply):
 
 class Total(Reply):
     genders: int = Field(description="1 male, 2 female, 3 both.")
-    population: float = 0
+    population: float | None = Field(default=None, description="Null if the data has none.")
     observed: float = 0
     expected: float = 0
 

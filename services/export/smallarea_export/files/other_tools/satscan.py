@@ -76,4 +76,6 @@ def add_satscan(archive: Archive, folder: str, records: pd.DataFrame, study: Stu
     parameters = _SATSCAN_PARAMETERS.format(percent=percent, simulations=simulations)
     if cases.changes:
         parameters = parameters.replace("CaseFile=", f"; {SEE_CHANGES}\nCaseFile=")
+    if study.periods:
+        parameters = f"; The counts are of all the study's periods together.\n{parameters}"
     archive.add_text(f"{folder}/scan.prm", parameters)

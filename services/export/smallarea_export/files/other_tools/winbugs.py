@@ -67,6 +67,11 @@ def add_winbugs(
     gammas = {"spatial": study.priors.spatial, "independent": study.priors.independent}
     priors = {name: ", ".join(decimals([each.shape, each.rate])) for name, each in gammas.items()}
     caution = f"# {SEE_CHANGES}\n" if cases.changes else ""
+    caution += "# The counts are of all the study's periods together.\n" * bool(study.periods)
+    if study.smoothing == "bym2":
+        caution += (
+            "# The study fitted BYM2. This model has other priors, and no covariate or time.\n"
+        )
     archive.add_text(f"{folder}/model.txt", caution + _BUGS_MODEL.format(**priors))
     for name, values in (("data.txt", data), ("inits.txt", start)):
         items = ",\n".join(f"{key} = {value}" for key, value in values.items())

@@ -15,13 +15,13 @@ from smallarea_common.results.columns import (
     RELATIVE_RISK,
     label,
 )
+from smallarea_common.results.schema import Column
 from smallarea_common.study.basis import ALL, MOST
-from smallarea_common.study.options import GammaPrior
-from smallarea_export import wording
 from smallarea_export.basis import basis_of, expected_from
 from smallarea_export.finished import Finished
 from smallarea_export.report import withheld
 from smallarea_export.report.cautions import peopled_places, untested_outcomes
+from smallarea_export.report.effects import effect_sentences, effects_table
 from smallarea_export.report.findings import (
     NOTHING_EXPECTED,
     Finding,
@@ -29,6 +29,7 @@ from smallarea_export.report.findings import (
     in_all,
     one_ratio,
 )
+from smallarea_export.report.over_time import METHOD, change_sentences, time_tables
 from smallarea_export.report.table import Table
 from smallarea_export.report.tables import (
     AT_EACH_END,
@@ -38,25 +39,53 @@ from smallarea_export.report.tables import (
     rate_columns,
 )
 from smallarea_export.report.totals import totals_by_sex
+from smallarea_export.study_types.disease_map.models import model_table, smoothing_methods
+from smallarea_export.study_types.disease_map.trends import trend_sentences, trends_of
 from smallarea_export.study_types.interface import Words
-from smallarea_export.view import View
+from smallarea_export.view import View, whole_view
 
 EXCEEDANCE = "exceedance_probability"
 _SMOOTHED = _FULL_BAYES, _EMPIRICAL_BAYES = "smoothed_smr", "smoothed_relative_risk"
 _MOST_AREAS = 25
 _NAME = label("label", "Name", "The area's, if it is not its id")
-_MODELS = {
-    "het": "independent normal random effects",
-    "car": "intrinsic conditional autoregressive random effects",
-    "bym": "both intrinsic conditional autoregressive and independent normal random effects (the "
-    "Besag–York–Mollié model)",
-}
 
 
 def _finding(finished: Finished, view: View) -> Finding:
-    if not withheld.is_complete(finished, view, (*_SMOOTHED, EXCEEDANCE)):
-        return withheld.of_rows(view, WORDS.unit)
-    return finding_of(view.rows, Setting.of(finished, view))
+    """Effects come first, then change over time, then how risk varies."""
+    parts = []
+    if finished.study.regression:
+        parts.append(list(effect_sentences(finished, view)))
+    if view.period:
+        parts.append(_over_time(finished, view))
+    elif withheld.is_complete(finished, view, (*_SMOOTHED, EXCEEDANCE)):
+        parts.append(_told(finding_of(view.rows, Setting.of(finished, view))))
+    else:
+        parts.append(_told(withheld.of_rows(view, WORDS.unit)))
+    headline, *sentences = (sentence for part in parts for sentence in part)
+    return Finding(headline, tuple(sentences))
+
+
+def _told(finding: Finding) -> list[str]:
+    return [finding.headline, *finding.sentences]
+
+
+def _over_time(finished: Finished, view: View) -> list[str]:
+    whole, setting = whole_view(finished, view), Setting.of(finished, view)
+    is_complete = withheld.is_complete(finished, whole, ())
+    if is_complete and not (whole.rows["observed"].any() and whole.rows["expected"].any()):
+        return _told(finding_of(whole.rows, setting))
+    headline, *sentences = change_sentences(finished, view)
+    if trends := trends_of(finished, view):
+        where, *more = trend_sentences(finished, trends)
+        headline, sentences = f"{headline} {where}".strip(), [*sentences, *more]
+    elif len(whole.rows) > 1:
+        sentences.append("To see where it changed fastest, smooth with BYM2.")
+    if not is_complete:
+        return [headline, *sentences, *_told(withheld.of_rows(whole, WORDS.unit))]
+    sentences.append(in_all(whole.rows, setting.numbers))
+    if len(whole.rows) == 1:
+        sentences.append(one_ratio(whole.rows.iloc[0], "", setting).headline)
+    return [headline, *sentences]
 
 
 def finding_of(rows: pd.DataFrame, setting: Setting) -> Finding:
@@ -115,35 +144,9 @@ def _areas(number: int) -> str:
 
 
 def _methods(finished: Finished) -> Iterator[str]:
-    study = finished.study
-    if len(finished.study_areas) > 1:
-        yield (
-            "Risks were smoothed by the Poisson–gamma empirical Bayes method of Clayton and Kaldor "
-            "(1987)."
-        )
-    if not study.smoothing:
-        return
-    apart = ", for each sex and for both together," * (finished.results["genders"].nunique() > 1)
-    yield f"We also fitted{apart} a Bayesian Poisson model with {_MODELS[study.smoothing]}."
-    priors = []
-    if study.smoothing != "het":
-        yield (
-            "Areas were neighbours if their boundaries touched. Within each connected group of "
-            "areas the spatial effects summed to zero, and were scaled so that the geometric mean "
-            "of their marginal variances was the inverse of their precision."
-        )
-        priors.append(f"{_gamma(study.priors.spatial)} for the spatial precision")
-    if study.smoothing != "car":
-        priors.append(f"{_gamma(study.priors.independent)} for the independent precision")
-    yield (
-        f"Priors were {wording.joined(['flat for the intercept', *priors])}. The posterior was "
-        "approximated deterministically, with numerical integration over the precisions. We "
-        "report posterior means, 95% credible limits and exceedance probabilities."
-    )
-
-
-def _gamma(prior: GammaPrior) -> str:
-    return f"gamma (shape {prior.shape:g}, rate {prior.rate:g})"
+    if finished.study.periods:
+        yield METHOD
+    yield from smoothing_methods(finished)
 
 
 def _comparisons(finished: Finished) -> Iterator[str]:
@@ -156,6 +159,8 @@ def _comparisons(finished: Finished) -> Iterator[str]:
 
 
 def _tables(finished: Finished, view: View) -> Iterator[Table]:
+    yield effects_table(finished, view)
+    yield from time_tables(finished, view)
     totals = totals_by_sex(finished, view)
     totals["relative_risk"] = totals["observed"] / totals["expected"]
     note = ""
@@ -164,33 +169,46 @@ def _tables(finished: Finished, view: View) -> Iterator[Table]:
     columns = [GENDERS, PERSON_YEARS, OBSERVED, EXPECTED, RELATIVE_RISK]
     yield printed(finished, "The study area as a whole", totals, columns, note)
     names = finished.study_areas.set_index("area_id")["label"]
-    rows = view.rows.join(names[names != names.index], on="area_id")
-    yield from _of_risks(finished, rows, view.field.name)
+    names, when = names[names != names.index], f" in {view.period.label}" if view.period else ""
+    if (trends := trends_of(finished, view)) and trends.differ:
+        rows = trends.rows.join(names, on="area_id")
+        columns = columns_of(finished, "trends", ["area_id"])
+        yield from _ranked(finished, rows, columns, "trends", "", "trends.csv")
+    rows = view.rows.join(names, on="area_id")
+    yield from _of_risks(finished, rows, view.field.name, when)
     if rates := rate_columns(finished, view):
         rows = rows.dropna(subset="direct_rate").sort_values("direct_rate", ascending=False)
-        caption, note = "Directly standardised rates, highest first", RATES_NOTE
+        caption, note = f"Directly standardised rates{when}, highest first", RATES_NOTE
         if len(rows) > _MOST_AREAS:
-            caption, rows = "The highest directly standardised rates", rows.head(AT_EACH_END)
+            caption, rows = f"The highest directly standardised rates{when}", rows.head(AT_EACH_END)
             note += " rates.csv has every area, by sex."
         columns = [finished.schema("rates").column("area_id"), _NAME, *rates]
         yield printed(finished, caption, rows, columns, note)
+    yield model_table(finished, view)
 
 
-def _of_risks(finished: Finished, rows: pd.DataFrame, mapped: str) -> Iterator[Table]:
+def _of_risks(finished: Finished, rows: pd.DataFrame, mapped: str, when: str) -> Iterator[Table]:
     rows = rows.dropna(subset=mapped).sort_values([mapped, "observed"], ascending=False)
     without = {"band_id", "population", "posterior_probability", "residual_relative_risk"}
     without |= {*_SMOOTHED, *[EXCEEDANCE] * (mapped != _FULL_BAYES)} - {mapped}
     columns = columns_of(finished, "results", ["area_id"], without)
-    columns.insert(1, _NAME)
     risks = "smoothed risks" if mapped in _SMOOTHED else "risks"
-    risks += " that are not masked" * bool(finished.disclosure)
+    yield from _ranked(finished, rows, columns, risks, when, "results.csv")
+
+
+def _ranked(
+    finished: Finished, rows: pd.DataFrame, columns: list[Column], what: str, when: str, file: str
+) -> Iterator[Table]:
+    """`rows` are from the highest to the lowest, and `columns` start with the area's id."""
+    columns = [columns[0], _NAME, *columns[1:]]
+    what += when + " that are not masked" * bool(finished.disclosure)
     note = "Some areas must come first and last, even where all have the same risk."
     if len(rows) <= _MOST_AREAS:
-        yield printed(finished, f"The {risks}, highest first", rows, columns, note)
+        yield printed(finished, f"The {what}, highest first", rows, columns, note)
         return
-    yield printed(finished, f"The highest {risks}", rows.head(AT_EACH_END), columns, note)
-    note = "results.csv has every area, by sex."
-    yield printed(finished, f"The lowest {risks}", rows[::-1].head(AT_EACH_END), columns, note)
+    yield printed(finished, f"The highest {what}", rows.head(AT_EACH_END), columns, note)
+    note = f"{file} has every area, by sex."
+    yield printed(finished, f"The lowest {what}", rows[::-1].head(AT_EACH_END), columns, note)
 
 
 WORDS = Words(

@@ -1,5 +1,7 @@
 """What a risk analysis found, allowing for all tests of all its investigations."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,6 +20,7 @@ from smallarea_export.report.findings import (
     in_all,
     one_ratio,
 )
+from smallarea_export.report.over_time import change_sentences
 from smallarea_export.significance import (
     LEVEL,
     can_reach_level,
@@ -28,6 +31,17 @@ from smallarea_export.wording import joined, p_equals
 
 
 def finding(finished: Finished, view: View) -> Finding:
+    found = _of_bands(finished, view)
+    if not finished.study.periods:
+        return found
+    change, *more = change_sentences(finished, view)
+    over_time = [f"Over all the bands, {change[0].lower()}{change[1:]}", *more]
+    if len(view.rows) > 1:
+        over_time.append("The bands were compared with all the periods together.")
+    return replace(found, sentences=(*found.sentences, *over_time))
+
+
+def _of_bands(finished: Finished, view: View) -> Finding:
     tests, stone = (finished.rows(table, **view.at) for table in ("homogeneity", "stone"))
     p_values = [
         one.name for one in finished.schema("homogeneity").columns if one.measure == "p_value"

@@ -12,10 +12,13 @@ from smallarea_common.results.columns import (
     RELATIVE_RISK,
     RISKS,
 )
+from smallarea_common.results.of_periods import WHOLE_AREA
 from smallarea_export import wording
 from smallarea_export.basis import standard_of
 from smallarea_export.charts.bands import forest_plot, risk_by
-from smallarea_export.charts.catalogue import ChartEntry, subtitle
+from smallarea_export.charts.catalogue import ChartEntry, overall_charts, subtitle
+from smallarea_export.charts.estimates import Line, estimates_plot
+from smallarea_export.charts.over_time import MOST_PANELS, Panel, Series, curves
 from smallarea_export.figures import INK
 from smallarea_export.files.layers import on_areas
 from smallarea_export.files.rerun_script import calls_on_extracts
@@ -24,6 +27,8 @@ from smallarea_export.maps.basemap import Basemap
 from smallarea_export.maps.compose import coloured
 from smallarea_export.maps.scene import Marks, Outline, Scene
 from smallarea_export.maps.shapes import flatten
+from smallarea_export.periods import Period, periods_of
+from smallarea_export.report.over_time import CHANGE
 from smallarea_export.study_types.interface import Outputs
 from smallarea_export.view import View
 
@@ -75,7 +80,7 @@ def _sources(sources: pd.DataFrame) -> Marks:
 def _charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
     if view.rows.dropna(subset=_RISKS).empty:
         return
-    rows = finished.rows("results", **view.across_sexes).dropna(subset=_RISKS)
+    rows = finished.rows(view.table, **view.across_sexes).dropna(subset=_RISKS)
     about = subtitle(finished, view, every_sex=True)
     for name in ("band_id", "distance_km", "exposure"):
         if name == "band_id" or rows[name].nunique() > 1:
@@ -84,6 +89,48 @@ def _charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
             draw = partial(risk_by, rows, finished.schema("results").column(name))
             yield ChartEntry(f"risk-by-{word}", f"Risk by {word}", about, reading, draw)
     yield from _of_sites(finished, view)
+    if periods := periods_of(finished, view.investigation):
+        yield from overall_charts(finished, view)
+        yield from _over_time(finished, view, periods)
+
+
+def _over_time(finished: Finished, view: View, periods: list[Period]) -> Iterator[ChartEntry]:
+    def named(band: int) -> str:
+        if band == WHOLE_AREA:
+            return "All bands"
+        return f"Band {band}" + wording.band_reach(finished.study, band, ", {}")
+
+    about = subtitle(finished, view)
+    bands = finished.rows("results", **view.across_periods).groupby("band_id")
+    panels = [
+        Panel(named(band), observed=Series.of(rows, RELATIVE_RISK, periods))
+        for band, rows in bands
+        if rows[RELATIVE_RISK.name].notna().any()
+    ]
+    if len(panels) > 1:
+        whole = Series.of(finished.rows("overall", **view.across_periods), RELATIVE_RISK, periods)
+        cut = f" Only the first {MOST_PANELS} bands are drawn." * (len(panels) > MOST_PANELS)
+        yield ChartEntry(
+            "bands-over-time",
+            "Risk in each band over time",
+            about,
+            f"The line at 1 is a risk equal to {standard_of(finished)}.{cut}",
+            partial(curves, panels[:MOST_PANELS], whole, "All bands", periods),
+        )
+    changes = finished.rows("annual_change", **view.across_periods)
+    lines = [
+        Line(named(row["band_id"]), "", tuple(row[[CHANGE.name, *CHANGE.limits]]))
+        for _, row in changes.dropna(subset=[CHANGE.name, *CHANGE.limits]).iterrows()
+    ]
+    if len(lines) > 2:
+        yield ChartEntry(
+            "annual-change",
+            "Annual percentage change in each band",
+            about,
+            "The limits are for one band at a time. Where they overlap, the bands may well share "
+            "one trend.",
+            partial(estimates_plot, lines, CHANGE, finished.numbers, ()),
+        )
 
 
 def _of_sites(finished: Finished, view: View) -> Iterator[ChartEntry]:

@@ -7,9 +7,12 @@ from smallarea_common.results.columns import (
     GENDERS,
     RISKS,
 )
+from smallarea_common.study.map_options import MapOptions
 from smallarea_export import wording
 from smallarea_export.finished import Finished
+from smallarea_export.periods import periods_of
 from smallarea_export.report.cautions import peopled_places, untested_outcomes
+from smallarea_export.report.over_time import METHOD, time_tables
 from smallarea_export.report.table import Table
 from smallarea_export.report.tables import (
     RATES_NOTE,
@@ -21,7 +24,7 @@ from smallarea_export.report.tables import (
 from smallarea_export.study_types.interface import Words
 from smallarea_export.study_types.risk_analysis.band_tests import is_dispersed, tests_run
 from smallarea_export.study_types.risk_analysis.finding import finding
-from smallarea_export.view import View
+from smallarea_export.view import View, choose_view
 from smallarea_export.wording import monte_carlo
 
 _CAUTIOUS = ("p_homogeneity_cautious", "p_trend_cautious", "p_value_cautious")
@@ -60,6 +63,8 @@ def _methods(finished: Finished) -> Iterator[str]:
                 "Any great inequality in the areas' sizes was allowed for too."
             )
         yield f"A Bonferroni correction allowed for the {tests} tests."
+    if finished.study.periods:
+        yield f"The bands were compared with all the periods together. {METHOD}"
     if len(finished.table("meta_analysis")):
         pooling = "a Poisson model with a normal random effect, with profile likelihood limits"
         yield (
@@ -78,6 +83,7 @@ def _comparisons(finished: Finished) -> Iterator[str]:
     parts = {
         "bands": peopled_places(finished) > 1,
         "sites": "sites" in finished.tables,
+        "periods": bool(finished.study.periods),
         "sexes": finished.results["genders"].nunique() > 1,
     }
     if single := [name for name in parts if parts[name]]:
@@ -89,13 +95,21 @@ def _comparisons(finished: Finished) -> Iterator[str]:
 
 def _tables(finished: Finished, view: View) -> Iterator[Table]:
     first = ("genders", "band_id", "areas", "distance_km", "exposure")
-    columns = columns_of(finished, "results", first, ("area_id", "smoothed_relative_risk"))
-    rows = both_sexes_first(finished.rows("results", **view.across_sexes))
+    columns = columns_of(finished, view.table, first, ("area_id", "smoothed_relative_risk"))
+    rows = both_sexes_first(finished.rows(view.table, **view.across_sexes))
     yield printed(finished, "Risk in each band", rows, columns)
     yield from _of_tests(finished, view)
+    yield from time_tables(finished, view)
+    when = ""
+    if periods := periods_of(finished, view.investigation):
+        # Direct rates are only by period.
+        view = choose_view(
+            finished, MapOptions(investigation=view.name, period=periods[-1].first_year)
+        )
+        when = f" in {periods[-1].label}"
     if rates := rate_columns(finished, view):
         columns = [finished.schema("rates").column("band_id"), *rates]
-        yield printed(finished, "Rates in each band", view.rows, columns, RATES_NOTE)
+        yield printed(finished, f"Rates in each band{when}", view.rows, columns, RATES_NOTE)
 
 
 def _of_tests(finished: Finished, view: View) -> Iterator[Table]:
