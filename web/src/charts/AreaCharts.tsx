@@ -1,35 +1,45 @@
 import { Tabs } from "@mantine/core";
 import { useState } from "react";
 
+import { useDefinition } from "../api/queries";
 import { useChoices } from "../results/mapped";
 import { viewOf } from "../studyTypes";
 import { Loaded } from "../ui/states";
+import { Effects } from "./Effects";
 import { Histogram } from "./Histogram";
 import { Measured } from "./Measured";
+import { OverTime } from "./OverTime";
 import type { ChartProps } from "./props";
 import { Pyramid } from "./Pyramid";
 import { RiskChart } from "./RiskChart";
 
 /** Tabs of the charts that suit the study. They fill their parent. */
 export function AreaCharts(props: ChartProps) {
+  const { tables, id } = props.study;
   const { chart, histogram } = viewOf(props.study);
-  const charts = [{ title: chart.title, Chart: RiskChart }];
-  if (histogram) charts.push({ title: "Histogram", Chart: MappedHistogram });
-  if (props.study.tables.includes("population"))
-    charts.push({ title: "Population", Chart: Pyramid });
-  const [shown, setShown] = useState<string | null>("0");
+  const hasEffects = !!useDefinition(tables.includes("terms") ? id : null).data?.regression?.length;
+  const charts = [
+    tables.includes("overall") && { title: "Over time", Chart: OverTime },
+    { title: chart.title, Chart: RiskChart },
+    hasEffects && { title: "Effects", Chart: Effects },
+    histogram && { title: "Histogram", Chart: MappedHistogram },
+    tables.includes("population") && { title: "Population", Chart: Pyramid },
+  ].filter((one) => !!one);
+  const [shown, setShown] = useState(charts[0]?.title ?? null);
+  // A value is part of an id, which can hold no space.
+  const valueOf = (title: string | null) => title?.replaceAll(" ", "-") ?? "";
   return (
-    <Tabs value={shown} onChange={setShown} className="chart-tabs">
+    <Tabs value={valueOf(shown)} onChange={setShown} className="chart-tabs">
       <Tabs.List aria-label="Charts">
-        {charts.map(({ title }, i) => (
-          <Tabs.Tab key={title} value={String(i)}>
+        {charts.map(({ title }) => (
+          <Tabs.Tab key={title} value={valueOf(title)}>
             {title}
           </Tabs.Tab>
         ))}
       </Tabs.List>
-      {charts.map(({ title, Chart }, i) => (
-        <Tabs.Panel key={title} value={String(i)} flex={1} mih={0}>
-          {shown === String(i) && <Chart {...props} />}
+      {charts.map(({ title, Chart }) => (
+        <Tabs.Panel key={title} value={valueOf(title)} flex={1} mih={0}>
+          {valueOf(shown) === valueOf(title) && <Chart {...props} />}
         </Tabs.Panel>
       ))}
     </Tabs>
@@ -44,7 +54,7 @@ function MappedHistogram(props: ChartProps) {
         const field = fields.find(({ name }) => name === props.field);
         return (
           field && (
-            <Measured studyId={study.id} {...{ investigation, sex, at, field }}>
+            <Measured {...{ study, investigation, sex, at, field }}>
               {(measure) => <Histogram {...props} measure={measure} />}
             </Measured>
           )

@@ -18,7 +18,7 @@ export function Frame({ legend = [], controls, note, children }: Props) {
           {controls}
           <ul className="chart-legend">
             {legend.map(([label, colour]) => (
-              <li key={label}>
+              <li key={`${label} ${colour}`}>
                 <span style={{ background: colour }} />
                 {label}
               </li>

@@ -9,7 +9,7 @@ import { ReportButton } from "../export/ReportButton";
 import { isFurther, picksQuery } from "../results/axes";
 import { useChoices, whoIn, type Choices, type Study } from "../results/mapped";
 import { Pickers } from "../results/Pickers";
-import { axisOf, type Axis, type TableSchema } from "../results/schema";
+import { axisOf, type TableSchema } from "../results/schema";
 import { useAddress, useSettings, write } from "../results/settings";
 import { schemasQuery } from "../results/tables";
 import { viewOf } from "../studyTypes";
@@ -37,10 +37,13 @@ function pagesOf(study: Study, schemas: Choices["schemas"] = new Map()): ReportP
 
 /** The table whose axes a page's pickers go over. Only a short table shows the sexes together. */
 function pickable(tables: readonly TableSchema[]) {
-  const long = tables.find((table) => axisOf(table, "place"));
-  const schema = long ?? tables[0];
-  const roles: Axis["role"][] = ["investigation", "period", ...(long ? ["sex" as const] : [])];
-  return schema && { schema, axes: schema.axes.filter(({ role }) => roles.includes(role)) };
+  const byPlace = tables.find((table) => axisOf(table, "place"));
+  const schema = byPlace ?? tables[0];
+  const isLong = tables.some(({ axes }) =>
+    axes.some(({ column, role }) => role === "place" || role === "period" || column === "term"),
+  );
+  const isPicked = { investigation: true, period: !!byPlace, sex: isLong, place: false, other: false };
+  return schema && { schema, axes: schema.axes.filter(({ role }) => isPicked[role]) };
 }
 
 export default function Reports({ study }: { study: Study }) {

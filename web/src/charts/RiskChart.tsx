@@ -2,6 +2,7 @@ import { NativeSelect } from "@mantine/core";
 import { Suspense, useState } from "react";
 
 import { useChoices, type Choices } from "../results/mapped";
+import { isOfAll, rowsTable } from "../results/periods";
 import { viewOf } from "../studyTypes";
 import { Loaded, Loading } from "../ui/states";
 import { withLimits } from "./measure";
@@ -20,8 +21,11 @@ export function RiskChart(props: ChartProps) {
 function OfType({ layers, ...props }: ChartProps & { layers: Choices }) {
   const { study, investigation, sex, at } = props;
   const [asked, setAsked] = useState<string>();
-  const offered = layers.fields.filter(({ name, limits }) => limits.length || name === props.field);
-  const field = offered.find(({ name }) => name === asked) ?? withLimits(layers, props.field);
+  const isSummed = rowsTable(study, at) === "totals";
+  const fields = layers.fields.filter((one) => !isSummed || isOfAll(layers, one));
+  const offered = fields.filter(({ name, limits }) => limits.length || name === props.field);
+  const field =
+    offered.find(({ name }) => name === asked) ?? withLimits({ ...layers, fields }, props.field);
   if (!field) return null;
   const controls = offered.length > 1 && (
     <NativeSelect
@@ -37,8 +41,7 @@ function OfType({ layers, ...props }: ChartProps & { layers: Choices }) {
   return (
     <Suspense fallback={<Loading />}>
       <Measured
-        studyId={study.id}
-        {...{ investigation, at, field }}
+        {...{ study, investigation, at, field }}
         sex={allSexes ? undefined : sex}
       >
         {(measure, results) => (

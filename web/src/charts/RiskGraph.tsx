@@ -2,6 +2,7 @@ import { Checkbox, Group, SegmentedControl } from "@mantine/core";
 import * as Plot from "@observablehq/plot";
 import { useCallback, useMemo, useState } from "react";
 
+import { useChoices } from "../results/mapped";
 import { described } from "../results/schema";
 import { printedCell, type Table } from "../results/tables";
 import { across, MARGINS, noDifference, plain, up, wholeOnly } from "./axes";
@@ -45,6 +46,7 @@ type Point = ReturnType<typeof pointsOf>[number];
 
 /** Each band's estimate and limits, with the sexes side by side. */
 export default function RiskGraph({ study, measure, results, selected, onSelect }: Props) {
+  const standard = useChoices(study.id).data?.standard;
   const factors = useMemo(
     () => FACTORS.filter((name) => results.columns[name]?.some((at) => at !== null)),
     [results],
@@ -150,7 +152,7 @@ export default function RiskGraph({ study, measure, results, selected, onSelect 
     </>
   );
   const notes = [
-    measure.measure === "ratio" && "The line at 1 is the risk in the comparison area.",
+    measure.measure === "ratio" && standard && `The line at 1 is a risk equal to ${standard}.`,
     study.masked && LEFT_OUT,
   ];
   return (

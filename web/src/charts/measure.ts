@@ -1,5 +1,6 @@
 import { printed } from "../results/format";
 import type { Choices, Field, Study } from "../results/mapped";
+import { isTrend } from "../results/periods";
 import { printedCell, type Table } from "../results/tables";
 import { viewOf } from "../studyTypes";
 
@@ -21,11 +22,12 @@ export function measureOf(field: Field, table: Table): Measure {
   return { ...field, values: numbers(table, field.name), lower, upper };
 }
 
-/** The mapped field if it has limits, or else the best estimate of risk that has. */
+/** The mapped field if it has limits, or else the best estimate of its kind that has. */
 export function withLimits({ fields, defaults }: Choices, mapped?: string): Field | undefined {
   const named = (name?: string) => fields.filter((field) => field.name === name);
   const ratios = fields.filter(({ measure }) => measure === "ratio");
-  const best = [...named(mapped), ...named(defaults.field), ...ratios];
+  const trends = named(mapped).some(isTrend) ? fields.filter(isTrend) : [];
+  const best = [...named(mapped), ...trends, ...named(defaults.field), ...ratios];
   return best.find((field) => field.limits.length) ?? best[0];
 }
 

@@ -4,6 +4,7 @@ import { Paper, Stack, Tabs } from "@mantine/core";
 import { lazy, Suspense } from "react";
 
 import type { Schemas } from "../api/client";
+import { useChoices } from "../results/mapped";
 import { useAddress, write } from "../results/settings";
 import { viewOf } from "../studyTypes";
 import { Loading } from "../ui/states";
@@ -24,9 +25,13 @@ type View = keyof typeof VIEWS;
 export default function ExportTab({ study }: { study: Schemas["StudyStatus"] }) {
   const [params, edit] = useAddress();
   const datasetId = study.dataset_id;
-  const views = (Object.keys(VIEWS) as View[]).filter(
-    (view) => view === "results" || (datasetId !== null && !(view === "extract" && study.masked)),
-  );
+  const has: Record<View, boolean> = {
+    results: true,
+    extract: datasetId !== null && !study.masked,
+    study: datasetId !== null,
+    comparison: useChoices(study.id).data?.has_comparison_area ?? datasetId !== null,
+  };
+  const views = (Object.keys(VIEWS) as View[]).filter((view) => has[view]);
   const shown = views.find((view) => view === params.get("preview")) ?? "results";
   return (
     <div className="export">

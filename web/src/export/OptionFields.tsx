@@ -12,6 +12,7 @@ import type { Schemas } from "../api/client";
 import { useDataset } from "../api/queries";
 import { sexOptions } from "../charts/sexes";
 import { useChoices } from "../results/mapped";
+import { labelOf } from "../results/periods";
 import { Loaded } from "../ui/states";
 import type { Options } from "./useBuild";
 
@@ -80,7 +81,7 @@ function MapFields({ study, options, onChange, choices }: Props & { choices: Sch
   const map = options.map ?? {};
   const change = (changes: MapOptions) => onChange({ ...options, map: { ...map, ...changes } });
   const investigation = map.investigation ?? defaults.investigation;
-  const sexes = investigations.find(({ name }) => name === investigation)?.sexes ?? [];
+  const { sexes = [], periods = [] } = investigations.find(({ name }) => name === investigation) ?? {};
   const levels = useDataset(study.dataset_id).data?.levels.map(({ name }) => name) ?? [];
   const coarser = levels.slice(0, levels.indexOf(level ?? ""));
   const fixedClasses = methods.some(
@@ -101,7 +102,7 @@ function MapFields({ study, options, onChange, choices }: Props & { choices: Sch
             label="Investigation"
             data={investigations.map(({ name }) => name)}
             value={investigation}
-            onChange={(name) => change({ investigation: name, sex: undefined })}
+            onChange={(name) => change({ investigation: name, sex: undefined, period: undefined })}
           />
         )}
         {sexes.length > 1 && (
@@ -110,6 +111,15 @@ function MapFields({ study, options, onChange, choices }: Props & { choices: Sch
             data={sexOptions(sexes)}
             value={map.sex ?? sexes.at(-1)}
             onChange={(sex) => change({ sex })}
+          />
+        )}
+        {periods.length > 0 && (
+          <Select
+            {...USUAL}
+            label="Period"
+            data={periods.map((one) => ({ value: String(one.first_year), label: labelOf(one) }))}
+            value={map.period ? String(map.period) : null}
+            onChange={(year) => change({ period: Number(year) || undefined })}
           />
         )}
         <Select

@@ -6,13 +6,14 @@ import { Link, Navigate, useLocation, useParams } from "react-router";
 import type { Schemas } from "../api/client";
 import { Page } from "../ui/Page";
 import { Actions } from "./Actions";
-import { datasetOf, withDefaults, type Dataset } from "./datasets";
+import { bringsExpected, datasetOf, withDefaults, type Dataset } from "./datasets";
 import { BLANK } from "./draft";
 import type { Form } from "./form";
 import { Notices } from "./Notices";
 import { StepBar } from "./StepBar";
 import { ALL_STEPS, RESET, startsWith, stepOf, STEPS, stepsOf, type Step } from "./navigation";
 import { AreaStep } from "./steps/AreaStep";
+import { Comparison } from "./steps/Comparison";
 import { Details } from "./steps/Details";
 import { Investigations } from "./steps/Investigations";
 import { Methods } from "./steps/Methods";
@@ -67,6 +68,7 @@ export function Editor({ me, datasets, recalled }: Props) {
     if (shown.some(({ path }) => stepOf(path) === one)) return "faulty";
     return one !== "review" && isSeen(one) ? "done" : "to do";
   };
+  const isCompared = !draft.comparison_rates && !bringsExpected(setting.dataset, draft.investigations[0]?.cases);
   const [back, next] = [-1, 1].map((way) => steps[steps.indexOf(step) + way]);
 
   return (
@@ -82,7 +84,7 @@ export function Editor({ me, datasets, recalled }: Props) {
       <Box className="form-step">
         {step === "details" && <Details form={form} />}
         {step === "study-area" && <AreaStep form={form} role="study" />}
-        {step === "comparison-area" && <AreaStep form={form} role="comparison" />}
+        {step === "comparison-area" && <Comparison form={form} />}
         {step === "investigations" && <Investigations form={form} />}
         {step === "methods" && <Methods form={form} />}
         {step === "review" && <Review form={form} />}
@@ -90,7 +92,7 @@ export function Editor({ me, datasets, recalled }: Props) {
       <Group className="form-foot" gap="xs" wrap="nowrap">
         <Group role="status" gap="xs" flex={1} miw={0} wrap="nowrap">
           <Text size="sm" c={notice ? undefined : "dimmed"} fw={notice && 500} lineClamp={2}>
-            {notice?.text ?? HINTS[step]}
+            {notice?.text ?? (step === "comparison-area" && !isCompared ? "" : HINTS[step])}
           </Text>
           {notice?.before && (
             <Button

@@ -26,6 +26,10 @@ export const loadsOf = (datasets: readonly Dataset[], geography: string | null |
 export const datasetOf = (datasets: readonly Dataset[], { geography, dataset_version }: Study) =>
   loadsOf(datasets, geography).find(({ version }) => (dataset_version ?? version) === version);
 
+/** Whether a table of cases brings its own expected counts, and so has no population. */
+export const bringsExpected = (dataset: Dataset | undefined, cases: string | undefined) =>
+  !!named(dataset?.population, named(dataset?.cases, cases)?.population)?.holds_expected;
+
 export const covariatesOf = (dataset: Dataset, table: Table) => [
   ...new Set([...table.strata, ...dataset.covariates.map(({ name }) => name)]),
 ];
@@ -66,11 +70,15 @@ export function withTable(draft: Draft, dataset: Dataset, table: Table): Draft {
   const finest = finestLevel(dataset, table);
   const at = position(draft.study_area?.level);
   const unfit = at < 0 || (at > position(finest) && untouched(draft.study_area));
+  const isCompared = !bringsExpected(dataset, table.name);
+  const keepsArea = isCompared && position(draft.comparison_area?.level) >= 0;
+  const keepsRates = isCompared && named(dataset.rates, draft.comparison_rates);
   return {
     ...draft,
     investigations: draft.investigations.map((one) => ({ ...one, cases: table.name })),
     study_area: unfit ? firstArea(draft.type, finest) : draft.study_area,
-    comparison_area: position(draft.comparison_area?.level) < 0 ? null : draft.comparison_area,
+    comparison_area: keepsArea ? draft.comparison_area : null,
+    comparison_rates: keepsRates ? draft.comparison_rates : undefined,
   };
 }
 

@@ -8,8 +8,9 @@ import { methodFacts } from "./summary";
 const option = (name: string, more: Partial<Option> = {}) =>
   ({ name, title: name, default: null, exclusive: true, ...more }) as Option;
 const NOVEL = option("novel", { title: "A novel option", default: false, exclusive: false });
+const MODELLING = ["smoothing", "periods", "interaction", "regression"];
 learnTypes([
-  { name: "disease_mapping", options: [option("smoothing"), NOVEL] },
+  { name: "disease_mapping", options: [...MODELLING.map((name) => option(name)), NOVEL] },
   { name: "spatial_filter", takes_records: true, options: [option("filter")] },
 ] as StudyType[]);
 
@@ -33,6 +34,27 @@ test("what belongs to another type, or another way of sizing, is not sent", () =
   expect(sent(draft)).not.toHaveProperty("filter");
   const filter = sent({ ...draft, type: "spatial_filter" });
   expect([filter.filter, filter.smoothing]).toEqual([{ fixed: 3 }, undefined]);
+});
+
+test("periods, a regression and outside rates survive saving and opening", () => {
+  const asked = {
+    comparison_rates: "national",
+    smoothing: "bym2",
+    periods: { years: 5, reference_years: [2000, 2004] },
+    interaction: "none",
+    regression: ["pm10", "jsa"],
+  };
+  const saved = sent(draftOf({ name: "A", type: "disease_mapping", ...asked } as Study));
+  expect(saved).toMatchObject(asked);
+  expect(methodFacts(saved)).toContainEqual(["periods", "Of 5 years, against the rates of 2000–2004"]);
+  expect(stepOf(["comparison_rates"])).toBe("comparison-area");
+});
+
+test("an interaction is sent only with its model, and a comparison area only without rates", () => {
+  const draft: Partial<Draft> = { smoothing: "bym2", interaction: 2, comparison_area: { level: "a" } };
+  expect(sent(draft)).not.toHaveProperty("interaction");
+  expect(sent({ ...draft, periods: {} })).toMatchObject({ interaction: 2, comparison_area: { level: "a" } });
+  expect(sent({ ...draft, comparison_rates: "national" })).not.toHaveProperty("comparison_area");
 });
 
 test("a study has a file or a dataset, never both", () => {

@@ -1,6 +1,7 @@
 import type { Schemas } from "../api/client";
 import { FIRST_TYPE } from "../studyTypes";
 import { allOptions, optionOf, typeOf } from "../studyTypes/declared";
+import { hasInteraction } from "./model";
 
 export type Study = Schemas["Study"];
 export type Investigation = Schemas["Investigation"];
@@ -92,15 +93,18 @@ export function studyOf(draft: Draft): Study {
         geography: draft.geography,
         dataset_version: draft.dataset_version,
         study_area: draft.study_area,
-        comparison_area: draft.comparison_area,
+        comparison_area: draft.comparison_rates ? undefined : draft.comparison_area,
+        comparison_rates: draft.comparison_rates,
         investigations: draft.investigations.map((one, i) => ({ ...one, name: names[i] ?? "" })),
       };
+  const applying: Study = {
+    ...draft,
+    filter: filterOf(draft),
+    interaction: hasInteraction(draft) ? draft.interaction : undefined,
+  };
   const options = allOptions()
     .filter((option) => !option.exclusive || optionOf(draft, option.name))
-    .map((option) => [
-      option.name,
-      option.name === "filter" ? filterOf(draft) : valueOf(draft, option.name),
-    ]);
+    .map((option) => [option.name, valueOf(applying, option.name)]);
   return {
     name,
     description: draft.description || undefined,

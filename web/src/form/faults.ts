@@ -31,7 +31,7 @@ export function typeBar(draft: Draft, { me, dataset }: Setting): string | undefi
   );
 }
 
-function* ofDataset(draft: Draft, setting: Setting): Generator<Fault> {
+function* ofDataset(draft: Draft, study: Study, setting: Setting): Generator<Fault> {
   const { geography, dataset_version: version } = draft;
   if (!geography) {
     yield { path: ["geography"], message: "Choose a geography.", blank: true };
@@ -46,7 +46,7 @@ function* ofDataset(draft: Draft, setting: Setting): Generator<Fault> {
   const bar = typeBar(draft, setting);
   if (bar) yield { path: ["type"], message: bar };
   for (const field of ["study_area", "comparison_area"] as const) {
-    const area = draft[field];
+    const area = study[field];
     if (area ? isEmptyChoice(area) : field === "study_area") {
       yield { path: [field], message: "Choose at least one area.", blank: true };
     }
@@ -60,7 +60,7 @@ function* ofDataset(draft: Draft, setting: Setting): Generator<Fault> {
 /** What the form can tell without the server, and in its own words. */
 export function* ownFaults(draft: Draft, study: Study, setting: Setting): Generator<Fault> {
   if (!draft.name.trim()) yield { path: ["name"], message: "Give the study a name.", blank: true };
-  if (!readsFiles(draft)) yield* ofDataset(draft, setting);
+  if (!readsFiles(draft)) yield* ofDataset(draft, study, setting);
   else if (!draft.diseasepop) {
     yield { path: ["diseasepop"], message: "Choose a disease-population file.", blank: true };
   }

@@ -21,7 +21,7 @@ export const stepsOf = (draft: Draft): Step[] =>
 /** The step that holds a field. */
 export function stepOf([key, , inner]: Path): Step {
   if (key === "study_area") return "study-area";
-  if (key === "comparison_area") return "comparison-area";
+  if (key === "comparison_area" || key === "comparison_rates") return "comparison-area";
   if (key === "investigations") return inner === "cases" ? "details" : "investigations";
   return allOptions().some(({ name }) => name === key) ? "methods" : "details";
 }

@@ -1,10 +1,11 @@
 import { optionOf, typeTitle } from "../studyTypes/declared";
 import { ageSpan, counted, listed, SEXES, span, whole } from "../ui/words";
-import { named, type Dataset } from "./datasets";
+import { bringsExpected, named, type Dataset } from "./datasets";
 import { codesOf, valueOf, type Investigation, type Study } from "./draft";
+import { deviationsOf, hasInteraction, periodsInWords, USUAL_INTERACTION } from "./model";
 import { defaultOf, plainOptions } from "./options";
 import { whereInWords } from "./where";
-import { percent, SMOOTHINGS, STANDARDS } from "./wording";
+import { DEVIATIONS, INTERACTIONS, percent, STANDARDS } from "./wording";
 
 /** A term and what it is. One with nothing to say is left out. */
 export type Facts = [term: string, value: string | false | null | undefined][];
@@ -27,10 +28,11 @@ export function detailFacts(study: Study, project: string | null, dataset?: Data
 
 export function investigationFacts(one: Investigation, dataset?: Dataset): Facts {
   const table = named(dataset?.cases, one.cases);
+  const among = bringsExpected(dataset, one.cases) ? "with its expected counts" : `among ${table?.population}`;
   const [first, last] = one.years ?? [table?.years[0], table?.years.at(-1)];
   return [
     ["Codes", listed(codesOf(one)) || "Every record"],
-    ["Cases", table ? `${table.name}, among ${table.population}` : one.cases],
+    ["Cases", table ? `${table.name}, ${among}` : one.cases],
     ["Years", first && last ? span(first, last) : undefined],
     ["Sex", SEXES[one.sex ?? "both"]],
     ["Ages", one.ages ? ageSpan(one.ages) : "All"],
@@ -52,6 +54,16 @@ function prior(study: Study, effect: "spatial" | "independent") {
   return `Gamma(${shape}, ${rate})`;
 }
 
+function priorsOfBym2(study: Study) {
+  const usual = defaultOf(study, "priors");
+  const tails = deviationsOf(study).map((name) => {
+    const { above = usual?.[name]?.above, probability = usual?.[name]?.probability } = study.priors?.[name] ?? {};
+    return `${DEVIATIONS[name]}: P(σ > ${above}) = ${probability}`;
+  });
+  const { a = usual?.spatial_share?.a, b = usual?.spatial_share?.b } = study.priors?.spatial_share ?? {};
+  return [...tails, `Spatial share: Beta(${a}, ${b})`].join(". ");
+}
+
 function said(value: unknown): string {
   if (typeof value === "boolean") return value ? "Yes" : "No";
   return typeof value === "object" && value ? JSON.stringify(value) : String(value ?? "None");
@@ -71,10 +83,14 @@ export function methodFacts(study: Study): Facts {
   return [
     fact(
       "smoothing",
-      smoothing ? `${SMOOTHINGS[smoothing][0]}, and empirical Bayes` : "Empirical Bayes",
+      smoothing ? `${smoothing.toUpperCase()}, and empirical Bayes` : "Empirical Bayes",
     ),
-    ["Spatial prior", smoothing && smoothing !== "het" && prior(study, "spatial")],
-    ["Independent prior", smoothing && smoothing !== "car" && prior(study, "independent")],
+    ["Spatial prior", (smoothing === "car" || smoothing === "bym") && prior(study, "spatial")],
+    ["Independent prior", (smoothing === "het" || smoothing === "bym") && prior(study, "independent")],
+    fact("priors", smoothing === "bym2" && priorsOfBym2(study)),
+    fact("periods", periodsInWords(study)),
+    fact("interaction", hasInteraction(study) && INTERACTIONS[study.interaction ?? USUAL_INTERACTION]),
+    fact("regression", study.regression?.join(", ")),
     fact("filter", filter && filterSize(filter) + (filter.selective ? ", selective" : "")),
     ["Grid", filter && (filter.grid ?? "Made to suit the records")],
     ["Cases simulated", filter && `As many as ${filter.external ? "expected" : "observed"}`],

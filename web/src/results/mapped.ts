@@ -4,8 +4,8 @@ import { keepPreviousData, queryOptions, useQuery, type QueryClient } from "@tan
 import { api, ok, type Schemas } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { viewOf } from "../studyTypes";
-import { isFurther, picksQuery } from "./axes";
 import { classesOf, type Classes } from "./classes";
+import { atPeriod, holderOf, periodAt, periodShown, periodsOf, rowsTable, type Period } from "./periods";
 import { described, type Described, type TableSchema } from "./schema";
 import { mapOptions, type MapOptions, type Settings } from "./settings";
 import { schemasQuery, tableQuery, type Cell, type Sex, type Table } from "./tables";
@@ -25,7 +25,9 @@ export interface Mapped {
   choices: Choices;
   investigation?: string;
   sex?: Sex;
-  /** The values of the further axes. */
+  /** Missing if the map is of all the years. */
+  period?: Period;
+  /** The same, as the tables take it. */
   at: string[];
   field: Field;
   classes: Classes;
@@ -84,47 +86,59 @@ export function useMapped(study: Study, settings: Settings) {
   });
 }
 
+/** Every period has the same classes, so they are asked for by the first and then kept. */
+async function fetchClasses(client: QueryClient, id: number, options: MapOptions, at?: string[]) {
+  const choices = at && (await client.fetchQuery(choicesQuery(id)));
+  const periods = choices ? periodsOf(choices, whoIn(choices, options).investigation) : [];
+  const query = { ...options, period: periodAt(periods, at) && periods[0]?.first_year };
+  const params = { ...ofStudy(id), query };
+  return client.fetchQuery({
+    queryKey: ["classes", id, query],
+    queryFn: () => ok(api.GET("/api/v1/studies/{study_id}/classes", { params })),
+    staleTime: Infinity,
+  });
+}
+
 async function fetchMapped(
   client: QueryClient,
   study: Study,
   query: MapOptions,
   asked?: string[],
 ): Promise<Mapped> {
-  const params = { ...ofStudy(study.id), query };
   const [choices, classes] = await Promise.all([
     client.fetchQuery(choicesQuery(study.id)),
-    ok(api.GET("/api/v1/studies/{study_id}/classes", { params })),
+    fetchClasses(client, study.id, query, asked),
   ]);
   const { investigation, sex } = whoIn(choices, query);
   const field = choices.fields.find(({ name }) => name === classes.field);
   if (!field) throw new Error(`This study has no values of ${classes.field}.`);
   const axes = choices.schemas.get("results")?.axes ?? [];
-  const picks = picksQuery(study.id, "results", axes.filter(isFurther), {
-    investigation,
-    sex,
-    at: asked,
-  });
-  const at = (await client.fetchQuery(picks)).flatMap((pick) => pick.at);
+  const period = periodShown(choices, periodsOf(choices, investigation), field, asked);
+  const at = atPeriod(period);
+  const rows = rowsTable(study, at);
   const placing = axes.filter(({ role }) => role === "place").map(({ column }) => column);
   placing.push(...viewOf(study).drawnFrom);
   const fetch = (table: string, columns: string[]) =>
     client.fetchQuery(tableQuery(study.id, table, { investigation, sex, at, columns }));
-  const hasPeople = study.masked && choices.fields.some(({ name }) => name === "population");
+  const hasPeople = study.masked && !!described(choices.schemas.get(rows), "population");
   const [places, table, members] = await Promise.all([
-    fetch("results", [...placing, ...(hasPeople ? ["population"] : [])]),
-    fetch(field.table, [field.name]),
+    fetch(rows, [...placing, ...(hasPeople ? ["population"] : [])]),
+    fetch(holderOf(field, rows), [field.name]),
     choices.centres && choices.level ? fetch("members", ["cluster", "record_id"]) : undefined,
   ]);
   const values = table.columns[field.name] ?? [];
   // Estimates are also withheld from rows whose own count is shown, as beside a masked area.
   const { masked, population } = places.columns;
-  const withheld = masked?.map((flag, row) => !!flag || Number(population?.[row]) > 0);
+  // A study of ready-made expected counts has people that it did not count.
+  const isPeopled = (row: number) => !!population && population[row] !== 0;
+  const withheld = masked?.map((flag, row) => !!flag || isPeopled(row));
   return {
     ...{
       study,
       choices,
       investigation,
       sex,
+      period,
       at,
       field,
       classes,

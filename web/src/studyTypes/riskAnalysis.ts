@@ -1,6 +1,7 @@
 import { CircleDotDashed } from "lucide-react";
 import { lazy } from "react";
 
+import { TIME_HELP, TIME_PAGE } from "./overTime";
 import type { StudyView } from "./view";
 
 export const riskAnalysis: StudyView = {
@@ -34,8 +35,10 @@ export const riskAnalysis: StudyView = {
       tables: ["meta_analysis", "sites"],
       Above: lazy(() => import("../charts/report/Forests")),
     },
+    TIME_PAGE,
   ],
   help: {
+    ...TIME_HELP,
     homogeneity:
       "Whether risk differs between the bands, and whether it rises or falls with exposure. Go by the cautious p-values. The plain ones assume that all areas of a band have the same risk, and are too small where they do not, which a dispersion above 1 shows. None is corrected for making several tests, and all are rough where a band expects fewer than 5 cases.",
     stone:

@@ -28,6 +28,7 @@ import {
 } from "../results/settings";
 import { save } from "../ui/save";
 import { Failure, Loading } from "../ui/states";
+import { Timeline } from "./controls/Timeline";
 import { keyOf } from "./key";
 import { Choropleth } from "./layers/Choropleth";
 import { Circles } from "./layers/Circles";
@@ -102,6 +103,7 @@ function Drawn(props: DrawnProps) {
         <Tools {...props} opacity={opacity} legend={key} />
         <Legend {...key} opacity={opacity} />
       </MapView>
+      <Timeline mapped={scene} settings={settings} change={props.change} />
       {key.caution && (
         <Text size="sm" fw={600} px="sm" py={6} className="map-caution" data-testid="map-caution">
           {key.caution}
@@ -171,7 +173,8 @@ function SaveMenu({ scene, settings, opacity, legend }: ToolsProps) {
   const view = useMutation({ mutationFn: () => savePicture(map, scene, legend, opacity) });
   const print = useMutation({
     mutationFn: async (format: "png" | "pdf") => {
-      const params = { ...ofStudy(study.id), query: { ...mapOptions(settings), format } };
+      const query = { ...mapOptions(settings), period: scene.period?.first_year, format };
+      const params = { ...ofStudy(study.id), query };
       const file = await ok(api.GET("/api/v1/studies/{study_id}/map", { params, parseAs: "blob" }));
       save(file, `${study.name} ${field.name} for print`, format);
     },

@@ -3,6 +3,7 @@ import { useMemo, useState } from "react";
 
 import { AreaCharts } from "../charts";
 import type { Study } from "../results/mapped";
+import { labelOf } from "../results/periods";
 import { useAddress, useSettings, write } from "../results/settings";
 import { DataTable } from "../table";
 import { Failure, Loading } from "../ui/states";
@@ -72,7 +73,7 @@ function Results({ state, ...selection }: Selection & { state: SceneState }) {
   );
   if (results.error) return <Failure error={results.error} retry={results.refetch} />;
   if (!scene) return <Loading what="Loading the table" />;
-  const { study, investigation, sex, withheld } = scene;
+  const { study, investigation, sex, period, withheld } = scene;
   // The table stays in place while another sex is fetched, and so keeps its order and filters.
   return (
     <>
@@ -82,7 +83,7 @@ function Results({ state, ...selection }: Selection & { state: SceneState }) {
           label="Results"
           columns={columns ?? NO_COLUMNS}
           masked={withheld}
-          csvName={[study.name, investigation, sex].filter(Boolean).join(" ")}
+          csvName={[study.name, investigation, sex, period && labelOf(period)].filter(Boolean).join(" ")}
           {...selection}
         />
       </Box>

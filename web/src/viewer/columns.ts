@@ -25,6 +25,7 @@ export function resultColumns(
   const place = axes.filter(({ role }) => role === "place").map(({ column }) => column);
   const hidden = [
     ...unused,
+    "period_end",
     ...axes.map(({ column }) => column).filter((one) => !place.includes(one)),
   ];
   // Such as the distances of bands that were chosen by exposure.

@@ -2,6 +2,7 @@
 import type { Entry, Key } from "../map";
 import { maskedClass, paletteOf } from "../results/classes";
 import { excessIn } from "../results/mapped";
+import { labelOf } from "../results/periods";
 import type { Settings } from "../results/settings";
 import { viewOf } from "../studyTypes";
 import { counted, whole } from "../ui/words";
@@ -46,7 +47,7 @@ export function keyOf(scene: Scene, settings: Settings): Key {
   add(points, { sign: "source", label: "Source" });
   add(circles && scene.choices.locations, { sign: "location", label: "Location in the data" });
   return {
-    title: field.title,
+    title: scene.period ? `${field.title}, ${labelOf(scene.period)}` : field.title,
     figures: byBand ? columnIn(scene, "relative_risk")?.title : isCounted ? "Areas" : undefined,
     entries,
     caution: mappedInvestigation(scene)?.caution,
@@ -85,7 +86,8 @@ function reading(scene: Scene): string {
     if (!choices.testable) return UNTESTABLE;
     return study.masked || barred ? "" : `No cluster is beyond chance, ${ALLOWING}`;
   }
-  return viewOf(study).note?.(field) ?? "";
+  const fixed = scene.period && field.measure !== "band" && "A colour means the same in every period.";
+  return [viewOf(study).note?.(field), fixed].filter(Boolean).join(" ");
 }
 
 function masking({ study, choices, places }: Scene, onTheMap: boolean): string {

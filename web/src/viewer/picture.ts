@@ -1,6 +1,7 @@
 import type { Map } from "maplibre-gl";
 
 import { mapFigure, type Key } from "../map";
+import { labelOf } from "../results/periods";
 import { savePng } from "../ui/save";
 import { mappedInvestigation } from "./key";
 import { numbersOn } from "./layers/ClusterNumbers";
@@ -9,7 +10,8 @@ import type { Scene } from "./scene";
 function subtitleOf(scene: Scene): string {
   const mapped = mappedInvestigation(scene);
   const who = mapped?.subtitles[mapped.sexes.findIndex((sex) => sex === scene.sex)];
-  return [mapped?.name, who].filter(Boolean).join(" · ");
+  const when = scene.period && `The map is of ${labelOf(scene.period)}`;
+  return [mapped?.name, who, when].filter(Boolean).join(" · ");
 }
 
 export async function savePicture(map: Map, scene: Scene, key: Key, opacity: number) {

@@ -4,6 +4,7 @@ import { useMemo } from "react";
 import { useStudyAreas, type StudyAreas } from "../areas";
 import { boundsOf, boundsOfPoints, useAreas, useTileset, type Areas, type Bounds } from "../map";
 import { useChoices, useMapped, type Mapped, type Study } from "../results/mapped";
+import { holderOf, rowsTable } from "../results/periods";
 import type { Settings } from "../results/settings";
 import { useTable, type Table } from "../results/tables";
 import { circleOf, reachOf } from "./geometry";
@@ -68,8 +69,9 @@ export function useScene(study: Study, settings: Settings) {
     at: mapped?.at,
     enabled: ready,
   };
-  const results = useTable(study.id, "results", part);
-  const ofField = useTable(study.id, mapped?.field.table ?? "results", part).data;
+  const rows = rowsTable(study, mapped?.at);
+  const results = useTable(study.id, rows, part);
+  const ofField = useTable(study.id, mapped ? holderOf(mapped.field, rows) : rows, part).data;
   const scene = useMemo(
     (): Scene | undefined =>
       ready ? { ...mapped, ground, bounds, results: results.data, ofField } : undefined,

@@ -54,8 +54,8 @@ def overall_charts(finished: Finished, view: View, *, leads: bool = False) -> It
     reading = f"The line at 1 is a risk equal to {standard_of(finished)}."
     if typical := typical_curve(finished, view):
         reading += (
-            " The typical area's risk is the geometric mean over the areas, in which a small area "
-            "counts as much as a large one."
+            " The typical area is the model's: a small area counts in it as much as a large one, "
+            "and it has the average of any covariates."
         )
     draw = partial(overall_curve, observed, typical, periods)
     yield ChartEntry(

@@ -13,7 +13,7 @@ export default function BandGraph({ study, investigation, at }: ReportProps) {
   return (
     <Section title="Risk graph">
       <Box h={340} m={-8}>
-        <Measured studyId={study.id} {...{ investigation, at, field }}>
+        <Measured {...{ study, investigation, at, field }}>
           {(measure, results) => <RiskGraph {...{ study, measure, results }} />}
         </Measured>
       </Box>

@@ -6,7 +6,7 @@ import { withRange } from "../../results/format";
 import { described } from "../../results/schema";
 import { useTable, type Cell, type Table } from "../../results/tables";
 import { counted } from "../../ui/words";
-import { plain } from "../axes";
+import { plain, ratioTicks } from "../axes";
 import { HIGH, INK, MUTED } from "../colours";
 import { Figure } from "../Figure";
 import { Frame, LEFT_OUT, NothingToDraw } from "../Frame";
@@ -18,22 +18,6 @@ const LINE_PIXELS = 26;
 const [NAME_PIXELS, RISK_PIXELS] = [200, 150];
 
 type Row = Record<string, Cell | undefined>;
-
-/** The closest round ratios that have room on a logarithmic axis. */
-function ticksOf(low: number, high: number, most: number): number[] {
-  const times = (steps: number[]) =>
-    [0.01, 0.1, 1, 10, 100].flatMap((ten) => steps.map((step) => ten * step));
-  const even = (step: number) => Array.from({ length: 60 }, (_, i) => i * step);
-  const choices = [
-    even(0.05),
-    even(0.1),
-    times([1, 1.5, 2, 3, 5, 7]),
-    times([1, 2, 5]),
-    times([1]),
-  ];
-  const seen = choices.map((ticks) => ticks.filter((tick) => tick >= low && tick <= high));
-  return seen.find((ticks, i) => ticks.length <= most && (i > 1 || high < 3)) ?? [1];
-}
 
 /** The rows of one grouping. */
 function rowsOf({ length, columns, schema }: Table, grouping: string) {
@@ -91,7 +75,7 @@ function Forest(props: { sites: readonly Row[]; pooled: readonly Row[]; masked: 
     (width: number): Plot.PlotOptions => {
       const ends = lines.flatMap(({ lower, risk, upper }) => [lower, risk, upper]).filter(Boolean);
       const [low, high] = [Math.min(...ends, 0.95) / 1.08, Math.max(...ends, 1.05) * 1.08];
-      const ticks = ticksOf(low, high, (width - NAME_PIXELS - RISK_PIXELS) / 50);
+      const ticks = ratioTicks(low, high, (width - NAME_PIXELS - RISK_PIXELS) / 50);
       const own = lines.filter(({ isPooled }) => !isPooled);
       const diamond = lines
         .filter(({ isPooled }) => isPooled)

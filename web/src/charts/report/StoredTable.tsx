@@ -15,7 +15,7 @@ const HELP: Record<string, string> = {
   covariate_loss:
     "An area is left out, with its people and its cases, of any year in which a covariate has no value for it.",
   rates:
-    "An indirect rate is the relative risk times the comparison area's crude rate. A direct rate, if one was asked for, is standardised by age, and is blank below 10 cases.",
+    "An indirect rate is the relative risk times the comparison area's crude rate, if there is one. A direct rate, if one was asked for, is standardised by age, and is blank below 10 cases.",
 };
 const MOST_SHORT = 60;
 const [FRAME, ROW, TALLEST] = [139, 30, 520];

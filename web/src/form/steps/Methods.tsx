@@ -3,6 +3,7 @@ import { Button, Radio, SimpleGrid, Stack, Text } from "@mantine/core";
 import { viewOf } from "../../studyTypes";
 import { optionOf } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
+import { bringsExpected } from "../datasets";
 import { readsFiles, type Draft } from "../draft";
 import { HELP_BELOW, NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
@@ -10,7 +11,9 @@ import { defaultOf, plainOptions, unusedOptions } from "../options";
 import { percent, SMOOTHINGS } from "../wording";
 import { FilterFields } from "./FilterFields";
 import { GridPreview } from "./GridPreview";
+import { Bym2Priors, RegressionFields } from "./ModelFields";
 import { OptionField } from "./OptionField";
+import { PeriodFields } from "./PeriodFields";
 import { RatesFields } from "./RatesFields";
 
 export function Methods({ form }: StepProps) {
@@ -42,8 +45,12 @@ export function Methods({ form }: StepProps) {
   }
   return (
     <div className="form-columns">
-      {rest}
-      {standardising}
+      <div className="form-step">{rest}</div>
+      <div className="form-step">
+        {uses("periods") && <PeriodFields form={form} />}
+        {uses("regression") && <RegressionFields form={form} />}
+        {standardising}
+      </div>
     </div>
   );
 }
@@ -77,7 +84,7 @@ function Leftovers({ form: { draft, change, error } }: StepProps) {
 }
 
 function Smoothing({ form }: StepProps) {
-  const { draft, change } = form;
+  const { draft, change, error } = form;
   const { smoothing } = draft;
   const title = optionOf(draft, "smoothing")?.title ?? "";
   return (
@@ -95,7 +102,9 @@ function Smoothing({ form }: StepProps) {
           ))}
         </Stack>
       </Radio.Group>
-      {smoothing && (
+      {error("smoothing") && <Failure error={error("smoothing") ?? ""} />}
+      <Bym2Priors form={form} />
+      {smoothing && smoothing !== "bym2" && (
         <Text size="xs" c="dimmed" mt="xs">
           Each effect&apos;s precision has a gamma prior. The default smooths hard when cases are
           few; shape 1 and rate 0.05 expect more variation.
@@ -139,8 +148,9 @@ function Standardising({ form }: StepProps) {
   return (
     <Section title="Standardisation">
       <Text size="sm" c="dimmed">
-        Expected counts are at the comparison area&apos;s rates. They allow for age and sex where
-        the data has them, and for any covariates.
+        {bringsExpected(form.dataset, draft.investigations[0]?.cases)
+          ? "Expected counts come with the cases, and are used as they are."
+          : `Expected counts are at the ${draft.comparison_rates ? "outside" : "comparison area's"} rates. They allow for age and sex where the data has them, and for any covariates.`}
       </Text>
       {options.map((option) => (
         <OptionField key={option.name} {...{ form, option }} />

@@ -7,6 +7,7 @@ import { describeChoice, useChoiceSummary } from "../../areas";
 import { viewOf } from "../../studyTypes";
 import { Failure, Warnings } from "../../ui/states";
 import { counted } from "../../ui/words";
+import { bringsExpected } from "../datasets";
 import { readsFiles, studyOf } from "../draft";
 import { Section } from "../fields";
 import type { StepProps } from "../form";
@@ -40,7 +41,7 @@ export function Review({ form }: StepProps) {
       <div className="form-columns form-review">
         <Part title="Details" path={["name"]} facts={detailFacts(study, draft.project, dataset)} />
         {!readsFiles(draft) && <Area form={form} role="study" />}
-        {!readsFiles(draft) && <Area form={form} role="comparison" />}
+        {!readsFiles(draft) && <Compared form={form} />}
         {study.investigations?.map((one, i) => (
           <Part
             key={i}
@@ -84,6 +85,14 @@ function Part(props: { title: string; path: Path; facts: Facts; children?: React
       {children}
     </Section>
   );
+}
+
+function Compared({ form }: StepProps) {
+  const { comparison_rates: rates, investigations } = form.draft;
+  const isGiven = bringsExpected(form.dataset, investigations[0]?.cases);
+  if (!rates && !isGiven) return <Area form={form} role="comparison" />;
+  const source = isGiven ? "The table of cases" : `The outside rates “${rates}”`;
+  return <Part title="Expected counts" path={["comparison_rates"]} facts={[["From", source]]} />;
 }
 
 function Area({ form, role }: StepProps & { role: "study" | "comparison" }) {
