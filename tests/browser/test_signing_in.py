@@ -23,7 +23,7 @@ def test_the_printed_link_signs_the_owner_in_once_and_offers_the_demo(empty_site
     assert_accessible(page)
 
     page.get_by_role("button", name="Load the demo country").click()
-    expect(page.locator("[data-state=S]")).to_have_count(4, timeout=240_000)
+    expect(page.locator("[data-state=S]")).to_have_count(5, timeout=240_000)
     types = {study.type for study in empty_site.client.studies()}
     assert types == {"disease_mapping", "risk_analysis", "spatial_filter", "cluster_scan"}
 

@@ -42,13 +42,23 @@ def test_the_risk_analysis_finds_the_gradient_round_the_sites(client, country):
     assert found[0] / found[-1] == pytest.approx(planted[0] / planted[-1], rel=0.25)
 
 
+def test_the_study_of_trends_finds_the_planted_rise_and_effect(client, country):
+    study, rise = client.run(country.trends), country.rise
+    trends = client.results(study.id, "trends")
+    inside = trends["area_id"].isin(rise.area_ids)
+    assert inside[trends["percent_change"].idxmax()]
+    assert trends["faster_probability"][inside].mean() > trends["faster_probability"].quantile(0.8)
+    effect = client.results(study.id, "terms").query("category == '5'").iloc[0]
+    assert effect["relative_risk_lower95"] < rise.deprivation_risk < effect["relative_risk_upper95"]
+
+
 def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
     monkeypatch.setattr(demoland, "AREAS", 30)
     monkeypatch.setenv("SMALLAREA_HOME", str(tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     first = CliRunner().invoke(app, ["demo"], catch_exceptions=False)
     reports = [line.strip() for line in first.stdout.splitlines() if line.endswith("report.html")]
-    assert len(reports) == 4
+    assert len(reports) == 5
     assert all("<html" in (tmp_path / report).read_text() for report in reports)
 
     study = tmp_path / "smallarea-demo" / "studies" / "cluster_scan.json5"

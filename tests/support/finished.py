@@ -62,16 +62,19 @@ def results():
 class Exporter:
     """The export service, with one finished study to ask it about."""
 
-    def __init__(self, folder, *, name="A study", table=None, disclosure=None, basis=BASIS):
+    def __init__(
+        self, folder, *, name="A study", table=None, disclosure=None, basis=BASIS, more=None, **keys
+    ):
+        """`more` are tables beside the results, by name, and `keys` are the study's."""
         self.store = store = FolderStore(folder)
         self.service = Service(store, None)
         study = Study(
             name=name,
             description=" ".join(AWKWARD),
-            type="disease_mapping",
             geography="awkward",
             study_area={"level": "area"},
             investigations=[{"name": "$x_1$", "cases": "cases", "years": (2000, 2000)}],
+            **{"type": "disease_mapping"} | keys,
         )
         with store.writing("study.json") as file:
             file.write_text(study.model_dump_json(), "utf-8")
@@ -93,11 +96,11 @@ class Exporter:
             adjacency_key=store.write_frame("pairs.parquet", pairs),
         )
         selection = common_pb2.Selection(areas_key=store.write_frame("chosen.parquet", chosen))
-        table = results() if table is None else table
+        tables = {"results": results() if table is None else table, **(more or {})}
         self.study = export_pb2.FinishedStudy(
             study_key="study.json",
             warnings=["<b>x</b> has no people."],
-            tables={"results": store.write_frame("results.parquet", table)},
+            tables={key: store.write_frame(f"{key}.parquet", one) for key, one in tables.items()},
             geography=common_pb2.Geography(levels=[level], map_crs=CRS),
             study_area=selection,
             comparison_area=selection,
@@ -112,6 +115,9 @@ class Exporter:
     def map(self, out="out", **options):
         request = export_pb2.DrawMapRequest(out=out, study=self.study, options=options)
         return self.store.path(self.service.draw_map(request, no_progress).key)
+
+    def summary(self):
+        return self.service.summarise(export_pb2.SummariseRequest(study=self.study), no_progress)
 
     def report(self):
         request = export_pb2.WriteReportRequest(out="out", study=self.study)

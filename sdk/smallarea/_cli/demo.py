@@ -22,7 +22,7 @@ def demo(
         Path, typer.Option(metavar="DIR", help="For the country's files and the reports.")
     ] = Path("smallarea-demo"),
 ) -> None:
-    """Invent a country, load it, and run a study of each type."""
+    """Invent a country, load it, and run studies of every type."""
     from smallarea._connect import connect
     from smallarea._demo.demoland import AREAS, write_demoland
     from smallarea._demo.findings import finding
@@ -35,13 +35,13 @@ def demo(
         with progress_bar("Inventing a country") as progress:
             country = write_demoland(made, progress)
         check_free(made, out)
-        first, last = country.years
+        (first, last), studies = country.years, country.demo_studies
         say(f"Invented {country.name}: {AREAS:,} areas, {country.cases:,} cancers, {first}–{last}.")
         with connect() as client:
             with progress_bar("Loading") as progress:
                 dataset = client.load(country.dataset, reuse=True, progress=progress)
-            for number, (kind, path) in enumerate(country.studies.items(), 1):
-                say(f"Study {number} of {len(country.studies)}: {kind.replace('_', ' ')}.")
+            for number, (kind, path) in enumerate(studies.items(), 1):
+                say(f"Study {number} of {len(studies)}: {kind.replace('_', ' ')}.")
                 with progress_bar("Running") as progress:
                     study = client.run(path, dataset=dataset, progress=part_of(progress, 0, 0.7))
                     folder = made / "reports" / kind

@@ -20,7 +20,7 @@ from smallarea._demo.names import postcode
 from smallarea._demo.people import make_residents
 from smallarea._demo.tables import write_counts
 from smallarea._demo.terrain import make_terrain
-from smallarea._demo.truth import Cluster, Country, Site
+from smallarea._demo.truth import Cluster, Country, Rise, Site
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.csv_out import write_csv
 from smallarea_common.errors import SmallAreaError
@@ -86,6 +86,8 @@ def write_country(
         cases=cases,
         sites=tuple(_sites(risks.sites, levels, postcodes)),
         cluster=_cluster(risks, levels, centroids),
+        trends=folder / "studies" / "trends.json5",
+        rise=_rise(risks, levels),
     )
     _write_descriptions(country, levels)
     return country
@@ -153,6 +155,16 @@ def _cluster(risks: disease.Risks, levels: list[Level], centroids: Floats) -> Cl
     )
 
 
+def _rise(risks: disease.Risks, levels: list[Level]) -> Rise:
+    *_, wards, areas = levels
+    return Rise(
+        place=wards.labels[areas.parents[risks.rising[0]]],
+        area_ids=tuple(areas.ids[risks.rising]),
+        percent_a_year=round(100 * (disease.RISE - 1), 1),
+        deprivation_risk=round(disease.RISING.per_quintile**4, 2),
+    )
+
+
 def _write_descriptions(country: Country, levels: list[Level]) -> None:
     first, *others = country.sites
     sources = [f'      {{ name: "{first.name}", postcode: "{first.postcode}" }},'] + [
@@ -167,10 +179,14 @@ def _write_descriptions(country: Country, levels: list[Level]) -> None:
         "sources": "\n".join(sources),
         "site_risk": first.relative_risk,
         "cluster": country.cluster,
+        "rising_place": country.rise.place,
+        "rising_areas": len(country.rise.area_ids),
+        "rise": f"{country.rise.percent_a_year:g}",
+        "deprivation_risk": country.rise.deprivation_risk,
         # The scan's work grows with the areas in its largest circle.
         "max_share": round(float(np.clip(300 / len(levels[-1].ids), 0.005, 0.25)), 3),
     }
-    for path in (country.dataset, *country.studies.values()):
+    for path in (country.dataset, *country.demo_studies.values()):
         template = (files("smallarea._demo") / "templates" / path.name).read_text("utf-8")
         path.parent.mkdir(exist_ok=True)
         path.write_text(Template(template).substitute(facts), "utf-8")

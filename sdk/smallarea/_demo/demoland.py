@@ -21,5 +21,5 @@ def write_demoland(folder: Path, progress: Progress = no_progress) -> Country:
 def write_demo(folder: Path) -> Demo:
     country = write_demoland(folder)
     dataset = read_dataset(country.dataset)
-    studies = [read_study(path).study for path in country.studies.values()]
+    studies = [read_study(path).study for path in country.demo_studies.values()]
     return Demo(dataset.spec, dataset.files, studies)

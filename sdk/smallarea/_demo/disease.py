@@ -38,6 +38,9 @@ CAUSES = (
 )
 NEAR_SITES = CAUSES[1]
 CLUSTERED = CAUSES[2]
+RISING = CAUSES[4]
+RISE = 1.08
+"""The factor by which its risk grows each year, in one part of the country."""
 SITE_RISK = 2.2
 SITE_FADE_KM = 3.0
 
@@ -46,8 +49,8 @@ SITE_FADE_KM = 3.0
 class Risks:
     """`rates` (cause, sex, age) times `relative` (cause, area) is a person's chance in a year.
 
-    `sites` and `cluster` are positions of areas. The cluster's are in order of distance from its
-    first.
+    `sites`, `cluster` and `rising` are positions of areas. Those of the last two are in order of
+    distance from their first. In `rising`, `relative` holds for the first year only.
     """
 
     rates: Floats
@@ -55,6 +58,7 @@ class Risks:
     sites: Ints
     cluster: Ints
     cluster_risk: float
+    rising: Ints
 
 
 def make_risks(
@@ -89,7 +93,8 @@ def make_risks(
     relative[CAUSES.index(NEAR_SITES)] *= 1 + (SITE_RISK - 1) * np.exp(-distance / SITE_FADE_KM)
     cluster, risk = _cluster(terrain, centroids, expected[CAUSES.index(CLUSTERED)])
     relative[CAUSES.index(CLUSTERED), cluster] *= risk
-    return Risks(rates, relative, site_areas, cluster, risk)
+    rising = _rising(terrain, centroids, expected[CAUSES.index(RISING)], cluster)
+    return Risks(rates, relative, site_areas, cluster, risk, rising)
 
 
 def _rates(cause: Cause, nation: Floats) -> Floats:
@@ -103,14 +108,25 @@ def _rates(cause: Cause, nation: Floats) -> Floats:
 
 
 def _cluster(terrain: Terrain, centroids: Floats, expected: Floats) -> tuple[Ints, float]:
-    """A circle of areas, and a risk that puts its count ten standard errors or more too high.
-
-    It lies inland and away from the large towns, where it is round and big enough to see on a map.
-    """
-    shunned = np.vstack([shapely.get_coordinates(terrain.coast), terrain.towns[:10]])
-    centre = KDTree(shunned).query(centroids)[0].argmax()
+    """A circle of areas, and a risk that puts its count ten standard errors or more too high."""
     total = expected.sum()
     wanted = min(max(60, 0.002 * total), 0.08 * total)
-    nearest = np.argsort(np.hypot(*(centroids - centroids[centre]).T))
-    inside = nearest[: np.searchsorted(np.cumsum(expected[nearest]), wanted) + 1]
+    inside = _rural_circle(terrain, centroids, expected, wanted, np.empty((0, 2)))
     return inside, round(max(2.0, 1 + 10 / float(np.sqrt(expected[inside].sum()))), 1)
+
+
+def _rising(terrain: Terrain, centroids: Floats, expected: Floats, cluster: Ints) -> Ints:
+    """A circle of areas, with enough cases to show its rise unless the country is tiny."""
+    total = expected.sum()
+    wanted = min(max(600, 0.03 * total), 0.08 * total)
+    return _rural_circle(terrain, centroids, expected, wanted, centroids[cluster])
+
+
+def _rural_circle(
+    terrain: Terrain, centroids: Floats, expected: Floats, wanted: float, taken: Floats
+) -> Ints:
+    """It lies inland and away from the large towns, where it is round and big enough to see."""
+    shunned = np.vstack([shapely.get_coordinates(terrain.coast), terrain.towns[:10], taken])
+    centre = KDTree(shunned).query(centroids)[0].argmax()
+    nearest = np.argsort(np.hypot(*(centroids - centroids[centre]).T))
+    return nearest[: np.searchsorted(np.cumsum(expected[nearest]), wanted) + 1]

@@ -1,7 +1,7 @@
 """What each of the demo's studies found, in a sentence beside the truth."""
 
 from smallarea._client import Client
-from smallarea._demo.truth import Country
+from smallarea._demo.truth import Country, Rise
 from smallarea_common.errors import counted
 from smallarea_common.replies import StudyStatus
 from smallarea_common.sexes import BOTH
@@ -9,6 +9,8 @@ from smallarea_common.study.types import DISEASE_MAP, RISK_ANALYSIS, SPATIAL_FIL
 
 
 def finding(client: Client, study: StudyStatus, country: Country) -> str:
+    if "trends" in study.tables:
+        return _of_trends(client, study, country.rise)
     results = client.results(study.id)
     if "genders" in results:
         results = results[results["genders"] == BOTH]
@@ -39,4 +41,16 @@ def finding(client: Client, study: StudyStatus, country: Country) -> str:
         f"The likeliest cluster has {counted(best['locations'], 'area')}, relative risk "
         f"{best['relative_risk']:.1f}, p = {best['p_value']:g}. Planted: {len(planted)} areas at "
         f"{country.cluster.relative_risk:g}, of which it holds {len(shared)}."
+    )
+
+
+def _of_trends(client: Client, study: StudyStatus, rise: Rise) -> str:
+    trends, effect = client.results(study.id, "trends"), client.results(study.id, "terms").iloc[-1]
+    faster = trends["area_id"][trends["faster_probability"] >= 0.95]
+    return (
+        f"Risk is clearly rising faster in {counted(len(faster), 'area')}. Planted: "
+        f"{len(rise.area_ids)} round {rise.place}, of which those hold "
+        f"{faster.isin(rise.area_ids).sum()}. The most deprived areas have "
+        f"{effect['relative_risk']:.2f} times the risk of the least. Planted: "
+        f"{rise.deprivation_risk:g}."
     )

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from smallarea._demo.disease import CAUSES, Risks
+from smallarea._demo.disease import CAUSES, RISE, RISING, Risks
 from smallarea._demo.people import AGE_LABELS, AGE_STARTS, AGE_WIDTHS, SEXES, Residents
 from smallarea_common.arrays import Ints, Texts
 from smallarea_common.csv_out import write_csv
@@ -28,6 +28,9 @@ def write_counts(
     """Write population.csv and cancers.csv. Returns the person-years and the number of cases."""
     parts = [(year, start) for year in years for start in range(0, len(ids), _AREAS_AT_ONCE)]
     person_years = cases = 0
+    # With a stream of its own, the rise leaves every other case as it would have been.
+    (of_rise,) = rng.spawn(1)
+    is_rising, rising = np.isin(np.arange(len(ids)), risks.rising), CAUSES.index(RISING)
     with (
         (folder / "population.csv").open("wb") as population_file,
         (folder / "cancers.csv").open("wb") as case_file,
@@ -42,6 +45,11 @@ def write_counts(
             write_csv(_population(ids[part], year, people), population_file, header=not done)
             write_csv(_cases(rng, ids[part], year, counts), case_file, header=not done)
             person_years += int(people.sum())
+            cases += int(counts.sum())
+            growth = (RISE ** (year - years[0]) - 1) * is_rising[part, None, None]
+            counts.fill(0)
+            counts[rising] = of_rise.poisson(people * chances[rising] * growth)
+            write_csv(_cases(of_rise, ids[part], year, counts), case_file, header=False)
             cases += int(counts.sum())
     return person_years, cases
 

@@ -39,8 +39,24 @@ class Cluster:
 
 
 @dataclass(frozen=True)
+class Rise:
+    """The areas where breast cancer (C50) grows commoner, and its covariate effect everywhere.
+
+    `deprivation_risk` is that of the most deprived fifth of areas, against the least.
+    """
+
+    place: str
+    area_ids: tuple[str, ...]
+    percent_a_year: float
+    deprivation_risk: float
+
+
+@dataclass(frozen=True)
 class Country:
-    """`studies` is keyed by the type of study. `years` are the first and the last."""
+    """`studies` is keyed by the type of study. `years` are the first and the last.
+
+    `trends` is a second disease map, with periods and a regression. It needs four years or more.
+    """
 
     name: str
     dataset: Path
@@ -50,3 +66,10 @@ class Country:
     cases: int
     sites: tuple[Site, ...]
     cluster: Cluster
+    trends: Path
+    rise: Rise
+
+    @property
+    def demo_studies(self) -> dict[str, Path]:
+        """By the names of their files."""
+        return {**self.studies, self.trends.stem: self.trends}

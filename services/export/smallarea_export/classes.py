@@ -56,7 +56,14 @@ def classify(values: Floats, field: Column, options: MapOptions) -> Classes:
     if neutral is None and method == "standard_deviation" and breaks:
         neutral = float(known.mean())
     scale = options.scale or ("YlGnBu" if neutral is None else "PuOr")
-    colours = colours_for(scale, breaks, neutral, reverse=bool(options.reverse))
+    reverse = bool(options.reverse)
+    # The slowest of many rises would otherwise be white, which says "no change".
+    if field.measure == "change" and not options.scale and known.size:
+        if known.min() > 0:
+            scale = "Oranges"
+        elif known.max() < 0:
+            scale, reverse = "Purples", not reverse
+    colours = colours_for(scale, breaks, neutral, reverse=reverse)
     if not breaks:
         labels = [f"{known[0]:,.6g}" if len(set(known)) == 1 else "Any value"]
     elif counts and all(limit == round(limit) for limit in breaks):

@@ -23,7 +23,7 @@ class Numbers:
             return column.labels.get(value, value)
         if pd.isna(value) or not is_defined(value):
             return ""
-        if column.measure == "label" and not column.decimals:
+        if (column.measure == "label" or column.labels) and not column.decimals:
             return self(column, f"{value:.0f}")
         if column.measure == "p_value":
             return p_value(value)

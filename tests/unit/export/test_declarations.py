@@ -1,4 +1,4 @@
-"""A column, an axis or an option that is only declared reaches every export."""
+"""A column or an option that is only declared reaches every export."""
 
 import ast
 import io
@@ -16,21 +16,17 @@ from pydantic import Field
 
 from smallarea_common.progress import no_progress
 from smallarea_common.results import of_maps
-from smallarea_common.results.columns import column, label
-from smallarea_common.results.schema import Axis
+from smallarea_common.results.columns import column
 from smallarea_common.study.definition import Study
-from smallarea_common.study.map_options import MapOptions
 from smallarea_common.study.types import DISEASE_MAP, STUDY_TYPES
 from smallarea_common.v1.export_pb2 import ListLayersRequest
 from smallarea_export import messages
-from smallarea_export.files.parts import parts_of
-from smallarea_export.view import choose_view
 from support.finished import Exporter, results
 
 
-def declare(monkeypatch, *columns, axes=(), options=()):
+def declare(monkeypatch, *columns, options=()):
     old = of_maps.RESULTS
-    new = old.model_copy(update={"columns": (*old.columns, *columns), "axes": (*old.axes, *axes)})
+    new = old.model_copy(update={"columns": (*old.columns, *columns)})
     kind = replace(DISEASE_MAP, own_tables=(new,), options=(*DISEASE_MAP.options, *options))
     monkeypatch.setitem(STUDY_TYPES, kind.name, kind)
 
@@ -57,21 +53,6 @@ def test_a_new_column_shows_in_the_report_the_zip_and_the_layers(tmp_path, monke
     assert {"maps/beds_needed.png", "gis/styles/results-beds_needed.sld"} < {*archive.namelist()}
     layers = exporter.service.list_layers(ListLayersRequest(study=exporter.study), no_progress)
     assert (layers.fields[-1].name, layers.fields[-1].title) == ("beds_needed", "Need")
-
-
-def test_a_new_axis_splits_the_results_and_its_latest_value_is_the_usual(tmp_path, monkeypatch):
-    period = label("period", "Period", "Its first year")
-    declare(monkeypatch, period, axes=[Axis(column="period", role="period")])
-    table = pd.concat([results().assign(period=2010), results().assign(period=2000, observed=1)])
-    exporter = Exporter(tmp_path, table=table.reset_index(drop=True))
-    finished = messages.read_finished(exporter.store, exporter.study)
-
-    assert choose_view(finished, MapOptions()).rows["observed"].sum() == 105
-    parts = [(part.tag, part.view.rows["observed"].sum()) for part in parts_of(finished)]
-    assert parts == [("-2000", 7), ("-2010", 105)]
-    assert exporter.classify(field="observed", classes=2).breaks == [12]
-    report = words(exporter.report())
-    assert "Period: 2010" in report and "There were 105 cases in all" in report
 
 
 class WithLag(Study):

@@ -1,8 +1,15 @@
 import { queryOptions, skipToken, useQuery } from "@tanstack/react-query";
 
 import { api, ok, type Schemas } from "../api/client";
-import { ofDataset, ofStudy } from "../api/queries";
-import { fingerprint, uploadsFor, type AreaChoice, type Role, type Uploads } from "./choices";
+import { ofDataset, ofStudy, useDataset } from "../api/queries";
+import {
+  fingerprint,
+  sameName,
+  uploadsFor,
+  type AreaChoice,
+  type Role,
+  type Uploads,
+} from "./choices";
 import { asGeoJson } from "./shapes";
 
 export type Preview = Schemas["SelectionPreview"];
@@ -39,9 +46,13 @@ export function fileQuery(datasetId: number, choice: AreaChoice, uploads: Upload
   });
 }
 
+/** There are none behind a table of cases that brings its own expected counts. */
 export function usePeople(datasetId?: number, cases?: string, level?: string) {
+  const dataset = useDataset(datasetId).data;
+  const behind = dataset?.cases.find(({ name }) => sameName(name, cases ?? ""))?.population;
   return useQuery({
     ...FIXED,
+    enabled: !!dataset?.population.some((one) => one.name === behind && !one.holds_expected),
     queryKey: ["people", datasetId, cases, level],
     queryFn:
       datasetId === undefined || !cases || !level

@@ -44,8 +44,19 @@ function Forest({ terms, masked }: { terms: Table; masked: boolean }) {
         const label = ({ name, contrast }: EffectLine) => (isSpatial ? name : contrast);
         return [
           Plot.ruleY(own, { ...at, x1: "lower", x2: "upper", stroke: colour, strokeWidth: 1.5 }),
-          Plot.dot(own, { ...at, x: "risk", fill: colour, symbol: isSpatial ? "square" : "circle" }),
-          Plot.text(own, { ...at, text: "text", fill: words, frameAnchor: "right", dx: RISK_PIXELS }),
+          Plot.dot(own, {
+            ...at,
+            x: "risk",
+            fill: colour,
+            symbol: isSpatial ? "square" : "circle",
+          }),
+          Plot.text(own, {
+            ...at,
+            text: "text",
+            fill: words,
+            frameAnchor: "right",
+            dx: RISK_PIXELS,
+          }),
           Plot.text(
             lines.filter((line) => line.isSpatial),
             {
@@ -71,7 +82,13 @@ function Forest({ terms, masked }: { terms: Table; masked: boolean }) {
         y: { axis: null, domain: [effects - 0.5, -0.5] },
         marks: [
           Plot.gridX(ticks),
-          Plot.axisX(ticks, { text: plain, tickSize: 4, label, labelAnchor: "center", labelArrow: "none" }),
+          Plot.axisX(ticks, {
+            text: plain,
+            tickSize: 4,
+            label,
+            labelAnchor: "center",
+            labelArrow: "none",
+          }),
           Plot.frame({ anchor: "bottom" }),
           Plot.ruleX([1], { stroke: INK, strokeWidth: 0.8 }),
           marks,

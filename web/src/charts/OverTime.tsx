@@ -50,7 +50,11 @@ function Curves({ choices, ...props }: CurveProps & { choices: Choices }) {
         },
         y: { ...up(`${title}, with 95% limits`, height), nice: true },
         marks: [
-          Plot.ruleX(shown ? [middleOf(shown)] : [], { stroke: SELECTED, strokeOpacity: 0.15, strokeWidth: 12 }),
+          Plot.ruleX(shown ? [middleOf(shown)] : [], {
+            stroke: SELECTED,
+            strokeOpacity: 0.15,
+            strokeWidth: 12,
+          }),
           noDifference(1),
           places.map(({ points, colour }) => banded(points, colour)),
           banded(whole?.points ?? [], INK, places.length > 0),

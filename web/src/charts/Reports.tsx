@@ -42,7 +42,13 @@ function pickable(tables: readonly TableSchema[]) {
   const isLong = tables.some(({ axes }) =>
     axes.some(({ column, role }) => role === "place" || role === "period" || column === "term"),
   );
-  const isPicked = { investigation: true, period: !!byPlace, sex: isLong, place: false, other: false };
+  const isPicked = {
+    investigation: true,
+    period: !!byPlace,
+    sex: isLong,
+    place: false,
+    other: false,
+  };
   return schema && { schema, axes: schema.axes.filter(({ role }) => isPicked[role]) };
 }
 

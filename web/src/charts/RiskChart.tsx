@@ -40,10 +40,7 @@ function OfType({ layers, ...props }: ChartProps & { layers: Choices }) {
   const { Chart, allSexes } = viewOf(study).chart;
   return (
     <Suspense fallback={<Loading />}>
-      <Measured
-        {...{ study, investigation, at, field }}
-        sex={allSexes ? undefined : sex}
-      >
+      <Measured {...{ study, investigation, at, field }} sex={allSexes ? undefined : sex}>
         {(measure, results) => (
           <Chart {...props} {...{ measure, results, controls }} level={layers.significance} />
         )}

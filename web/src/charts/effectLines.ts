@@ -22,13 +22,16 @@ export function effectLines(terms: Table): EffectLine[] {
   return rows.flatMap((row, place) => {
     const perRange = Number(interquartile_range?.[row]) > 0;
     const range = `per interquartile range (${printedCell(terms, "interquartile_range", row)})`;
-    const against = category?.[row] != null && `${category[row]} against ${reference_category?.[row]}`;
+    const against =
+      category?.[row] != null && `${category[row]} against ${reference_category?.[row]}`;
     const contrast = against || (perRange ? range : "per unit");
     return ["", "nonspatial_"].flatMap((prefix) => {
       const column = described(terms.schema, `${prefix}${perRange ? "iqr_" : ""}relative_risk`);
       if (!column) return [];
       const cell = (name: string) => terms.columns[name]?.[row];
-      const [risk, lower, upper] = [column.name, ...column.limits].map((name) => Number(cell(name)));
+      const [risk, lower, upper] = [column.name, ...column.limits].map((name) =>
+        Number(cell(name)),
+      );
       if (!(risk && lower && upper)) return [];
       const [name, text] = [String(covariate[row]), withRange(column, cell)];
       return { place, isSpatial: !prefix, name, contrast, risk, lower, upper, text };

@@ -57,7 +57,9 @@ test("an effect is per interquartile range or against a category, and a blank on
       ...estimates("nonspatial_iqr_relative_risk", [null, 2, null, null]),
     }),
   );
-  expect(lines.map(({ name, contrast, isSpatial, text }) => [name, contrast, isSpatial, text])).toEqual([
+  expect(
+    lines.map(({ name, contrast, isSpatial, text }) => [name, contrast, isSpatial, text]),
+  ).toEqual([
     ["air", "per interquartile range (4.00)", true, "1.50 (0.75 to 3.00)"],
     ["air", "per interquartile range (4.00)", false, "2.00 (1.00 to 4.00)"],
     ["class", "poor against rich", true, "3.00 (1.50 to 6.00)"],

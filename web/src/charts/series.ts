@@ -19,7 +19,9 @@ export function seriesOf(table: Table, name: string, periods: readonly Period[])
   return periods.map((period) => {
     const row = table.columns.period?.indexOf(period.first_year) ?? -1;
     const cell = (of = "") => table.columns[of]?.[row];
-    const [y, lower, upper] = [name, ...(column?.limits ?? [])].map((of) => Number(cell(of) ?? NaN));
+    const [y, lower, upper] = [name, ...(column?.limits ?? [])].map((of) =>
+      Number(cell(of) ?? NaN),
+    );
     const text = column ? withRange(column, cell) : "";
     return { x: middleOf(period), y: y ?? NaN, lower: lower ?? NaN, upper: upper ?? NaN, text };
   });

@@ -55,7 +55,11 @@ export function useCurves(props: CurveProps, choices: Choices) {
       const table = own.tables[at];
       const label = areas?.labels[areas.rowOf(String(id)) ?? -1];
       const name = banded ? `Band ${id}` : label || String(id);
-      return { name, colour: PLACES[at] as string, points: table ? seriesOf(table, risk, periods) : [] };
+      return {
+        name,
+        colour: PLACES[at] as string,
+        points: table ? seriesOf(table, risk, periods) : [],
+      };
     });
     // A masked reader may see the study area's own counts, and not the model.
     const model = isSmoothed ? seriesOf(typical.data, risk, periods) : [];

@@ -81,7 +81,8 @@ function MapFields({ study, options, onChange, choices }: Props & { choices: Sch
   const map = options.map ?? {};
   const change = (changes: MapOptions) => onChange({ ...options, map: { ...map, ...changes } });
   const investigation = map.investigation ?? defaults.investigation;
-  const { sexes = [], periods = [] } = investigations.find(({ name }) => name === investigation) ?? {};
+  const { sexes = [], periods = [] } =
+    investigations.find(({ name }) => name === investigation) ?? {};
   const levels = useDataset(study.dataset_id).data?.levels.map(({ name }) => name) ?? [];
   const coarser = levels.slice(0, levels.indexOf(level ?? ""));
   const fixedClasses = methods.some(

@@ -68,7 +68,8 @@ export function Editor({ me, datasets, recalled }: Props) {
     if (shown.some(({ path }) => stepOf(path) === one)) return "faulty";
     return one !== "review" && isSeen(one) ? "done" : "to do";
   };
-  const isCompared = !draft.comparison_rates && !bringsExpected(setting.dataset, draft.investigations[0]?.cases);
+  const isCompared =
+    !draft.comparison_rates && !bringsExpected(setting.dataset, draft.investigations[0]?.cases);
   const [back, next] = [-1, 1].map((way) => steps[steps.indexOf(step) + way]);
 
   return (

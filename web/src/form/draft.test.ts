@@ -46,14 +46,24 @@ test("periods, a regression and outside rates survive saving and opening", () =>
   };
   const saved = sent(draftOf({ name: "A", type: "disease_mapping", ...asked } as Study));
   expect(saved).toMatchObject(asked);
-  expect(methodFacts(saved)).toContainEqual(["periods", "Of 5 years, against the rates of 2000–2004"]);
+  expect(methodFacts(saved)).toContainEqual([
+    "periods",
+    "Of 5 years, against the rates of 2000–2004",
+  ]);
   expect(stepOf(["comparison_rates"])).toBe("comparison-area");
 });
 
 test("an interaction is sent only with its model, and a comparison area only without rates", () => {
-  const draft: Partial<Draft> = { smoothing: "bym2", interaction: 2, comparison_area: { level: "a" } };
+  const draft: Partial<Draft> = {
+    smoothing: "bym2",
+    interaction: 2,
+    comparison_area: { level: "a" },
+  };
   expect(sent(draft)).not.toHaveProperty("interaction");
-  expect(sent({ ...draft, periods: {} })).toMatchObject({ interaction: 2, comparison_area: { level: "a" } });
+  expect(sent({ ...draft, periods: {} })).toMatchObject({
+    interaction: 2,
+    comparison_area: { level: "a" },
+  });
   expect(sent({ ...draft, comparison_rates: "national" })).not.toHaveProperty("comparison_area");
 });
 

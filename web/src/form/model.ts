@@ -22,10 +22,19 @@ export function periodRates(periods: Study["periods"]): PeriodRates {
 }
 
 /** `years` are those of the data, of which the first serves as a reference until it is changed. */
-export function withPeriodRates(periods: Study["periods"], rates: PeriodRates, years: readonly number[]) {
+export function withPeriodRates(
+  periods: Study["periods"],
+  rates: PeriodRates,
+  years: readonly number[],
+) {
   const first = years[0] ?? new Date().getFullYear();
-  const reference_years: [number, number] | undefined = rates === "reference" ? [first, first] : undefined;
-  return { years: periods?.years, reference_years, standardise_each: rates === "each" || undefined };
+  const reference_years: [number, number] | undefined =
+    rates === "reference" ? [first, first] : undefined;
+  return {
+    years: periods?.years,
+    reference_years,
+    standardise_each: rates === "each" || undefined,
+  };
 }
 
 export function periodsInWords({ periods }: Study): string {

@@ -4,7 +4,18 @@ import { allOptions, optionOf, typeOf, type Option } from "../studyTypes/declare
 import type { Study } from "./draft";
 
 /** Those with a part of the form to themselves. Any other gets a plain field. */
-const EDITED = ["smoothing", "priors", "rates", "filter", "scan", "simulations", "seed", "periods", "interaction", "regression"];
+const EDITED = [
+  "smoothing",
+  "priors",
+  "rates",
+  "filter",
+  "scan",
+  "simulations",
+  "seed",
+  "periods",
+  "interaction",
+  "regression",
+];
 
 export const plainOptions = (study: Study, readsFiles: boolean): Option[] =>
   (typeOf(study)?.options ?? []).filter(

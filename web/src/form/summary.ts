@@ -28,7 +28,9 @@ export function detailFacts(study: Study, project: string | null, dataset?: Data
 
 export function investigationFacts(one: Investigation, dataset?: Dataset): Facts {
   const table = named(dataset?.cases, one.cases);
-  const among = bringsExpected(dataset, one.cases) ? "with its expected counts" : `among ${table?.population}`;
+  const among = bringsExpected(dataset, one.cases)
+    ? "with its expected counts"
+    : `among ${table?.population}`;
   const [first, last] = one.years ?? [table?.years[0], table?.years.at(-1)];
   return [
     ["Codes", listed(codesOf(one)) || "Every record"],
@@ -57,10 +59,12 @@ function prior(study: Study, effect: "spatial" | "independent") {
 function priorsOfBym2(study: Study) {
   const usual = defaultOf(study, "priors");
   const tails = deviationsOf(study).map((name) => {
-    const { above = usual?.[name]?.above, probability = usual?.[name]?.probability } = study.priors?.[name] ?? {};
+    const { above = usual?.[name]?.above, probability = usual?.[name]?.probability } =
+      study.priors?.[name] ?? {};
     return `${DEVIATIONS[name]}: P(σ > ${above}) = ${probability}`;
   });
-  const { a = usual?.spatial_share?.a, b = usual?.spatial_share?.b } = study.priors?.spatial_share ?? {};
+  const { a = usual?.spatial_share?.a, b = usual?.spatial_share?.b } =
+    study.priors?.spatial_share ?? {};
   return [...tails, `Spatial share: Beta(${a}, ${b})`].join(". ");
 }
 
@@ -86,10 +90,16 @@ export function methodFacts(study: Study): Facts {
       smoothing ? `${smoothing.toUpperCase()}, and empirical Bayes` : "Empirical Bayes",
     ),
     ["Spatial prior", (smoothing === "car" || smoothing === "bym") && prior(study, "spatial")],
-    ["Independent prior", (smoothing === "het" || smoothing === "bym") && prior(study, "independent")],
+    [
+      "Independent prior",
+      (smoothing === "het" || smoothing === "bym") && prior(study, "independent"),
+    ],
     fact("priors", smoothing === "bym2" && priorsOfBym2(study)),
     fact("periods", periodsInWords(study)),
-    fact("interaction", hasInteraction(study) && INTERACTIONS[study.interaction ?? USUAL_INTERACTION]),
+    fact(
+      "interaction",
+      hasInteraction(study) && INTERACTIONS[study.interaction ?? USUAL_INTERACTION],
+    ),
     fact("regression", study.regression?.join(", ")),
     fact("filter", filter && filterSize(filter) + (filter.selective ? ", selective" : "")),
     ["Grid", filter && (filter.grid ?? "Made to suit the records")],

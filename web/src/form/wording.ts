@@ -6,7 +6,10 @@ export const SMOOTHINGS = {
   ],
   het: ["HET", "Full Bayes, towards the overall level. For risks with no spatial pattern."],
   car: ["CAR", "Full Bayes, towards each area's neighbours. For risks that vary smoothly."],
-  bym: ["BYM", "Full Bayes with both effects, under the older gamma priors. To match the RIF or WinBUGS."],
+  bym: [
+    "BYM",
+    "Full Bayes with both effects, under the older gamma priors. To match the RIF or WinBUGS.",
+  ],
 } as const;
 
 export const INTERACTIONS = {

@@ -5,7 +5,15 @@ import { api, ok, type Schemas } from "../api/client";
 import { ofStudy } from "../api/queries";
 import { viewOf } from "../studyTypes";
 import { classesOf, type Classes } from "./classes";
-import { atPeriod, holderOf, periodAt, periodShown, periodsOf, rowsTable, type Period } from "./periods";
+import {
+  atPeriod,
+  holderOf,
+  periodAt,
+  periodShown,
+  periodsOf,
+  rowsTable,
+  type Period,
+} from "./periods";
 import { described, type Described, type TableSchema } from "./schema";
 import { mapOptions, type MapOptions, type Settings } from "./settings";
 import { schemasQuery, tableQuery, type Cell, type Sex, type Table } from "./tables";

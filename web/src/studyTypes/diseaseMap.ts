@@ -5,7 +5,8 @@ import { TIME_HELP, TIME_PAGE } from "./overTime";
 import type { StudyView } from "./view";
 
 const NOTES: Record<string, string> = {
-  relative_risk: "Unsmoothed ratios: the most extreme are often in the areas with the fewest people.",
+  relative_risk:
+    "Unsmoothed ratios: the most extreme are often in the areas with the fewest people.",
   residual_relative_risk:
     "The risk that is left after the study area's own level, and any covariates and overall trend in the model.",
   percent_change:

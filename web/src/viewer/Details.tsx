@@ -54,7 +54,9 @@ export function Details({ scene, row, area, otherwise }: Props) {
 }
 
 export const columnIn = ({ field, places, ofField }: Scene, name: string) =>
-  name === field.name ? field : (described(places.schema, name) ?? described(ofField?.schema, name));
+  name === field.name
+    ? field
+    : (described(places.schema, name) ?? described(ofField?.schema, name));
 
 function nameOf(scene: Scene, row: number) {
   const { band_id, cluster, p_value } = scene.places.columns;

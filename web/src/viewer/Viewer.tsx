@@ -83,7 +83,9 @@ function Results({ state, ...selection }: Selection & { state: SceneState }) {
           label="Results"
           columns={columns ?? NO_COLUMNS}
           masked={withheld}
-          csvName={[study.name, investigation, sex, period && labelOf(period)].filter(Boolean).join(" ")}
+          csvName={[study.name, investigation, sex, period && labelOf(period)]
+            .filter(Boolean)
+            .join(" ")}
           {...selection}
         />
       </Box>

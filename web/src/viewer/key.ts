@@ -86,7 +86,8 @@ function reading(scene: Scene): string {
     if (!choices.testable) return UNTESTABLE;
     return study.masked || barred ? "" : `No cluster is beyond chance, ${ALLOWING}`;
   }
-  const fixed = scene.period && field.measure !== "band" && "A colour means the same in every period.";
+  const fixed =
+    scene.period && field.measure !== "band" && "A colour means the same in every period.";
   return [viewOf(study).note?.(field), fixed].filter(Boolean).join(" ");
 }
 

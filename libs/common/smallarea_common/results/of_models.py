@@ -89,7 +89,7 @@ TRENDS = TableSchema(
     axes=(shared.BY_INVESTIGATION, Axis(column="area_id", role="place"), shared.BY_SEX),
     columns=(
         label("area_id", "Area", "The area's id"),
-        *_change("Yearly change in risk", "The posterior mean of the percentage change a year"),
+        *_change("Change in risk", "The posterior mean of the percentage change a year"),
         column(
             "rising_probability",
             "Probability that risk is rising",
@@ -134,7 +134,7 @@ CURVE = TableSchema(
 
 OVER_TIME = (
     label("interaction", "Interaction", "With periods: `1` to `4`, or `none`"),
-    *_change("Yearly change in the typical area's risk", "From the mean of all areas' trends"),
+    *_change("Change in the typical area's risk", "From the mean of all areas' trends"),
     column(
         "converged",
         "Converged",

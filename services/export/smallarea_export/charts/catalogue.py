@@ -6,7 +6,6 @@ from functools import partial
 
 from matplotlib.figure import Figure
 
-from smallarea_common.results.columns import RELATIVE_RISK
 from smallarea_common.results.of_models import CURVE
 from smallarea_export import wording
 from smallarea_export.basis import doubts_of, in_brief, standard_of
@@ -48,7 +47,7 @@ def subtitle(finished: Finished, view: View, *, every_sex: bool = False) -> str:
 def overall_charts(finished: Finished, view: View, *, leads: bool = False) -> Iterator[ChartEntry]:
     """Of a study with periods, unless they hold its risk at 1. `view` is of all the years."""
     periods = periods_of(finished, view.investigation)
-    observed = Series.of(finished.rows("overall", **view.across_periods), RELATIVE_RISK, periods)
+    observed = Series.of(finished.rows("overall", **view.across_periods), periods)
     if observed.is_empty or is_its_own_standard(finished, basis_shown(finished, view)):
         return
     reading = f"The line at 1 is a risk equal to {standard_of(finished)}."
@@ -67,7 +66,7 @@ def typical_curve(finished: Finished, view: View) -> Series | None:
     if "curve" not in finished.tables:
         return None
     rows, column = finished.rows("curve", **view.across_periods), CURVE.column("smoothed_smr")
-    curve = Series.of(rows, column, periods_of(finished, view.investigation))
+    curve = Series.of(rows, periods_of(finished, view.investigation), column)
     return None if curve.is_empty else curve
 
 

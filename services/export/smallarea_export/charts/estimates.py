@@ -72,5 +72,5 @@ def estimates_plot(
     low = max(low, 1e-6)
     spare = (high / low) ** (1 / 15)
     axes.set(xscale="log", xlim=(low / spare, high * spare))
-    ratio_ticks(axes.xaxis, low / spare, high * spare, 8)
+    ratio_ticks(axes.xaxis, low / spare, high * spare, 9)
     return chart.finish(f"{label} (logarithmic scale)", grid="x")

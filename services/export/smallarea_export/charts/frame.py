@@ -74,7 +74,7 @@ def whole_ticks(axis: Axis) -> None:
 def ratio_ticks(axis: Axis, lowest: float, highest: float, most: int) -> None:
     """Round ticks for a logarithmic axis."""
     powers = 10.0 ** np.arange(np.floor(np.log10(lowest)), np.ceil(np.log10(highest)) + 1)
-    choices = [np.array(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(lowest, highest))]
+    choices = [np.array(MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(lowest, highest))]
     if highest / lowest > 3:
         choices = [np.outer(powers, steps).ravel() for steps in ([1, 1.5, 2, 3, 5, 7], [1, 2, 5])]
         choices += [powers, powers[::3]]

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from smallarea_common.arrays import Floats
 from smallarea_common.results.columns import RELATIVE_RISK
+from smallarea_common.results.of_periods import OVERALL
 from smallarea_common.results.schema import Column
 from smallarea_export.charts.frame import GRID, Chart, dots, swatch
 from smallarea_export.figures import HIGH, INK, MARGIN, MUTED, PLAIN, text_width, wrap, write
@@ -19,6 +20,7 @@ from smallarea_export.periods import Period
 
 MOST_PANELS = 12
 
+_RAW = OVERALL.column(RELATIVE_RISK.name)
 _BAND = "#f6dcbd"
 _CURVE: dict[str, Any] = {"color": HIGH, "linewidth": 1.4}
 _BACKDROP: dict[str, Any] = {"color": INK, "linewidth": 0.9, "linestyle": (0, (3, 2))}
@@ -34,7 +36,7 @@ class Series:
     upper: Floats
 
     @classmethod
-    def of(cls, rows: pd.DataFrame, column: Column, periods: Sequence[Period]) -> "Series":
+    def of(cls, rows: pd.DataFrame, periods: Sequence[Period], column: Column = _RAW) -> "Series":
         in_order = rows.set_index("period").reindex([one.first_year for one in periods])
         return cls(*in_order[[column.name, *column.limits]].to_numpy(float).T)
 
@@ -65,6 +67,7 @@ def overall_curve(
     chart = Chart(title, subtitle, key=key)
     if typical:
         _draw_smoothed(chart.axes, periods, typical)
+    chart.axes.plot(_middles(periods), observed.value, color=PLAIN, linewidth=0.7)
     _draw_observed(chart.axes, periods, observed, 3.8)
     chart.no_difference()
     _mark_periods(chart.axes, periods, chart.page.width - 1.2)
@@ -142,9 +145,10 @@ def _mark_periods(axes: Axes, periods: Sequence[Period], inches: float) -> None:
     spare = np.ptp(x) / max(2 * len(x) - 2, 1)
     axes.set_xlim(x[0] - spare, x[-1] + spare)
     widest = max(text_width(one.label, 7.5) for one in periods) + 0.14
-    step = next((n for n in (1, 2, 5, 10, 20) if widest * len(x) / n <= inches), 50)
+    step = int(np.ceil(widest * len(x) / inches))
     marked = periods[::step]
     if _across(periods) == "Year":
+        step = next((round_step for round_step in (1, 2, 5, 10, 20) if round_step >= step), 50)
         marked = [one for one in periods if one.first_year % step == 0] or marked
     axes.set_xticks(_middles(marked), [one.label for one in marked])
 

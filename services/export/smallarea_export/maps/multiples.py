@@ -16,7 +16,7 @@ from smallarea_export.periods import Period
 _MOST_MAPS, _FEWEST_MAPS = 30, 4
 _MOST_AREAS = 300_000
 """Over all the maps, since each takes as long to draw as a full-sized one."""
-_TALLEST, _HEADING, _GAP, _SWATCH = 7.4, 0.2, 0.06, 0.14
+_TALLEST, _HEADING, _GAP, _SWATCH = 6.4, 0.2, 0.06, 0.14
 
 
 def periods_drawn(periods: Sequence[Period], areas: int) -> list[Period]:

@@ -96,12 +96,12 @@ def effect_sentences(finished: Finished, view: View) -> Iterator[str]:
         yield alone + ", so the conclusion depends on that term" * differs + "."
     rest = [one for one in effects if one is not main]
     told = [
-        f"for {one.covariate}, {one.contrast}, {with_limits(finished, one.risk)}"
+        f"{with_limits(finished, one.risk)} for {one.covariate}, {one.contrast}"
         for one in rest[:_MOST_TOLD]
     ]
     if told:
         more = " The table of effects has the rest." * (len(rest) > _MOST_TOLD)
-        yield f"The relative risk in the same model is, {'; '.join(told)}.{more}"
+        yield f"The other relative risks are {'; '.join(told)}.{more}"
         yield f"The limits are for one effect at a time, and there are {len(effects)}."
     yield ECOLOGICAL
 

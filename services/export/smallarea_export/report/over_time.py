@@ -7,6 +7,7 @@ import pandas as pd
 
 from smallarea_common.results.columns import GENDERS, PERIOD_COLUMNS, RELATIVE_RISK
 from smallarea_common.results.of_periods import ANNUAL_CHANGE, WHOLE_AREA
+from smallarea_common.sexes import BOTH, SEX_NAMES
 from smallarea_common.study.basis import ALL, Basis
 from smallarea_export import wording
 from smallarea_export.basis import basis_of, standard_of
@@ -14,7 +15,7 @@ from smallarea_export.finished import Finished
 from smallarea_export.periods import periods_of
 from smallarea_export.report.table import Table
 from smallarea_export.report.tables import both_sexes_first, columns_of, printed
-from smallarea_export.view import View
+from smallarea_export.view import View, basis_shown
 
 CHANGE = ANNUAL_CHANGE.column("percent_change")
 PERIOD = PERIOD_COLUMNS[0]
@@ -65,13 +66,27 @@ def change_sentences(finished: Finished, view: View) -> Iterator[str]:
     start, end = (finished.numbers(RELATIVE_RISK, risks.iloc[at]) for at in (0, -1))
     if start and end:
         yield (
-            f"Risk was {start} times {standard_of(finished)} in {first.label}, and {end} times "
-            f"in {last.label}."
+            f"Relative risk was {start} in {first.label} and {end} in {last.label}, where 1 is "
+            f"{standard_of(finished)}."
         )
+    yield from _by_sex(finished, view)
     if basis.expected_from == "given":
         yield "Any rise or fall that is already in the expected counts does not show."
     elif basis.expected_from == "rates" and basis.rates_follow_time:
         yield "The outside rates change from year to year, and a change that they share is unseen."
+
+
+def _by_sex(finished: Finished, view: View) -> Iterator[str]:
+    """Only where their limits do not overlap."""
+    rows = finished.rows("annual_change", investigation=view.name, band_id=WHOLE_AREA)
+    rows = rows[rows["genders"] != BOTH].dropna(subset=[CHANGE.name, *CHANGE.limits])
+    lower, upper = CHANGE.limits
+    if len(rows) > 1 and rows[lower].max() > rows[upper].min():
+        each = [
+            f"{percent(finished, row[CHANGE.name])} for {SEX_NAMES[row['genders']]}"
+            for _, row in rows.iterrows()
+        ]
+        yield f"The sexes differ: the change a year was {wording.joined(each)}."
 
 
 def _change(finished: Finished, basis: Basis, row: pd.Series) -> str:
@@ -94,20 +109,18 @@ def _change(finished: Finished, basis: Basis, row: pd.Series) -> str:
     )
 
 
-def with_period_labels(finished: Finished, view: View, rows: pd.DataFrame) -> pd.DataFrame:
-    labels = {one.first_year: one.label for one in periods_of(finished, view.investigation)}
-    return rows.assign(period=rows["period"].map(labels))
-
-
 def time_tables(finished: Finished, view: View) -> Iterator[Table]:
     """None for a study whose years are pooled."""
-    if not periods_of(finished, view.investigation):
+    if not (periods := periods_of(finished, view.investigation)):
         return
     changes = both_sexes_first(finished.rows("annual_change", investigation=view.name))
+    if is_its_own_standard(finished, basis_shown(finished, view)):
+        changes = changes[changes["band_id"] != WHOLE_AREA] if "band_id" in changes else changes[:0]
     columns = [GENDERS, *columns_of(finished, "annual_change")]
     note = "Each row is tested on its own. A dispersion above 1 has widened the limits."
     yield printed(finished, "Annual percentage change", changes, columns, note)
-    rows = with_period_labels(finished, view, finished.rows("overall", **view.across_periods))
+    rows = finished.rows("overall", **view.across_periods)
+    rows["period"] = rows["period"].map({one.first_year: one.label for one in periods})
     columns = [PERIOD, *columns_of(finished, "overall", without=["crude_rate"])]
     if rows["population"].notna().any():
         columns.append(finished.schema("overall").column("crude_rate").but(limits=()))

@@ -28,7 +28,9 @@ export function Comparison({ form }: StepProps) {
       </Paper>
     );
   }
-  const names = [...new Set([...(dataset?.rates ?? []).map(({ name }) => name), chosen ?? []].flat())];
+  const names = [
+    ...new Set([...(dataset?.rates ?? []).map(({ name }) => name), chosen ?? []].flat()),
+  ];
   const [first, last] = [rates?.years[0], rates?.years.at(-1)];
   return (
     <>

@@ -92,10 +92,16 @@ export function DatasetFields({ form }: StepProps) {
       />
       <TextInput
         label="Denominator"
-        description={population && !population.holds_expected && `The dataset pairs it with the cases. ${about(population)}`}
+        description={
+          population &&
+          !population.holds_expected &&
+          `The dataset pairs it with the cases. ${about(population)}`
+        }
         inputWrapperOrder={HELP_BELOW}
         variant="filled"
-        value={population?.holds_expected ? "The table's own expected counts" : (population?.name ?? "")}
+        value={
+          population?.holds_expected ? "The table's own expected counts" : (population?.name ?? "")
+        }
         readOnly
         style={{ gridColumn: "1 / -1" }}
       />

@@ -24,12 +24,16 @@ export function RegressionFields({ form: { draft, dataset, change, error } }: St
         label="Estimate the effects of"
         description="Each effect allows for the others, and the first leads the report. It needs BYM2. Do not also adjust an investigation for these."
         inputWrapperOrder={HELP_BELOW}
-        placeholder={value.length ? undefined : data.length ? "None" : "The dataset has no covariates"}
+        placeholder={
+          value.length ? undefined : data.length ? "None" : "The dataset has no covariates"
+        }
         disabled={!data.length}
         maxValues={MOST_COVARIATES}
         {...{ data, value }}
         onChange={(names) =>
-          change(names.length ? { regression: names, smoothing: "bym2" } : { regression: undefined })
+          change(
+            names.length ? { regression: names, smoothing: "bym2" } : { regression: undefined },
+          )
         }
         error={error("regression")}
       />

@@ -6,7 +6,13 @@ import { bringsExpected, named } from "../datasets";
 import type { Study } from "../draft";
 import { HELP_BELOW, NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
-import { hasInteraction, periodRates, USUAL_INTERACTION, withPeriodRates, type PeriodRates } from "../model";
+import {
+  hasInteraction,
+  periodRates,
+  USUAL_INTERACTION,
+  withPeriodRates,
+  type PeriodRates,
+} from "../model";
 import { INTERACTIONS } from "../wording";
 
 const RATES: Record<PeriodRates, [label: string, help: string]> = {
@@ -38,9 +44,12 @@ export function PeriodFields({ form }: StepProps) {
 function Fields({ form: { draft, dataset, change, error } }: StepProps) {
   const { periods, comparison_rates: outside } = draft;
   const cases = draft.investigations[0]?.cases;
-  const years = (outside ? named(dataset?.rates, outside) : named(dataset?.cases, cases))?.years ?? [];
+  const years =
+    (outside ? named(dataset?.rates, outside) : named(dataset?.cases, cases))?.years ?? [];
   const [rates, reference] = [periodRates(periods), periods?.reference_years];
-  const offered = Object.entries(RATES).filter(([way]) => !outside || way !== "each" || way === rates);
+  const offered = Object.entries(RATES).filter(
+    ([way]) => !outside || way !== "each" || way === rates,
+  );
   const isYearly = (way: string) => outside && way === "pooled";
 
   /** Either end pushes the other ahead of it. */
@@ -67,9 +76,14 @@ function Fields({ form: { draft, dataset, change, error } }: StepProps) {
           label="Rates from"
           description={isYearly(rates) ? OWN_YEAR : RATES[rates][1]}
           inputWrapperOrder={HELP_BELOW}
-          data={offered.map(([value, [label]]) => ({ value, label: isYearly(value) ? "Each year" : label }))}
+          data={offered.map(([value, [label]]) => ({
+            value,
+            label: isYearly(value) ? "Each year" : label,
+          }))}
           value={rates}
-          onChange={(way) => change({ periods: withPeriodRates(periods, way as PeriodRates, years) })}
+          onChange={(way) =>
+            change({ periods: withPeriodRates(periods, way as PeriodRates, years) })
+          }
         />
       )}
       {reference?.map((chosen, end) => (
@@ -89,7 +103,9 @@ function Fields({ form: { draft, dataset, change, error } }: StepProps) {
           style={{ gridColumn: "1 / -1" }}
           data={Object.entries(INTERACTIONS).map(([value, label]) => ({ value, label }))}
           value={String(draft.interaction ?? USUAL_INTERACTION)}
-          onChange={(type) => change({ interaction: (Number(type) || type) as Study["interaction"] })}
+          onChange={(type) =>
+            change({ interaction: (Number(type) || type) as Study["interaction"] })
+          }
           error={error("interaction")}
         />
       )}

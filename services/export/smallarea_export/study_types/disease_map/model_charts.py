@@ -49,14 +49,14 @@ def _of_steepest(finished: Finished, view: View) -> Iterator[ChartEntry]:
     panels = []
     for rank, (_, area) in enumerate(trends.leading.iterrows(), 1):
         rows = results[results["area_id"] == area["area_id"]]
-        series = (Series.of(rows, column, periods) for column in (RELATIVE_RISK, smoothed))
+        raw, model = Series.of(rows, periods), Series.of(rows, periods, smoothed)
         change = f"{percent(finished, area[CHANGE.name])} a year"
-        panels.append(Panel(f"{rank}  {area['name']}", next(series), next(series), change))
+        panels.append(Panel(f"{rank}  {area['name']}", raw, model, change))
     yield ChartEntry(
         "steepest-trends",
-        "The areas with the highest trends",
+        "The steepest of the trends that are clearly above the rest",
         subtitle(finished, view),
-        "They are numbered as on the map of yearly change, and were chosen for being extreme. An "
+        "They are numbered as on the map of change in risk, and were chosen for being extreme. An "
         "area can rise fast from a low start. Unsmoothed ratios may lie off the chart.",
         partial(curves, panels, typical, "Typical area", periods),
     )

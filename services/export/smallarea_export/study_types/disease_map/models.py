@@ -78,7 +78,7 @@ def _of_bym2(study: Study) -> Iterator[str]:
         if interaction != "none":
             deviations["the interaction"] = priors.interaction_sd
             joint = f"an interaction of Knorr-Held's (2000) type {_INTERACTIONS[interaction]}"
-        yield f"It had a scaled first-order random walk over the periods, and {joint}."
+        yield f"The model had a scaled first-order random walk over the periods, and {joint}."
     if study.regression:
         yield (
             f"Log risk was linear in {wording.joined(study.regression, 20)}, with any categories "

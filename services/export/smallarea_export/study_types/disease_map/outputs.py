@@ -60,7 +60,7 @@ def _with_steepest(scene: Scene, finished: Finished, view: View, basemap: Basema
     xy = basemap.project(places["longitude"], places["latitude"])
     tags = tuple(str(rank) for rank in range(1, len(xy) + 1))
     names = tuple(trends.leading["name"])
-    return replace(scene, marks=(Marks(xy, "The highest trends", "o", 3.2, INK, tags, names),))
+    return replace(scene, marks=(Marks(xy, "The steepest of those", "o", 3.2, INK, tags, names),))
 
 
 def _report_maps(finished: Finished, view: View) -> Iterator[str]:

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from smallarea_common.errors import counted
 from smallarea_export import wording
 from smallarea_export.finished import Finished
 from smallarea_export.report.over_time import CHANGE, change_limits, percent
@@ -76,23 +75,30 @@ def trend_sentences(finished: Finished, trends: Trends) -> Iterator[str]:
         )
         return
     named = faster.head(_IN_HEADLINE)
-    names = wording.joined(named["name"].tolist())
-    if (named[CHANGE.limits[0]] > 0).all():
-        yield f"The steepest rise{'s were' if len(named) > 1 else ' was'} in {names}."
-    else:
-        yield f"The least favourable trend{'s were' if len(named) > 1 else ' was'} in {names}."
+    claim = "The trend was clearly above the typical area's"
+    # Against rates that change too, a rising ratio may be a falling risk.
+    is_relative = any(basis.rates_follow_time for basis in finished.bases)
+    if (faster[CHANGE.limits[0]] > 0).all() and not is_relative:
+        claim = "It clearly rose faster than in the typical area"
+    others = f"{len(faster):,} areas, led by " * (len(faster) > len(named))
+    yield f"{claim} in {others}{_listed(named['name'].tolist())}."
+    mistakes = (1 - faster[FASTER]).sum()
+    expected = f"about {mistakes:,.0f}" if mistakes >= 1 else "less than 1"
+    yield (
+        f"“Clearly” means a probability of {LIKELY:.0%} or more. The model weighs all {areas:,} "
+        f"areas together, and expects {expected} of the {len(faster):,} that it picks out to be "
+        "wrong."
+    )
     each = [
-        f"{percent(finished, row[CHANGE.name])} in {row['name']} ({change_limits(finished, row)})"
+        f"{percent(finished, row[CHANGE.name])} ({change_limits(finished, row)}) in {row['name']}"
         for _, row in named.iterrows()
     ]
-    order = " Where limits overlap, the order of the areas is uncertain." * (len(faster) > 1)
-    yield f"The change a year was {wording.joined(each)}.{order}"
-    mistakes = (1 - faster[FASTER]).sum()
-    expected = (
-        "less than 1 mistake" if mistakes < 1 else f"about {counted(round(mistakes), 'mistake')}"
-    )
-    yield (
-        f"Of {areas:,} areas, {len(faster):,} {'has' if len(faster) == 1 else 'have'} a "
-        f"probability of {LIKELY:.0%} or more of a trend above that of the typical area. The "
-        f"model weighs all the areas together, and expects {expected} in that count."
-    )
+    order = " Where limits overlap, the order is uncertain." * (len(faster) > 1)
+    yield f"The change a year was {_listed(each)}.{order}"
+
+
+def _listed(items: list[str]) -> str:
+    """A name may itself hold a comma or an "and"."""
+    if any(" and " in item or ", " in item for item in items):
+        return "; ".join(items)
+    return wording.joined(items)

@@ -61,7 +61,7 @@ def _finding(finished: Finished, view: View) -> Finding:
         parts.append(_told(finding_of(view.rows, Setting.of(finished, view))))
     else:
         parts.append(_told(withheld.of_rows(view, WORDS.unit)))
-    headline, *sentences = (sentence for part in parts for sentence in part)
+    headline, *sentences = (sentence for part in parts for sentence in part if sentence)
     return Finding(headline, tuple(sentences))
 
 
@@ -77,13 +77,17 @@ def _over_time(finished: Finished, view: View) -> list[str]:
     headline, *sentences = change_sentences(finished, view)
     if trends := trends_of(finished, view):
         where, *more = trend_sentences(finished, trends)
-        headline, sentences = f"{headline} {where}".strip(), [*sentences, *more]
+        if finished.study.regression:
+            # The effects have the headline, and the tables have each area's figures.
+            sentences += [where, *more[:1]]
+        else:
+            headline, sentences = f"{headline} {where}".strip(), [*more, *sentences]
     elif len(whole.rows) > 1:
         sentences.append("To see where it changed fastest, smooth with BYM2.")
     if not is_complete:
         return [headline, *sentences, *_told(withheld.of_rows(whole, WORDS.unit))]
     sentences.append(in_all(whole.rows, setting.numbers))
-    if len(whole.rows) == 1:
+    if len(whole.rows) == 1 and setting.overlap < ALL:
         sentences.append(one_ratio(whole.rows.iloc[0], "", setting).headline)
     return [headline, *sentences]
 

@@ -103,12 +103,12 @@ def _over_time(finished: Finished, view: View, periods: list[Period]) -> Iterato
     about = subtitle(finished, view)
     bands = finished.rows("results", **view.across_periods).groupby("band_id")
     panels = [
-        Panel(named(band), observed=Series.of(rows, RELATIVE_RISK, periods))
+        Panel(named(band), observed=Series.of(rows, periods))
         for band, rows in bands
         if rows[RELATIVE_RISK.name].notna().any()
     ]
     if len(panels) > 1:
-        whole = Series.of(finished.rows("overall", **view.across_periods), RELATIVE_RISK, periods)
+        whole = Series.of(finished.rows("overall", **view.across_periods), periods)
         cut = f" Only the first {MOST_PANELS} bands are drawn." * (len(panels) > MOST_PANELS)
         yield ChartEntry(
             "bands-over-time",
