@@ -10,7 +10,7 @@ import { Figure } from "./Figure";
 import { Frame, NothingToDraw } from "./Frame";
 import type { ChartProps } from "./props";
 
-const [NAME_PIXELS, RISK_PIXELS, EFFECT_PIXELS] = [165, 140, 36];
+const [NAME_PIXELS, RISK_PIXELS, EFFECT_PIXELS] = [180, 135, 36];
 const LEGEND = [
   ["With the spatial term", INK],
   ["Without it", PLAIN],
@@ -66,7 +66,7 @@ function Forest({ terms, masked }: { terms: Table; masked: boolean }) {
               fontWeight: isSpatial ? 600 : undefined,
               frameAnchor: "left",
               dx: -NAME_PIXELS,
-              lineWidth: 14.5,
+              lineWidth: 16.5,
               textOverflow: "ellipsis",
             },
           ),

@@ -36,11 +36,11 @@ function pagesOf(study: Study, schemas: Choices["schemas"] = new Map()): ReportP
 }
 
 /** The table whose axes a page's pickers go over. Only a short table shows the sexes together. */
-function pickable(tables: readonly TableSchema[]) {
+function pickable(tables: readonly TableSchema[], wide: readonly string[] = []) {
   const byPlace = tables.find((table) => axisOf(table, "place"));
   const schema = byPlace ?? tables[0];
-  const isLong = tables.some(({ axes }) =>
-    axes.some(({ column, role }) => role === "place" || role === "period" || column === "term"),
+  const isLong = tables.some(
+    (table) => axisOf(table, "place") || axisOf(table, "period") || wide.includes(table.name),
   );
   const isPicked = {
     investigation: true,
@@ -61,7 +61,7 @@ export default function Reports({ study }: { study: Study }) {
   const asked = params.get("report");
   const shown = reports.find(({ name }) => name === asked) ?? SUMMARY;
   const tables = shown.tables.flatMap((name) => schemas?.get(name) ?? []);
-  const picking = pickable(tables);
+  const picking = pickable(tables, viewOf(study).wide);
 
   function addressOf(report: string) {
     const next = new URLSearchParams(params);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 
 import type { Choices, Field } from "./mapped";
-import { atPeriod, holderOf, labelOf, periodShown, rowsTable } from "./periods";
+import { atPeriod, clearlyFaster, holderOf, labelOf, periodShown, rowsTable } from "./periods";
 
 const PERIODS = [
   { first_year: 2000, last_year: 2004 },
@@ -26,6 +26,11 @@ test("a map is of the period asked for, or of them all if it can be, or of the l
 
 test("a trend is never of one period", () => {
   expect(shown(field("percent_change", "trends"), "period:2005")).toBeUndefined();
+});
+
+test("the steepest trend is not picked out unless it is probably above the rest", () => {
+  const columns = { percent_change: [9, 4, null, 6], faster_probability: [0.94, 0.95, null, 0.99] };
+  expect(clearlyFaster({ columns })).toEqual([3, 1]);
 });
 
 test("all the periods together are read from the totals, never from the rows by period", () => {

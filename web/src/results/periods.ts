@@ -3,6 +3,7 @@ import type { Schemas } from "../api/client";
 import { span } from "../ui/words";
 import type { Choices, Field, Study } from "./mapped";
 import { described } from "./schema";
+import type { Table } from "./tables";
 
 export type Period = Schemas["MappedPeriod"];
 type Known = Pick<Choices, "schemas">;
@@ -46,3 +47,14 @@ export const rowsTable = ({ tables }: Pick<Study, "tables">, at: readonly string
 /** The table that holds a field's values for those rows. */
 export const holderOf = (field: Field, rows: string) =>
   field.table === "results" ? rows : field.table;
+
+/** As in the report. */
+const LIKELY = 0.95;
+
+/** The rows of the trends that are probably above the rest, steepest first. */
+export function clearlyFaster({ columns }: Pick<Table, "columns">): number[] {
+  const { faster_probability: faster = [], percent_change: change = [] } = columns;
+  return [...faster.keys()]
+    .filter((row) => Number(faster[row]) >= LIKELY)
+    .sort((one, other) => Number(change[other]) - Number(change[one]));
+}

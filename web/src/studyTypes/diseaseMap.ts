@@ -10,7 +10,7 @@ const NOTES: Record<string, string> = {
   residual_relative_risk:
     "The risk that is left after the study area's own level, and any covariates and overall trend in the model.",
   percent_change:
-    "Some area must come first. Trust a high trend only where it is probably above the rest, which pointing at an area tells.",
+    "Some area must come first. A trend is clearly above the rest only where that has a probability of 95% or more.",
   faster_probability:
     "Where risk is falling overall, a high value means that it is falling more slowly, or rising.",
 };
@@ -35,6 +35,7 @@ export const diseaseMap: StudyView = {
       Above: lazy(() => import("../charts/report/EffectsGraph")),
     },
   ],
+  wide: ["terms"],
   help: {
     ...TIME_HELP,
     curve: "From the model: the risk of an area with average covariates and no effect of its own.",

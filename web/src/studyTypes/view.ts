@@ -41,6 +41,8 @@ export interface StudyView {
   chart: { title: string; Chart: ComponentType<RiskProps>; allSexes?: boolean };
   histogram?: boolean;
   reports?: ReportPage[];
+  /** Tables with too many columns to print, though they have no row for each place. */
+  wide?: string[];
   /** How to read each table. Default: what its schema says of it. */
   help?: Record<string, string>;
 }

@@ -103,7 +103,7 @@ function Drawn(props: DrawnProps) {
         <Tools {...props} opacity={opacity} legend={key} />
         <Legend {...key} opacity={opacity} />
       </MapView>
-      <Timeline mapped={scene} settings={settings} change={props.change} />
+      <Timeline {...{ scene, settings, onSelect }} change={props.change} />
       {key.caution && (
         <Text size="sm" fw={600} px="sm" py={6} className="map-caution" data-testid="map-caution">
           {key.caution}

@@ -34,6 +34,12 @@ TERMS = TableSchema(
             "Term",
             "`spatial_sd`, `spatial_share`, `temporal_sd`, `interaction_sd`, a covariate's name, "
             "or `name: category`",
+            labels={
+                "spatial_sd": "Standard deviation of log risk between areas",
+                "spatial_share": "Share of that variance which is spatial",
+                "temporal_sd": "Standard deviation of the overall trend",
+                "interaction_sd": "Standard deviation of departures from it",
+            },
         ),
         *_estimate(
             "mean", "Estimate", "The posterior mean. A covariate's is a log relative risk"

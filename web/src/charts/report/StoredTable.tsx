@@ -28,7 +28,7 @@ interface Props extends ReportProps {
 
 /** Any of a study's tables, drawn from its schema. */
 export function StoredTable({ study, schema, picked, ...part }: Props) {
-  const { help, unused = [] } = viewOf(study);
+  const { help, unused = [], wide = [] } = viewOf(study);
   const { name, title, about } = schema;
   const byPlace = !!axisOf(schema, "place");
   const without = [...picked, "masked", ...(byPlace ? unused : [])];
@@ -38,7 +38,7 @@ export function StoredTable({ study, schema, picked, ...part }: Props) {
       <Loaded query={useTable(study.id, name, part)}>
         {(table) => {
           if (!table.length) return <Text size="sm">This investigation has none.</Text>;
-          return byPlace || table.length > MOST_SHORT ? (
+          return byPlace || wide.includes(name) || table.length > MOST_SHORT ? (
             <LongTable {...{ table, csvName }} without={without.join()} />
           ) : (
             <SmallTable label={title} {...laidOut(table, without, study.masked)} />

@@ -4,7 +4,7 @@ import { viewOf } from "../../studyTypes";
 import { optionOf } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
 import { bringsExpected } from "../datasets";
-import { readsFiles, type Draft } from "../draft";
+import { readsFiles, valueOf, type Draft } from "../draft";
 import { HELP_BELOW, NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
 import { defaultOf, plainOptions, unusedOptions } from "../options";
@@ -143,19 +143,23 @@ function Prior({
 }
 
 function Standardising({ form }: StepProps) {
-  const { draft } = form;
+  const { draft, dataset } = form;
+  const isGiven = bringsExpected(dataset, draft.investigations[0]?.cases);
   const options = plainOptions(draft, false).filter(({ standardises }) => standardises);
+  // Such counts take none of these, but one that was set must be there to be cleared.
+  const isShown = (name: string) => !isGiven || !!valueOf(draft, name);
+  const rates = draft.comparison_rates ? "outside" : "comparison area's";
   return (
     <Section title="Standardisation">
       <Text size="sm" c="dimmed">
-        {bringsExpected(form.dataset, draft.investigations[0]?.cases)
+        {isGiven
           ? "Expected counts come with the cases, and are used as they are."
-          : `Expected counts are at the ${draft.comparison_rates ? "outside" : "comparison area's"} rates. They allow for age and sex where the data has them, and for any covariates.`}
+          : `Expected counts are at the ${rates} rates. They allow for age and sex where the data has them, and for any covariates.`}
       </Text>
-      {options.map((option) => (
-        <OptionField key={option.name} {...{ form, option }} />
-      ))}
-      {optionOf(draft, "rates") && <RatesFields form={form} />}
+      {options.map(
+        (option) => isShown(option.name) && <OptionField key={option.name} {...{ form, option }} />,
+      )}
+      {optionOf(draft, "rates") && isShown("rates") && <RatesFields form={form} />}
     </Section>
   );
 }

@@ -1,13 +1,22 @@
 import { Button, Checkbox, Group, Slider, Text } from "@mantine/core";
 import { TrendingUp } from "lucide-react";
 
-import type { Mapped } from "../../results/mapped";
-import { atPeriod, isOfAll, isTrend, labelOf, periodShown, periodsOf } from "../../results/periods";
+import {
+  atPeriod,
+  clearlyFaster,
+  isOfAll,
+  isTrend,
+  labelOf,
+  periodShown,
+  periodsOf,
+} from "../../results/periods";
 import { USUAL_CLASSES, type Change, type Settings } from "../../results/settings";
-import { span } from "../../ui/words";
+import { span, whole } from "../../ui/words";
+import type { Scene } from "../scene";
 
 interface Props {
-  mapped: Mapped;
+  scene: Scene;
+  onSelect: (rows: Set<number>) => void;
   settings: Settings;
   change: Change;
 }
@@ -15,13 +24,15 @@ interface Props {
 const MOST_MARKS = 40;
 
 /** Under the map of a study that has periods: the choice of one, of all, or of the trends. */
-export function Timeline({ mapped: { choices, investigation, field }, settings, change }: Props) {
+export function Timeline({ scene, onSelect, settings, change }: Props) {
+  const { choices, investigation, field, ofField } = scene;
   const periods = periodsOf(choices, investigation);
   const [first, last] = [periods[0], periods.at(-1)];
   if (!first || !last) return null;
   // From the settings, so that the thumb does not wait for the map.
   const period = periodShown(choices, periods, field, settings.at);
   const trend = choices.fields.find(isTrend);
+  const faster = isTrend(field) && ofField ? clearlyFaster(ofField) : [];
   const usual = { ...USUAL_CLASSES, field: undefined };
   return (
     <Group className="timeline" gap="sm" px="sm" py={6}>
@@ -48,6 +59,11 @@ export function Timeline({ mapped: { choices, investigation, field }, settings, 
           checked={!period}
           onChange={({ target }) => change({ at: target.checked ? undefined : atPeriod(last) })}
         />
+      )}
+      {faster.length > 0 && (
+        <Button size="compact-xs" variant="subtle" onClick={() => onSelect(new Set(faster))}>
+          Select the {whole(faster.length)} clearly above the rest
+        </Button>
       )}
       {trend && (
         <Button

@@ -24,12 +24,6 @@ _INTERACTIONS = {
     3: "III, an independent spatial pattern for each period",
     4: "IV, a random walk for each area that resembled those of its neighbours",
 }
-_TERMS = {
-    "spatial_sd": "Standard deviation of log risk between areas",
-    "spatial_share": "Share of that variance which neighbours have in common",
-    "temporal_sd": "Standard deviation of the overall trend",
-    "interaction_sd": "Standard deviation of areas' departures from that trend",
-}
 _FIGURES = (
     "percent_change",
     "dic",
@@ -123,10 +117,10 @@ def model_table(finished: Finished, view: View) -> Table:
     terms, models = (finished.rows(name, **view.at) for name in ("terms", "models"))
     numbers, rows = finished.numbers, []
     if len(terms) and len(models):
-        mean = finished.schema("terms").column("mean")
-        for term in terms[terms["covariate"].isna() & terms["term"].isin(_TERMS)].itertuples():
+        name, mean = map(finished.schema("terms").column, ("term", "mean"))
+        for term in terms[terms["covariate"].isna()].itertuples():
             limits = numbers.limits(mean, term.lower95, term.upper95)
-            rows.append((_TERMS[term.term], numbers(mean, term.mean), limits))
+            rows.append((numbers(name, term.term), numbers(mean, term.mean), limits))
         model = models.iloc[0]
         for column in (finished.schema("models").column(one) for one in _FIGURES if one in model):
             limits = numbers.limits(column, *model[list(column.limits)]) if column.limits else ""
