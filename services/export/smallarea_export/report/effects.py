@@ -59,7 +59,7 @@ def _effect(finished: Finished, row: pd.Series) -> Effect:
     name, column = row["covariate"], "relative_risk"
     if pd.notna(row["category"]):
         contrast = f"{row['category']} against {row['reference_category']}"
-        where = f"where {name} is {row['category']} than where it is {row['reference_category']}"
+        where = f"where {name} is {row['category']} as where it is {row['reference_category']}"
     elif row["interquartile_range"] > 0:
         step = finished.numbers(TERMS.column("interquartile_range"), row["interquartile_range"])
         contrast, column = f"per interquartile range ({step})", "iqr_relative_risk"
