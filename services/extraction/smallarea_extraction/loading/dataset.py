@@ -19,7 +19,7 @@ from smallarea_extraction.loading.given_expected import ExpectedSpec, check_coun
 from smallarea_extraction.loading.kept_rows import Work
 from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.old_areas import with_old_ids
-from smallarea_extraction.loading.opening import open_table
+from smallarea_extraction.loading.opening import Opened, open_table
 from smallarea_extraction.loading.outside_rates import load_rates
 from smallarea_extraction.loading.quality import Finding, quality_report
 from smallarea_extraction.loading.rates import Denominator
@@ -66,11 +66,8 @@ def load_tables(
                 opened = open_table(spec, files, own, spec.categorical + spec.continuous, notes)
                 load.covariates.extend(load_covariates(spec, opened, own[-1], names, notes, share))
             else:
-                of = (
-                    people[(spec.population or "").casefold()]
-                    if isinstance(spec, CaseSpec)
-                    else spec
-                )
+                name = spec.population if isinstance(spec, CaseSpec) else None
+                of = people[(name or spec.name).casefold()]
                 _load_counts(spec, of, own, files, names, load, denominators, notes, share)
         # The same is said of that file when its cases are read.
         if not isinstance(spec, ExpectedSpec):
@@ -105,20 +102,7 @@ def _load_counts(
     known = {}
     if population:
         known = dict(zip(population.strata, read_labels(population.file).strata, strict=True))
-    kept: tuple[str, ...] = ()
-    if isinstance(spec, CaseSpec):
-        strata = set(map(str.casefold, people.strata))
-        kept = tuple(name for name in spec.keep if name.casefold() not in strata)
-        spec = spec.model_copy(update={"keep": kept})
-    opened = open_table(spec, files, levels, people.strata + kept, notes)
-    spec = opened.completed(spec)
-    for name in kept:
-        if name not in opened.columns.named:
-            raise notes.refusal(
-                f"keep: {unknown('column', name, filter(None, opened.table.names))}"
-            )
-    if isinstance(people, ExpectedSpec):
-        check_counted(opened)
+    spec, opened = _open_counts(spec, people, levels, files, notes)
     groups = spec.age_groups or people.age_groups
     file = next(names)
     staging = file.with_suffix(".staged")
@@ -143,3 +127,26 @@ def _load_counts(
         elif isinstance(spec, CaseSpec) and denominator and not notes.faults:
             load.cases.append(settle_cases(spec, denominator, work))
     staging.unlink()
+
+
+def _open_counts(
+    spec: PopulationSpec | CaseSpec,
+    people: PopulationSpec,
+    levels: Sequence[Level],
+    files: Mapping[str, UserFile],
+    notes: Notes,
+) -> tuple[PopulationSpec | CaseSpec, Opened]:
+    """The table, and its description with what the file itself says added."""
+    kept: tuple[str, ...] = ()
+    if isinstance(spec, CaseSpec):
+        strata = set(map(str.casefold, people.strata))
+        kept = tuple(name for name in spec.keep if name.casefold() not in strata)
+        spec = spec.model_copy(update={"keep": kept})
+    opened = open_table(spec, files, levels, people.strata + kept, notes)
+    for name in kept:
+        if name not in opened.columns.named:
+            columns = filter(None, opened.table.names)
+            raise notes.refusal(f"keep: {unknown('column', name, columns)}")
+    if isinstance(people, ExpectedSpec):
+        check_counted(opened)
+    return opened.completed(spec), opened
