@@ -20,7 +20,7 @@ FOLDER = Path(os.environ["SMALLAREA_REFERENCE_DATA"], "glasgow")
 ROWS, ADJACENCY = FOLDER / "periods.csv", FOLDER / "adjacency.csv"
 COVARIATES = ["pm10", "jsa", "price"]
 TERMS = ["spatial_sd", "spatial_share", "temporal_sd", "interaction_sd", "effects"]
-EFFECTIVE_SIZE = 1000
+DRAWS = 2500
 
 
 def main() -> None:
@@ -36,20 +36,15 @@ def main() -> None:
 
     start = time.perf_counter()
     compiled = compiled_model(data)
-    compiling, draws = time.perf_counter() - start, 2500
-    while True:
-        start = time.perf_counter()
-        posterior = sample(compiled, draws)
-        sampling = time.perf_counter() - start
-        least = min(float(arviz.ess(posterior, var_names=[name])[name].min()) for name in TERMS)
-        print(
-            f"2 × {draws:,} draws took {sampling:.1f} s. The least effective size is {least:.0f}."
-        )
-        if least >= EFFECTIVE_SIZE:
-            break
-        draws = int(1.1 * draws * EFFECTIVE_SIZE / least)
-    print(f"Compiling the sampler took {compiling:.1f} s more.")
-    report("Type 4 on Glasgow", seconds, baseline=("NUTS", sampling), target="ratio 20")
+    print(f"Compiling the sampler took {time.perf_counter() - start:.1f} s.")
+    start = time.perf_counter()
+    posterior = sample(compiled, DRAWS)
+    sampling = time.perf_counter() - start
+    least = min(float(arviz.ess(posterior, var_names=[name])[name].min()) for name in TERMS)
+    print(f"2 × {DRAWS:,} draws took {sampling:.1f} s. The least effective size is {least:.0f}.")
+    report("Type 4 on Glasgow", seconds, baseline=("those draws", sampling))
+    scaled = "NUTS, scaled to an effective size of 1,000", sampling * 1000 / least
+    report("Type 4 on Glasgow", seconds, baseline=scaled, target="ratio 20")
 
 
 if __name__ == "__main__":

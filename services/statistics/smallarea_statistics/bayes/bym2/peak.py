@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 _MOST_ROUNDS = 40
 _LONGEST_STEP = 2.0
-_NEAR_ENOUGH = 2.0
+_NEAR_ENOUGH = 5.0
 """The squared distance to the peak, in standard deviations, from which one more step will do."""
 _NO_GAIN = 0.05
 _FLATTEST = 0.3
