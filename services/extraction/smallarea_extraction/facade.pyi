@@ -10,5 +10,5 @@ from .hierarchy import Level as Level
 from .loading.dataset import Load as Load
 from .loading.dataset import load_tables as load_tables
 from .service import Service as Service
-from .stand_in_levels import stand_in_levels as stand_in_levels
+from .stand_ins import stand_in_levels as stand_in_levels
 from .tables import CountTable as CountTable

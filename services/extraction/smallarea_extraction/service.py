@@ -53,7 +53,7 @@ class Service:
     ) -> wire.LoadTablesResponse:
         """If `problems` gathers them, the reply holds the tables that had none."""
         from smallarea_extraction.loading.dataset import load_tables
-        from smallarea_extraction.stand_in_levels import stand_in_levels
+        from smallarea_extraction.stand_ins import stand_in_levels
 
         store, out = self._store, request.out
         problems = problems or Problems(gather=request.gather)
