@@ -21,6 +21,7 @@ def main() -> None:
     benchmarks = {
         "study.py": [],
         "bym_spain.py": [],
+        "bym2_speed.py": [],
         "filter_national.py": [],
         "scan_spain.py": [spain, *(["--satscan", given.satscan] if given.satscan else [])],
         "worker_scaling.py": [],
