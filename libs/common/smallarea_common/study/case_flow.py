@@ -40,6 +40,7 @@ class Fate(Enum):
     INCOMPLETE_CODE = ("lost", "Morphology or behaviour is blank or is not a code")
     UNKNOWN_VALUE = ("lost", "A column that chooses the subgroup has no value")
     NO_COVARIATE = ("lost", "A covariate has no value")
+    UNKNOWN_DATE = ("lost", "Month or day unknown, in a scan that needs it")
     COUNTED = ("counted", "Counted")
 
     def __init__(self, outcome: Outcome, title: str) -> None:

@@ -97,6 +97,16 @@ class YearReader:
                 expected = self._add_up("population", question.population, of, None, weigh)
             yield YearCounts(year, cases, population, expected)
 
+    def cases_of(self, year: int, *, dated: bool) -> tuple[Ints, Ints, Floats]:
+        """The rows that `years` adds up: each one's flat position, stored date or 0, and count."""
+        places, size = self.match.places.get(year, []), math.prod(self._plan.shape)
+        date = "date" if dated else "0 AS date"
+        found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        for at, _, named in self._rows("cases", self._plan.question.cases, year, places, [date]):
+            found.append((at[at < size], named["date"][at < size], named["count"][at < size]))
+        position, dates, count = map(np.concatenate, zip(*found, strict=True))
+        return position, dates, count
+
     def _add_up(
         self,
         view: str,
@@ -105,13 +115,24 @@ class YearReader:
         places: list[int] | None,
         weigh: Callable[[Ints, Columns], Floats] | None = None,
     ) -> Floats:
+        units, *rest = self._plan.shape
+        # One more unit gathers the rows of areas that were not chosen.
+        sums = np.zeros((units + 1, *rest))
+        more = ["sex", *(f"stratum_{k}" for k in range(len(table.strata)))] if weigh else []
+        for at, unit_of, named in self._rows(view, table, year, places, more):
+            count = weigh(unit_of.take(named["area"]), named) if weigh else named["count"]
+            np.add.at(sums.reshape(-1), at, count)
+        return sums[:-1]
+
+    def _rows(
+        self, view: str, table: CountTable, year: int, places: list[int] | None, more: list[str]
+    ) -> Iterator[tuple[Ints, Ints, Columns]]:
+        """Batches: each row's flat position, the unit of every area, and the rows' columns."""
         plan = self._plan
         units, combinations, sexes, ages = plan.shape
         width = combinations * sexes * ages
-        # One more unit gathers the rows of areas that were not chosen.
-        sums = np.zeros((units + 1) * width)
         if places == []:
-            return sums[:-width].reshape(plan.shape)
+            return
         unit_of = np.full(len(plan.grain.ids), units)
         unit_of[plan.units] = np.arange(units)
         unit_of = unit_of[plan.question.levels[table.level].rows_in(plan.grain.position)]
@@ -137,17 +158,13 @@ class YearReader:
         )
         age = f"age BETWEEN {wanted[0]} AND {wanted[-1]}"
         sex_place = "0" if sexes == 1 else f"sex - {MALE}"
-        more = ["sex", *(f"stratum_{k}" for k in range(len(table.strata)))] if weigh else []
         query = f"""SELECT area, ((({stratum}) * {sexes} + {sex_place}) * {ages})::INTEGER, age,
                     {", ".join(["count", *more])} {rows} AND {sex} AND {age}"""
         for batch in self._database.sql(query).to_arrow_reader(1 << 17):
             columns = [column.to_numpy() for column in batch.columns]
-            area, offset, group, count = columns[:4]
-            if weigh:
-                named = dict(zip(batch.column_names, columns, strict=True))
-                count = weigh(unit_of.take(area), named)
-            np.add.at(sums, start_of.take(area) + offset + age_of.take(group), count)
-        return sums[:-width].reshape(plan.shape)
+            area, offset, group = columns[:3]
+            named = dict(zip(batch.column_names, columns, strict=True))
+            yield start_of.take(area) + offset + age_of.take(group), unit_of, named
 
 
 def covariate_values(plan: Plan, covariate: Covariate, column: str = "category") -> Floats:
