@@ -8,7 +8,8 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
-_WITHOUT_RUNTIME: dict[str, Any] = _OPTIONS | {"_nrt": False}
+_WITHOUT_RUNTIME: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cfunc_wrapper": True}
+_INLINED: dict[str, Any] = _WITHOUT_RUNTIME | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -24,5 +25,8 @@ def inner_kernel(function: Function) -> Function:
 
 
 def inlined_kernel(function: Function) -> Function:
-    """For an inner kernel that does so little that handing it its arrays would take longer."""
-    return cast(Function, njit(**_WITHOUT_RUNTIME, forceinline=True)(function))
+    """For an inner kernel that is compiled into its callers. Python must never call it.
+
+    That spares handing it its arrays, and compiling the code that would unpack them from Python.
+    """
+    return cast(Function, njit(**_INLINED)(function))

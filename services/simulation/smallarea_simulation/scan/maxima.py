@@ -105,7 +105,7 @@ def _scan(rescan: Rescan, simulated: Simulated, centres: Ints, found: Found, roo
         for edge in range(weight.shape[1]):
             weighed[1, edge] = 0
         level = _set_rungs(room.best, room.rung)
-        first, expected = 0, 0.0
+        first, expected = np.int64(0), 0.0
         while first < last[1]:
             for edge in range(weight.shape[1]):
                 weighed[1, edge] += weight[location[first], edge]
@@ -130,7 +130,7 @@ def _scan(rescan: Rescan, simulated: Simulated, centres: Ints, found: Found, roo
             first = stop
 
 
-@inner_kernel
+@inlined_kernel
 def _set_rungs(best: Floats, rung: Ints) -> int:
     """Returns a level that every lane has reached, from which the rungs count."""
     level = LEVELS - 1 - _RUNGS * _LEVELS_PER_RUNG
@@ -187,7 +187,7 @@ def _compare(
                             _walk(rescan, simulated, found, room, stride, side, run, lane, count)
 
 
-@inner_kernel
+@inlined_kernel
 def _walk(
     rescan: Rescan,
     simulated: Simulated,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smallarea_common.arrays import Floats
-from smallarea_simulation.compiled import inlined_kernel, inner_kernel, kernel
+from smallarea_simulation.compiled import inlined_kernel, kernel
 
 LEVELS_PER_POINT = 4
 LEVELS = 128
@@ -46,13 +46,13 @@ class Bounds(NamedTuple):
     """One over the greatest weight."""
 
 
-@inner_kernel
+@inlined_kernel
 def _term(count: float, of: float) -> float:
     term: float = count * np.log(count / of) if count > 0 else 0.0
     return term
 
 
-@inner_kernel
+@inlined_kernel
 def log_likelihood_ratio(score: Score, observed: float, weight: float) -> float:
     cases, total = score.cases, score.weight
     expected = weight * (cases / total)
@@ -75,7 +75,7 @@ def may_beat(score: Score, observed: float, weight: float, best: float) -> bool:
     return excess * excess * cases > best * variance
 
 
-@inner_kernel
+@inlined_kernel
 def better(score: Score, observed: float, weight: float, best: float) -> float:
     """The window's score if it counts and beats `best`, else `best`."""
     cases = score.cases

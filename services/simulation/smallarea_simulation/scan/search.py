@@ -7,7 +7,7 @@ import numpy as np
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.progress import Progress
-from smallarea_simulation.compiled import inner_kernel
+from smallarea_simulation.compiled import inlined_kernel, inner_kernel
 from smallarea_simulation.dask.engine import Engine
 from smallarea_simulation.scan.scores import Score, better, may_beat
 from smallarea_simulation.scan.windows import FIRST_HINT, Windows, closes, grow
@@ -107,7 +107,7 @@ def _offer(
             run, row = _best_at_another_time(spans, run, room.scores), row + 1
 
 
-@inner_kernel
+@inlined_kernel
 def _score_runs(
     windows: Windows,
     score: Score,
@@ -149,7 +149,7 @@ def _score_runs(
     return best_run
 
 
-@inner_kernel
+@inlined_kernel
 def _best_at_another_time(spans: Ints, taken: int, scores: Floats) -> int:
     """Rule out the runs that touch the one just taken, and find the best of the rest, or −1.
 

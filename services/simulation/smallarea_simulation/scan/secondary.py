@@ -6,7 +6,7 @@ import numpy as np
 
 from smallarea_common.arrays import Flags, Floats, Ints
 from smallarea_common.study.scan import Secondary
-from smallarea_simulation.compiled import inner_kernel, kernel
+from smallarea_simulation.compiled import inlined_kernel, inner_kernel, kernel
 from smallarea_simulation.scan.search import Offers
 from smallarea_simulation.scan.windows import Circles
 from smallarea_simulation.space.locations import Tree
@@ -52,7 +52,7 @@ def gini_coefficient(observed: Floats, expected: Floats, cases: float) -> float:
     return float(1 - expected[order] @ (2 * heights - observed[order]))
 
 
-@inner_kernel
+@inlined_kernel
 def _squared(points: Floats, point: int, centres: Floats, centre: int) -> float:
     dx = points[0, point] - centres[0, centre]
     dy = points[1, point] - centres[1, centre]
@@ -61,7 +61,7 @@ def _squared(points: Floats, point: int, centres: Floats, centre: int) -> float:
     return squared
 
 
-@inner_kernel
+@inlined_kernel
 def _holds(offers: Offers, circles: Circles, row: int, location: int) -> bool:
     distance = _squared(circles.tree.points, location, circles.centres, offers.centre[row])
     if distance == offers.radius[row]:

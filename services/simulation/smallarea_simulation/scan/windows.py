@@ -81,7 +81,7 @@ def grow(circles: Circles, centre: int, last: Hint, found: Found) -> Hint:
     return distance[min(members, count - 1)], members
 
 
-@inner_kernel
+@inlined_kernel
 def _order_ties(precedence: Ints, count: int, found: Found) -> None:
     location, distance = found.ranked_location, found.ranked_distance
     for member in range(1, count):
