@@ -4,6 +4,7 @@ python benchmarks/scan_satscan.py SPAIN [--satscan BINARY] [--satscan-sims FEW M
 
 SPAIN is the folder of that name in the reference data. SaTScan takes minutes for each, so with
 --satscan-sims it runs two small numbers of simulations, and its time for 999 is extrapolated.
+The first scan after installing compiles the kernels, which the median of three runs leaves out.
 """
 
 import argparse
@@ -122,6 +123,7 @@ def main() -> None:
     parser.add_argument("--satscan", type=Path, help="SaTScan's batch program.")
     parser.add_argument("--satscan-sims", type=int, nargs=2, default=[SIMULATIONS])
     parser.add_argument("--jobs", nargs="*", choices=JOBS, default=JOBS)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="A folder for the files.")
     given = parser.parse_args()
     with TemporaryDirectory() as temporary:
@@ -132,9 +134,8 @@ def main() -> None:
         for name in given.jobs:
             file = write_parameters(folder, name, SIMULATIONS)
             command = (sys.executable, "-m", "smallarea", "scan", file, "--out")
-            # The first run of all compiles the kernels.
-            warm_ups = 0 if measured else 1
-            seconds = median_seconds(partial(run, *command, folder / f"{name}.csv"), 3, warm_ups)
+            work = partial(run, *command, folder / f"{name}.csv")
+            seconds = median_seconds(work, given.repeats, warm_ups=0)
             measured[name] = seconds, children_megabytes()
         for name, (seconds, megabytes) in measured.items():
             title, _, target = JOBS[name]

@@ -1,7 +1,7 @@
 """Writes the docs' tables of columns and keys from their declarations: `python docs/reference.py`.
 
-A page marks each table's place with `<!-- columns: TYPE TABLE -->` or `<!-- keys: MODEL -->`, and
-its end with `<!-- end -->`.
+A page marks each table's place with `<!-- columns: TYPE TABLE -->`, `<!-- keys: MODEL -->` or, for
+SaTScan's, `<!-- settings: FATE -->`, and its end with `<!-- end -->`.
 """
 
 import re
@@ -14,16 +14,22 @@ from pydantic_core import to_jsonable_python
 
 from smallarea_common.study.definition import Investigation, Study
 from smallarea_common.study.options import StudyOptions
+from smallarea_common.study.scan import ScanOptions
 from smallarea_common.study.types import STUDY_TYPES
+from smallarea_simulation.satscan.settings import SETTINGS
 
 PAGES = sorted(Path(__file__).parent.glob("*.md"))
-_MARKED = re.compile(r"(<!-- (columns|keys): ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
-_MODELS: dict[str, type[BaseModel]] = {"study": Study, "investigation": Investigation}
+_MARKED = re.compile(r"(<!-- (columns|keys|settings): ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_MODELS: dict[str, type[BaseModel]] = {
+    "study": Study,
+    "investigation": Investigation,
+    "scan": ScanOptions,
+}
 
 
 def current(page: str) -> str:
     def fill(found: re.Match[str]) -> str:
-        write = _columns if found[2] == "columns" else _keys
+        write = {"columns": _columns, "keys": _keys, "settings": _settings}[found[2]]
         return f"{found[1]}{write(*found[3].split())}\n{found[4]}"
 
     return _MARKED.sub(fill, page)
@@ -56,6 +62,18 @@ def _keys(model: str) -> str:
             meaning += f" For {', '.join(f'`{user}`' for user in users)}."
         rows.append((f"`{name}`", default[:1].upper() + default[1:].rstrip("."), meaning))
     return _table(("Key", "Default", "Meaning"), rows)
+
+
+def _settings(*words: str) -> str:
+    fate = " ".join(words)
+    chosen = [setting for setting in SETTINGS if setting.fate == fate]
+    names = [", ".join(f"`{name}`" for name in setting.names) for setting in chosen]
+    about = [setting.about for setting in chosen]
+    if fate == "passed over":
+        return _table(("For", "Settings"), zip(about, names, strict=True))
+    defaults = [setting.default and f"`{setting.default}`" for setting in chosen]
+    headings = ("Setting", "Off" if fate == "refused" else "Default", "Meaning")
+    return _table(headings, zip(names, defaults, about, strict=True))
 
 
 def _table(headings: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:

@@ -55,6 +55,7 @@ def write_named_files(folder):
         cases.read_text("utf-8").replace("<5", "3").replace(",221,", ",2021,"), "utf-8"
     )
     _write_dmap_files(folder)
+    _write_satscan_files(folder)
     _write_extract(folder)
     _write_maps(folder)
     _write_people(folder)
@@ -64,6 +65,17 @@ def _write_dmap_files(folder):
     records, grid = county(1)
     for name, table in {"diseasepop": records, "supposed": records, "grid": grid}.items():
         table.to_csv(folder / f"{name}.txt", index=False, header=False)
+
+
+def _write_satscan_files(folder):
+    """Four places, with a case each on every day of a month."""
+    days = [f"{place} 1 2024/3/{day}" for place in "ABCD" for day in range(1, 32)]
+    (folder / "fever.cas").write_text("\n".join(days))
+    (folder / "fever.geo").write_text("A 41 -94\nB 41 -93\nC 42 -94\nD 43 -93")
+    settings = """CaseFile=fever.cas CoordinatesFile=fever.geo PrecisionCaseTimes=3
+        StartDate=2024/3/1 EndDate=2024/3/31 AnalysisType=4 ModelType=2 TimeAggregationUnits=3
+        TimeAggregationLength=1 MonteCarloReps=99"""
+    (folder / "analysis.prm").write_text("\n".join(settings.split()))
 
 
 def _write_extract(folder):

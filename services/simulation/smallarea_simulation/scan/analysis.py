@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smallarea_common.arrays import Floats
+from smallarea_common.arrays import Floats, Ints
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.study import cost
@@ -87,7 +87,7 @@ def plan_scan(data: ScanData, options: ScanOptions) -> tuple[Plan, Plan | None]:
     return plan, None
 
 
-def _name_order(data: ScanData, plan: Plan) -> np.ndarray:
+def _name_order(data: ScanData, plan: Plan) -> Ints:
     """Each location's first name, as its position in the alphabet."""
     by_name = plan.layout.of_place[np.argsort(data.places.ids)]
     return np.unique(by_name, return_index=True)[1]

@@ -88,7 +88,7 @@ def _choose(
 ) -> int:
     count = 0
     for row in range(len(offers.score)):
-        clashes, members = False, 0
+        clashes, members, radius = False, 0, np.sqrt(offers.radius[row])
         for likelier in kept[: 0 if rule == _ALL else count]:
             own, other = offers.run[row], offers.run[likelier]
             # Clusters with time between them are different clusters, wherever they are.
@@ -108,10 +108,12 @@ def _choose(
                 clashes = inside and around
             elif _holds(offers, circles, likelier, offers.nearest[row]):
                 clashes = True
-            elif apart <= 2.001 * (offers.radius[row] + offers.radius[likelier]):
+            elif apart <= 1.001 * (radius + np.sqrt(offers.radius[likelier])) ** 2:
                 members = members or _find_members(offers, circles, row, found)
                 for location in found.location[:members]:
-                    clashes = clashes or _holds(offers, circles, likelier, np.int64(location))
+                    if _holds(offers, circles, likelier, np.int64(location)):
+                        clashes = True
+                        break
             if clashes:
                 break
         if not clashes:

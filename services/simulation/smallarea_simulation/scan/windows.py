@@ -64,7 +64,9 @@ def grow(circles: Circles, centre: int, last: Hint, found: Found) -> Hint:
     if reach < WHOLE_EARTH:
         count = within(tree, point, everywhere, with_ties(reach), few, found)
     if count > few:
-        count = enough(tree, point, everywhere, size, limit * (1 + 1e-9), last, found)
+        # Large circles differ little from their neighbours', so they need less of a margin.
+        hint = (last[0] * (0.85 if last[1] > 1000 else 1.0), last[1])
+        count = enough(tree, point, everywhere, size, limit * (1 + 1e-9), hint, found)
     if count == 0:
         return last[0], 0
     rank(count, found)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from smallarea_common.arrays import Ints
 from smallarea_simulation.dask.engine import TASK_SECONDS
 from smallarea_simulation.draws import Batch
 from smallarea_simulation.scan.maxima import Rescan
@@ -16,16 +17,16 @@ from smallarea_simulation.scan.windows import FIRST_HINT, Circles, Windows, grow
 from smallarea_simulation.space.neighbours import room_for
 
 SEARCH_TASK_SECONDS = 0.2
-RESCAN_TASK_SECONDS = 3.0
+RESCAN_TASK_SECONDS = 4.0
 _SAMPLED_CENTRES = 32
 
 _START_CENTRE = 10e-6
-_RANK_LOCATION = 30e-9
+_RANK_LOCATION = 35e-9
 _WEIGH_CELL = 0.5e-9
 _SCORE_WINDOW = 4e-9
-_ADD_CASE = 0.6e-9
+_ADD_CASE = 1.6e-9
 _BOUND_RUN = 15e-9
-_COMPARE_LANE = 0.06e-9
+_COMPARE_LANE = 0.03e-9
 
 
 @dataclass(frozen=True)
@@ -84,10 +85,11 @@ def rescan_workload(rescan: Rescan, each_draw: float) -> Workload:
     )
 
 
-def _sampled_circles(circles: Circles) -> list[np.ndarray]:
+def _sampled_circles(circles: Circles) -> list[Ints]:
     """The locations of some centres' largest circles, which their share alone does not tell."""
     centres, found = circles.centres.shape[1], room_for(len(circles.size))
-    return [
-        found.ranked_location[: grow(circles, centre, FIRST_HINT, found)[1]].copy()
-        for centre in range(0, centres, -(-centres // _SAMPLED_CENTRES))
-    ]
+    sampled, last = [], FIRST_HINT
+    for centre in range(0, centres, -(-centres // _SAMPLED_CENTRES)):
+        last = grow(circles, centre, last, found)
+        sampled.append(found.ranked_location[: last[1]].copy())
+    return sampled
