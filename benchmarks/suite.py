@@ -18,12 +18,13 @@ def main() -> None:
     spain = Path(os.environ.get("SMALLAREA_REFERENCE_DATA", ""), "spain/diseasepop.txt")
     if not spain.exists():
         sys.exit("Set SMALLAREA_REFERENCE_DATA to the reference data: see CONTRIBUTING.md.")
+    satscan = ["--satscan", given.satscan] if given.satscan else []
     benchmarks = {
         "study.py": [],
         "bym_spain.py": [],
-        "bym2_speed.py": [],
         "filter_national.py": [],
-        "scan_spain.py": [spain, *(["--satscan", given.satscan] if given.satscan else [])],
+        "scan_spain.py": [spain, *satscan],
+        "scan_satscan.py": [spain.parent, *satscan, "--satscan-sims", "10", "50"],
         "worker_scaling.py": [],
         "load.py": [],
         "placing.py": [],
