@@ -18,6 +18,7 @@ from smallarea_common.reading.published import ABSENT
 from smallarea_common.reading.rows import BadRowsError
 from smallarea_common.reading.values import AgeRange, Special, parse_age, parse_sex, parse_year
 from smallarea_common.sexes import BOTH, FEMALE, MALE
+from smallarea_extraction.dates import stored_date
 from smallarea_extraction.loading.age_numbers import UNKNOWN_GROUP
 from smallarea_extraction.loading.cells import (
     TOTAL,
@@ -90,6 +91,10 @@ class RowReader:
             parsers["age"] = lambda text: self._age_and_sex(text)[0]
             parsers["sex"] = lambda text: self._age_and_sex(text)[1]
         self._readers = {role: ColumnReader(places[role], parsers[role], notes) for role in places}
+        self._dates = None
+        if self._of_cases and "year" in places:
+            self._dates = ColumnReader(places["year"], stored_date, notes)
+        self.has_dates = False
         titles = {"year": "year", "sex": "sex", "age": "age"}
         for k, (name, place) in enumerate(columns.named.items()):
             self._readers[f"stratum_{k}"] = self._stratum_reader(name, place)
@@ -111,6 +116,9 @@ class RowReader:
         cells = {role: reader.read(rows) for role, reader in self._readers.items()}
         marked = self._mark_totals(rows, cells)
         cells |= {f"other_{place}": self._other(rows, place) for place in self.others}
+        if self._dates:
+            cells["date"] = self._dates.read(rows)
+            self.has_dates |= bool(cells["date"].any())
         for column, said in self._count_columns(len(rows)):
             counts, marks = self._counts(rows, column)
             part = self._part(rows, said | cells, marked, counts)
@@ -188,7 +196,9 @@ class RowReader:
                 totals[whole] |= self.role_bits.get(role, 0)
                 values = np.where(whole, self._whole(role), values)
             part[role] = values.astype(np.int32, copy=False)
-        part |= {role: values for role, values in cells.items() if role.startswith("other")}
+        part |= {
+            role: values for role, values in cells.items() if role.startswith(("other", "date"))
+        }
         return pa.table(part | {"totals": totals, "count": counts})
 
     def _whole(self, role: str) -> int:

@@ -52,6 +52,8 @@ class Staged:
     """The table's last row, in the file's form, if it was a total."""
     unwanted: float
     """The sum of the rows that `where` does not keep."""
+    has_dates: bool = False
+    """If so, the file has `date`: each case's month and day, as `dates.py` stores them."""
 
     @property
     def labelled(self) -> list[str]:
@@ -122,6 +124,7 @@ def stage(
         {place: list(values) for place, values in reader.others.items()},
         foot,
         wanted.count,
+        reader.has_dates,
     )
 
 
