@@ -95,19 +95,19 @@ def test_planted_trends_are_found_in_years_unevenly_spaced(written):
 
 
 def test_with_no_interaction_no_area_is_faster_or_slower():
-    trends = bym2(TABLE, interaction="none").trends
+    with pytest.warns(SmallAreaWarning, match=r"1 area \('007'\) in some period"):
+        trends = bym2(TABLE, interaction="none").trends
     assert np.ptp(trends["percent_change"]) < 1e-6
     assert (trends["faster_probability"] == 0.5).all()
 
 
 def test_spans_of_years_are_timed_at_their_middles():
     two = TABLE.query("period in (2001, 2010)")
-    years = bym2(two.replace({"period": {2001: 2002, 2010: 2008}}), interaction="none")
-    spans = two.assign(period=two["period"].map({2001: "2001-2003", 2010: "2004–2012"}))
-    spanned = bym2(spans, interaction="none")
+    years = bym2(two.replace({"period": {2001: 2002, 2010: 2008}}))
+    spanned = bym2(two.assign(period=two["period"].map({2001: "2001-2003", 2010: "2004–2012"})))
     pd.testing.assert_frame_equal(spanned.trends, years.trends)
     assert set(spanned.results["period_end"]) == {2003, 2012}
-    pd.testing.assert_frame_equal(bym2(spanned.results, interaction="none").trends, years.trends)
+    pd.testing.assert_frame_equal(bym2(spanned.results).trends, years.trends)
 
 
 def test_a_missing_row_is_unknown_and_not_zero():
@@ -186,6 +186,7 @@ def test_empirical_bayes_takes_each_period_on_its_own():
             "'x' is 1, at one end",
         ),
         ({"slip": ["1.5"] * 19 + ["1..5"]}, ["slip"], "column 'slip': '1..5'"),
+        ({"x": ["town", "city"] * 9 + ["Town"] * 2}, ["x"], "'Town' looks like the category"),
         ({}, ["smog"], "no column for a covariate, which should be called 'smog'"),
         ({}, ["observed"], "no covariate"),
         ({"name": lambda t: "x" + t["area_id"]}, ["name"], "19 effects of covariates cannot"),
@@ -257,10 +258,3 @@ def test_an_unlinked_part_that_cannot_have_its_own_trend_is_said():
         SmallAreaWarning, match="part of 5 areas that includes '000' does not follow"
     ):
         smooth(table, "bym2", adjacency=apart)
-
-
-def test_an_excess_in_one_period_that_is_smoothed_away_is_said():
-    table = TABLE.assign(observed=TABLE["expected"].round())
-    table.loc[[12, 13], "observed"] *= [1.5, 0.5]
-    with pytest.warns(SmallAreaWarning, match=r"1 area \('003'\) in some period"):
-        bym2(table, interaction="none")

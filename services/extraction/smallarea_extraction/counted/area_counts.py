@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -118,6 +119,12 @@ def _covariate(rows: Rows, column: int, categorical: bool) -> "Floats | pd.Categ
     # A slip in a column of numbers must be refused, and not make categories of them all.
     if not categorical and any(map(is_number, labels)):
         return rows.numbers(column, blank_ok=True)
+    spellings: dict[str, str] = {}
+    for label in labels:
+        usual = spellings.setdefault(normalize("NFKC", label).casefold().rstrip("."), label)
+        if usual != label:
+            why = f"looks like the category {quote(usual)}. Spell them alike, or rename one"
+            raise rows.errors(codes == texts.index(label), column, why)
     place = {label: number for number, label in enumerate(sorted(labels, key=_natural_order))}
     places = np.array([place.get(text, -1) for text in texts])
     return pd.Categorical.from_codes(places[codes], pd.Index(list(place), dtype="str"))
