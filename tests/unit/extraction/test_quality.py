@@ -38,8 +38,8 @@ def test_odd_cases_are_found(shire):
         ("unknown_codes", "ICD-10 lacks 3 codes, given for 83 cases: 'lung', 'C98', 'C347'."),
         (
             "cases_without_population",
-            "Population 'people' lacks 2003, so no study can use the cases of that time. To fill in "
-            'years from its estimates, give the population between_years = "linear".',
+            "Population 'people' lacks 2003, so no study can use the cases of that time. To fill "
+            'in years from its estimates, give the population between_years = "linear".',
         ),
         (
             "cases_without_population",
