@@ -116,6 +116,12 @@ def test_labels_are_read_before_the_codes_beside_them(tmp_path):
     assert people_in(tmp_path, {"p.csv": text}).by("sex", "age") == {(1, 65): 7, (2, 0): 5}
 
 
+def test_age_numbers_that_the_dataset_explains_are_read_before_their_labels(tmp_path):
+    text = f"fips,age,age_name,pop\n{A},1,0-64,5\n{A},2,65+,7\n"
+    people = people_in(tmp_path, {"p.csv": text}, ages_are="groups_from_1", age_groups=[0, 65])
+    assert people.by("age") == {0: 5, 65: 7}
+
+
 def test_a_name_gives_no_role_that_the_values_deny(tmp_path):
     text = f"fips,Five-Year Age Groups,Sex ratio,pop\n{A},0-4 years,0.9,5\n{A},5+ years,1.1,7\n"
     people = people_in(tmp_path, {"p.csv": text})

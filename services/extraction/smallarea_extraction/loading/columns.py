@@ -121,11 +121,13 @@ def recognise(
     named: Sequence[str] = (),
     code_columns: Sequence[str] = (),
     absent: Sequence[str] = (),
+    numbered_ages: bool = False,
 ) -> Columns:
     """Find each role's column from the header and first rows. A role that is not found is left out.
 
     `given` is the dataset's `columns`, and `named` its strata or covariates. No column is sought
-    for the roles in `absent`. Raises where two columns could play one role.
+    for the roles in `absent`. With `numbered_ages`, the dataset explains the numbers of the ages, so
+    labels beside them are passed over. Raises where two columns could play one role.
     """
     roles = [*ROLES[kind], *FURTHER_ROLES[kind], *named]
     chosen = _given(table, roles, given or {})
@@ -205,7 +207,8 @@ def recognise(
     for role in (role for role in wanted if role in _WORDS and role not in has):
         if take(role, [at for at in _with_word(free, _WORDS[role]) if could_hold(table, role, at)]):
             guessed.append(role)
-    for role in {"sex", "age"}.intersection(wanted, chosen):
+    labelled = {"sex"} if numbered_ages else {"sex", "age"}
+    for role in labelled.intersection(wanted, chosen):
         if (label := label_beside(table, role, chosen[role], list(free))) is not None:
             chosen[role] = label
             del free[label]

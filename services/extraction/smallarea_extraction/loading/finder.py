@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
+from smallarea_common.dataset.definition import CaseSpec, CountSpec, CovariateSpec, PopulationSpec
 from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import Rows, Table
 from smallarea_common.reading.header import key
@@ -49,6 +49,7 @@ class Finder:
                 named=named,
                 code_columns=codes,
                 absent=self.spec.absent,
+                numbered_ages=isinstance(self.spec, CountSpec) and bool(self.spec.ages_are),
             )
 
         columns = find(given)
