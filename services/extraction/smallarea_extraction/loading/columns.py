@@ -126,8 +126,8 @@ def recognise(
     """Find each role's column from the header and first rows. A role that is not found is left out.
 
     `given` is the dataset's `columns`, and `named` its strata or covariates. No column is sought
-    for the roles in `absent`. With `numbered_ages`, the dataset explains the numbers of the ages, so
-    labels beside them are passed over. Raises where two columns could play one role.
+    for the roles in `absent`. With `numbered_ages`, the dataset explains the numbers of the ages,
+    so labels beside them are passed over. Raises where two columns could play one role.
     """
     roles = [*ROLES[kind], *FURTHER_ROLES[kind], *named]
     chosen = _given(table, roles, given or {})
