@@ -91,9 +91,11 @@ class NullModel:
     def draw_one(self, cases: int, random: np.random.Generator) -> Ints:
         """One simulation's counts, for any number of cases."""
         counts = np.zeros((len(self.expected), 1), np.int32)
-        if cases and self.aliases is None:
+        if not cases:
+            return counts[:, 0]
+        if self.aliases is None:
             counts[:, 0] = throw(cases, self.expected, random)
-        elif cases:
+        else:
             in_tiles = throw(cases, self._in_tiles, random)
             _place_tiles(random.bit_generator.random_raw(cases), in_tiles, self.aliases, counts)
         return counts[:, 0]
@@ -187,5 +189,5 @@ def _place_tiles(bits: Ints, in_tiles: Ints, aliases: Ints, counts: Ints) -> Non
     for tile in range(len(in_tiles)):
         first = tile * _TILE
         cases = in_tiles[tile : tile + 1]
-        _place(bits[used:], cases, np.int64(0), aliases[first : first + _TILE], counts[first:])
+        _place(bits[used:], cases, 0, aliases[first : first + _TILE], counts[first:])
         used += in_tiles[tile]

@@ -76,6 +76,10 @@ def wizard(**parts):
             {"a.cas": 'T\nd;x;n;id\n2020/1/2;"x;""y""";5;A\n2020/1/9;;1; B\n2020/1/10;;2;C'},
             wizard(Type=0, Delimiter=";", Skip=1, FirstRowHeader="y", FieldMap="4,3,1"),
         ),
+        (
+            {"a.cas": "\tA\t5\t2020/1/2\nx y\tB\t1\t2020/1/9\n\tC\t2\t2020/1/10"},
+            wizard(Delimiter="\t", FieldMap="2,3,4"),
+        ),
         ({}, {"EllipseShapes": "2,3", "CaseFile2": "", "AdjustForEarlierAnalyses": "y"}),
         ({}, {"reportginiclusters": "y", "GridFile": "absent.grd", "Version": "9.4.4"}),
     ],

@@ -120,7 +120,7 @@ class DataReader:
                     "GeographicalCoordinatesCheckType=1 to leave such lines out"
                 ),
             )
-        elif unknown := np.count_nonzero(place < 0):
+        elif unknown := int((place < 0).sum()):
             self.warnings.append(
                 f"Left out {counted(unknown, 'line')} of {source.name} whose place is not in "
                 f"{where}."

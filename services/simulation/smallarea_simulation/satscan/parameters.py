@@ -67,9 +67,11 @@ def read_parameters(file: UserFile) -> Parameters:
     values: dict[str, str] = {}
     unknown = []
     for number, line in enumerate(read_text(file, most_bytes=_MOST_BYTES).split("\n"), 1):
-        if not (line := line.strip()) or line[0] in ";#[":
+        if line.strip()[:1] in ("", ";", "#", "["):
             continue
         written, equals, value = (part.strip() for part in line.partition("="))
+        if written.casefold().endswith("-sourcedelimiter") and line.endswith("=\t"):
+            value = "\t"
         if not equals:
             raise SmallAreaError(
                 f"{file.name}, line {number}: {quote(line)} is not a setting. A parameter file of "

@@ -137,6 +137,7 @@ _REFUSED = (
     _refused("CalculateOliveira", "n", "Oliveira's F for the borders of clusters"),
     _refused("PerformPowerEvaluation", "n", "Evaluating power"),
     _refused("SimulatedDataMethodType", "0", "Simulated data from an alternative or a file"),
+    _refused("LineListCaseFile", "n", "A case file that describes its own line list"),
     _refused("CaseFile2", "", "More than one data set"),
 )
 _PASSED_OVER = (
@@ -154,7 +155,8 @@ _PASSED_OVER = (
         """OutputGoogleEarthKML OutputShapefiles OutputCartesianGraph OutputGoogleMaps
         LaunchMapViewer LaunchKMLViewer LaunchCartesianGraph CompressKMLtoKMZ
         IncludeClusterLocationsKML ThresholdLocationsSeparateKML OutputTemporalGraphHTML
-        TemporalGraphReportType TemporalGraphMostMLC TemporalGraphSignificanceCutoff""",
+        TemporalGraphReportType TemporalGraphMostMLC TemporalGraphSignificanceCutoff
+        ApiKeyGoogleMaps EventGroupKML EventGroupByKML""",
         "Its maps and graphs",
     ),
     _passed_over(
@@ -165,7 +167,9 @@ _PASSED_OVER = (
         EmailAlwaysRecipients EmailCutoffSummary EmailCutoffRecipients EmailSignificantRecipients
         EmailCutoffValue EmailAttachResults EmailIncludeResults CustomEmail CustomEmailSubjectLine
         CustomEmailMessageBody EmailSubjectLineSignificant EmailMessageBodySignificant
-        EmailSubjectLineNoSignificant EmailMessageBodyNoSignificant""",
+        EmailSubjectLineNoSignificant EmailMessageBodyNoSignificant RestrictClusterLinelistCSV
+        EmailSignificantPvalueCutoff EmailSignificantRecurrenceCutoff
+        EmailSignificantRecurrenceCutoffType LineListHeaderCaseFile""",
         "Its line lists and emails",
     ),
     _passed_over(
@@ -208,16 +212,18 @@ SOURCE_SETTINGS = (
 
 NAMED = {name: setting for setting in SETTINGS for name in setting.names}
 _BY_KEY = {name.casefold(): name for name in (*NAMED, *SOURCE_SETTINGS)}
-_NUMBERED = (
+_RESPELT = (
     (r"(casefile|controlfile|populationfile)\d+", r"\g<1>2"),
     (r"(dataset|polygon)\d+(-name)?", r"\g<1>1\2"),
+    # As some releases spelt it.
+    (r"prospectivefreqency(type)?", r"prospectivefrequency\1"),
 )
 
 
 def known_name(written: str) -> str | None:
     """As the table spells it. All later data sets are named as the second is."""
     key = written.casefold()
-    for pattern, first in _NUMBERED:
+    for pattern, first in _RESPELT:
         if found := re.fullmatch(pattern, key):
             key = found.expand(first)
     file, _, part = key.rpartition("-")

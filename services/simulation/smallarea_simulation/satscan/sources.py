@@ -124,7 +124,7 @@ def _from_text(file: UserFile, given: Parameters, setting: str) -> Source:
 
     text = read_text(file, most_bytes=MOST_BYTES).rstrip("\x1a\n")
     lines = pc.split_pattern(pa.array([text]), "\n").flatten()[skip:]
-    lines = pc.ascii_trim_whitespace(lines)
+    lines = lines if delimiter else pc.ascii_trim_whitespace(lines)
     filled = np.asarray(pc.not_equal(pc.utf8_trim(lines, f" \t{delimiter}"), ""))
     lines = lines.filter(pa.array(filled))
     if grouper in text:

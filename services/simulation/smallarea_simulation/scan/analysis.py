@@ -39,7 +39,7 @@ def scan_cases(
         if share <= (options.report_share or options.max_share)
     )
     # With Gini clusters, SaTScan takes the others from the largest of their shares too.
-    shares = [*gini_shares] or [options.report_share]
+    shares = gini_shares or [options.report_share or 1.0]
     searches = [plan.search(share, options.report_radius) for share in shares]
     simulation = plan.simulation(run.seed, whole_map)
     searching = [search_seconds(search.windows) for search in searches]
@@ -107,6 +107,8 @@ def _with_gini(
         if gini > greatest + 1e-12:
             best, greatest = chosen, gini
     more = listed_from(plan, chosen if best is None else best, False)
+    if options.secondary == "none":
+        return more
     known = {one.window for one in listed}
     return listed + [one for one in more if one.window not in known]
 

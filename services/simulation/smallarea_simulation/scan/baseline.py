@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from smallarea_common.arrays import Floats, Ints
+from smallarea_common.arrays import Flags, Floats, Ints
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.study.scan import ScanOptions
 from smallarea_simulation.scan.data import Censuses, Counts, Expected
@@ -98,7 +98,7 @@ def _from_censuses(censuses: Censuses, cases: Counts, places: int, intervals: In
     return Cells(tally(expected, people.place, census, (places, len(dates))), days)
 
 
-def _days_of_censuses(dates: Ints, whole_day: Ints, intervals: Intervals) -> sparse.csr_array:
+def _days_of_censuses(dates: Ints, whole_day: Flags, intervals: Intervals) -> sparse.csr_array:
     """The days of each interval that each census speaks for. A day has the people of its noon."""
     days = np.arange(intervals.edges[0], intervals.edges[-1])
     earlier = np.maximum(np.searchsorted(dates, days, side="right") - 1, 0)

@@ -10,6 +10,7 @@ from smallarea_common.errors import Kind, SmallAreaError, counted
 from smallarea_common.study.scan import ScanOptions, TimeUnit
 
 MOST_DAYS = 1_000_000
+MOST_INTERVALS = 20_000
 MOST_RUNS = 10_000_000
 DAYS_IN: dict[TimeUnit, float] = {"day": 1, "generic": 1, "month": 365.25 / 12, "year": 365.25}
 
@@ -47,6 +48,12 @@ def cut_period(period: tuple[int, int], options: ScanOptions) -> Intervals:
         raise SmallAreaError(
             f"The period has {_length(math.floor(units), options)}, which is less than two "
             f"intervals of {options.interval:,}. Use shorter intervals or a longer period."
+        )
+    if len(edges) - 1 > MOST_INTERVALS:
+        raise SmallAreaError(
+            f"The period has {len(edges) - 1:,} intervals, and the most is {MOST_INTERVALS:,}. "
+            "Use longer intervals or a shorter period.",
+            Kind.TOO_LARGE,
         )
     return Intervals(edges, _runs(len(edges) - 1, units, options))
 

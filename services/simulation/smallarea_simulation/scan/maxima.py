@@ -105,7 +105,8 @@ def _scan(rescan: Rescan, simulated: Simulated, centres: Ints, found: Found, roo
         for edge in range(weight.shape[1]):
             weighed[1, edge] = 0
         level = _set_rungs(room.best, room.rung)
-        first, expected = np.int64(0), 0.0
+        # Given a plain 0, numba would compile what follows once for that and once for any number.
+        first, expected = min(last[1], 0), 0.0
         while first < last[1]:
             for edge in range(weight.shape[1]):
                 weighed[1, edge] += weight[location[first], edge]

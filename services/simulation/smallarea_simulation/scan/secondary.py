@@ -35,7 +35,8 @@ def choose(offers: Offers, circles: Circles, runs: Ints, rule: Secondary) -> Off
 
 def members_of(offers: Offers, circles: Circles) -> list[Ints]:
     """The locations of each."""
-    found, members = room_for(len(circles.size)), []
+    found = room_for(len(circles.size))
+    members: list[Ints] = []
     for row in range(len(offers.score)):
         members.append(
             found.location[: _find_members(offers, circles, row, found)].astype(np.int64)
@@ -78,7 +79,7 @@ def _find_members(offers: Offers, circles: Circles, row: int, found: Found) -> i
         within(circles.tree, point, (0, everywhere), offers.radius[row], everywhere, found)
     ):
         found.location[members] = found.location[near]
-        members += _holds(offers, circles, row, np.int64(found.location[near]))
+        members += _holds(offers, circles, row, found.location[near])
     return members
 
 
@@ -111,7 +112,7 @@ def _choose(
             elif apart <= 1.001 * (radius + np.sqrt(offers.radius[likelier])) ** 2:
                 members = members or _find_members(offers, circles, row, found)
                 for location in found.location[:members]:
-                    if _holds(offers, circles, likelier, np.int64(location)):
+                    if _holds(offers, circles, likelier, location):
                         clashes = True
                         break
             if clashes:

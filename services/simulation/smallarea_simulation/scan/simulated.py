@@ -60,7 +60,8 @@ def lay_out(
     block = np.zeros((BLOCK, len(counts)), kind)
     quiet = np.flatnonzero(~busy)
     cells = []
-    remaining, drawn = iter(draws), np.empty(0, np.int32)
+    remaining = iter(draws)
+    drawn: Ints = np.empty(0, np.int32)
     for lane in range(lanes):
         # Spare lanes repeat the last draw. Left empty, they would look like low clusters.
         drawn = next(remaining, drawn)
