@@ -130,13 +130,20 @@ def inputs_of(file: Path, analysis: Analysis) -> list[Path]:
     return [file, *(read.path for read in analysis.files.values())]
 
 
+def simulations_and_seed(
+    analysis: Analysis, simulations: int | None, seed: int | None
+) -> tuple[int, int]:
+    """Those that are given, or else the file's."""
+    if seed is None:
+        seed = DEFAULTS.seed if analysis.seed is None else analysis.seed
+    return max(analysis.simulations, 1) if simulations is None else simulations, seed
+
+
 def run_analysis(
     analysis: Analysis, simulations: int | None, seed: int | None, progress: Progress
 ) -> Clusters:
     test = simulations is not None or analysis.simulations > 0
-    if seed is None:
-        seed = DEFAULTS.seed if analysis.seed is None else analysis.seed
-    run = monte_carlo(max(analysis.simulations, 1) if simulations is None else simulations, seed)
+    run = monte_carlo(*simulations_and_seed(analysis, simulations, seed))
     found = scan_cases(analysis.data, analysis.options, run, progress, test)
     warn(*found.warnings)
     return found

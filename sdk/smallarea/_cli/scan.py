@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+from operator import methodcaller
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -12,6 +13,7 @@ from smallarea._cli.options import Out
 from smallarea._cli.terminal import progress_bar, say
 from smallarea._describe import printable
 from smallarea._output import check_outputs, write_table
+from smallarea._warn import also_listed
 from smallarea_common.errors import SmallAreaError, counted
 from smallarea_common.study.defaults import MAX_SHARE, SEED, SIMULATIONS
 
@@ -59,13 +61,25 @@ def scan(
         Path | None,
         typer.Option(metavar="FILE", help="Also write each cluster's counts in every interval."),
     ] = None,
+    map_file: Annotated[
+        Path | None,
+        typer.Option("--map", metavar="FILE", help="Also draw the clusters: .png, .pdf or .svg."),
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a report, as one HTML page.")
+    ] = None,
 ) -> None:
     """Find clusters in space and time with Kulldorff's scan."""
     _collect_less()
     from smallarea._analyses.clusters import is_parameter_file
 
-    outputs = [out, members, timeline]
+    outputs = [out, members, timeline, map_file, report]
     check_outputs(outputs, diseasepop)
+    pictures = None
+    if map_file or report:
+        from smallarea._analyses.scan_pictures import Pictures
+
+        pictures = Pictures(map_file, report, diseasepop)
     with progress_bar("Scan") as progress:
         if is_parameter_file(diseasepop):
             from smallarea._analyses import satscan
@@ -77,18 +91,24 @@ def scan(
             chosen_seed = seed if _given(context, "seed") else None
             clusters = satscan.run_analysis(analysis, simulations, chosen_seed, progress)
             found = satscan.as_scan(analysis, clusters)
+            run = satscan.simulations_and_seed(analysis, simulations, chosen_seed)
+            draw = methodcaller("of_analysis", analysis, clusters, *run)
         else:
             _refuse(context, ("until", "timeline"), "a parameter file, whose cases have dates")
-            found = smallarea.cluster_scan(
-                diseasepop,
-                max_share=max_share,
-                simulations=sims,
-                seed=seed,
-                progress=progress,
-                model=model,
-            )
+            with also_listed() as said:
+                found = smallarea.cluster_scan(
+                    diseasepop,
+                    max_share=max_share,
+                    simulations=sims,
+                    seed=seed,
+                    progress=progress,
+                    model=model,
+                )
+            draw = methodcaller("of_table", found, max_share, model, sims, seed, said)
     write_table(found.clusters, out)
     _write_more(found, members, timeline)
+    if pictures:
+        draw(pictures)
     p = found.clusters["p_value"]
     tested = f"{(p <= 0.05).sum():,} with p_value of 0.05 or less"
     say(

@@ -31,10 +31,14 @@ def cluster_centres(records: pd.DataFrame, clusters: pd.DataFrame) -> Floats:
 
 def cluster_circles(records: pd.DataFrame, clusters: pd.DataFrame) -> Geometries:
     """A polygon in degrees for each cluster. Longitudes run past ±180. None if it is withheld."""
-    circles = np.empty(len(clusters), dtype=object)
+    return circles_round(cluster_centres(records, clusters), clusters["radius_km"].to_numpy(float))
+
+
+def circles_round(centres: Floats, km: Floats) -> Geometries:
+    circles = np.empty(len(km), dtype=object)
     same = np.ones_like(_BEARINGS)
-    for index, (east, north) in enumerate(cluster_centres(records, clusters)):
-        metres = _metres(clusters["radius_km"].iloc[index])
+    for index, (east, north) in enumerate(centres):
+        metres = _metres(km[index])
         if np.isnan(east + metres):
             continue
         longitude, latitude, _ = _SPHERE.fwd(east * same, north * same, _BEARINGS, metres * same)

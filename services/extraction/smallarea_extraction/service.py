@@ -14,7 +14,7 @@ from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, Populat
 from smallarea_common.errors import Kind, SmallAreaError, counted, quote
 from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import Problems
-from smallarea_common.results import of_counting
+from smallarea_common.results import of_counting, of_scans
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study.basis import Conclusion, Doubt
@@ -29,7 +29,7 @@ from smallarea_extraction.database import Database, open_database
 from smallarea_extraction.people import count_people
 from smallarea_extraction.taxonomy import find_taxonomy
 
-_TABLES = {table.name: table for table in of_counting.TABLES}
+_TABLES = {one.name: one for one in (*of_counting.TABLES, of_scans.DATED_CASES, of_scans.COVERAGE)}
 _MOST_NOTES = 300
 _USUAL_CODES = 100
 _MOST_CODES = 1000

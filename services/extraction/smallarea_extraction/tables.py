@@ -1,7 +1,8 @@
 """Loaded tables, and the Parquet files that hold them.
 
 A table of counts has `area` (a row of its level), `year`, `sex`, `age` (a position among its age
-groups), `stratum_k`, `code_k` and `count`, in order of year. Cases that a crosswalk was applied
+groups), `stratum_k`, `code_k` and `count`, in order of year. Cases that came with dates also have
+`date`, their month and day as `dates.py` stores them. Cases that a crosswalk was applied
 to also have `shared`, which is true in the parts of a row that it split. A covariate has `area`,
 `year`, `category` and, if it is continuous, `value`. Strata, codes and categories are positions in
 the lists of `Labels`, which travel in the file's metadata. The columns that a table of cases keeps

@@ -21,6 +21,7 @@ from .scan.case_control import as_cases_and_controls as as_cases_and_controls
 from .scan.clusters import check_share as check_share
 from .scan.clusters import scan_records as scan_records
 from .scan.found import Clusters as Clusters
+from .scan.studies import of_files as of_files
 from .scan.surveillance import History as History
 from .scan.surveillance import follow as follow
 from .scan.surveillance import least_recurrence as least_recurrence

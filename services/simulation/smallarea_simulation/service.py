@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from prometheus_client import Counter
 
+from smallarea_common.errors import listing
 from smallarea_common.progress import Progress
 from smallarea_common.reading import UserFile
 from smallarea_common.runtime.settings import Settings
 from smallarea_common.store import Store
 from smallarea_common.study.options import FilterOptions, StudyOptions
+from smallarea_common.study.scan_studies import is_plain, own_name
 from smallarea_common.study.types import CLUSTER_SCAN, SPATIAL_FILTER
 from smallarea_common.v1.common_pb2 import StoredFile
 from smallarea_common.v1.simulation_pb2 import (
@@ -32,6 +35,9 @@ from smallarea_simulation.dmap.files import Read, read_grid, read_records
 from smallarea_simulation.monte_carlo import MonteCarlo
 from smallarea_simulation.records import Grid, Records
 from smallarea_simulation.scan.case_control import LITTLE_POWER
+
+if TYPE_CHECKING:
+    from smallarea_simulation.scan.studies import StudyScan
 
 _SIMULATIONS = Counter("smallarea_simulations", "Monte Carlo simulations run.")
 
@@ -81,14 +87,60 @@ class Service:
         return RunFilterResponse(warnings=grid.warnings + rates.warnings, tables=tables)
 
     def run_scan(self, request: RunScanRequest, progress: Progress) -> RunScanResponse:
+        from smallarea_simulation.scan.analysis import scan_cases
+
+        options, run = from_wire(request.options, StudyOptions), self._monte_carlo(request)
+        if not request.satscan and is_plain(options.scan_options):
+            return self._plain_scan(request, options.max_share, run, progress)
+        progress(0, "Reading the cases")
+        scan = (
+            self._satscan(request, run) if request.satscan else self._study_scan(request, options)
+        )
+        with _counted(run, progress) as counting:
+            found = scan_cases(scan.data, scan.options, run, counting)
+        return RunScanResponse(
+            warnings=(*scan.warnings, *found.warnings),
+            tables=self._store.write_tables(request.out, scan.tables(found), CLUSTER_SCAN.table),
+            records_key=self._store.write_frame(f"{request.out}/scanned.parquet", scan.records),
+        )
+
+    def _study_scan(self, request: RunScanRequest, options: StudyOptions) -> "StudyScan":
+        from smallarea_simulation.scan.studies import of_dataset, of_records
+
+        read, scan = self._store.read_frame, options.scan_options
+        if not scan.in_time:
+            return of_records(read(request.records_key), scan)
+        cases, coverage = read(request.dated_cases_key), read(request.coverage_key)
+        yearly = read(request.yearly_key) if request.yearly_key else None
+        return of_dataset(read(request.records_key), cases, coverage, yearly, scan)
+
+    def _satscan(self, request: RunScanRequest, run: MonteCarlo) -> "StudyScan":
+        from smallarea_simulation.satscan.analysis import read_analysis
+        from smallarea_simulation.satscan.finding import among
+        from smallarea_simulation.scan.studies import of_files
+
+        parameters, *data = (
+            UserFile(self._store.path(one.key), own_name(one.name)) for one in request.satscan
+        )
+        analysis = read_analysis(parameters, among({one.name: one for one in data}))
+        warnings = list(analysis.warnings)
+        if unread := [one.name for one in data if one not in analysis.files.values()]:
+            warnings.append(f"The analysis in {parameters.name} does not use {listing(unread)}.")
+        if analysis.simulations != run.simulations:
+            warnings.append(
+                f"{parameters.name} has MonteCarloReps={analysis.simulations}, but a study runs "
+                f"its own number of simulations, here {run.simulations:,}."
+            )
+        return of_files(analysis.data, analysis.options, tuple(warnings))
+
+    def _plain_scan(
+        self, request: RunScanRequest, max_share: float, run: MonteCarlo, progress: Progress
+    ) -> RunScanResponse:
         from smallarea_simulation.scan.clusters import scan_records
 
-        run = self._monte_carlo(request)
         records = Records.from_frame(self._store.read_frame(request.records_key))
         with _counted(run, progress) as counting:
-            clusters = scan_records(
-                records, from_wire(request.options, StudyOptions).max_share, run, counting
-            )
+            clusters = scan_records(records, max_share, run, counting)
         made = {"results": clusters.table, "members": clusters.members}
         tables = self._store.write_tables(request.out, made, CLUSTER_SCAN.table)
         harmless = [warning for warning in clusters.warnings if warning == LITTLE_POWER]

@@ -8,9 +8,10 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats
 from smallarea_common.counts import Counts
-from smallarea_common.errors import SmallAreaError
+from smallarea_common.errors import Kind, SmallAreaError
 from smallarea_common.store import Store
 from smallarea_common.study.options import StudyOptions
+from smallarea_common.study.scan_studies import UNMASKABLE, is_plain
 from smallarea_common.study.types import STUDY_TYPES
 from smallarea_common.v1.statistics_pb2 import (
     MapDiseaseRequest,
@@ -33,10 +34,14 @@ def masked_tables(store: Store, request: MaskTablesRequest) -> MaskTablesRespons
     out, kind = request.out, STUDY_TYPES[request.type]
     if kind.unmaskable:
         raise SmallAreaError(f"The results of a {request.type} cannot be masked.")
+    options = from_wire(request.options, StudyOptions)
+    if not is_plain(options.scan_options):
+        message = f"These results need the right to small counts, because {UNMASKABLE}."
+        raise SmallAreaError(message, Kind.FORBIDDEN)
     areas = store.read_frame(request.study_area.areas_key)
     masking = Masking(
         kind,
-        from_wire(request.options, StudyOptions),
+        options,
         Rule(request.disclosure.threshold, request.disclosure.round_to),
         areas,
         _compared(store, request, areas["area"]),

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
-from smallarea_statistics.standardise import Standardised
+from smallarea_common.counts import Counts
+from smallarea_common.study.options import StudyOptions
+from smallarea_statistics.standardise import Standardised, standardise
 
 PLACE_COLUMNS = ("area_id", "latitude", "longitude", "band_id")
 
@@ -15,4 +17,12 @@ def as_records(areas: pd.DataFrame, totals: Standardised) -> pd.DataFrame:
         observed=totals.observed[:, -1],
         expected=totals.expected[:, -1],
         population=totals.population[:, -1],
+    )
+
+
+def yearly_expected(counts: Counts, areas: int, options: StudyOptions) -> pd.DataFrame:
+    """A column for each year, for a scan in time, whose periods are single years."""
+    each = {str(one.years[0]): one.read for one in counts.periods}
+    return pd.DataFrame(
+        {year: standardise(read(), areas, options).expected[:, -1] for year, read in each.items()}
     )

@@ -26,7 +26,7 @@ from smallarea_common.wire import from_wire
 from smallarea_statistics.disease_map import map_disease
 from smallarea_statistics.messages import masked_tables, read_neighbours
 from smallarea_statistics.neighbours import Neighbours
-from smallarea_statistics.records import PLACE_COLUMNS, as_records
+from smallarea_statistics.records import PLACE_COLUMNS, as_records, yearly_expected
 from smallarea_statistics.risk_analysis import AREA_COLUMNS, analyse_risk
 from smallarea_statistics.standardise import standardise
 from smallarea_statistics.tables import Analysis, StudyTables, stacked
@@ -73,9 +73,16 @@ class Service:
         progress(0, "Calculating expected counts")
         areas = self._store.read_frame(request.study_area.areas_key, PLACE_COLUMNS)
         counts = Counts.load(self._store.path(request.investigation.counts_key))
-        totals = standardise(counts, len(areas), from_wire(request.options, StudyOptions))
+        options = from_wire(request.options, StudyOptions)
+        totals = standardise(counts, len(areas), options)
         key = self._store.write_frame(f"{request.out}/records.parquet", as_records(areas, totals))
-        return MakeRecordsResponse(records_key=key, warnings=totals.warnings)
+        if options.scan_options.model == "permutation":
+            return MakeRecordsResponse(records_key=key)
+        response = MakeRecordsResponse(records_key=key, warnings=totals.warnings)
+        if options.scan_options.in_time:
+            yearly = yearly_expected(counts, len(areas), options)
+            response.yearly_key = self._store.write_frame(f"{request.out}/yearly.parquet", yearly)
+        return response
 
     def mask_tables(self, request: MaskTablesRequest, progress: Progress) -> MaskTablesResponse:
         return masked_tables(self._store, request)

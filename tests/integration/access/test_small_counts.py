@@ -216,6 +216,16 @@ def test_a_spatial_filter_is_neither_run_nor_shown(accounts, twins):
     assert twins.reader.get(run(accounts.owner, overlapping)).status_code == 404
 
 
+def test_a_scan_that_cannot_be_masked_is_neither_run_nor_shown(accounts, twins):
+    low = study("scan", scan={"direction": "low"}, project="p")
+    ok(accounts.owner.patch(f"/users/{twins.reader.name}", json={"join": ["p"]}))
+    assert "sets only max_share" in twins.reader.post("/studies", json=low).text
+    path = run(accounts.owner, low)
+    for route in ("tables/results", "tables/centres", "layers", "map", "report", "summary"):
+        reply = twins.reader.get(f"{path}/{route}")
+        assert (reply.status_code, "right to small counts" in reply.text) == (403, True), route
+
+
 def test_sites_are_masked_where_they_would_give_a_band_away(twins):
     # Site A is the small band 1 and band 2, and nothing else.
     places = zip(AREAS, [1, 4, 4, 2, 2, 3, 3, 3, 4, 4, 5, 5], "ABBAABBBBBBB", strict=True)

@@ -11,8 +11,9 @@ from pydantic import BaseModel, ConfigDict
 Conclusion = Literal["map", "bands", "search"]
 """What a study concludes about: its areas together, its bands, or its most unusual place."""
 
-ExpectedFrom = Literal["comparison_area", "rates", "given"]
-"""The source of the expected counts: "rates" are outside rates, and "given" is the data itself."""
+ExpectedFrom = Literal["comparison_area", "rates", "given", "cases"]
+"""The source of the expected counts: "rates" are outside rates, and "given" is the data itself.
+"cases" is for the permutation model, which has no population."""
 
 MOST, ALL = 0.5, 0.999
 """Values of `overlap` past which a study area is most, and all, of its comparison area."""

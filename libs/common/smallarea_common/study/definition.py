@@ -9,6 +9,7 @@ from smallarea_common.errors import quote
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
 from smallarea_common.sexes import Sex
+from smallarea_common.study import scan_studies
 from smallarea_common.study.areas import AreaChoice
 from smallarea_common.study.options import Ages, StudyOptions, Years
 from smallarea_common.study.types import STUDY_TYPES, StudyType, TypeName
@@ -79,6 +80,12 @@ class _Question(Model):
     comparison_rates: Name | None = Field(
         default=None, description="A table of outside rates, in place of `comparison_area`."
     )
+    satscan: tuple[Name, ...] | None = Field(
+        default=None,
+        min_length=2,
+        max_length=10,
+        description="A SaTScan parameter file and then its data files, in place of a geography.",
+    )
 
 
 class Study(StudyOptions, _Question):
@@ -90,22 +97,41 @@ class Study(StudyOptions, _Question):
     def options(self) -> StudyOptions:
         return StudyOptions(**{name: getattr(self, name) for name in StudyOptions.model_fields})
 
+    @property
+    def data_files(self) -> tuple[str, ...]:
+        """Those that hold its cases, if it is not of a dataset."""
+        return self.satscan or ((self.diseasepop,) if self.diseasepop else ())
+
+    @property
+    def unmaskable(self) -> str:
+        """Why a reader without the right to small counts may not see its results, if so."""
+        is_plain = scan_studies.is_plain(self.scan_options)
+        return self.kind.unmaskable if is_plain else scan_studies.UNMASKABLE
+
     def files(self) -> list[str]:
         """The files that the study refers to."""
         named = [area.file for area in (self.study_area, self.comparison_area) if area]
-        named += [self.diseasepop, self.filter.grid if self.filter else None]
+        named += [*self.data_files, self.filter.grid if self.filter else None]
         return list(dict.fromkeys(name for name in named if name))
 
     @model_validator(mode="after")
     def _has_its_data(self) -> Self:
         from_dataset = ("geography", "study_area", "investigations")
-        if self.diseasepop:
+        if self.satscan:
+            if "scan" not in self.kind.steps:
+                raise FieldError("only a cluster_scan can read satscan files", "satscan")
+            for name in ("diseasepop", "scan"):
+                if getattr(self, name):
+                    raise FieldError(f"a study of satscan files takes no {name}", name)
+            scan_studies.check_satscan_files(self.satscan)
+        if self.data_files:
             if not self.kind.takes_records:
                 able = (name for name, kind in STUDY_TYPES.items() if kind.takes_records)
                 raise ValueError(f"only a {' or a '.join(able)} can read diseasepop")
             for name in (*from_dataset, "comparison_area", "comparison_rates", "dataset_version"):
                 if getattr(self, name):
-                    raise ValueError(f"a study of a diseasepop file takes no {name}")
+                    files = "satscan files" if self.satscan else "a diseasepop file"
+                    raise ValueError(f"a study of {files} takes no {name}")
         elif missing := [name for name in from_dataset if not getattr(self, name)]:
             raise FieldError(f"the study needs {' and '.join(missing)}", missing[0])
         if self.comparison_area and self.comparison_rates:
@@ -133,4 +159,10 @@ class Study(StudyOptions, _Question):
         if kind.takes_records and len(self.investigations) > 1:
             message = f"a {self.type} has one investigation: make a study for each"
             raise FieldError(message, "investigations")
+        scan_studies.check_scan(self.scan_options, of_dataset=not self.data_files)
+        if self.scan_options.model == "permutation":
+            for name in ("comparison_area", "comparison_rates"):
+                if getattr(self, name):
+                    message = f"the permutation model uses only the cases, so takes no {name}"
+                    raise FieldError(message, name)
         return self

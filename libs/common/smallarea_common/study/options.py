@@ -19,6 +19,7 @@ from pydantic import (
 from smallarea_common.faults import FieldError
 from smallarea_common.model import Model, Name
 from smallarea_common.study import defaults
+from smallarea_common.study.scan import ScanOptions as ScanOptions
 
 Smoothing = defaults.Smoothing
 
@@ -135,10 +136,6 @@ class FilterOptions(Model):
         return self
 
 
-class ScanOptions(Model):
-    max_share: float = Field(default=defaults.MAX_SHARE, gt=0, le=0.5)
-
-
 class StudyOptions(Model):
     """Each type of study uses some of them."""
 
@@ -174,7 +171,8 @@ class StudyOptions(Model):
     scan: ScanOptions | None = Field(
         default=None,
         title="Scan",
-        description="`max_share` is the most that a circle may hold of the expected cases.",
+        description="The model, the analysis and the limits, as in `{ max_share: 0.1 }` or "
+        '`{ analysis: "space_time", unit: "month", prospective: true }`.',
     )
     simulations: Simulations = Field(
         default=defaults.SIMULATIONS,
@@ -213,8 +211,12 @@ class StudyOptions(Model):
         return str(value) if info.context == "wire" else usual(value)
 
     @property
+    def scan_options(self) -> ScanOptions:
+        return self.scan or ScanOptions()
+
+    @property
     def max_share(self) -> float:
-        return (self.scan or ScanOptions()).max_share
+        return self.scan_options.max_share
 
 
 DEFAULTS = StudyOptions()

@@ -9,6 +9,7 @@ from smallarea_common.results import (
     of_maps,
     of_models,
     of_periods,
+    of_scans,
     of_searches,
 )
 from smallarea_common.results.columns import MASKED
@@ -110,7 +111,7 @@ CLUSTER_SCAN = StudyType(
     options=("scan", *_SIMULATING, *STANDARDISING),
     steps=("records", "scan"),
     conclusion="search",
-    own_tables=(of_searches.CLUSTERS, of_searches.MEMBERS),
+    own_tables=(of_searches.CLUSTERS, of_searches.MEMBERS, *of_scans.TABLES),
 )
 STUDY_TYPES: dict[str, StudyType] = {
     kind.name: kind for kind in (DISEASE_MAP, RISK_ANALYSIS, SPATIAL_FILTER, CLUSTER_SCAN)

@@ -69,7 +69,8 @@ def write_zip(
         _add_tables(archive, finished)
         _add_for_other_tools(archive, finished, parts)
         archive.report(0.3, "Writing the GIS files")
-        _add_gis(archive, finished, order, zip(parts, views, strict=True))
+        if outputs_of(finished).is_on_earth(finished):
+            _add_gis(archive, finished, order, zip(parts, views, strict=True))
         archive.report(0.45, "Drawing the maps")
         pictures.add_chosen_map(archive, maker, chosen)
         for done, (part, mapped) in enumerate(zip(parts, views, strict=True)):
@@ -84,7 +85,7 @@ def _add_study(archive: Archive, finished: Finished, order: Order) -> None:
     saved = study_file(finished.study, order.inputs)
     archive.add_text("study.json5", saved.text)
     for given, name in saved.inputs.items():
-        if not (finished.disclosure and given == finished.study.diseasepop):
+        if not (finished.disclosure and given in finished.study.data_files):
             archive.add_stream(name, order.inputs[given]())
     if finished.disclosure:
         return

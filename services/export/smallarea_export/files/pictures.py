@@ -39,6 +39,8 @@ def add_chosen_map(archive: Archive, maker: MapMaker, view: View) -> None:
     figure = draw_map(scene)
     image = render(figure, maker.pixels)
     for form, (ending, _) in FILE_TYPES.items():
+        if form == "geotiff" and scene.unit_metres:
+            continue
         with archive.writing(f"maps/map.{ending}") as file:
             if form in ("png", "jpeg"):
                 save_image(image, file, form)

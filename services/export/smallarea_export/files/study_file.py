@@ -9,7 +9,7 @@ import json5
 
 from smallarea_common.shapefiles import COMPANIONS
 from smallarea_common.study.definition import Study
-from smallarea_common.study.options import ScanOptions
+from smallarea_common.study.scan_studies import changed, own_name
 from smallarea_export.options import used_options
 
 _LONGEST_JSON5 = 200_000
@@ -24,16 +24,23 @@ class StudyFile:
     """Each file's name in the ZIP, by the name that its owner gave it."""
 
 
+def satscan_input(path: str) -> str:
+    """It keeps its own name, by which the parameter file finds it."""
+    return f"inputs/{own_name(path)}"
+
+
 def study_file(study: Study, file_names: Iterable[str]) -> StudyFile:
     """Files are renamed for the part they play, since a user's own name may be any path at all."""
     fields = study.model_dump(mode="json", exclude_defaults=True)
     # Spelt out, so that the file means the same whatever the defaults of a later version.
     fields |= used_options(study)
-    if "scan" in study.kind.options:
-        fields["scan"] = (study.scan or ScanOptions()).model_dump()
+    if "scan" in study.kind.options and not study.satscan:
+        fields["scan"] = {"max_share": study.max_share} | changed(study.scan_options)
 
     sent = {name.casefold(): name for name in file_names}
-    inputs: dict[str, str] = {}
+    inputs = {name: satscan_input(name) for name in study.satscan or ()}
+    if inputs:
+        fields["satscan"] = list(inputs.values())
     for role, holder, key in (
         ("study_area", fields.get("study_area", {}), "file"),
         ("comparison_area", fields.get("comparison_area", {}), "file"),

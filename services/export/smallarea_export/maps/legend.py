@@ -71,7 +71,8 @@ def draw_legend(page: Page, scene: Scene, left: float, top: float) -> float:
             y = page.paragraph(name or "Unnamed", left + _INDENT, y, 7, most=2) + 0.02
     for heading, figures in scene.caption.details:
         y = page.paragraph(heading, left, y + 0.07, _SIZE)
-        y = page.paragraph(figures, left, y, 7, color=MUTED)
+        for line in figures.splitlines():
+            y = page.paragraph(line, left, y, 7, color=MUTED)
     return y
 
 

@@ -10,6 +10,7 @@ import shapely
 from matplotlib.figure import Figure
 
 from smallarea_common.arrays import Floats
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.progress import Progress, no_progress
 from smallarea_common.study.map_options import Format, MapOptions
 from smallarea_export.basis import standard_of
@@ -81,6 +82,8 @@ class MapMaker:
     def write_geotiff(self, scene: Scene, target: Path) -> "Georeference":
         from smallarea_export.maps.geotiff import write_geotiff
 
+        if scene.unit_metres:
+            raise SmallAreaError("Cartesian places make no GeoTIFF. Choose another format.")
         return write_geotiff(scene, target, self.pixels, self._centres)
 
     @cached_property

@@ -24,7 +24,7 @@ def ground_metres_per_unit(scene: Scene) -> float:
 
 def draw_scale_bar(page: Page, scene: Scene, scale: float, left: float, y: float) -> None:
     """`scale` is inches of page for each unit of the map."""
-    metres_per_inch = ground_metres_per_unit(scene) / scale
+    metres_per_inch = ground_metres_per_unit(scene) / scale / (scene.unit_metres or 1)
     if not np.isfinite(metres_per_inch):
         return
     metres = _round_below(1.3 * metres_per_inch)
@@ -33,6 +33,8 @@ def draw_scale_bar(page: Page, scene: Scene, scale: float, left: float, y: float
     rise = np.array([0.05, 0, 0, 0.03, 0, 0, 0.05])
     page.sheet.plot(x, y - rise, color=INK, linewidth=0.7, solid_joinstyle="miter")
     label = f"{metres / 1000:,.0f} km" if metres >= 1000 else f"{metres:g} m"
+    if scene.unit_metres:
+        label = f"{metres:,.10g} units"
     write(page.sheet, left + length / 2, y - 0.08, label, 7, ha="center")
 
 

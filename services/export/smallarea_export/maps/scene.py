@@ -80,3 +80,5 @@ class Scene:
     outlines: tuple[Outline, ...] = ()
     marks: tuple[Marks, ...] = ()
     graticule: bool = False
+    unit_metres: float | None = None
+    """Given if the places are Cartesian: the map's metres to one of their units."""

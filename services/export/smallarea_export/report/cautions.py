@@ -54,7 +54,7 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
             f"Up to {max(lost.max(), 0.001):.1%} of the person-years are left out, with their "
             "cases, because a covariate has no value for them.",
         )
-    if not rule and (study.diseasepop or _reveals_few(finished)):
+    if not rule and (study.data_files or _reveals_few(finished)):
         yield Caution(
             "Before you publish",
             "Small counts and exact places can identify patients. Nothing here is masked, so "
@@ -63,6 +63,8 @@ def cautions_for(finished: Finished) -> Iterator[Caution]:
 
 
 def _allowance(finished: Finished) -> str:
+    if own := words_of(finished).allowance(finished):
+        return own
     if not finished.study.investigations:
         return "are those of the file"
     if expected_from(finished) == "given":

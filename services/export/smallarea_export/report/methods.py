@@ -26,6 +26,10 @@ def methods_of(finished: Finished) -> str:
 
 def _data(finished: Finished) -> Iterator[str]:
     study = finished.study
+    if study.satscan:
+        cases = counted(finished.records["observed"].sum(), "case")
+        yield f"We analysed {cases}, in data of {counted(len(finished.records), 'location')}."
+        return
     if not study.investigations:
         records = counted(len(finished.records), "geocoded record")
         yield f"We analysed observed and expected counts for {records}."

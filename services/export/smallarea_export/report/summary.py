@@ -92,7 +92,7 @@ def _facts(finished: Finished) -> Iterator[tuple[str, str]]:
         if source == "given":
             yield "Expected counts", "As the data gives them"
     else:
-        yield "Data", file_name(study.diseasepop or "")
-        yield "Records", f"{len(finished.records):,}"
+        yield "Data", ", ".join(map(file_name, study.data_files))
+        yield "Locations" if study.satscan else "Records", f"{len(finished.records):,}"
     if finished.finished_at:
         yield "Finished", finished.finished_at[:10]

@@ -42,6 +42,8 @@ class Words:
     on_small_counts: str = ""
     unused_fields: Callable[[Finished], Iterable[str]] = lambda finished: ()
     """Those that are not worth offering to map."""
+    allowance: Callable[[Finished], str] = lambda finished: ""
+    """To follow "The expected counts", where they are not made as usual."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Outputs:
     not_by_sex: tuple[str, ...] = ()
     """Featured fields that the ZIP maps only for the sexes together."""
     has_bands: bool = False
+    is_on_earth: Callable[[Finished], bool] = lambda finished: True
+    """If not, its places are Cartesian, and no file may say where they are."""
     points: Callable[[Finished], DataFrame] = lambda one: one.records[["longitude", "latitude"]]
     """What a map with no boundaries must take in."""
     with_shapes: Callable[[Layers, Finished], Layers] = lambda layers, finished: layers

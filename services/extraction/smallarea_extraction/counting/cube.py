@@ -1,6 +1,6 @@
 """Pools an investigation's years into the counts that statistics works on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from smallarea_common.progress import Progress
 from smallarea_common.study.basis import Basis, Conclusion
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.counting.basis import basis_of, without_comparison
+from smallarea_extraction.counting.dated import date_cases
 from smallarea_extraction.counting.flow import follow_cases
 from smallarea_extraction.counting.layout import lay_out
 from smallarea_extraction.counting.loss import Loss
@@ -38,6 +39,9 @@ class Counted:
     no_cases: str
     """Why nothing matched, or blank if something did."""
     warnings: tuple[str, ...]
+    dated_cases: pd.DataFrame = field(default_factory=pd.DataFrame)
+    coverage: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """These two are for a scan in time."""
 
 
 def count_cases(
@@ -135,7 +139,18 @@ def count_cases(
     population, covariate_loss, case_flow = tables
     if not counts.has_people:
         population = population[:0]
-    return Counted(counts, population, covariate_loss, case_flow, basis, no_cases, tuple(warnings))
+    found = Counted(counts, population, covariate_loss, case_flow, basis, no_cases, tuple(warnings))
+    if no_cases or not question.options.scan_options.in_time:
+        return found
+    dated = date_cases(database, plan, reader, profile, strata)
+    return replace(
+        found,
+        case_flow=dated.in_flow(case_flow),
+        basis=dated.in_basis(basis),
+        warnings=(*warnings, *dated.warnings),
+        dated_cases=dated.cases,
+        coverage=dated.coverage,
+    )
 
 
 def _splitting(plan: Plan, values: list[Floats], complete: Flags) -> tuple[str, ...]:

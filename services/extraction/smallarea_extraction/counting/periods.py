@@ -75,7 +75,10 @@ def period_statements(plan: Plan) -> Iterator[str]:
 def period_doubts(plan: Plan, people: Floats) -> Iterator[Doubt]:
     """`people` is (years, units)."""
     population = plan.question.population
-    if plan.periods and not population.holds_expected and (people == people[0]).all():
+    is_used = (
+        not population.holds_expected and plan.question.options.scan_options.model != "permutation"
+    )
+    if len(plan.periods) > 1 and is_used and (people == people[0]).all():
         text = (
             f"Population {quote(population.name)} is the same in every year, so a change in the "
             "number or the ages of the people will look like a change in risk."

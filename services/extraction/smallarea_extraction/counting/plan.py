@@ -105,6 +105,8 @@ def make_plan(question: Question, names: Sequence[str]) -> Plan:
     if options.periods:
         dated = list(filter(None, years))
         periods = periods_taken(options.periods, dated, cases)
+    elif options.scan_options.in_time:
+        periods = [(year,) for year in years]
     regressors = [_covariate(question, name, finest) for name in options.regression or ()]
     depths = [selection.level.position for selection in selections]
     grain = question.levels[

@@ -41,6 +41,7 @@ class Work:
 def keep(work: Work, kinds: pd.DataFrame, years_summed: int = 1) -> None:
     """Make the view `kept`, of the rows that count, in the form in which they are stored."""
     count = f"count / {years_summed} AS count" if years_summed > 1 else "count"
+    date = ["date"] * work.staged.has_dates
     keys = ["year", "sex", "age", "totals", "new_year", "new_sex", "new_age"]
     work.database.register("verdicts", pa.table({key: kinds[key].to_numpy() for key in keys}))
     # Joined on the staged year, so that a query for one year can skip the rest of the file.
@@ -48,7 +49,7 @@ def keep(work: Work, kinds: pd.DataFrame, years_summed: int = 1) -> None:
     work.database.execute(
         f"""CREATE VIEW kept AS
             SELECT place AS area, {year} AS year, new_sex AS sex, new_age AS age, age AS age_label,
-                   sex AS sex_label, {", ".join([*_splits(work.staged), count, "line"])}
+                   sex AS sex_label, {", ".join([*_splits(work.staged), *date, count, "line"])}
             FROM staged JOIN places USING (area) JOIN verdicts USING (year, sex, age, totals)
             WHERE place >= 0"""
     )
@@ -126,6 +127,7 @@ def write_kept(
     schema = pa.schema(
         [("area", pa.int32()), ("year", pa.int16()), ("sex", pa.int8()), ("age", pa.int16())]
         + [(name, pa.int32()) for name in staged.labelled]
+        + [("date", pa.int16())] * staged.has_dates
         + [("count", pa.float64())]
     )
     sums = work.database.sql("SELECT year, sum(count) FROM kept GROUP BY 1 ORDER BY 1").fetchall()

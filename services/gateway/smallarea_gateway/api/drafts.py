@@ -82,8 +82,8 @@ def copy_study(row: TheStudy, caller: TheCaller, gateway: TheGateway) -> StudyCo
     """A study's definition with uploads of its files, to change and submit as a new study."""
     study = open_study(gateway, row).study
     # Sharing a study shares its results. Its records could answer many more questions.
-    withheld = None if caller.may_change_study(row) else study.diseasepop
-    files = stored_files(row.files, [name for name in study.files() if name != withheld])
+    withheld = () if caller.may_change_study(row) else study.data_files
+    files = stored_files(row.files, [name for name in study.files() if name not in withheld])
     uploads = {file.name: upload_again(gateway, caller.id, file.key) for file in files}
     with gateway.database.writing() as session:
         audit.record(session, caller, "copy", f"study {row.id}")

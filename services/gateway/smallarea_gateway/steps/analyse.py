@@ -56,8 +56,8 @@ def _bands(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> No
 
 
 def _records(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
-    """A study of a DMAP file has them already."""
-    if not outputs.get("records_key"):
+    """A study of files needs none made."""
+    if not stored.study.data_files:
         request = statistics.MakeRecordsRequest(
             out=f"{attempt.out}/records",
             study_area=stored.study_area,
@@ -66,7 +66,7 @@ def _records(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> 
         )
         response = statistics.MakeRecordsResponse
         reply = attempt.call("Standardising", request, response, EXTRACTED, _STANDARDISED)
-        outputs["records_key"] = reply.records_key
+        outputs["records_key"], outputs["yearly_key"] = reply.records_key, reply.yearly_key
 
 
 def _filter(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
@@ -87,11 +87,16 @@ def _filter(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> N
 def _scan(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
     request = simulation.RunScanRequest(
         out=attempt.out,
-        records_key=outputs["records_key"],
+        records_key=outputs.get("records_key"),
+        yearly_key=outputs.pop("yearly_key", ""),
+        dated_cases_key=outputs["tables"].get("dated_cases"),
+        coverage_key=outputs["tables"].pop("coverage", ""),
+        satscan=stored_files(attempt.job.files, stored.study.satscan or ()),
         options=stored.options,
         max_core_hours=attempt.gateway.settings.max_core_hours,
     )
     reply = attempt.call("Scanning", request, simulation.RunScanResponse, _STANDARDISED, 1)
+    outputs["records_key"] = reply.records_key or outputs["records_key"]
     outputs["tables"].update(reply.tables)
 
 

@@ -23,7 +23,12 @@ EXTRACTED = 0.3
 def extract_study(attempt: Attempt[StudyRow]) -> Outcome[StudyRow]:
     stored = open_study(attempt.gateway, attempt.job)
     study = stored.study
-    outputs = _read_records(attempt, study) if study.diseasepop else _count_cases(attempt, stored)
+    # SaTScan's files are read by the scan itself.
+    outputs: Json = {}
+    if not study.satscan:
+        outputs = (
+            _read_records(attempt, study) if study.diseasepop else _count_cases(attempt, stored)
+        )
     if study.filter and not study.filter.grid:
         request = geography.MakeGridRequest(
             out=f"{attempt.out}/grid",

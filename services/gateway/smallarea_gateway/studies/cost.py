@@ -6,6 +6,7 @@ from smallarea_common.errors import Kind, SmallAreaError, counted
 from smallarea_common.study import cost
 from smallarea_common.study.areas import AreaChoice
 from smallarea_common.study.definition import Investigation, Study
+from smallarea_common.study.scan_studies import is_plain
 from smallarea_gateway.datasets.catalogue import Catalogue
 
 MOST_AREA_PERIODS = 2_500_000
@@ -24,7 +25,7 @@ def known_areas(choice: AreaChoice, catalogue: Catalogue) -> int:
 
 def check_scan(study: Study, areas: int, most_hours: float) -> None:
     """The simulation service checks again, with the records before it."""
-    if "scan" in study.kind.steps:
+    if "scan" in study.kind.steps and is_plain(study.scan_options):
         share = study.max_share
         seconds = cost.search_seconds(areas, share)
         seconds += cost.rescan_seconds(areas, share, study.simulations)

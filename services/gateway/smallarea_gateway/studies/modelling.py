@@ -24,6 +24,27 @@ def check_periods(study: Study, catalogue: Catalogue, faults: Faults) -> None:
                 raise SmallAreaError(f"Investigation {quote(one.name)}: {error.message}") from None
 
 
+def check_scan_in_time(study: Study, catalogue: Catalogue, faults: Faults) -> None:
+    if not study.scan_options.in_time:
+        return
+    (one,) = study.investigations
+    cases = catalogue.cases(one.cases)
+    population = catalogue.population(cases)
+    with faults.at("scan", "analysis"):
+        years = years_taken(one.years, cases, population)
+        if not years or cases.pooled:
+            raise SmallAreaError(
+                f"Table {quote(cases.name)} does not give each case's year, so it cannot be "
+                "scanned in time. Load it with a column of years or dates."
+            )
+    with faults.at("scan", "model"):
+        if study.scan_options.model == "permutation" and population.holds_expected:
+            raise SmallAreaError(
+                f"Table {quote(cases.name)} brings its expected counts, which the permutation "
+                "model would not use. Take the Poisson model."
+            )
+
+
 def check_model(study: Study, faults: Faults) -> None:
     is_bym2 = study.smoothing == "bym2"
     with faults.at("smoothing"):

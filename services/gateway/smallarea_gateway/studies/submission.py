@@ -123,10 +123,11 @@ def _check_allowed(
             message = f"A study may have up to {most:,} simulations here."
             raise SmallAreaError(message, Kind.FORBIDDEN)
     with faults.at("type"):
-        if not caller.sees_study(row):
+        if study.unmaskable and caller.masked_tables(row):
+            which = "A" if study.kind.unmaskable else "This"
             raise SmallAreaError(
-                f"A {study.kind.title.lower()} needs the right to the small counts of "
-                f"{quote(caller.masked_tables(row)[0])}, because {study.kind.unmaskable}.",
+                f"{which} {study.kind.title.lower()} needs the right to the small counts of "
+                f"{quote(caller.masked_tables(row)[0])}, because {study.unmaskable}.",
                 Kind.FORBIDDEN,
             )
 

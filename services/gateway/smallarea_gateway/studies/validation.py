@@ -12,7 +12,12 @@ from smallarea_common.v1.extraction_pb2 import CountTable
 from smallarea_gateway.chosen_cases import check_codes, spelt_where
 from smallarea_gateway.datasets.catalogue import Catalogue, position
 from smallarea_gateway.studies.expected import check_given, checked_rates
-from smallarea_gateway.studies.modelling import check_model, check_periods, regression_of
+from smallarea_gateway.studies.modelling import (
+    check_model,
+    check_periods,
+    check_scan_in_time,
+    regression_of,
+)
 
 
 def validate(
@@ -42,6 +47,7 @@ def validate(
         if study.comparison_rates:
             changes["comparison_rates"] = checked_rates(settled, catalogue, faults)
         check_periods(settled, catalogue, faults)
+        check_scan_in_time(settled, catalogue, faults)
         check_model(settled, faults)
         if study.regression:
             with faults.at("regression"):

@@ -1,117 +1,38 @@
-"""A cluster scan's files, and the clusters on its map."""
+"""A cluster scan's files."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from smallarea_common.results.columns import (
-    EXPECTED,
-    OBSERVED,
-)
 from smallarea_common.study.definition import Study
 from smallarea_common.study.layers import Layers, Points
-from smallarea_common.study.options import ScanOptions
-from smallarea_export import wording
-from smallarea_export.basis import bars_verdict, doubts_of
-from smallarea_export.circles import cluster_centres, cluster_circles
-from smallarea_export.figures import INK, MUTED
+from smallarea_common.study.scan_studies import is_plain
+from smallarea_export.files.archive import Archive
 from smallarea_export.files.layers import in_degrees
+from smallarea_export.files.other_tools.satscan import add_satscan_in_time
 from smallarea_export.files.rerun_script import ExtractFile, call_on_records
+from smallarea_export.files.study_file import satscan_input
 from smallarea_export.finished import Finished
-from smallarea_export.maps.basemap import Basemap
-from smallarea_export.maps.scene import UNCOLOURED, Fill, Marks, Outline, Scene
-from smallarea_export.maps.shapes import flatten, taking_in
-from smallarea_export.significance import (
-    ALLOWING,
-    TOO_FEW_SIMULATIONS,
-    can_reach_level,
-    significant_clusters,
+from smallarea_export.study_types.cluster_scan.charts import charts
+from smallarea_export.study_types.cluster_scan.described import done_by
+from smallarea_export.study_types.cluster_scan.on_map import (
+    add_clusters,
+    centres_of,
+    circles_of,
+    cluster_of,
 )
 from smallarea_export.study_types.interface import Outputs
 from smallarea_export.view import View
 
-_MOST_DETAILED_CLUSTERS = 8
-_MOST_NUMBERED_CLUSTERS = 50
-
-
-def _add_clusters(scene: Scene, finished: Finished, view: View, basemap: Basemap) -> Scene:
-    """The significant clusters or, where there is none, the likeliest circle, dashed."""
-    found = significant_clusters(view.rows).dropna(subset=["cluster", "centre_id", "radius_km"])
-    barred = bars_verdict(doubts_of(finished, view.investigation))
-    shown = found if len(found) or finished.disclosure else view.rows.head(1)
-    circles = shapely.transform(
-        cluster_circles(finished.records, shown), lambda degrees: basemap.project(*degrees.T)
-    )
-    # A cluster of one location would be too small to see.
-    least = (scene.extent[2] - scene.extent[0]) / 150
-    tiny = shapely.minimum_bounding_radius(circles) < least
-    circles[tiny] = shapely.buffer(shapely.centroid(circles[tiny]), least)
-    of_cluster = view.classes.of(view.values[shown.index])
-    fill = Fill(flatten(circles), of_cluster, view.classes, are_areas=False, picks_out=True)
-    outlines, marks = list(scene.outlines), []
-    if basemap.areas:
-        of_area = _of_areas(finished, pd.Series(of_cluster, shown["cluster"]))
-        fill = replace(scene.fill, of_class=of_area.to_numpy(int), picks_out=True)
-    elif not finished.disclosure:
-        xy = basemap.project(finished.records["longitude"], finished.records["latitude"])
-        size = float(np.clip(60 / np.sqrt(len(xy)), 0.5, 2.2))
-        marks.append(Marks(xy, "Location in the data", "o", size, MUTED, beneath=True))
-    if len(shown):
-        label = "Cluster (p ≤ 0.05)" if len(found) else "Most unusual circle: not a cluster"
-        if barred:
-            label = "Circle with p ≤ 0.05" if len(found) else "Most unusual circle"
-        outlines.append(Outline(flatten(circles), label, 0.9, INK, found.empty, halo=True))
-    if len(numbered := found["cluster"][:_MOST_NUMBERED_CLUSTERS]):
-        named = circles[: len(numbered)]
-        xy = shapely.get_coordinates(shapely.centroid(named))
-        radii = shapely.minimum_bounding_radius(named)
-        marks.append(Marks(xy, "", "", 0, INK, tuple(map(str, numbered)), radii=radii))
-    noun = "Circle" if barred else "Cluster"
-    note = _scan_note(finished, len(found), barred)
-    details = tuple(
-        (
-            (f"{noun} {row.cluster}: " if len(found) else "") + wording.p_equals(row.p_value),
-            _counts(finished, row.observed, row.expected),
-        )
-        for row in shown.head(_MOST_DETAILED_CLUSTERS).itertuples()
-    )
-    return replace(
-        scene,
-        extent=taking_in(scene.extent, circles, 0.045),
-        fill=fill,
-        outlines=tuple(outlines),
-        marks=tuple(marks),
-        caption=replace(scene.caption, note=note, details=details),
-    )
-
-
-def _counts(finished: Finished, observed: float, expected: float) -> str:
-    cases, due = finished.numbers(OBSERVED, observed), finished.numbers(EXPECTED, expected)
-    return ", ".join(filter(None, [cases and f"{cases} cases", due and f"{due} expected"]))
-
-
-def _cluster_of(finished: Finished, ids: pd.Series) -> pd.Series:
-    """The circle that each of these records is in."""
-    members = finished.table("members").reindex(columns=["cluster", "record_id"])
-    return ids.map(members.drop_duplicates("record_id").set_index("record_id")["cluster"])
-
-
-def _of_areas(finished: Finished, class_of_cluster: pd.Series) -> pd.Series:
-    cluster = _cluster_of(finished, finished.study_areas["area_id"])
-    return cluster.map(class_of_cluster).fillna(UNCOLOURED)
-
-
-def _scan_note(finished: Finished, clusters: int, barred: bool) -> str:
-    rough = "A circle shows roughly where an excess is, not where it ends. " * bool(clusters)
-    if rule := finished.disclosure:
-        return f"{rough}Any cluster of fewer than {rule.threshold} cases is withheld."
-    if not can_reach_level(finished.study.simulations):
-        return TOO_FEW_SIMULATIONS
-    return rough if rough or barred else f"No cluster is beyond chance, {ALLOWING}"
+_YIELD = '    yield {"results": scan.clusters, "members": scan.members}'
+_WITH_OWN_IDS = """\
+    key = pd.read_csv(HERE / "satscan/ids.csv", dtype=str, keep_default_na=False)
+    ids = dict(zip(key["satscan_id"], key["id"]))
+    clusters = scan.clusters.replace({"centre_id": ids})
+    members = scan.members.replace({"record_id": ids})"""
 
 
 def _context(finished: Finished, frames: dict[str, GeoDataFrame]) -> dict[str, GeoDataFrame]:
@@ -126,27 +47,66 @@ def _context(finished: Finished, frames: dict[str, GeoDataFrame]) -> dict[str, G
 
 def _with_cluster(finished: Finished, rows: pd.DataFrame, id_column: str) -> pd.DataFrame:
     """Adds the circle that each row is in, with the p-value that says whether it is a cluster."""
-    cluster = _cluster_of(finished, rows[id_column])
+    cluster = cluster_of(finished, rows[id_column], finished.results["cluster"])
     p_value = cluster.map(finished.results.set_index("cluster")["p_value"])
     return rows.assign(cluster=cluster.astype("Int64"), p_value=p_value.astype(np.float64))
 
 
 def _with_centres(layers: Layers, finished: Finished) -> Layers:
-    centres = cluster_centres(finished.records, finished.results)
-    return layers.model_copy(update={"centres": Points.of(centres)})
+    # A client knows a cluster of the whole map by its blank radius, and JSON has no NaN.
+    middle = finished.records[["longitude", "latitude"]].median().to_numpy(float)
+    centres = centres_of(finished, finished.results)
+    return layers.model_copy(
+        update={"centres": Points.of(np.where(np.isnan(centres), middle, centres))}
+    )
+
+
+def _located_counts(finished: Finished, view: View) -> pd.DataFrame | None:
+    """Totals over the whole period would have other programs run another analysis."""
+    study = finished.study
+    return None if study.satscan or study.scan_options.in_time else finished.records
+
+
+def _add_files(archive: Archive, finished: Finished) -> None:
+    if "dated_cases" in finished.tables:
+        cases, expected = finished.table("dated_cases"), finished.table("dated_expected")
+        done, simulations = done_by(finished), finished.study.simulations
+        add_satscan_in_time(archive, finished.records, cases, expected, done, simulations)
 
 
 def _rerun_calls(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:
-    call = call_on_records(study, "scan", (study.scan or ScanOptions()).model_dump())
-    return [f"    scan = {call}", '    yield {"results": scan.clusters, "members": scan.members}']
+    options = study.scan_options
+    if is_plain(options) and not study.satscan:
+        return [
+            f"    scan = {call_on_records(study, 'scan', {'max_share': study.max_share})}",
+            _YIELD,
+        ]
+    file = satscan_input(study.satscan[0]) if study.satscan else "satscan/scan.prm"
+    call = (
+        f"    scan = smallarea.scan_parameter_file(\n        HERE / {file!a}, "
+        f"simulations={study.simulations}, seed={study.seed}\n    )"
+    )
+    if study.satscan:
+        return [call, _YIELD]
+    # A parameter file has a period even if the cases have no dates.
+    columns = "" if options.in_time else '.loc[:, :"p_value"]'
+    return [call, _WITH_OWN_IDS, f'    yield {{"results": clusters{columns}, "members": members}}']
+
+
+def _report_maps(finished: Finished, view: View) -> list[str]:
+    return [] if done_by(finished).options.analysis == "temporal" else [view.field.name]
 
 
 OUTPUTS = Outputs(
-    add_to_map=_add_clusters,
-    layer=lambda one, rows: in_degrees(one, rows, cluster_circles(one.records, rows)),
-    located_counts=lambda finished, view: finished.records,
+    add_to_map=add_clusters,
+    layer=lambda one, rows: in_degrees(one, rows, circles_of(one, rows)),
+    located_counts=_located_counts,
     rerun_calls=_rerun_calls,
+    charts=charts,
     map_title="The scan",
+    report_maps=_report_maps,
+    is_on_earth=lambda finished: not done_by(finished).km_per_unit,
     with_shapes=_with_centres,
     context=_context,
+    add_files=_add_files,
 )
