@@ -1,10 +1,10 @@
 import { Tabs } from "@mantine/core";
-import { useState } from "react";
+import { Suspense, useState } from "react";
 
 import { useDefinition } from "../api/queries";
 import { useChoices } from "../results/mapped";
 import { viewOf } from "../studyTypes";
-import { Loaded } from "../ui/states";
+import { Loaded, Loading } from "../ui/states";
 import { Effects } from "./Effects";
 import { Histogram } from "./Histogram";
 import { Measured } from "./Measured";
@@ -16,11 +16,14 @@ import { RiskChart } from "./RiskChart";
 /** Tabs of the charts that suit the study. They fill their parent. */
 export function AreaCharts(props: ChartProps) {
   const { tables, id } = props.study;
-  const { chart, histogram } = viewOf(props.study);
+  const { chart, histogram, more = [] } = viewOf(props.study);
+  const others = more.filter(({ table }) => tables.includes(table));
   const hasEffects = !!useDefinition(tables.includes("terms") ? id : null).data?.regression?.length;
   const charts = [
     tables.includes("overall") && { title: "Over time", Chart: OverTime },
+    ...others.filter(({ leads }) => leads),
     { title: chart.title, Chart: RiskChart },
+    ...others.filter(({ leads }) => !leads),
     hasEffects && { title: "Effects", Chart: Effects },
     histogram && { title: "Histogram", Chart: MappedHistogram },
     tables.includes("population") && { title: "Population", Chart: Pyramid },
@@ -39,7 +42,9 @@ export function AreaCharts(props: ChartProps) {
       </Tabs.List>
       {charts.map(({ title, Chart }) => (
         <Tabs.Panel key={title} value={valueOf(title)} flex={1} mih={0}>
-          {valueOf(shown) === valueOf(title) && <Chart {...props} />}
+          <Suspense fallback={<Loading />}>
+            {valueOf(shown) === valueOf(title) && <Chart {...props} />}
+          </Suspense>
         </Tabs.Panel>
       ))}
     </Tabs>

@@ -13,7 +13,7 @@ export type Sizing = "adaptive" | "fixed" | "existing";
  */
 export interface Draft extends Study {
   investigations: Investigation[];
-  source: "dataset" | "files";
+  source: "dataset" | "files" | "satscan";
   sizing: Sizing;
   project: string | null;
   /** Upload ids by file name. */
@@ -42,7 +42,10 @@ export const takesRecords = (study: Pick<Study, "type">) => !!typeOf(study)?.tak
 /** What is set for an option, whether or not this client was built knowing of it. */
 export const valueOf = (study: Study, option: string): unknown => study[option as keyof Study];
 
-export const readsFiles = (draft: Draft) => takesRecords(draft) && draft.source === "files";
+export const readsFiles = (draft: Draft) => takesRecords(draft) && draft.source !== "dataset";
+
+export const readsSatscan = (draft: Draft) =>
+  draft.source === "satscan" && !!optionOf(draft, "scan");
 
 /** Empty for every record. */
 export const codesOf = ({ codes = [] }: Investigation) =>
@@ -50,12 +53,13 @@ export const codesOf = ({ codes = [] }: Investigation) =>
 
 export function draftOf(study: Study): Draft {
   const { filter, investigations } = study;
+  const ofFiles = study.diseasepop || (takesRecords(study) && !study.geography);
   return {
     ...BLANK,
     ...study,
     investigations: investigations?.length ? investigations : BLANK.investigations,
     filter: filter ?? BLANK.filter,
-    source: study.diseasepop || (takesRecords(study) && !study.geography) ? "files" : "dataset",
+    source: study.satscan?.length ? "satscan" : ofFiles ? "files" : "dataset",
     sizing: filter?.existing ? "existing" : filter?.fixed != null ? "fixed" : "adaptive",
   };
 }
@@ -87,8 +91,9 @@ function filterOf({ filter, sizing }: Draft): Schemas["FilterOptions"] {
 export function studyOf(draft: Draft): Study {
   const { name, type } = draft;
   const names = namesOf(draft.investigations);
+  const files = readsSatscan(draft) ? { satscan: draft.satscan } : { diseasepop: draft.diseasepop };
   const data = readsFiles(draft)
-    ? { diseasepop: draft.diseasepop }
+    ? files
     : {
         geography: draft.geography,
         dataset_version: draft.dataset_version,
@@ -100,6 +105,7 @@ export function studyOf(draft: Draft): Study {
   const applying: Study = {
     ...draft,
     filter: filterOf(draft),
+    scan: readsSatscan(draft) ? undefined : draft.scan,
     interaction: hasInteraction(draft) ? draft.interaction : undefined,
   };
   const options = allOptions()

@@ -2,8 +2,8 @@ import type { Schemas } from "../api/client";
 import { isEmptyChoice, uploadsFor } from "../areas";
 import { typeOf } from "../studyTypes/declared";
 import { loadsOf, named, seesSmallCounts, type Dataset } from "./datasets";
-import { readsFiles, takesRecords, type Draft, type Study } from "./draft";
-import { FILE_FIELDS, filesOf, type NamedFile } from "./files";
+import { readsFiles, readsSatscan, takesRecords, type Draft, type Study } from "./draft";
+import { FILE_FIELDS, filesOf, isParameterFile, type NamedFile } from "./files";
 import { startsWith, type Path } from "./navigation";
 
 interface Fault {
@@ -61,7 +61,13 @@ function* ofDataset(draft: Draft, study: Study, setting: Setting): Generator<Fau
 export function* ownFaults(draft: Draft, study: Study, setting: Setting): Generator<Fault> {
   if (!draft.name.trim()) yield { path: ["name"], message: "Give the study a name.", blank: true };
   if (!readsFiles(draft)) yield* ofDataset(draft, study, setting);
-  else if (!draft.diseasepop) {
+  else if (readsSatscan(draft)) {
+    const [first = "", ...data] = draft.satscan ?? [];
+    if (!isParameterFile(first) || !data.length) {
+      const message = "Choose a parameter file (.prm) and the files that it names.";
+      yield { path: ["satscan"], message, blank: !first };
+    }
+  } else if (!draft.diseasepop) {
     yield { path: ["diseasepop"], message: "Choose a disease-population file.", blank: true };
   }
   if (study.filter && draft.sizing !== "existing" && study.filter[draft.sizing] == null) {
@@ -69,7 +75,10 @@ export function* ownFaults(draft: Draft, study: Study, setting: Setting): Genera
   }
   const share = study.scan?.max_share;
   if (share !== undefined && !(share > 0 && share <= 0.5)) {
-    yield { path: ["scan"], message: "The largest cluster should be above 0% and at most 50%." };
+    yield {
+      path: ["scan", "max_share"],
+      message: "The largest cluster should be above 0% and at most 50%.",
+    };
   }
   if (study.rates && !study.rates.standard && !study.rates.weights?.some((one) => one.weight)) {
     yield { path: ["rates"], message: "Give the age groups their weights.", blank: true };

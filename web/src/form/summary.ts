@@ -4,6 +4,7 @@ import { bringsExpected, named, type Dataset } from "./datasets";
 import { codesOf, valueOf, type Investigation, type Study } from "./draft";
 import { deviationsOf, hasInteraction, periodsInWords, USUAL_INTERACTION } from "./model";
 import { defaultOf, plainOptions } from "./options";
+import { scanInWords } from "./scan";
 import { whereInWords } from "./where";
 import { DEVIATIONS, INTERACTIONS, percent, STANDARDS } from "./wording";
 
@@ -18,11 +19,12 @@ export function detailFacts(study: Study, project: string | null, dataset?: Data
     ["Project", project],
     [
       "Geography",
-      dataset && !study.diseasepop
+      dataset && !study.diseasepop && !study.satscan
         ? `${dataset.name}, version ${dataset.version}`
         : study.geography,
     ],
     ["Records", study.diseasepop],
+    ["SaTScan's files", study.satscan?.join(", ")],
   ];
 }
 
@@ -104,10 +106,10 @@ export function methodFacts(study: Study): Facts {
     fact("filter", filter && filterSize(filter) + (filter.selective ? ", selective" : "")),
     ["Grid", filter && (filter.grid ?? "Made to suit the records")],
     ["Cases simulated", filter && `As many as ${filter.external ? "expected" : "observed"}`],
-    fact("scan", `Clusters of up to ${share}% of the expected cases`),
+    fact("scan", study.satscan ? "As in the parameter file" : scanInWords(study.scan, share)),
     fact("rates", rates ? standard : "None"),
     fact("simulations", `${whole(simulations ?? NaN)}, with seed ${seed}`),
-    ...plainOptions(study, !!study.diseasepop).map((option) =>
+    ...plainOptions(study, !!(study.diseasepop ?? study.satscan)).map((option) =>
       fact(option.name, said(valueOf(study, option.name) ?? option.default)),
     ),
   ];

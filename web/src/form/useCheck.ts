@@ -39,7 +39,9 @@ function question(draft: Draft, datasets: Setting["datasets"]): Study {
 export function useCheck(draft: Draft, setting: Setting, step: Step) {
   const [paused] = useDebouncedValue(draft, PAUSE_MS);
   const body = useMemo(() => question(paused, setting.datasets), [paused, setting.datasets]);
-  const askable = readsFiles(draft) ? !!body.diseasepop : !!body.geography && !!setting.dataset;
+  const askable = readsFiles(draft)
+    ? !!(body.diseasepop ?? body.satscan?.[1])
+    : !!body.geography && !!setting.dataset;
   const check = useQuery({
     queryKey: ["study-check", body, step],
     queryFn: ({ signal }) => ok(api.POST("/api/v1/study-checks", { body, signal })),

@@ -14,6 +14,7 @@ import {
   rowsTable,
   type Period,
 } from "./periods";
+import { isLow, settingsIn, withLowClasses, type ScanSettings } from "./scans";
 import { described, type Described, type TableSchema } from "./schema";
 import { mapOptions, type MapOptions, type Settings } from "./settings";
 import { schemasQuery, tableQuery, type Cell, type Sex, type Table } from "./tables";
@@ -45,6 +46,8 @@ export interface Mapped {
   places: Table;
   /** The areas in each circle of a scan of a geography. */
   members?: Table;
+  /** Of a scan that is not the plain one. */
+  scan?: ScanSettings;
   values: readonly Cell[];
   /** Each row's index in `paletteOf(classes)`. */
   ofRow: Uint8Array;
@@ -126,13 +129,16 @@ async function fetchMapped(
   const rows = rowsTable(study, at);
   const placing = axes.filter(({ role }) => role === "place").map(({ column }) => column);
   placing.push(...viewOf(study).drawnFrom);
+  const hasSettings = study.tables.includes("settings");
+  if (hasSettings) placing.push("observed", "expected");
   const fetch = (table: string, columns: string[]) =>
     client.fetchQuery(tableQuery(study.id, table, { investigation, sex, at, columns }));
   const hasPeople = study.masked && !!described(choices.schemas.get(rows), "population");
-  const [places, table, members] = await Promise.all([
+  const [places, table, members, settings] = await Promise.all([
     fetch(rows, [...placing, ...(hasPeople ? ["population"] : [])]),
     fetch(holderOf(field, rows), [field.name]),
     choices.centres && choices.level ? fetch("members", ["cluster", "record_id"]) : undefined,
+    hasSettings ? fetch("settings", ["setting", "value"]) : undefined,
   ]);
   const values = table.columns[field.name] ?? [];
   // Estimates are also withheld from rows whose own count is shown, as beside a masked area.
@@ -140,6 +146,17 @@ async function fetchMapped(
   // A study of ready-made expected counts has people that it did not count.
   const isPeopled = (row: number) => !!population && population[row] !== 0;
   const withheld = masked?.map((flag, row) => !!flag || isPeopled(row));
+  const scan = settings && settingsIn(settings);
+  const lowestFirst = classes.method === "manual" && !query.breaks;
+  const hasLows = scan && scan.direction !== "high" && lowestFirst && field.measure === "p_value";
+  const shown = hasLows ? withLowClasses(classes) : classes;
+  const ofRow = classesOf(values, shown, withheld);
+  const added = shown.colours.length - classes.colours.length;
+  if (added) {
+    ofRow.forEach((index, row) => {
+      if (index < added && isLow(places, row)) ofRow[row] = index + classes.colours.length;
+    });
+  }
   return {
     ...{
       study,
@@ -149,14 +166,15 @@ async function fetchMapped(
       period,
       at,
       field,
-      classes,
       places,
       members,
+      scan,
       values,
       withheld,
     },
-    lowestFirst: classes.method === "manual" && !query.breaks,
-    ofRow: classesOf(values, classes, withheld),
+    classes: shown,
+    lowestFirst,
+    ofRow,
   };
 }
 

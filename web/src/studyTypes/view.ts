@@ -1,7 +1,7 @@
 import type { LucideIcon } from "lucide-react";
 import type { ComponentType } from "react";
 
-import type { RiskProps } from "../charts/props";
+import type { ChartProps, RiskProps } from "../charts/props";
 import type { ReportProps } from "../charts/report/Section";
 import type { Field } from "../results/mapped";
 import type { StudyType } from "./declared";
@@ -39,6 +39,8 @@ export interface StudyView {
   note?: (field: Field) => string;
 
   chart: { title: string; Chart: ComponentType<RiskProps>; allSexes?: boolean };
+  /** Further charts, each for a study that has its table. One that leads comes before `chart`. */
+  more?: { title: string; table: string; Chart: ComponentType<ChartProps>; leads?: boolean }[];
   histogram?: boolean;
   reports?: ReportPage[];
   /** Tables with too many columns to print, though they have no row for each place. */

@@ -4,6 +4,7 @@ import { Fragment } from "react";
 import { classOf } from "../results/classes";
 import { printed, readBack } from "../results/format";
 import { isCluster } from "../results/mapped";
+import { datesIn } from "../results/scans";
 import { described, isWithheld, type Described } from "../results/schema";
 import type { Cell } from "../results/tables";
 import { viewOf } from "../studyTypes";
@@ -28,13 +29,15 @@ export function Details({ scene, row, area, otherwise }: Props) {
   );
   const { field, study } = scene;
   const shown = new Set([field.name, field.test, ...viewOf(study).beside]);
+  const dates =
+    row !== NO_ROW && scene.scan?.first_day && scene.results && datesIn(scene.results, row);
   return (
     <>
       <Text size="sm" fw={600}>
         {heading}
       </Text>
       <Text size="xs" c="dimmed">
-        {others.join(" · ")}
+        {[...others, dates].filter(Boolean).join(" · ")}
       </Text>
       {row !== NO_ROW && (
         <dl className="details">

@@ -51,7 +51,7 @@ export function ResultsMap({ state: { scene, failed }, ...props }: Props) {
   const refused = failed?.error instanceof ApiError && failed.error.status === 422;
   const usual = { ...USUAL_SYMBOLOGY, investigation: undefined, sex: undefined, field: undefined };
   return (
-    <Paper className="results-map">
+    <Paper className="results-map" data-cartesian={scene?.scan?.km_per_unit && true}>
       {failed?.error ? (
         <Stack p="md" align="flex-start">
           <Failure

@@ -15,13 +15,14 @@ export interface Circle {
 
 /** The circle of a row of a filter or a scan. */
 export function circleOf(
-  { choices: { centres }, places: { columns } }: Mapped,
+  { choices: { centres }, places: { columns }, scan }: Mapped,
   row: number,
 ): Circle {
+  const radius = columns.radius_km?.[row] ?? Number(columns.Filter_miles?.[row]) * KM_PER_MILE;
   return {
     longitude: near(Number((centres?.longitudes ?? columns.Longitude)?.[row]), 0),
     latitude: Number((centres?.latitudes ?? columns.Latitude)?.[row]),
-    km: Number(columns.radius_km?.[row] ?? Number(columns.Filter_miles?.[row]) * KM_PER_MILE),
+    km: Number(radius) * Number(scan?.km_per_unit ?? 1),
   };
 }
 

@@ -1,8 +1,9 @@
 // What a map's legend and its note say, on the page and in the saved picture alike.
 import type { Entry, Key } from "../map";
 import { maskedClass, paletteOf } from "../results/classes";
-import { excessIn } from "../results/mapped";
+import { excessIn, isCluster } from "../results/mapped";
 import { labelOf } from "../results/periods";
+import { isWholeMap } from "../results/scans";
 import type { Settings } from "../results/settings";
 import { viewOf } from "../studyTypes";
 import { counted, whole } from "../ui/words";
@@ -51,7 +52,13 @@ export function keyOf(scene: Scene, settings: Settings): Key {
     figures: byBand ? columnIn(scene, "relative_risk")?.title : isCounted ? "Areas" : undefined,
     entries,
     caution: mappedInvestigation(scene)?.caution,
-    note: [reading(scene), masking(scene, !!counts[maskedClass(scene.classes)])].join(" ").trim(),
+    note: [
+      reading(scene),
+      ...(scene.scan?.km_per_unit ? [CARTESIAN] : []),
+      masking(scene, !!counts[maskedClass(scene.classes)]),
+    ]
+      .join(" ")
+      .trim(),
   };
 }
 
@@ -64,6 +71,7 @@ function countsOf({ ofRow, classes }: Scene, rows: Iterable<number>) {
   return counts;
 }
 
+const CARTESIAN = "The places are Cartesian: a radius is in the data's own units, and not in km.";
 const ALLOWING = "once the search of the whole map is allowed for.";
 const UNTESTABLE = "Too few simulations were run to tell an excess from chance.";
 
@@ -80,9 +88,15 @@ function reading(scene: Scene): string {
     return barred ? surface : `${verdict} ${surface}`;
   }
   if (choices.centres) {
-    if (circlesShown(scene, false).clusters.length) {
-      return "A circle shows roughly where an excess is, not where it ends.";
-    }
+    const what = (scene.scan?.direction ?? "high") === "high" ? "an excess" : "a cluster";
+    const rows = [...(places.columns.p_value ?? []).keys()];
+    const notes = [
+      circlesShown(scene, false).clusters.length > 0 &&
+        `A circle shows roughly where ${what} is, not where it ends.`,
+      rows.some((row) => isCluster(scene, row) && isWholeMap(places, row)) &&
+        "A cluster in time alone takes in the whole map, and has no circle.",
+    ].filter(Boolean);
+    if (notes.length) return notes.join(" ");
     if (!choices.testable) return UNTESTABLE;
     return study.masked || barred ? "" : `No cluster is beyond chance, ${ALLOWING}`;
   }

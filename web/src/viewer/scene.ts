@@ -5,6 +5,7 @@ import { useStudyAreas, type StudyAreas } from "../areas";
 import { boundsOf, boundsOfPoints, useAreas, useTileset, type Areas, type Bounds } from "../map";
 import { useChoices, useMapped, type Mapped, type Study } from "../results/mapped";
 import { holderOf, rowsTable } from "../results/periods";
+import { isWholeMap } from "../results/scans";
 import type { Settings } from "../results/settings";
 import { useTable, type Table } from "../results/tables";
 import { circleOf, reachOf } from "./geometry";
@@ -100,7 +101,9 @@ function joined(areas: Areas, studied: StudyAreas, { columns }: Table, members?:
   }
   const ofCluster = rowsBy("cluster");
   const { record_id, cluster } = members?.columns ?? {};
-  record_id?.forEach((id, i) => place(id, ofCluster.get(cluster?.[i] ?? null)));
+  // Backwards, so that an area in several circles belongs to the likeliest.
+  for (let i = (record_id?.length ?? 0) - 1; i >= 0; i--)
+    place(record_id?.[i], ofCluster.get(cluster?.[i] ?? null));
   return rowOfArea;
 }
 
@@ -116,6 +119,7 @@ export function boundsOfRows(scene: Scene, rows: ReadonlySet<number>): Bounds | 
   if (ground && !choices.surface && !choices.centres) {
     return boundsOf(ground.areas, areasIn(ground, rows));
   }
+  if ([...rows].some((row) => isWholeMap(scene.places, row))) return scene.bounds;
   const circles = [...rows].map((row) => circleOf(scene, row));
   const points = reachOf(circles.map((circle) => ({ ...circle, km: 1.5 * circle.km || 1 })));
   return boundsOfPoints(points.longitudes, points.latitudes);

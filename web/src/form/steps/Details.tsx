@@ -13,17 +13,19 @@ import { viewOf } from "../../studyTypes";
 import { optionOf, studyTypes } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
 import { withType } from "../datasets";
-import { readsFiles, takesRecords, type Study } from "../draft";
+import { readsFiles, readsSatscan, takesRecords, type Draft, type Study } from "../draft";
 import { typeBar } from "../faults";
 import { HELP_BELOW, Section } from "../fields";
 import { FileInput } from "../FileInput";
 import type { StepProps } from "../form";
 import { DatasetFields } from "./DatasetFields";
+import { SatscanFiles } from "./SatscanFiles";
 
 const SOURCES = [
   { value: "dataset", label: "A dataset" },
   { value: "files", label: "DMAP files" },
 ];
+const SATSCAN = { value: "satscan", label: "SaTScan files" };
 
 export function Details({ form }: StepProps) {
   const { draft, change, error } = form;
@@ -71,14 +73,16 @@ export function Details({ form }: StepProps) {
                 aria-label="Source of the data"
                 size="xs"
                 my={-6}
-                data={SOURCES}
-                value={draft.source}
-                onChange={(source) => change({ source: source === "files" ? source : "dataset" })}
+                data={optionOf(draft, "scan") ? [...SOURCES, SATSCAN] : SOURCES}
+                value={readsFiles(draft) && !readsSatscan(draft) ? "files" : draft.source}
+                onChange={(source) => change({ source: source as Draft["source"] })}
               />
             )
           }
         >
-          {readsFiles(draft) ? (
+          {readsSatscan(draft) ? (
+            <SatscanFiles form={form} />
+          ) : readsFiles(draft) ? (
             <FileInput
               form={form}
               field="diseasepop"

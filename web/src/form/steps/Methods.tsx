@@ -5,16 +5,17 @@ import { optionOf } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
 import { bringsExpected } from "../datasets";
 import { readsFiles, valueOf, type Draft } from "../draft";
-import { HELP_BELOW, NumberField, Section } from "../fields";
+import { NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
 import { defaultOf, plainOptions, unusedOptions } from "../options";
-import { percent, SMOOTHINGS } from "../wording";
+import { SMOOTHINGS } from "../wording";
 import { FilterFields } from "./FilterFields";
 import { GridPreview } from "./GridPreview";
 import { Bym2Priors, RegressionFields } from "./ModelFields";
 import { OptionField } from "./OptionField";
 import { PeriodFields } from "./PeriodFields";
 import { RatesFields } from "./RatesFields";
+import { ScanFields } from "./ScanFields";
 
 export function Methods({ form }: StepProps) {
   const { draft } = form;
@@ -23,7 +24,7 @@ export function Methods({ form }: StepProps) {
   const rest = (
     <>
       {uses("smoothing") && <Smoothing form={form} />}
-      {uses("scan") && <Scan form={form} />}
+      {uses("scan") && <ScanFields form={form} />}
       {uses("simulations") && <Simulations form={form} />}
       <Others form={form} />
       <Leftovers form={form} />
@@ -160,25 +161,6 @@ function Standardising({ form }: StepProps) {
         (option) => isShown(option.name) && <OptionField key={option.name} {...{ form, option }} />,
       )}
       {optionOf(draft, "rates") && isShown("rates") && <RatesFields form={form} />}
-    </Section>
-  );
-}
-
-function Scan({ form: { draft, change, error } }: StepProps) {
-  const share = draft.scan?.max_share;
-  return (
-    <Section title={optionOf(draft, "scan")?.title ?? ""}>
-      <NumberField
-        label="Largest cluster, in % of the expected cases"
-        description="Circles grow up to this share. A smaller one is quicker, and finds more local clusters."
-        inputWrapperOrder={HELP_BELOW}
-        placeholder={String(percent(defaultOf(draft, "scan")?.max_share ?? NaN))}
-        value={share && percent(share)}
-        onChange={(value) =>
-          change({ scan: { max_share: value && Number((value / 100).toPrecision(12)) } })
-        }
-        error={error("scan")}
-      />
     </Section>
   );
 }

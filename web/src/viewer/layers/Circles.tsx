@@ -4,6 +4,7 @@ import { useMemo } from "react";
 import { GeoJsonLayer, useLayers, type Layer } from "../../map";
 import { paletteOf } from "../../results/classes";
 import { isCluster, type Mapped } from "../../results/mapped";
+import { isWholeMap } from "../../results/scans";
 import { Details } from "../Details";
 import { circleOf, ringOf } from "../geometry";
 import { toggled } from "../scene";
@@ -14,11 +15,15 @@ const MOST_CIRCLES = 2000;
 
 /** A scan's significant circles, and the others that are drawn: its likeliest, if none is. */
 export function circlesShown(mapped: Mapped, all: boolean) {
-  const rows = Array.from({ length: Math.min(mapped.places.length, MOST_CIRCLES) }, (_, i) => i);
+  const rows = Array.from(
+    { length: Math.min(mapped.places.length, MOST_CIRCLES) },
+    (_, i) => i,
+  ).filter((row) => !isWholeMap(mapped.places, row));
   const clusters = rows.filter((row) => isCluster(mapped, row));
   const others = rows.filter((row) => !isCluster(mapped, row));
   // For a restricted user, the likeliest may have been withheld.
-  const likeliest = clusters.length || mapped.study.masked ? [] : others.slice(0, 1);
+  const likeliest =
+    isCluster(mapped, 0) || mapped.study.masked ? [] : others.filter((row) => row === 0);
   return { clusters, others: all ? others : likeliest };
 }
 

@@ -5,6 +5,7 @@ import { createPortal } from "react-dom";
 import { useMap } from "../../map";
 import { near } from "../../map/sphere";
 import { isCluster, type Mapped } from "../../results/mapped";
+import { isWholeMap } from "../../results/scans";
 import { circleOf, ringOf } from "../geometry";
 import { toggled } from "../scene";
 import type { LayerProps } from "./props";
@@ -17,6 +18,7 @@ export function numbersOn(map: Map, mapped: Mapped) {
   const numbers: (Omit<TagProps, "pressed" | "onClick"> & { row: number; at: Point })[] = [];
   const count = mapped.choices.centres ? Math.min(mapped.places.length, MOST_NUMBERED) : 0;
   for (let row = 0; row < count && isCluster(mapped, row); row++) {
+    if (isWholeMap(mapped.places, row)) continue;
     const [longitude = 0, latitude = 0] = ringOf(circleOf(mapped, row), 4).coordinates[0] ?? [];
     const at = map.project([near(longitude, map.getCenter().lng), latitude]);
     if (numbers.some((other) => other.at.dist(at) < APART_PIXELS)) continue;

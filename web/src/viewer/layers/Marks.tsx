@@ -5,6 +5,7 @@ import { useMemo } from "react";
 import type { Schemas } from "../../api/client";
 import type { StudyAreas } from "../../areas";
 import { GeoJsonLayer, LOCATION_COLOUR, useLayers } from "../../map";
+import { isWholeMap } from "../../results/scans";
 import { asPoints, circleOf, ringOf } from "../geometry";
 import { cased, dots, type LayerProps } from "./props";
 
@@ -34,7 +35,9 @@ export function Locations({ points }: { points: Schemas["Points"] }) {
 /** The centre of each selected filter or circle and, unless they are very many, its edge. */
 export function SelectedCircles({ scene, selected }: LayerProps) {
   const data = useMemo((): GeometryCollection => {
-    const circles = [...selected].map((row) => circleOf(scene, row));
+    const circles = [...selected]
+      .filter((row) => !isWholeMap(scene.places, row))
+      .map((row) => circleOf(scene, row));
     const coordinates = circles.map(({ longitude, latitude }) => [longitude, latitude]);
     const centres: MultiPoint = { type: "MultiPoint", coordinates };
     const edges: Geometry[] = circles.length > MOST_RINGS ? [] : circles.map((one) => ringOf(one));
