@@ -27,8 +27,7 @@ def add_satscan(archive: Archive, folder: str, records: pd.DataFrame, study: Stu
     """Expected counts stand in for the population, which carries the adjustment over."""
     parameters = parameter_file(study.scan_options, None, study.simulations)
     if study.periods:
-        pooled = "; The counts are of all the study's periods together."
-        parameters = parameters.replace("CaseFile=", f"{pooled}\nCaseFile=")
+        parameters = f"; The counts are of all the study's periods together.\n{parameters}"
     if study.scan_options.model == "bernoulli":
         ids = _add_places(archive, folder, records)
         # Where the controls alone make up the population, a case's own record has none.
