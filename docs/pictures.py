@@ -31,6 +31,9 @@ def take_screenshots(page, ids):
     lung = ids["disease_mapping"]
     shoot("studies", "/studies")
     shoot("viewer", f"/studies/{lung}")
+    page.goto(f"/studies/{ids['trends']}?field=percent_change")
+    page.get_by_role("button", name="clearly above the rest").click()
+    shoot("trends")
     shoot("risk", f"/studies/{ids['risk_analysis']}")
     shoot("filter", f"/studies/{ids['spatial_filter']}")
     shoot("compare", f"/compare?left={lung}&right={lung}&left.sex=male&right.sex=female")
@@ -51,7 +54,7 @@ def main():
     with tempfile.TemporaryDirectory() as name, serving(Path(name)) as site:
         country = write_demoland(Path(name, "country"))
         site.client.load(country.dataset)
-        ids = {kind: site.client.run(study).id for kind, study in country.studies.items()}
+        ids = {kind: site.client.run(study).id for kind, study in country.demo_studies.items()}
         drawn = site.client.map(ids["disease_mapping"], Path(name, "map.png"), width=1400)
         save("demo-map", drawn.read_bytes())
         with chromium() as browser, watched_page(browser, site.url) as page:

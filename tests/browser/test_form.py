@@ -38,6 +38,14 @@ EVERY_KEY = [
         smoothing="car",
         study_area={"level": "a", "file": "a.zip", "exposure_attribute": "db", "cutoffs": [2, 1]},
     ),
+    mapping(
+        comparison_rates="national",
+        smoothing="bym2",
+        periods={"years": 5, "reference_years": [2015, 2016]},
+        interaction="none",
+        regression=["pm25", "deprivation"],
+        priors={"temporal_sd": {"above": 0.5}, "spatial_share": {"a": 2}},
+    ),
     POINTS | OPTIONS | {"type": "cluster_scan", "scan": {"max_share": 0.07}},
     POINTS
     | {

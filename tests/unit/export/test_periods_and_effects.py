@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -197,6 +198,10 @@ def test_the_zip_counts_no_case_twice_and_names_each_file_of_one_period(tmp_path
         f"charts/{one}.svg" for one in charts.split()
     ]
     assert set(pictures) < set(archive.namelist())
+
+    script = runpy.run_path(archive.extract("rerun.py", tmp_path))
+    script["save"](more["models"], tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_bytes() == archive.read("data/models.csv")
 
     report = words(archive.read("report.html").decode())
     assert "2000–2001 6,000 105" in report and "2004 6,000 420" in report

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from smallarea_common.study.defaults import INTERACTION
 from smallarea_export import wording
 from smallarea_export.finished import Finished
 from smallarea_export.report.over_time import CHANGE, change_limits, percent
@@ -21,6 +22,8 @@ FASTER = "faster_probability"
 LIKELY = 0.95
 MOST_NAMED = 6
 _IN_HEADLINE = 3
+_SHARED_WITH_NEIGHBOURS = (3, 4)
+"""The interactions in which an area's trend leans on those around it."""
 
 
 @dataclass(frozen=True)
@@ -84,11 +87,12 @@ def trend_sentences(finished: Finished, trends: Trends) -> Iterator[str]:
     yield f"{claim} in {others}{_listed(named['name'].tolist())}."
     mistakes = (1 - faster[FASTER]).sum()
     expected = f"about {mistakes:,.0f}" if mistakes >= 1 else "less than 1"
+    spreads = (finished.study.interaction or INTERACTION) in _SHARED_WITH_NEIGHBOURS
     yield (
         f"“Clearly” means a probability of {LIKELY:.0%} or more. The model weighs all {areas:,} "
         f"areas together, and expects {expected} of the {len(faster):,} that it picks out to be "
         "wrong."
-    )
+    ) + " But smoothing can spread a rise to the areas next to it, and so pick out more." * spreads
     each = [
         f"{percent(finished, row[CHANGE.name])} ({change_limits(finished, row)}) in {row['name']}"
         for _, row in named.iterrows()
