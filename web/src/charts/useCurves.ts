@@ -28,9 +28,8 @@ export function useCurves(props: CurveProps, choices: Choices) {
   const { banded } = viewOf(study);
   const isSmoothed = study.tables.includes("curve");
   const results = choices.schemas.get("results");
-  const place = axisOf(results, "place")?.column ?? "";
-  const column = described(results, isSmoothed ? "smoothed_smr" : "relative_risk");
-  const risk = column?.name ?? "";
+  const place = String(axisOf(results, "place")?.column);
+  const risk = isSmoothed ? "smoothed_smr" : "relative_risk";
 
   const overall = useTable(study.id, "overall", who);
   const typical = useTable(study.id, isSmoothed ? "curve" : "overall", who);
@@ -41,7 +40,7 @@ export function useCurves(props: CurveProps, choices: Choices) {
     const rows = selected?.size ? [...selected] : banded ? [...all.keys()] : [];
     return rows.slice(0, PLACES.length).flatMap((row) => all[row] ?? []);
   }, [totals.data, place, selected, banded]);
-  const columns = ["period", risk, ...(column?.limits ?? [])];
+  const columns = ["period", risk, ...(described(results, risk)?.limits ?? [])];
   const own = useQueries({
     queries: ids.map((id) =>
       tableQuery(study.id, "results", { ...who, columns, at: [`${place}:${id}`] }),

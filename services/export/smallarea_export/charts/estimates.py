@@ -46,11 +46,11 @@ def estimates_plot(
     for place, line in enumerate(lines):
         found = [one for one in (line.estimate, line.other) if one and np.isfinite(one).all()]
         offsets = (-0.17, 0.17) if ways else (0, 0)
-        for (value, *limits), style, offset in zip(found, _STYLES, offsets, strict=False):
+        for (value, lower, upper), style, offset in zip(found, _STYLES, offsets, strict=False):
             y = place + 0.5 + offset
-            axes.hlines(y, *limits, style["color"], linewidth=1.1)
+            axes.hlines(y, lower, upper, style["color"], linewidth=1.1)
             axes.plot(value, y, **style, zorder=3)
-            text = f"{numbers(column, value)} ({numbers.limits(column, *limits)})"
+            text = f"{numbers(column, value)} ({numbers.limits(column, lower, upper)})"
             colour = INK if style is _STYLES[0] else MUTED
             at = chart.page.width - MARGIN, chart.top + row * y + 0.038
             write(sheet, *at, text, 7.5, color=colour, ha="right")

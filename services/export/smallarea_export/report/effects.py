@@ -66,8 +66,8 @@ def _effect(finished: Finished, row: pd.Series) -> Effect:
         where = f"for each {step} more of {name}, its interquartile range"
     else:
         contrast, where = "per unit", f"for each unit more of {name}"
-    risks = map(estimate, (column, f"nonspatial_{column}", "relative_risk"))
-    return Effect(name, contrast, where, *risks, row["raised_probability"])  # type: ignore[call-arg]
+    risks = estimate(column), estimate(f"nonspatial_{column}"), estimate("relative_risk")
+    return Effect(name, contrast, where, *risks, row["raised_probability"])
 
 
 def with_limits(finished: Finished, estimate: Estimate, lead: str = "") -> str:

@@ -82,13 +82,17 @@ def _rerun_calls(study: Study, extracts: Sequence[ExtractFile]) -> list[str]:
     return [f"    rates = {call}", '    yield {"results": rates}']
 
 
+def _report_maps(finished: Finished, view: View) -> list[str]:
+    """The unweighted map is worth its space only where its own test finds something."""
+    return [view.field.name, *["SMR"] * bool(view.rows["Pvalue_fwer"].min() <= LEVEL)]
+
+
 OUTPUTS = Outputs(
     add_to_map=_add_surface,
     layer=lambda finished, rows: in_degrees(finished, rows, shapely.points(rows[_PLACE])),
     located_counts=lambda finished, view: finished.records,
     rerun_calls=_rerun_calls,
-    # The unweighted map is worth its space only where its own test finds something.
-    also_in_report=lambda view: ["SMR"] if view.rows["Pvalue_fwer"].min() <= LEVEL else [],
+    report_maps=_report_maps,
     points=lambda finished: finished.results[_PLACE],
     with_shapes=with_surface,
     add_files=lambda archive, finished: add_dmap_grid(archive, finished.results),
