@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from smallarea_common.study.definition import Study
-from smallarea_common.study.options import DEFAULTS, StudyOptions
+from smallarea_common.study.options import StudyOptions
 from smallarea_common.study.types import STUDY_TYPES
 
 
@@ -15,7 +15,8 @@ def used_options(study: Study) -> dict[str, Any]:
 
 def _changed(study: Study) -> dict[str, Any]:
     # Pydantic keeps the default of a field that has a serializer of its own.
-    names = {name for name in _names(study) if getattr(study, name) != getattr(DEFAULTS, name)}
+    fields = type(study).model_fields
+    names = {name for name in _names(study) if getattr(study, name) != fields[name].default}
     return study.model_dump(mode="json", include=names, exclude_defaults=True)
 
 
@@ -41,6 +42,9 @@ def changed_options(study: Study) -> Iterator[tuple[str, str]]:
         return file_name(str(value)) if value in study.files() else str(value)
 
     for name, value in _changed(study).items():
+        if value == {}:
+            # It is switched on, with the usual settings.
+            value = {key: inner for key, inner in used_options(study)[name].items() if inner}
         yield type(study).model_fields[name].title or name, told(value)
 
 

@@ -110,7 +110,13 @@ def _dated(table: pd.DataFrame | None, period: Period) -> pd.DataFrame:
 
 
 def _by_unit(periods: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(periods).sort_values("band_id", kind="stable", ignore_index=True)
+    """It empties the periods' tables a column at a time, since a nation's take gigabytes."""
+    order = np.concatenate([table["band_id"] for table in periods]).argsort(kind="stable")
+    columns = {
+        name: pd.concat([table.pop(name) for table in periods]).array.take(order)
+        for name in list(periods[0])
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def _overall(whole: Standardised, period: Period) -> pd.DataFrame:
