@@ -48,6 +48,12 @@ def studied(tmp_path):
         ("age,rate; 0,10; 40,50; 65,300", {"age_groups": [0, 40, 65]}),
         ("age,deaths,population; 0-39,1,10000; 40-64,5,10000; 65+,6,2000", {}),
         ("age,males,females; 0-39,10,10; 40-64,50,50; 65+,300,300", {}),
+        ("age,Male cases,Male rate,Female rate; 0-39,1,10,10; 40-64,2,50,50; 65+,3,300,300", {}),
+        (
+            "age,deaths,population,crude rate; 0-39,1,10000,Unreliable; 40-64,50,100000,50.0;"
+            "65+,60,20000,300.0; Not Stated,3,Not Applicable,Not Applicable",
+            {},
+        ),
         ("sex,0-39,40-64,65+; M,10,50,300; F,10,50,300; Persons,1,1,1", {}),
         ("year,age,rate; 2000-2002,0-39,10; 2000-2002,40-64,50; 2000-2002,65+,300", {}),
         # 65+ is (3·100 + 1·900)/4.
@@ -138,6 +144,7 @@ def test_a_stratum_may_be_of_the_people_or_of_the_areas(studied):
     ("rates", "asked", "why"),
     [
         ("age,rate; 0-39,10; 65+,300", {}, "no rate for people aged 40-64"),
+        ("age,rate; 0-39,10; 40-64,Suppressed; 65+,300", {}, "no rate for people aged 40-64"),
         ("age,rate; 0-39,10; 40-64,; 65+,300", {}, "no rate for people aged 40-64"),
         (BY_YEAR.replace("2002,F,65+,600;", ""), {}, r"no rate for females aged 65\+ in 2002"),
         (BY_YEAR.replace("2001,", "2000,"), {}, "have nothing for 2001"),

@@ -111,7 +111,7 @@ class _Rows:
         areas = plan.study_rows if side == "S" else plan.comparison_rows
         into, units = number_rows([areas, *(values[index] for values in self._values)], areas >= 0)
         measures = [pool(sums, into, len(units)) for sums in year.measures]
-        written = measures[0].any(axis=(2, 3)) | measures[1].any(axis=(2, 3))
+        written = np.asarray(measures[0].any(axis=(2, 3)) | measures[1].any(axis=(2, 3)))
         if side == "S" and (plan.regressors or plan.periods):
             # An area or a period with nobody in it still has its covariates, and a smoothed risk.
             written[:, 0] |= ~written.any(axis=1)

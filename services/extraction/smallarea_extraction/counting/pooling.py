@@ -51,7 +51,8 @@ def typical_values(
         # Measured from one of the group's own values, so that a constant keeps every digit.
         typical[group] = values
         shares = weights / np.bincount(group, weights, size)[group]
-        return typical + np.bincount(group, shares * (values - typical[group]), size)
+        typical += np.bincount(group, shares * (values - typical[group]), size)
+        return typical
     totals = pd.Series(weights).groupby([group, values]).sum().reset_index(name="weight")
     largest = totals.loc[totals.groupby("level_0")["weight"].idxmax()]
     typical[largest["level_0"]] = largest["level_1"]

@@ -31,10 +31,10 @@ def regressors_of(plan: Plan, people: Floats) -> tuple[Regressor, ...]:
                 f"covariate {quote(covariate.name)} has no value in these areas and years, so "
                 f"there is nothing to regress on.{held}"
             )
-        rows = (each.ravel() for each in (group, values, people[:, inside]))
-        typical = typical_values(size, *rows, measured=measured).reshape(-1, len(periods))
+        weights = people[:, inside].ravel()
+        typical = typical_values(size, group.ravel(), values.ravel(), weights, measured=measured)
         categories = () if measured else tuple(read_labels(covariate.file).categories)
-        regressors.append(Regressor(covariate.name, typical, categories))
+        regressors.append(Regressor(covariate.name, typical.reshape(-1, len(periods)), categories))
     return tuple(regressors)
 
 

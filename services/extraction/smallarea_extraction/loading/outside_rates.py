@@ -6,7 +6,8 @@ No two rows of one year, sex, code and stratum share an age.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -102,7 +103,7 @@ class _Reader:
         roles = self._columns.roles
         frame = pd.DataFrame({"line": rows.lines, "sex": BOTH, "age": 0, "code_0": 0})
         frame[["first", "last"]] = UNDATED
-        parsers = {
+        parsers: dict[str, tuple[int | None, Callable[[str], int]]] = {
             "sex": (roles.get("sex"), _sex),
             "age": (roles.get("age"), lambda text: self._age(parse_age(text))),
             "first": (roles.get("year"), lambda text: _years(text)[0]),
@@ -112,7 +113,7 @@ class _Reader:
         for k, (place, own) in enumerate(
             zip(self._columns.strata.values(), self.strata, strict=True)
         ):
-            parsers[f"stratum_{k}"] = (place, lambda text, own=own: own.place(category(text)))
+            parsers[f"stratum_{k}"] = (place, partial(_stratum, own))
         for name, (column, parse) in parsers.items():
             if column is not None:
                 values, codes = rows.parsed(column, parse)
@@ -120,13 +121,14 @@ class _Reader:
         cases, people = (_amounts(rows, roles.get(role), True) for role in ("count", "population"))
         frame = frame.assign(people=people, counted=cases / np.where(people > 0, people, np.nan))
         if "rate" in roles:
-            return [frame.assign(rate=_amounts(rows, roles["rate"]) / self._spec.per)]
+            stated = _amounts(rows, roles["rate"]) / self._spec.per
+            return [frame.assign(rate=stated).fillna({"rate": frame["counted"]})]
         if not self._columns.wide:
             return [frame.assign(rate=frame["counted"])]
         frames = []
         for wide in self._columns.wide:
             said = {"sex": wide.sex, "first": wide.year, "last": wide.year}
-            said["age"] = wide.age and self._age(wide.age)
+            said["age"] = self._age(wide.age) if wide.age else None
             rate = _amounts(rows, wide.position) / self._spec.per
             headed = {name: int(value) for name, value in said.items() if value is not None}
             frames.append(frame.assign(rate=rate, **headed))
@@ -136,6 +138,10 @@ class _Reader:
         if age is Special.UNKNOWN:
             return UNKNOWN
         return self._ages.setdefault(_ALL_AGES if age is Special.TOTAL else age, len(self._ages))
+
+
+def _stratum(labels: Vocabulary, text: str) -> int:
+    return labels.place(category(text))
 
 
 def _sex(text: str) -> int:
@@ -156,7 +162,12 @@ def _years(text: str) -> tuple[int, int]:
 def _amounts(rows: Rows, column: int | None, counts: bool = False) -> Floats:
     if column is None:
         return np.full(len(rows), np.nan)
-    values = rows.numbers(column, blank_ok=True, counts=counts)
+    # A word such as 'Suppressed' leaves the rate unknown, which stops any study that needs it.
+    texts, codes = rows.distinct(column)
+    given = np.array([any(map(str.isdigit, text)) for text in texts])[codes]
+    values = np.full(len(rows), np.nan)
+    if given.any():
+        values[given] = rows.take(given).numbers(column, counts=counts)
     if (values < 0).any():
         raise rows.errors(values < 0, column, "must be 0 or more, or blank if it is not known")
     return values
@@ -177,10 +188,13 @@ def _check_per(
     spec: RateSpec, table: Table, columns: RateColumns, rates: pd.DataFrame, notes: Notes
 ) -> None:
     """A wrong `per` would scale every relative risk, and nothing else would look amiss."""
-    if "rate" not in columns.roles:
+    places = [wide.position for wide in columns.wide] or [columns.roles.get("rate")]
+    if places[0] is None:
         return
-    name = table.names[columns.roles["rate"]]
+    name = table.names[places[0]]
     ratios = (rates["rate"] / rates["counted"])[(rates["rate"] > 0) & (rates["counted"] > 0)]
+    # Those that were worked out from the counts say nothing of the column.
+    ratios = ratios[ratios != 1]
     if heading := _PER.search(name):
         per, sign = float(re.sub(r"\D", "", heading[1])), "its heading says"
     elif len(ratios):

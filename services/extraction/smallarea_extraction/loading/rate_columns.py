@@ -8,7 +8,7 @@ from smallarea_common.dataset.definition import RateSpec
 from smallarea_common.errors import SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import Table
 from smallarea_common.reading.header import key
-from smallarea_common.reading.wide import WideColumn
+from smallarea_common.reading.wide import WideColumn, wide_columns
 from smallarea_extraction.loading.columns import column_named, missing_column, recognise, words_of
 
 AMOUNTS = ("rate", "count", "population")
@@ -45,38 +45,37 @@ def rate_columns(table: Table, spec: RateSpec) -> RateColumns:
     amounts = {role: column_named(table, given.pop(role)) for role in AMOUNTS if role in given}
     if "count" in amounts and "rate" not in amounts:
         absent.add("rate")
-    for role in AMOUNTS:
+    # As in 'Male rate' and 'Female rate', beside which the counts are by sex too.
+    wide = [] if amounts else wide_columns(_headings(table))
+    for role in () if wide else AMOUNTS:
         if role not in {*amounts, *absent} and (place := _amount(table, role)) is not None:
             amounts[role] = place
 
     # The general reader knows the usual names of the labels. It is told what else is taken.
     taken = {f"the {role}": table.names[place] for role, place in amounts.items()}
+    taken |= {f"the rate {one.position}": table.names[one.position] for one in wide}
     found = recognise(
         table,
         "cases",
         given=given | taken,
         named=[*spec.strata, *taken],
-        absent=["area", "age_sex_group", *(absent - {*AMOUNTS}), *["count"] * bool(amounts)],
+        absent=["area", "age_sex_group", *(absent - {*AMOUNTS}), *["count"] * bool(taken)],
     )
     roles = {role: place for role, place in found.roles.items() if role in _LABELS} | amounts
     if found.codes:
         roles["code"] = found.codes[0]
-    if not (found.wide or "rate" in roles or {"count", "population"} <= roles.keys()):
+    columns = tuple(wide) or found.wide
+    if not (columns or "rate" in roles or {"count", "population"} <= roles.keys()):
         raise missing_column(table, "rate", "the rates")
     strata = {name: found.named[name] for name in spec.strata}
-    return RateColumns(roles, strata, found.wide, found.unused, found.warnings)
+    return RateColumns(roles, strata, columns, found.unused, found.warnings)
 
 
 def _amount(table: Table, role: str) -> int | None:
     place = table.find(*_USUAL[role])
     if place is not None or role != "rate":
         return place
-    words = dict(enumerate(map(words_of, table.names)))
-    places = [
-        at
-        for at, text in words.items()
-        if _RATE.search(text) and not _NOT_OF_ONE_STRATUM.search(text)
-    ]
+    places = list(_headings(table))
     if len(places) > 1:
         names = [table.names[place] for place in places]
         raise SmallAreaError(
@@ -84,3 +83,13 @@ def _amount(table: Table, role: str) -> int | None:
             f"columns = {{ rate = {quote(names[0])} }}."
         )
     return places[0] if places else None
+
+
+def _headings(table: Table) -> dict[int, str]:
+    """Those that speak of a rate, with what else they say."""
+    words = dict(enumerate(map(words_of, table.names)))
+    return {
+        place: re.sub(r"(?i)[\W_]*(rates?|per[\W_]*[\d,. ]+)", " ", table.names[place]).strip()
+        for place, text in words.items()
+        if _RATE.search(text) and not _NOT_OF_ONE_STRATUM.search(text)
+    }

@@ -42,24 +42,31 @@ class HiddenSeries:
     is_covered: bool
     """Whether rule 2 was met, so that each period's total may be known."""
 
+    @property
+    def units(self) -> Flags:
+        """(units, genders): those that are hidden in any period."""
+        return np.asarray(self.cells.any(axis=1))
+
 
 def hidden_series(results: pd.DataFrame, totals: Flags, threshold: int) -> HiddenSeries:
     """`results` is in order of unit, period and gender. `totals` are hidden: (units, genders)."""
     shape = (len(totals), -1, totals.shape[1])
-    observed = results["observed"].to_numpy(float).reshape(shape)
+    observed: Floats = results["observed"].to_numpy(float).reshape(shape)
     peopled = has_people(results).reshape(shape)
-    small = ((observed < threshold) & peopled).any(axis=1) | totals
-    steady = peopled.all(axis=1)
+    small = totals | ((observed < threshold) & peopled).any(axis=1)
+    steady = np.asarray(peopled.all(axis=1))
 
     both, covered = _cover(small[:, -1], steady[:, -1], observed[:, :, -1:], threshold)
     units = both[:, None]
     if shape[2] > 1:
         by_sex = observed[:, :, :2]
-        sexes, enough = _cover(both | small.any(axis=1), steady.all(axis=1), by_sex, threshold)
+        sexes, enough = _cover(
+            both | small.any(axis=1), steady[:, 0] & steady[:, 1], by_sex, threshold
+        )
         if not (sexes & by_sex.all(axis=(1, 2))).any():
             both = sexes
         units, covered = np.column_stack([sexes, sexes, both]), covered and enough
-    overall = hidden_cells(observed.sum(axis=0), peopled.any(axis=0), threshold)
+    overall = hidden_cells(observed.sum(axis=0), np.asarray(peopled.any(axis=0)), threshold)
     # A unit that has people in some periods only could be taken from those periods' totals.
     if not covered and (peopled.any(axis=1) != steady).any():
         overall = np.ones_like(overall)
@@ -109,7 +116,7 @@ def _separate_periods(counts: Counts, series: HiddenSeries, units: Units, pools:
     for period in counts.periods:
         people = sum_by(piece, len(first), period.read().population.sum(axis=(1, 2)))
         moves |= (people == 0) & (sum_by(unit, len(units.hidden), people) > 0)[unit]
-    is_hidden = series.cells.any(axis=(1, 2))[unit]
+    is_hidden = np.asarray(series.units.any(axis=1))[unit]
     numbers = np.r_[np.bincount(pool, moves), np.bincount(pool, moves & is_hidden)]
     return bool(((numbers > 0) & (numbers < ENOUGH)).any())
 

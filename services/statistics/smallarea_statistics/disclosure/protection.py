@@ -75,7 +75,7 @@ def protect(true: Tables, counts: Counts, masking: Masking, place: str) -> Prote
             true["results"].reset_index(drop=True).sort_values(["band_id", "period", "genders"])
         )
         series = periods.hidden_series(in_order, units.hidden, threshold)
-        units = replace(units, hidden=series.cells.any(axis=1))
+        units = replace(units, hidden=series.units)
     if asked and asked.reference_years:
         comparison = masking.comparison(periods.reference_counts(counts, asked), units)
     else:
