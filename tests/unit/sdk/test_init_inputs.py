@@ -244,10 +244,10 @@ def test_a_side_table_is_not_taken_for_the_population_nor_a_side_column_for_case
     assert (dataset["covariates"][0]["continuous"], folder.drafted.doubts) == (["score"], [])
 
 
-@pytest.mark.parametrize(("more", "doubts"), [({}, 0), ({"Anzahl": ["*", 5, 7, 9] * 8}, 2)])
-def test_rows_are_single_cases_without_a_doubt_only_if_nothing_could_count_them(
-    folder, more, doubts
-):
-    folder.put(cases=CELLS.assign(**more))
-    assert folder.init()["cases"][0].get("one_row_per_case", False) == (not more)
+@pytest.mark.parametrize(
+    ("rows", "doubts"), [(CELLS[::3], 0), (CELLS, 1), (CELLS.assign(Anzahl=["*", 5, 7, 9] * 8), 2)]
+)
+def test_rows_are_single_cases_beyond_doubt_only_if_unlike_a_table_of_counts(folder, rows, doubts):
+    folder.put(cases=rows)
+    assert folder.init()["cases"][0].get("one_row_per_case", False) == ("Anzahl" not in rows)
     assert len(folder.drafted.doubts) == doubts

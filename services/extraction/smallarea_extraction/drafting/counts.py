@@ -1,5 +1,6 @@
 """Finds a table's column of counts where its name does not tell."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -85,8 +86,13 @@ def _count_cases(entry: Entry, names: list[str]) -> None:
     each: Keys = {"one_row_per_case": True}
     listed = _rows_repeat(entry) or "morphology" in entry.columns.further
     said = entry.keys.get("columns", {}).get("count") is False
-    if said or _names_patients(entry) or not names:
+    if said or _names_patients(entry) or not (names or _fills_a_grid(entry)):
         entry.change(each)
+        return
+    if not names:
+        text = "It is laid out like a table of counts, but has none. Is each row one case?"
+        settle = "If not, add the counts in a column called cases, and remove one_row_per_case."
+        entry.query(Question("cases", text, settle, {_EACH_ROW: each}, each))
         return
     counted: dict[str, Keys] = {
         f"{quote(name)} is the number of cases": {"columns": {"count": name}}
@@ -129,6 +135,13 @@ def _rows_repeat(entry: Entry) -> bool:
     columns = entry.columns
     keys = [*columns.roles.values(), *columns.codes, *columns.further.values()]
     return "area" not in columns.roles or not entry.sample.tell_rows_apart(keys)
+
+
+def _fills_a_grid(entry: Entry) -> bool:
+    """Whether nearly every area, year, sex and age has just one row, as no list of cases has."""
+    sample = entry.sample
+    cells = math.prod(len(sample.values(column)) for column in entry.columns.roles.values())
+    return not _rows_repeat(entry) and len(sample.rows) >= 0.9 * cells
 
 
 def _names_patients(entry: Entry) -> bool:
