@@ -20,6 +20,8 @@ _USUAL_CLASSES = 5
 _USUAL_METHOD: dict[Measure, Method] = {
     "ratio": "atlas_relative_risk",
     "probability": "atlas_probability",
+    # Quantiles would hide a few steep trends in a class with a fifth of the areas.
+    "change": "equal_interval",
 }
 
 

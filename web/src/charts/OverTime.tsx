@@ -21,10 +21,19 @@ export function OverTime(props: CurveProps) {
   );
 }
 
-function banded(points: Point[], colour: string, dashed = false) {
+/** More bands than this would hide each other. */
+const MOST_BANDS = 3;
+
+function banded(points: Point[], colour: string, { dashed = false, bare = false }) {
   const line = { stroke: colour, strokeWidth: 1.75, strokeDasharray: dashed ? "5 3" : undefined };
   return [
-    Plot.areaY(points, { x: "x", y1: "lower", y2: "upper", fill: colour, fillOpacity: 0.13 }),
+    Plot.areaY(bare ? [] : points, {
+      x: "x",
+      y1: "lower",
+      y2: "upper",
+      fill: colour,
+      fillOpacity: 0.13,
+    }),
     Plot.line(points, { x: "x", y: "y", ...line }),
     Plot.dot(dashed ? [] : points, { x: "x", y: "y", r: 1.75, fill: colour }),
   ];
@@ -56,8 +65,10 @@ function Curves({ choices, ...props }: CurveProps & { choices: Choices }) {
             strokeWidth: 12,
           }),
           noDifference(1),
-          places.map(({ points, colour }) => banded(points, colour)),
-          banded(whole?.points ?? [], INK, places.length > 0),
+          places.map(({ points, colour }) =>
+            banded(points, colour, { bare: places.length > MOST_BANDS }),
+          ),
+          banded(whole?.points ?? [], INK, { dashed: places.length > 0 }),
         ],
       };
     },
@@ -87,6 +98,7 @@ function Curves({ choices, ...props }: CurveProps & { choices: Choices }) {
     `The line at 1 is a risk equal to ${choices.standard}.`,
     selected && !curves.places.length && `Select ${unit}s to draw their own curves.`,
     (selected?.size ?? 0) > PLACES.length && `Only the first ${PLACES.length} selected are drawn.`,
+    curves.places.length > MOST_BANDS && `Select ${MOST_BANDS} or fewer to see their limits.`,
     study.masked && LEFT_OUT,
   ];
   return (

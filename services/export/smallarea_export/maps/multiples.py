@@ -75,12 +75,13 @@ def _draw_key(page: Page, scenes: Sequence[Scene]) -> float:
             entries.append((label, style))
     y = page.paragraph(scenes[0].caption.legend_title, MARGIN, page.top, 8, bold=True) + 0.04
     width = min((page.width - 2 * MARGIN) / len(entries), 1.1)
-    widest = max(text_width(label, 7) for label, _ in entries)
-    size = min(7, 7 * (width - 0.05) / widest)
+    is_tight = max(text_width(label, 7) for label, _ in entries) > 0.85 * width
     for place, (label, style) in enumerate(entries):
         left = MARGIN + place * width
         page.sheet.add_artist(
             Rectangle((left, y), width, _SWATCH, edgecolor=BORDER, linewidth=0.25, **style)
         )
-        write(page.sheet, left + width / 2, y + _SWATCH + 0.13, label, size, ha="center")
-    return y + _SWATCH + 0.26
+        text = label.replace(" ", "\n", 1)
+        at = left + width / 2, y + _SWATCH + 0.04
+        write(page.sheet, *at, text if is_tight else label, 7, ha="center", va="top")
+    return y + _SWATCH + 0.26 + 0.12 * is_tight

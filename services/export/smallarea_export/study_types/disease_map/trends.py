@@ -92,7 +92,7 @@ def trend_sentences(finished: Finished, trends: Trends) -> Iterator[str]:
         f"“Clearly” means a probability of {LIKELY:.0%} or more. The model weighs all {areas:,} "
         f"areas together, and expects {expected} of the {len(faster):,} that it picks out to be "
         "wrong."
-    ) + " But smoothing can spread a rise to the areas next to it, and so pick out more." * spreads
+    ) + " But smoothing can spread a rise to the areas next to it, and understate it." * spreads
     each = [
         f"{percent(finished, row[CHANGE.name])} ({change_limits(finished, row)}) in {row['name']}"
         for _, row in named.iterrows()
