@@ -46,7 +46,7 @@ def test_the_draft_is_that_of_init_and_its_rows_are_for_their_uploader_alone(
     folder.mkdir()
     for name, text in (FILES | {"notes.pdf": ""}).items():
         (folder / name).write_text(text)
-    names = [*FILES, "notes.pdf"]
+    names = [*FILES, "notes.pdf", ""]
     assert set(ok(curator.post("/dataset-drafts/files", json={"names": names}))) == set(FILES)
     uploads = upload(curator)
     body = {"names": names, "uploads": uploads, "corrections": {"name": "vale"}}

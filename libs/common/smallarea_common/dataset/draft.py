@@ -141,7 +141,7 @@ class BoundarySurvey:
 
 def sort_files(names: Iterable[str]) -> tuple[list[str], dict[str, str]]:
     """The paths that are worth opening, and why each other is not. Hidden ones are left out."""
-    shown = sorted(name for name in names if not _is_hidden(name))
+    shown = sorted(name for name in names if name and not _is_hidden(name))
     shapefiles = shapefile_stems(shown)
     wanted, unused = [], {}
     for name in shown:
