@@ -107,7 +107,9 @@ def _choose(
                 clashes = around
             elif rule == _IN_EACH_OTHER:
                 clashes = inside and around
-            elif _holds(offers, circles, likelier, offers.nearest[row]):
+            elif _holds(offers, circles, likelier, offers.nearest[row]) or _holds(
+                offers, circles, row, offers.nearest[likelier]
+            ):
                 clashes = True
             elif apart <= 1.001 * (radius + np.sqrt(offers.radius[likelier])) ** 2:
                 members = members or _find_members(offers, circles, row, found)
