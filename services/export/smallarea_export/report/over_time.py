@@ -60,7 +60,7 @@ def change_sentences(finished: Finished, view: View) -> Iterator[str]:
         return
     yield _change(finished, basis, row)
     if row["dispersion"] > _UNSTEADY:
-        yield "The change was not steady, so that rate is only an average."
+        yield "The overall change was not steady, so its yearly rate is only an average."
     first, *_, last = periods_of(finished, view.investigation)
     risks = finished.rows("overall", **view.across_periods)[RELATIVE_RISK.name]
     start, end = (finished.numbers(RELATIVE_RISK, risks.iloc[at]) for at in (0, -1))
