@@ -66,7 +66,7 @@ def test_the_demo_runs_twice_and_keeps_an_edited_study(tmp_path, monkeypatch):
     second = CliRunner().invoke(app, ["demo"], catch_exceptions=False)
     assert study.read_text() == "// mine"
     assert "cluster_scan.json5 has been edited" in second.stderr
-    assert second.stdout == first.stdout.replace("export 4", "export 8")
+    assert second.stdout == first.stdout.replace("export 5", "export 10")
 
 
 def test_the_demo_leaves_a_folder_with_the_users_own_dataset_alone(tmp_path, monkeypatch):
