@@ -76,7 +76,7 @@ def test_a_monthly_scan_expects_only_the_days_that_the_table_covers(client, case
     assert (low.observed, low.start, low.end) == (0, "2019-01-01", "2019-08-31")
     assert (high.centre_id, high.start, high.end) == ("T14", "2020-09-01", "2020-09-30")
     # Every tract has the same people in both years, and September is covered to the 20th.
-    years = 1 + (pd.Timestamp(outbreak.LAST).dayofyear / 366)
+    years = 1 + (pd.Timestamp(outbreak.LAST).day_of_year / 366)
     assert high.expected == pytest.approx(cases["day"].count() / 36 * (20 / 366) / years)
     assert reruns_alike(unzipped(client, study, tmp_path))
     report = (tmp_path / "report.html").read_text("utf-8")

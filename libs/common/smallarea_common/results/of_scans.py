@@ -14,8 +14,10 @@ _END = column("end", "End", "The last day", "label", "withheld")
 
 TIMELINE = of_searches.TIMELINE.model_copy(
     update={
+        # As a period, it would be shown one interval at a time.
+        "axes": (Axis(column="cluster", role="place"), Axis(column="start", role="other")),
         "about": f"In a scan of time: for each of the first {MOST_IN_TIMELINE} circles, one row "
-        "for each interval of the whole period."
+        "for each interval of the whole period.",
     }
 )
 CENTRES = TableSchema(
@@ -45,7 +47,7 @@ DATED_CASES = TableSchema(
     name="dated_cases",
     title="Cases by date",
     about="In a scan of a dataset in time: the cases that were scanned.",
-    axes=(_BY_RECORD, Axis(column="date", role="period"), Axis(column="stratum", role="other")),
+    axes=(_BY_RECORD, Axis(column="date", role="other"), Axis(column="stratum", role="other")),
     columns=(
         _RECORD,
         column("date", "Date", "The day, or the first of the month or year", "label", "withheld"),
@@ -64,14 +66,14 @@ DATED_EXPECTED = TableSchema(
     title="Expected by year",
     about="In a Poisson scan of a dataset in time: the expected cases, before any adjustment for "
     "a trend or the weekday. Each row's are spread evenly over its days.",
-    axes=(_BY_RECORD, Axis(column="start", role="period")),
+    axes=(_BY_RECORD, Axis(column="start", role="other")),
     columns=(_RECORD, _START, _END, shared.EXPECTED.but(disclosure="withheld", decimals=3)),
 )
 COVERAGE = TableSchema(
     name="coverage",
     title="Days covered",
     about="The days of each year that a table of cases covers. Counting hands it to the scan.",
-    axes=(Axis(column="start", role="period"),),
+    axes=(Axis(column="start", role="other"),),
     columns=(_START, _END),
 )
 TABLES = (TIMELINE, CENTRES, SETTINGS, DATED_CASES, DATED_EXPECTED)

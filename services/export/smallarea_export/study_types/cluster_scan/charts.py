@@ -14,7 +14,7 @@ from smallarea_common.results.of_scans import MOST_IN_TIMELINE
 from smallarea_export.basis import bars_verdict, doubts_of
 from smallarea_export.charts.catalogue import ChartEntry, subtitle
 from smallarea_export.charts.frame import GRID, Chart, swatch, whole_ticks
-from smallarea_export.figures import HIGH, INK, LOW, MARGIN, MUTED, wrap, write
+from smallarea_export.figures import HIGH, INK, LOW, MARGIN, MUTED, text_width, wrap, write
 from smallarea_export.finished import Finished
 from smallarea_export.significance import LEVEL
 from smallarea_export.study_types.cluster_scan.described import Scan, are_low, worth_showing
@@ -23,7 +23,7 @@ from smallarea_export.wording import p_equals
 
 _MOST_BARS, _MOST_CURVES = 20, 4
 _OUTSIDE = "#c3c9d1"
-_ROW, _PANEL, _GAP = 0.26, 1.15, 0.62
+_ROW, _PANEL, _GAP, _WIDEST_NAME = 0.26, 1.15, 0.62, 1.8
 _MOST_RECENT = 90
 """Intervals. A prospective cluster of a few days would be lost among years of them."""
 
@@ -58,7 +58,7 @@ def charts(finished: Finished, view: View) -> Iterator[ChartEntry]:
         "cases-over-time",
         f"Cases over time in {which}",
         about,
-        "The bars are the cases in its places, and are coloured between its dates. The line is "
+        "The bars are the cases in its places, and the shading marks its dates. The line is "
         "what the model expects with no cluster."
         + f" These are the first {_MOST_CURVES}."
         * (len(shown) > _MOST_CURVES),
@@ -72,7 +72,9 @@ def _key(clusters: pd.DataFrame) -> list[tuple[str, dict[str, object]]]:
 
 
 def _spans(clusters: pd.DataFrame, scan: Scan, title: str, about: str) -> Figure:
-    height, left, right = _ROW * len(clusters), 1.9, 1.85
+    names = [f"{row.cluster}. {scan.place(row)}" for _, row in clusters.iterrows()]
+    left = MARGIN + 0.2 + min(max(text_width(name, 7.5) for name in names), _WIDEST_NAME)
+    height, right = _ROW * len(clusters), 1.85
     chart = Chart(title, about, key=_key(clusters), height=height, left=left, right=right)
     axes, sheet = chart.axes, chart.page.sheet
     start, after = _days(clusters["start"], scan), _days(clusters["end"], scan) + 1
@@ -86,7 +88,7 @@ def _spans(clusters: pd.DataFrame, scan: Scan, title: str, about: str) -> Figure
     _time_axis(axes, first, last + 1, scan)
     for at, (_, row) in enumerate(clusters.iterrows()):
         y = chart.top + _ROW * (at + 0.5)
-        (name,) = wrap(f"{row.cluster}. {scan.place(row)}", left - MARGIN - 0.1, 7.5, most=1)
+        (name,) = wrap(names[at], _WIDEST_NAME, 7.5, most=1)
         write(sheet, MARGIN, y, name, 7.5, va="center")
         write(
             sheet, chart.page.width - right + 0.1, y, scan.dates(row), 7, color=MUTED, va="center"

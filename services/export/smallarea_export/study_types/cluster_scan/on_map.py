@@ -124,7 +124,7 @@ def _details(finished: Finished, cluster: pd.Series, noun: str, scan: Scan) -> t
     counts = ", ".join(filter(None, [cases and f"{cases} cases", due and f"{due} expected"]))
     place = scan.place(cluster)
     # A DMAP record's id means nothing to a reader, and may be a patient's.
-    is_named = place != cluster.centre_id or bool(finished.study.satscan)
+    is_named = not finished.study.diseasepop
     if place.isdecimal():
         place = f"location {place}"
     place = f"Around {place}" if cluster.radius_km > 0 else wording.sentence_case(place)
