@@ -81,6 +81,7 @@ def test_a_monthly_scan_expects_only_the_days_that_the_table_covers(client, case
     assert reruns_alike(unzipped(client, study, tmp_path))
     report = (tmp_path / "report.html").read_text("utf-8")
     assert "1 cluster with more cases than chance would explain, and 1 with fewer" in report
+    assert f"There were {cases['day'].count():,} cases in all." in report
 
 
 def test_a_yearly_scan_needs_no_dates(client, cases, tmp_path):

@@ -64,8 +64,9 @@ DATED_CASES = TableSchema(
 DATED_EXPECTED = TableSchema(
     name="dated_expected",
     title="Expected by year",
-    about="In a Poisson scan of a dataset in time: the expected cases, before any adjustment for "
-    "a trend or the weekday. Each row's are spread evenly over its days.",
+    about="In a Poisson scan of a dataset in time: the expected cases, scaled to add up to those "
+    "scanned, before any adjustment for a trend or the weekday. Each row's are spread evenly over "
+    "its days.",
     axes=(_BY_RECORD, Axis(column="start", role="other")),
     columns=(_RECORD, _START, _END, shared.EXPECTED.but(disclosure="withheld", decimals=3)),
 )

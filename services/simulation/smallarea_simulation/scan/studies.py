@@ -111,6 +111,9 @@ def of_dataset(
         return StudyScan(data, options, records)
 
     expected = yearly[days.year.astype(str)].to_numpy(float) * share
+    # The scan uses only their proportions. Their total is of whole years and undated cases too,
+    # and would seem to show an excess or a deficit.
+    expected *= observed.sum() / (expected.sum() or 1)
     place, year = np.indices(expected.shape).reshape(2, -1)
     data = replace(data, population=Expected(place, start[year], end[year], expected.ravel()))
     table = coverage.take(year).reset_index(drop=True).assign(expected=expected.ravel())

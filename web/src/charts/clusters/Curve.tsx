@@ -31,9 +31,9 @@ function Counts({ scan, table }: { scan: Scan; table: Table }) {
   const [heading, dates] = scan.describe(scan.focus);
   const kind = scan.kindOf(scan.focus);
   let rows = [...cluster.keys()].filter((row) => cluster[row] === own);
+  const during = rows.filter((row) => in_cluster?.[row]);
   if (scan.settings.prospective === "true") {
-    const during = rows.filter((row) => in_cluster?.[row]).length;
-    rows = rows.slice(-Math.max(MOST_RECENT, 3 * during));
+    rows = rows.slice(-Math.max(MOST_RECENT, 3 * during.length));
   }
   if (!rows.length) {
     return (
@@ -59,6 +59,7 @@ function Counts({ scan, table }: { scan: Scan; table: Table }) {
     y: { ...up("Cases", height), domain: [0, top], nice: true, tickFormat: wholeOnly },
     color: { type: "identity" },
     marks: [
+      Plot.rectY(during, { ...across, y: () => top, fill: kind[1], fillOpacity: 0.1 }),
       Plot.rectY(rows, {
         ...across,
         y: (row: number) => Number(observed?.[row]),
@@ -86,7 +87,7 @@ function Counts({ scan, table }: { scan: Scan; table: Table }) {
         </Text>
       }
       legend={[kind, ["At other times", LIMITS.across], ["Expected", INK]]}
-      note="The cases in its places, and what the model expects with no cluster. Select another to see its own."
+      note="The cases in its places, with its dates shaded. Select another to see its own."
     >
       <Figure label={`Cases over time. ${heading}`} draw={draw} items={items} />
     </Frame>

@@ -4,7 +4,7 @@ import { viewOf } from "../../studyTypes";
 import { optionOf } from "../../studyTypes/declared";
 import { Failure } from "../../ui/states";
 import { bringsExpected } from "../datasets";
-import { readsFiles, valueOf, type Draft } from "../draft";
+import { readsFiles, studyOf, valueOf, type Draft } from "../draft";
 import { NumberField, Section } from "../fields";
 import type { StepProps } from "../form";
 import { defaultOf, plainOptions, unusedOptions } from "../options";
@@ -150,12 +150,14 @@ function Standardising({ form }: StepProps) {
   // Such counts take none of these, but one that was set must be there to be cleared.
   const isShown = (name: string) => !isGiven || !!valueOf(draft, name);
   const rates = draft.comparison_rates ? "outside" : "comparison area's";
+  const isPermuted = studyOf(draft).scan?.model === "permutation";
+  const source = isPermuted ? "come from the cases alone" : `are at the ${rates} rates`;
   return (
     <Section title="Standardisation">
       <Text size="sm" c="dimmed">
         {isGiven
           ? "Expected counts come with the cases, and are used as they are."
-          : `Expected counts are at the ${rates} rates. They allow for age and sex where the data has them, and for any covariates.`}
+          : `Expected counts ${source}. They allow for age and sex where the data has them, and for any covariates.`}
       </Text>
       {options.map(
         (option) => isShown(option.name) && <OptionField key={option.name} {...{ form, option }} />,
