@@ -172,3 +172,17 @@ def test_a_route_is_closed_and_the_audit_fails_when_it_is_reopened(route, tmp_pa
         )
     found = {name: count @ town.cases.ravel() for name, count in pinned(town, shown).items()}
     assert found.items() >= counts.items()
+
+
+@pytest.mark.parametrize("kind", TYPES)
+def test_nor_with_expected_counts_from_outside_and_no_periods(kind, tmp_path):
+    town = Town.of(kind, WARDS, PEOPLE, rate=0.01, has_people=kind != "risk_analysis")
+    town = town.with_cases(((1, 0, 0), 90))
+    true, shown = run(town, tmp_path)
+    assert shown["results"]["expected"].count() > 0
+    if kind == "cluster_scan":
+        assert shown["results"]["expected"][0] == pytest.approx(
+            true["results"]["expected"][0], 5e-3
+        )
+    else:
+        assert recovered(town, shown, tmp_path) == []
