@@ -6,7 +6,7 @@ import pytest
 from smallarea_common.study.types import STUDY_TYPES
 
 # What the demo's studies need besides, to give every table and column.
-EVERYTHING = {"simulations": 99, "rates": {"standard": "who"}}
+EVERYTHING = {"simulations": 99, "rates": {"standard": "who"}, "periods": {"years": 1}}
 COVARIATES = {"covariates": ["deprivation", "pm25"], "years": [2023, 2024]}
 
 
@@ -19,6 +19,8 @@ def kind(request):
 def written(kind, client, country):
     study = json5.loads(country.studies[kind.name].read_text("utf-8"))
     study |= {name: value for name, value in EVERYTHING.items() if name in kind.options}
+    if "smoothing" in kind.options:
+        study |= {"smoothing": "bym2", "interaction": "none"}
     (first,) = study["investigations"]
     first |= COVARIATES
     if not kind.takes_records:
