@@ -21,6 +21,8 @@ def written(kind, client, country):
     study |= {name: value for name, value in EVERYTHING.items() if name in kind.options}
     if "smoothing" in kind.options:
         study |= {"smoothing": "bym2", "interaction": "none"}
+    if "scan" in kind.options:
+        study["scan"] = study.get("scan", {}) | {"analysis": "space_time", "unit": "year"}
     (first,) = study["investigations"]
     first |= COVARIATES
     if not kind.takes_records:
@@ -31,6 +33,9 @@ def written(kind, client, country):
 
 def test_a_study_writes_the_declared_tables_and_columns_in_their_order(kind, written):
     declared = {table.name: [column.name for column in table.columns] for table in kind.tables}
+    if "centres" in declared:
+        # Only files whose places are on a plane have x and y.
+        declared["centres"] = [name for name in declared["centres"] if name not in ("x", "y")]
     assert {name: list(table) for name, table in written.items()} == declared
 
 
