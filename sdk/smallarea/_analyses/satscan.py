@@ -136,14 +136,15 @@ def simulations_and_seed(
     """Those that are given, or else the file's."""
     if seed is None:
         seed = DEFAULTS.seed if analysis.seed is None else analysis.seed
-    return max(analysis.simulations, 1) if simulations is None else simulations, seed
+    return analysis.simulations if simulations is None else simulations, seed
 
 
 def run_analysis(
     analysis: Analysis, simulations: int | None, seed: int | None, progress: Progress
 ) -> Clusters:
     test = simulations is not None or analysis.simulations > 0
-    run = monte_carlo(*simulations_and_seed(analysis, simulations, seed))
+    simulations, seed = simulations_and_seed(analysis, simulations, seed)
+    run = monte_carlo(simulations if test else 1, seed)
     found = scan_cases(analysis.data, analysis.options, run, progress, test)
     warn(*found.warnings)
     return found

@@ -87,6 +87,8 @@ def scan(
             _refuse(context, ("max_share", "model"), "a table. Set it in the parameter file")
             analysis = satscan.analysis_in(diseasepop, until)
             check_outputs(outputs, *satscan.inputs_of(diseasepop, analysis))
+            if map_file and analysis.options.analysis == "temporal":
+                raise SmallAreaError("A scan of time alone has no map. --report charts its cases.")
             simulations = sims if _given(context, "sims") else None
             chosen_seed = seed if _given(context, "seed") else None
             clusters = satscan.run_analysis(analysis, simulations, chosen_seed, progress)

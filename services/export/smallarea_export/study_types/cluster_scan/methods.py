@@ -38,11 +38,7 @@ def methods(finished: Finished) -> Iterator[str]:
     listed = "Only the most likely cluster was reported"
     if options.secondary != "none" and options.analysis != "temporal":
         listed = f"{_LISTED[options.secondary]} reported in order of likelihood ratio"
-    if (
-        finished.results["p_value"].isna().all()
-        and len(finished.results)
-        and not finished.disclosure
-    ):
+    if not finished.study.simulations:
         yield f"{listed}. No simulations were run, so there are no p-values."
         return
     yield (
