@@ -2,7 +2,7 @@
 
 from smallarea_common.errors import Kind, SmallAreaError
 
-FORMAT = 1
+FORMAT = 2
 
 
 def check_format(found: object) -> None:

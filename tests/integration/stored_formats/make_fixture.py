@@ -24,12 +24,24 @@ from smallarea_gateway.db.database import Database
 from smallarea_gateway.db.people import UserRow
 from smallarea_gateway.upkeep.backup import back_up
 
-MOST_BYTES = 400_000
+MOST_BYTES = 800_000
 CANCERS = {"geography": "Demoland", "cases": "cancers"}
+ALL_CANCERS = {
+    "geography": "Demoland",
+    "study_area": {"level": "ward"},
+    "investigations": [{"name": "all", "cases": "cancers"}],
+}
+MORE_STUDIES = [
+    ALL_CANCERS | {"name": "Outside", "type": "disease_mapping", "comparison_rates": "national"},
+    ALL_CANCERS | {"name": "In time", "type": "cluster_scan", "scan": {"analysis": "space_time"}},
+]
 
 
 def fill(folder, url, token):
-    country = write_country(folder, areas=30, years=1, sites=2, vertices=4)
+    country = write_country(folder, areas=30, years=4, sites=2, vertices=4)
+    (folder / "rates.csv").write_text("age,rate\n0-49,100\n50+,900\n")
+    with country.dataset.open("a") as dataset:
+        dataset.write('\n[[rates]]\nname = "national"\nfile = "rates.csv"\n')
     headers = {"Authorization": f"Bearer {token}"}
     with (
         smallarea.connect(url, token=token) as client,
@@ -38,7 +50,7 @@ def fill(folder, url, token):
         ) as owner,
     ):
         client.load(country.dataset)
-        for study in country.studies.values():
+        for study in (*country.studies.values(), *MORE_STUDIES):
             client.run(study, project="registry")
         user = {"name": "analyst", "password": secrets.token_hex(16), "projects": ["registry"]}
         owner.post("/users", json=user).raise_for_status()
