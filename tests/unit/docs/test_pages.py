@@ -60,6 +60,10 @@ def test_a_dataset_or_a_part_of_one_is_valid(example):
             dataset[key] = DATASET[key] | part
         else:
             dataset[key] = [DATASET.get(key, [{}])[0] | one for one in part]
+    if "geography" not in tomllib.loads(example.text):
+        named = {"ward", *re.findall(r'^level = "(\w+)"', example.text, re.M)}
+        levels = [LEVEL | {"name": name} for name in sorted(named)]
+        dataset["geography"] = DATASET["geography"] | {"levels": levels}
     for cases in dataset["cases"]:
         if "expected" in cases.get("columns", ()):
             del cases["population"]

@@ -54,7 +54,7 @@ def test_commands_and_functions_have_the_defaults_of_a_study():
     # A default of None leaves the choice to a parameter file.
     found = [one for one in found if one.default is not None]
     assert {(one.name, one.default) for one in found if one.name in wanted} == set(wanted.items())
-    for _, prior in DEFAULTS.priors:
+    for prior in (DEFAULTS.priors.spatial, DEFAULTS.priors.independent):
         assert (prior.shape, prior.rate) == (defaults.PRIOR_SHAPE, defaults.PRIOR_RATE)
 
 
