@@ -173,17 +173,17 @@ def test_empirical_bayes_takes_each_period_on_its_own():
         (
             {"observed": lambda t: t["observed"] * (t["setting"] != "town")},
             ["setting"],
-            "no cases in 'town'",
+            "'setting' has a category with no cases",
         ),
         (
             {"x": lambda t: t.index < 5, "observed": lambda t: 9 * t["x"]},
             ["x"],
-            "'x' has no cases in",
+            "'x' has a category with no cases",
         ),
         (
             {"x": lambda t: 1 * (t.index < 5), "observed": lambda t: 9 * t["x"]},
             ["x"],
-            "'x' is 1, at one end",
+            "one end of the range of 'x'",
         ),
         ({"slip": ["1.5"] * 19 + ["1..5"]}, ["slip"], "column 'slip': '1..5'"),
         ({"x": ["town", "city"] * 9 + ["Town"] * 2}, ["x"], "'Town' looks like the category"),

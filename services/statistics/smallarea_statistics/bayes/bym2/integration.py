@@ -23,7 +23,7 @@ from smallarea_statistics.bayes.bym2.peak import Explorer, Peak, T
 _DESIGNS = ((31, 0.8, 0.9), (127, 0.65, 0.6), (509, 0.5, 0.1))
 """The number of places, the power that widens the outline, and the evenness that is enough."""
 _MANY_ROWS, _EVEN_ENOUGH = 5000, 0.8
-"""Where fits are dear. It leaves the hyperparameters' means within about 0.1 SD."""
+"""Where fits are dear, less evenness is accepted."""
 _MOST_ESTIMATES = 60_000_000
 """Places × rows. Each keeps 24 bytes."""
 _VAGUE = 0.6

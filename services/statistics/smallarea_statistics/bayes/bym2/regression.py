@@ -104,8 +104,8 @@ def _continuous(
     used, with_cases = values[fitted], values[has_cases]
     if with_cases.min() == used.max() or with_cases.max() == used.min():
         raise SmallAreaError(
-            f"Every case is where the covariate {quote(covariate.name)} is {with_cases[0]:g}, at "
-            "one end of its range, so its relative risk has no bound. Leave it out."
+            f"Every case is at one end of the range of {quote(covariate.name)}, so "
+            "its relative risk has no bound. Leave it out."
         )
     lower, upper = np.quantile(used, [0.25, 0.75])
     largest = np.abs(used).max()
@@ -119,10 +119,11 @@ def _categorical(
     name, labels = covariate.name, covariate.categories
     first, *others = used = np.unique(values[fitted]).astype(int).tolist()
     _check_size(len(others), f"The categories of {quote(name)} have")
-    if empty := [labels[code] for code in np.setdiff1d(used, values[has_cases])]:
+    # Masked readers see why a study failed, so the message must not say where there are no cases.
+    if np.setdiff1d(used, values[has_cases]).size:
         raise SmallAreaError(
-            f"The covariate {quote(name)} has no cases in {listing(empty)}, so its relative risks "
-            "have no bound. Merge categories, or leave it out."
+            f"The covariate {quote(name)} has a category with no cases, so its relative risks "
+            "have no bound. Merge the smallest categories, or leave it out."
         )
     return [(Effect(name, labels[code], labels[first]), 1.0 * (values == code)) for code in others]
 
