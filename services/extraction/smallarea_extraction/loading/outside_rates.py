@@ -188,8 +188,10 @@ def _check_per(
     spec: RateSpec, table: Table, columns: RateColumns, rates: pd.DataFrame, notes: Notes
 ) -> None:
     """A wrong `per` would scale every relative risk, and nothing else would look amiss."""
-    places = [wide.position for wide in columns.wide] or [columns.roles.get("rate")]
-    if places[0] is None:
+    places = [wide.position for wide in columns.wide]
+    if "rate" in columns.roles and not places:
+        places = [columns.roles["rate"]]
+    if not places:
         return
     name = table.names[places[0]]
     ratios = (rates["rate"] / rates["counted"])[(rates["rate"] > 0) & (rates["counted"] > 0)]
