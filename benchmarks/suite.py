@@ -22,6 +22,7 @@ def main() -> None:
     benchmarks = {
         "study.py": [],
         "bym_spain.py": [],
+        "bym2_speed.py": [],
         "filter_national.py": [],
         "scan_spain.py": [spain, *satscan],
         "scan_satscan.py": [spain.parent, *satscan, "--satscan-sims", "10", "50"],

@@ -115,8 +115,9 @@ def _contents(load: Load) -> list[tuple[str, str]]:
 
 def _summary(table: CountTable, noun: str, plural: str) -> str:
     amount = counted(table.total, noun, plural)
+    when = "over" if len(table.years) > 1 else "in"
     if noun == "person" and len(table.years) > 1:
-        amount = f"{amount} summed"
-    years = f" {'over' if len(table.years) > 1 else 'in'} {year_spans(table.years)}"
+        when = "summed over" if table.is_dated() else "in each of"
+    years = f" {when} {year_spans(table.years)}"
     groups = counted(len(table.age_groups), "age group")
     return f"{table.name}: {amount}{years if table.years else ''}, {groups}"

@@ -78,6 +78,12 @@ class CountTable:
     holds_expected: bool = False
     choices: tuple[Choice, ...] = ()
 
+    def is_dated(self) -> bool:
+        """False for a population whose rows hold for every year."""
+        with pq.ParquetFile(self.file) as file:
+            first = next(file.iter_batches(1, columns=["year"]), None)
+        return first is None or first["year"].to_pylist() != [UNDATED]
+
     def system_in(self, year: int) -> str | None:
         """None where the year holds codes of both systems, or the table has no codes."""
         return next((coding.system for coding in self.coding if coding.covers(year)), None)

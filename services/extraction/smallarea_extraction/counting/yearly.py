@@ -75,8 +75,7 @@ class YearReader:
             "cases": subgroup.tests(question.cases),
             "population": subgroup.tests(question.population),
         }
-        first = database.execute("SELECT year FROM population LIMIT 1").fetchall()
-        self._population_is_dated = first != [(UNDATED,)]
+        self._population_is_dated = question.population.is_dated()
 
     @staticmethod
     def can_hold(plan: Plan) -> bool:
@@ -101,7 +100,8 @@ class YearReader:
         """The rows that `years` adds up: each one's flat position, stored date or 0, and count."""
         places, size = self.match.places.get(year, []), math.prod(self._plan.shape)
         date = "date" if dated else "0 AS date"
-        found = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        none = np.empty(0, np.int64)
+        found: list[tuple[Ints, Ints, Floats]] = [(none, none, np.empty(0))]
         for at, _, named in self._rows("cases", self._plan.question.cases, year, places, [date]):
             found.append((at[at < size], named["date"][at < size], named["count"][at < size]))
         position, dates, count = map(np.concatenate, zip(*found, strict=True))

@@ -87,7 +87,7 @@ def _filter(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> N
 def _scan(attempt: Attempt[StudyRow], stored: StoredStudy, outputs: Json) -> None:
     request = simulation.RunScanRequest(
         out=attempt.out,
-        records_key=outputs.get("records_key"),
+        records_key=outputs.get("records_key", ""),
         yearly_key=outputs.pop("yearly_key", ""),
         dated_cases_key=outputs["tables"].get("dated_cases"),
         coverage_key=outputs["tables"].pop("coverage", ""),

@@ -152,4 +152,4 @@ def _places(records: Records) -> Places:
 
 
 def _days(dates: pd.Series) -> Ints:
-    return dates.to_numpy("datetime64[D]").astype(np.int64)
+    return np.array(dates.to_numpy("datetime64[D]"), np.int64)

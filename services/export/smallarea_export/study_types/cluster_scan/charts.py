@@ -137,9 +137,8 @@ def _draw_counts(axes: Axes, counts: pd.DataFrame, colour: str, scan: Scan) -> N
 
 
 def _days(texts: pd.Series, scan: Scan) -> Floats:
-    if scan.options.unit == "generic":
-        return texts.to_numpy().astype(float)
-    return texts.to_numpy("datetime64[D]").astype(float)
+    days = texts.to_numpy() if scan.options.unit == "generic" else texts.to_numpy("datetime64[D]")
+    return np.array(days, float)
 
 
 def _time_axis(axes: Axes, first: float, last: float, scan: Scan) -> None:

@@ -40,7 +40,7 @@ def centres_of(finished: Finished, clusters: pd.DataFrame) -> Floats:
     if not (km := done_by(finished).km_per_unit):
         return np.array(centres[["longitude", "latitude"]], float)
     from_corner = np.array(centres[["x", "y"]] - finished.records[["x", "y"]].min(), float)
-    return np.degrees(from_corner * km / EARTH_KM)
+    return np.array(np.degrees(from_corner * km / EARTH_KM), float)
 
 
 def circles_of(finished: Finished, clusters: pd.DataFrame) -> Geometries:
