@@ -57,8 +57,9 @@ def check_dataset(path: Path, progress: Progress) -> Report:
             part_of(progress, 0.3, 1),
             spec.rates,
         )
+        if levels:
+            report.contents += _contents(load)
     if levels:
-        report.contents += _contents(load)
         report.warnings += load.warnings
         report.quality += [f"{finding.table}: {finding.message}" for finding in load.quality]
     # A file that is missing is one problem, however many steps then lack it.
