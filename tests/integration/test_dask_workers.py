@@ -4,11 +4,12 @@ import io
 import multiprocessing
 import sys
 
+import numpy as np
 import psutil
 import pytest
 from distributed import Client
 
-from smallarea import SmallAreaError, cluster_scan, spatial_filter
+from smallarea import SmallAreaError, cluster_scan, scan_parameter_file, spatial_filter
 from smallarea_common.csv_out import write_csv
 from smallarea_common.errors import Kind
 from smallarea_simulation.dask.clients import in_process
@@ -17,6 +18,9 @@ from support.processes import Process, free_port, until
 
 RECORDS, GRID = county(1)
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+IN_TIME = """CaseFile=a.cas ControlFile=a.ctl PopulationFile=a.pop CoordinatesFile=a.geo
+    PrecisionCaseTimes=3 StartDate=2020/1/1 EndDate=2020/1/20 AnalysisType=3
+    TimeAggregationUnits=3 TimeAggregationLength=1 MonteCarloReps=2999"""
 
 
 class Cluster:
@@ -41,6 +45,9 @@ class Cluster:
 
     def tasks(self):
         return self.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
+
+    def tasks_run(self):
+        return sum(self.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
 
     def close(self):
         self.client.close()
@@ -105,6 +112,28 @@ def test_a_scheduler_with_no_workers_is_given_up_on(cluster, monkeypatch):
 def test_the_files_are_the_same_on_any_number_of_workers(cluster, in_process_files, workers):
     cluster.scale(workers)
     assert (filter_file(), scan_file()) == in_process_files
+
+
+@pytest.mark.parametrize("model", [0, 1, 2], ids=["poisson", "bernoulli", "permutation"])
+def test_a_scan_in_time_is_the_same_on_workers(started, monkeypatch, tmp_path, model):
+    random = np.random.default_rng(model)
+    cases, controls = random.integers(1, [31, 21], (2, 300, 2))
+    files = {
+        "a.geo": [f"{place} {40 + place % 5 / 10} {place / 50}" for place in range(1, 31)],
+        "a.pop": [f"{place} 2020 {100 + place}" for place in range(1, 31)],
+        "a.cas": [f"{place} 1 2020/1/{day}" for place, day in cases],
+        "a.ctl": [f"{place} 1 2020/1/{day}" for place, day in controls],
+        "a.prm": [*IN_TIME.split(), f"ModelType={model}"],
+    }
+    for name, lines in files.items():
+        (tmp_path / name).write_text("\n".join(lines))
+    here = scan_parameter_file(tmp_path / "a.prm").clusters
+    assert here["p_value"].nunique() > 1
+    started.scale(3)
+    before = started.tasks_run()
+    monkeypatch.setenv("SMALLAREA_DASK_SCHEDULER", started.address)
+    assert as_file(scan_parameter_file(tmp_path / "a.prm").clusters) == as_file(here)
+    assert started.tasks_run() > before
 
 
 def test_the_files_are_the_same_when_a_worker_is_killed(cluster, in_process_files):
