@@ -155,6 +155,8 @@ def as_scan(analysis: Analysis, found: Clusters) -> ClusterScan:
     if analysis.options.trend:
         per = "unit of time" if analysis.options.unit == "generic" else "year"
         notes += (f"Adjusted for a fitted trend of {found.trend_percent:+.3g}% a {per}.",)
+    if analysis.data.places.cartesian and analysis.options.analysis != "temporal":
+        notes += ("The coordinates are Cartesian, so radius_km is in their own units.",)
     return ClusterScan(found.table, found.members, found.timeline, notes)
 
 

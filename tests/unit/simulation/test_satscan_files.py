@@ -268,3 +268,9 @@ def test_surveillance_that_could_mislead_is_refused(write, tmp_path, settings, s
     flags = ("--state", "state", "--out", "c.csv", "--until", "2020-01-10")
     done = invoke("watch", file, *flags, cwd=tmp_path, ok=False)
     assert done.returncode == 1 and message in done.stderr
+
+
+@pytest.mark.parametrize("kind", [0, 1])
+def test_a_cartesian_radius_is_said_not_to_be_in_km(write, kind):
+    notes = scan_parameter_file(write(CoordinatesType=kind, MonteCarloReps=0)).notes
+    assert ("in their own units" in " ".join(notes)) == (kind == 0)
