@@ -70,6 +70,23 @@ def test_each_type_of_study_takes_them_and_claims_no_comparison_area(client, sou
     assert set(client.results(study.id, "case_flow")["study_or_comparison"]) == {"S"}
 
 
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_scan_in_time_shares_the_cases_out_as_they_do(client, source):
+    scan = {"analysis": "space_time", "unit": "year"}
+    study = client.run(county.study("scan", simulations=99, scan=scan, **SOURCES[source]))
+    best = client.results(study.id).iloc[0]
+    years = int(best.end[:4]) - int(best.start[:4]) + 1
+    assert best.expected == approx(len(KIDNEY) * best.locations / 36 * years / 10)
+    said = json.dumps(client._http.get(f"/studies/{study.id}/summary").json()).casefold()
+    assert "comparison area" not in said
+
+
+def test_given_counts_are_not_spread_over_months(client):
+    scan = {"analysis": "space_time", "unit": "month"}
+    with pytest.raises(smallarea.SmallAreaError, match="kept only by year"):
+        client.run(county.study("scan", scan=scan, **SOURCES["given"]))
+
+
 BYM2 = {"smoothing": "bym2"}
 
 

@@ -84,12 +84,13 @@ def test_a_monthly_scan_expects_only_the_days_that_the_table_covers(client, case
     assert f"There were {cases['day'].count():,} cases in all." in report
 
 
-def test_a_yearly_scan_needs_no_dates(client, cases, tmp_path):
+def test_a_yearly_scan_expects_only_the_days_that_the_table_covers(client, cases):
     scan = {"analysis": "temporal"}
     best = client.results(client.run(outbreak.study(scan)).id).iloc[0]
-    assert (best.centre_id, best.start, best.end) == ("All", "2019-01-01", "2019-12-31")
-    assert best.observed == cases["date"].str.endswith("2019").sum()
-    assert best.expected == pytest.approx(len(cases) / 2)
+    assert (best.centre_id, best.start, best.end) == ("All", "2020-01-01", "2020-12-31")
+    assert best.observed == cases["date"].str.endswith("2020").sum()
+    share = pd.Timestamp(outbreak.LAST).day_of_year / 366
+    assert best.expected == pytest.approx(len(cases) * share / (1 + share))
 
 
 def test_a_table_without_dates_is_not_scanned_by_day(client, tmp_path):

@@ -107,6 +107,33 @@ def test_a_year_without_rows_is_no_period(tmp_path):
     assert study.column("percent_change", table="annual_change") == approx([100])
 
 
+def monthly(form, last_month, months=range(1, 13)):
+    """Ten cases in each of the months, from 2001 to that month of 2003."""
+    dates = [(year, month) for year in (2001, 2002, 2003) for month in months]
+    rows = [f"a,{form.format(*date)},10" for date in dates if date <= (2003, last_month)]
+    return "ward,date,cases;" + ";".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("cases", "end", "barred"),
+    [
+        (monthly("{}-{:02}-15", 6), "2003-06-30", [True]),
+        (monthly("01/{1:02}/{0}", 11), "2003-11-30", [False]),
+        (monthly("{}-{:02}-15", 12), "", []),
+        # Quarters, and a disease of the summer.
+        (monthly("{}-{:02}-01", 12, (1, 4, 7, 10)), "", []),
+        (monthly("{}-{:02}", 12, (6, 7, 8)), "", []),
+    ],
+)
+def test_a_last_year_that_is_cut_short_is_not_taken_for_a_fall(tmp_path, cases, end, barred):
+    extraction = Extraction(tmp_path, WARDS)
+    load(extraction, PEOPLE, cases)
+    doubts = Studied(extraction, periods={"years": 1}).basis.doubts
+    assert [doubt.bars_verdict for doubt in doubts] == barred
+    assert all(f"from 2001-01-01 to {end}" in doubt.text for doubt in doubts)
+    assert not Studied(extraction, {"years": [2001, 2002]}, periods={"years": 1}).doubts
+
+
 def test_a_population_that_never_changes_is_doubted(tmp_path):
     extraction = Extraction(tmp_path, WARDS)
     load(extraction, "ward,population; a,500; b,100; c,400", CASES)

@@ -12,12 +12,13 @@ from smallarea_common.progress import Progress
 from smallarea_common.study.basis import Basis, Conclusion
 from smallarea_common.study.case_flow import Fate
 from smallarea_extraction.counting.basis import basis_of, without_comparison
-from smallarea_extraction.counting.dated import date_cases
+from smallarea_extraction.counting.dated import date_cases, days_covered
 from smallarea_extraction.counting.flow import follow_cases
 from smallarea_extraction.counting.layout import lay_out
 from smallarea_extraction.counting.loss import Loss
 from smallarea_extraction.counting.outside_rates import OutsideRates
 from smallarea_extraction.counting.overlap import Overlap
+from smallarea_extraction.counting.part_years import part_year_doubts
 from smallarea_extraction.counting.periods import SavedSums, Sums
 from smallarea_extraction.counting.plan import Plan, make_plan
 from smallarea_extraction.counting.pooling import number_rows, pool
@@ -136,6 +137,9 @@ def count_cases(
     if not plan.is_compared:
         basis = without_comparison(basis, plan, counts, rates)
         tables = [_of_study_area(table) for table in tables]
+    if conclusion != "search" and _needs_whole_years(plan):
+        doubts = (*basis.doubts, *part_year_doubts(plan, *days_covered(database, plan)))
+        basis = basis.model_copy(update={"doubts": doubts})
     population, covariate_loss, case_flow = tables
     if not counts.has_people:
         population = population[:0]
@@ -151,6 +155,14 @@ def count_cases(
         dated_cases=dated.cases,
         coverage=dated.coverage,
     )
+
+
+def _needs_whole_years(plan: Plan) -> bool:
+    """A comparison area lacks the same days as the study area, and so makes up for them."""
+    question, periods = plan.question, plan.question.options.periods
+    if not all(plan.years) or question.cases.pooled:
+        return False
+    return bool(question.rates or (periods and not periods.standardise_each))
 
 
 def _splitting(plan: Plan, values: list[Floats], complete: Flags) -> tuple[str, ...]:

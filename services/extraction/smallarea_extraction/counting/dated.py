@@ -11,14 +11,13 @@ from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.spans import year_spans
 from smallarea_common.study.basis import Basis, Doubt, Statement
 from smallarea_common.study.case_flow import Fate
+from smallarea_extraction.counting.part_years import TOO_EMPTY, days_missing, whole_years
 from smallarea_extraction.counting.plan import Plan
 from smallarea_extraction.counting.yearly import YearReader
 from smallarea_extraction.database import Database
 from smallarea_extraction.dates import first_and_last_days, is_day_first
 
 _DAYS_MEANT = {"day": 1, "month": 31, "year": 366}
-_TOO_EMPTY = 10
-"""A table is taken to end early if so many of its cases are due in the rest of its last year."""
 _WORTH_A_DOUBT = 0.02
 
 
@@ -91,7 +90,9 @@ def date_cases(
     first, last = calendar.days(rows["year"].to_numpy(), rows["date"].to_numpy())
     rows["day"] = first.astype("datetime64[D]").astype(f"datetime64[{unit[0].upper()}]")
     known = last - first < _DAYS_MEANT[unit]
-    coverage = calendar.coverage()
+    start, end = days_covered(database, plan) if unit == "year" else calendar.coverage()
+    some = start <= end
+    coverage = pd.DataFrame({"start": _as_text(start[some]), "end": _as_text(end[some])})
     _refuse_vague(rows, known, coverage, plan)
 
     ids = question.study_area.areas["area_id"].to_numpy(object)
@@ -110,6 +111,38 @@ def date_cases(
         pd.DataFrame({"year": lost["year"], "area_id": ids[lost["row"]], "cases": lost["count"]}),
         plan,
     )
+
+
+def days_covered(database: Database, plan: Plan) -> tuple[Ints, Ints]:
+    """The first and last of each of the plan's years, for a study that needs no dates."""
+    start, end = whole_years(np.array(plan.years))
+    table = plan.question.cases
+    # Expected counts that come with the cases are of the same days.
+    if plan.question.population.holds_expected or "date" not in pq.read_schema(table.file).names:
+        return start, end
+    if (held := _held(database)).empty:
+        return start, end
+    year, date, count = (held[name].to_numpy() for name in ("year", "date", "count"))
+    try:
+        orders = [is_day_first(date, table.name)]
+    except SmallAreaError:
+        orders = [True, False]
+    opens, closes = whole_years(year)
+    # If the order is in doubt, months read as days would all fall early in the year.
+    readings = (_Calendar.read(plan, held, day_first).days(year, date) for day_first in orders)
+    first, last = max(readings, key=lambda days: float(np.std(days[0] - opens)))
+    # A year's cases say nothing of its days if most have no month.
+    dated = last - first < _DAYS_MEANT["month"]
+    used = dated & (np.bincount(year, count * dated) > np.bincount(year, count) / 2)[year]
+    start[0] += days_missing(plan.years[0], year[used], (first - opens)[used], count[used])
+    end[-1] -= days_missing(plan.years[-1], year[used], (closes - last)[used], count[used])
+    return start, end
+
+
+def _held(database: Database) -> pd.DataFrame:
+    query = """SELECT year::BIGINT AS year, date::BIGINT AS date, sum(count)::DOUBLE AS count
+               FROM cases GROUP BY ALL"""
+    return database.sql(query).df()
 
 
 def _of_year(
@@ -134,7 +167,7 @@ def _refuse_vague(rows: pd.DataFrame, known: Flags, coverage: pd.DataFrame, plan
     lost = rows["count"].where(~known, 0).groupby(rows["year"]).sum()
     whole = rows.groupby("year")["count"].sum()
     covered = whole.index.isin(coverage["start"].str[:4].astype(int))
-    vague = whole.index[(lost > whole / 2) & ((covered & (lost >= _TOO_EMPTY)) | ~known.any())]
+    vague = whole.index[(lost > whole / 2) & ((covered & (lost >= TOO_EMPTY)) | ~known.any())]
     if len(vague):
         raise _no_dates(plan, f" for most cases of {year_spans(vague.tolist())}")
 
@@ -165,12 +198,20 @@ class _Calendar:
         table = plan.question.cases
         if plan.question.options.scan_options.unit == "year":
             return cls(plan, pd.DataFrame())
+        model = plan.question.options.scan_options.model
+        if plan.question.population.holds_expected and model != "permutation":
+            raise SmallAreaError(
+                f"the expected counts of table {quote(table.name)} are kept only by year, which "
+                "would lose any seasons that they allow for. Scan by year."
+            )
         if "date" not in pq.read_schema(table.file).names:
             raise _no_dates(plan)
-        query = "SELECT year, date::BIGINT AS date, sum(count) AS count FROM cases GROUP BY ALL"
-        held = database.sql(query).df()
+        held = _held(database)
+        return cls.read(plan, held, is_day_first(held["date"].to_numpy(), table.name))
+
+    @classmethod
+    def read(cls, plan: Plan, held: pd.DataFrame, day_first: bool) -> "_Calendar":
         year, date = held["year"].to_numpy(), held["date"].to_numpy()
-        day_first = is_day_first(date, table.name)
         first, last = first_and_last_days(year, date, day_first)
         days = pd.DatetimeIndex(first[first == last].astype("datetime64[D]"))
         monthly = len(days) > 1 and (days.day.nunique() == 1 or days.is_month_end.all())
@@ -188,10 +229,9 @@ class _Calendar:
             return first, after - 1
         return first, last
 
-    def coverage(self) -> pd.DataFrame:
-        """A row for each year. A table that starts or ends within a year must not seem quiet."""
-        years = np.array(self.plan.years)
-        start, end = first_and_last_days(years, np.zeros_like(years), False)
+    def coverage(self) -> tuple[Ints, Ints]:
+        """Of each year. A table that starts or ends within a year must not seem quiet."""
+        start, end = whole_years(np.array(self.plan.years))
         if len(self.held):
             first, last = self.days(self.held["year"].to_numpy(), self.held["date"].to_numpy())
             known = last - first < _DAYS_MEANT[self.plan.question.options.scan_options.unit]
@@ -199,12 +239,11 @@ class _Calendar:
                 raise _no_dates(self.plan)
             earliest, latest = first[known].min(), last[known].max()
             each_day = self.held["count"][known].sum() / (latest - earliest + 1)
-            if (earliest - start[0]) * each_day >= _TOO_EMPTY:
+            if (earliest - start[0]) * each_day >= TOO_EMPTY:
                 start = np.maximum(start, earliest)
-            if (end[-1] - latest) * each_day >= _TOO_EMPTY:
+            if (end[-1] - latest) * each_day >= TOO_EMPTY:
                 end = np.minimum(end, latest)
-        some = start <= end
-        return pd.DataFrame({"start": _as_text(start[some]), "end": _as_text(end[some])})
+        return start, end
 
 
 def _as_text(days: np.ndarray) -> pd.api.extensions.ExtensionArray:
