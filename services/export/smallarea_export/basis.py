@@ -93,7 +93,7 @@ def doubts_of(finished: Finished, investigation: Investigation | None) -> list[D
         )
         doubts.append(Doubt(topic="Not adjusted for sex", text=text))
     if finished.study.periods and finished.study.periods.standardise_each:
-        doubts.append(_EACH_TO_ITSELF)
+        doubts.append(_EACH_YEARS_RATES if basis.expected_from == "rates" else _EACH_TO_ITSELF)
     models = finished.rows("models", investigation=investigation.name)
     if "converged" in models and models["converged"].eq(False).any():
         doubts.append(_unconverged(models))
@@ -160,6 +160,11 @@ _EACH_TO_ITSELF = Doubt(
     topic="Each period is standardised to itself",
     text="Every period has the comparison area's rates of that period, so a rise or fall that the "
     "comparison area shares does not show. To see it, leave standardise_each out.",
+)
+_EACH_YEARS_RATES = Doubt(
+    topic="Each year has its own outside rates",
+    text="A rise or fall that the outside rates share does not show. To see it, leave "
+    "standardise_each out.",
 )
 _ITSELF = Doubt(
     topic="The study area is compared with itself",

@@ -116,6 +116,26 @@ def test_a_change_is_called_a_rise_or_a_fall_only_by_its_limits(tmp_path, change
     assert headline.endswith("No area's trend is clearly above the rest.")
 
 
+def test_an_area_does_not_rise_faster_than_areas_that_fall(tmp_path):
+    table, more = tables(change=(-3, -4, -1))
+    more["trends"].loc[[0, 2, 4, 5, 6], "percent_change":"percent_change_upper95"] *= -1
+    headline, _ = said(Exporter(tmp_path, table=table, more=more, basis=BY_PERIOD, **MODELLED))
+    assert headline.endswith("Unlike in the typical area, it clearly rose in 01.010 and ../x.")
+
+
+@pytest.mark.parametrize(
+    ("basis", "standard"),
+    [
+        ({"expected_from": "rates", "rates_follow_time": True}, "the outside rates"),
+        ({"expected_from": "given"}, "what was expected"),
+    ],
+)
+def test_the_headline_says_what_a_change_is_relative_to(tmp_path, basis, standard):
+    headline, _ = said(exporter(tmp_path, BY_PERIOD | basis))
+    assert headline.startswith(f"Relative to {standard}, risk rose by 41.40%")
+    assert "rose faster" not in headline
+
+
 def test_periods_standardised_to_themselves_and_a_rough_fit_stand_beside_the_conclusion(tmp_path):
     options = MODELLED | {"periods": {"years": 2, "standardise_each": True}}
     study = exporter(tmp_path, BY_PERIOD | {"rates_follow_time": True}, options, converged=False)

@@ -92,14 +92,19 @@ BY_YEAR = "year,sex,age,rate;" + ";".join(
 )
 
 
-def test_each_year_and_sex_has_its_own_rate_unless_reference_years_are_named(studied):
-    study = studied(BY_YEAR, periods={"years": 1})
+def test_periods_share_one_set_of_rates_unless_each_is_to_have_its_own(studied):
+    study = studied(BY_YEAR, periods={"years": 1, "standardise_each": True})
     assert study.column("expected", 1)[:2] == approx([13.2, 26.4])
     assert study.basis.rates_follow_time and "does not show" in study.said
     study.assert_rerun()
-    fixed = studied(BY_YEAR, periods={"years": 1, "reference_years": [2001, 2002]})
+    fixed = studied(BY_YEAR, periods={"years": 1})
     assert fixed.column("expected", 2)[:2] == approx([6.6, 6.6])
-    assert not fixed.basis.rates_follow_time
+    assert not fixed.basis.rates_follow_time and "mean rates of 2001-2002" in fixed.said
+    fixed.assert_rerun()
+    first = studied(BY_YEAR, periods={"years": 1, "reference_years": [2001, 2001]})
+    assert first.column("expected", 2)[:2] == approx([4.4, 4.4])
+    with pytest.raises(SmallAreaError, match="have no years"):
+        studied(BY_AGE, periods={"years": 1, "standardise_each": True})
 
 
 def test_the_cases_need_no_ages_or_sexes(studied):

@@ -69,6 +69,11 @@ def rate_years(
 ) -> dict[int, tuple[int, ...]]:
     """For each of the years taken, those of the outside rates to average. 0 stands for no year."""
     if not rates.years:
+        if periods and periods.standardise_each:
+            raise SmallAreaError(
+                f"rates {quote(rates.name)} have no years, so every period has the same rates. "
+                "Leave standardise_each out."
+            )
         return dict.fromkeys(years, (0,))
     if not any(years):
         if len(rates.years) > 1:
@@ -84,7 +89,7 @@ def rate_years(
             f"{year_spans(rates.years)}. Change the study's years, or add the rates. Rates without "
             "a column of years hold for every year."
         )
-    if periods and periods.reference_years:
+    if periods and not periods.standardise_each:
         return dict.fromkeys(years, tuple(wanted))
     return {year: (year,) for year in years}
 

@@ -46,6 +46,11 @@ def is_its_own_standard(finished: Finished, basis: Basis) -> bool:
     return bool(periods and periods.standardise_each and basis.overlap >= ALL)
 
 
+def is_relative(basis: Basis) -> bool:
+    """Whether the expected counts may hold a trend, so a rising ratio may be a falling risk."""
+    return basis.rates_follow_time or basis.expected_from == "given"
+
+
 def change_sentences(finished: Finished, view: View) -> Iterator[str]:
     """Of the study area as a whole. The first can serve as a headline."""
     assert view.investigation
@@ -61,7 +66,9 @@ def change_sentences(finished: Finished, view: View) -> Iterator[str]:
     yield _change(finished, basis, row)
     if row["dispersion"] > _UNSTEADY:
         yield "The overall change was not steady, so its yearly rate is only an average."
-    first, *_, last = periods_of(finished, view.investigation)
+    first, *between, last = periods_of(finished, view.investigation)
+    if not between:
+        yield "Two periods cannot tell a trend from one unusual period."
     risks = finished.rows("overall", **view.across_periods)[RELATIVE_RISK.name]
     start, end = (finished.numbers(RELATIVE_RISK, risks.iloc[at]) for at in (0, -1))
     if start and end:
@@ -72,8 +79,6 @@ def change_sentences(finished: Finished, view: View) -> Iterator[str]:
     yield from _by_sex(finished, view)
     if basis.expected_from == "given":
         yield "Any rise or fall that is already in the expected counts does not show."
-    elif basis.expected_from == "rates" and basis.rates_follow_time:
-        yield "The outside rates change from year to year, and a change that they share is unseen."
 
 
 def _by_sex(finished: Finished, view: View) -> Iterator[str]:
@@ -92,7 +97,7 @@ def _by_sex(finished: Finished, view: View) -> Iterator[str]:
 def _change(finished: Finished, basis: Basis, row: pd.Series) -> str:
     when, value = f"from {basis.years[0]} to {basis.years[-1]}", row[CHANGE.name]
     risk = "risk"
-    if basis.rates_follow_time or basis.expected_from == "given":
+    if is_relative(basis):
         standard = {"comparison_area": "the comparison area", "rates": "the outside rates"}
         risk = f"relative to {standard.get(basis.expected_from, 'what was expected')}, risk"
     lower, upper = (row[name] for name in CHANGE.limits)

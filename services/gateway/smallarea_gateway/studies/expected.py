@@ -52,12 +52,6 @@ def checked_rates(study: Study, catalogue: Catalogue, faults: Faults) -> str | N
     with faults.at("pool_sexes"):
         if study.pool_sexes:
             raise SmallAreaError("Outside rates are used as they are, so leave pool_sexes out.")
-    with faults.at("periods"):
-        if study.periods and study.periods.standardise_each:
-            raise SmallAreaError(
-                "With outside rates each year has that year's rates already, if their table has "
-                "years. Leave standardise_each out."
-            )
     with faults.at("comparison_rates"):
         rates = _rates(study, catalogue)
         if not rates.coding and len({frozenset(one.codes) for one in study.investigations}) > 1:

@@ -20,7 +20,7 @@ const RATES: Record<PeriodRates, [label: string, help: string]> = {
   reference: ["Reference years", "Each period is set against these years."],
   each: ["Each period itself", "A rise or fall that the comparison area shares will not show."],
 };
-const OWN_YEAR = "Each year has that year's outside rates, if their table has years.";
+const OWN_YEAR = "A rise or fall that the outside rates share will not show.";
 const ENDS = ["First reference year", "Last reference year"];
 
 export function PeriodFields({ form }: StepProps) {
@@ -48,9 +48,9 @@ function Fields({ form: { draft, dataset, change, error } }: StepProps) {
     (outside ? named(dataset?.rates, outside) : named(dataset?.cases, cases))?.years ?? [];
   const [rates, reference] = [periodRates(periods), periods?.reference_years];
   const offered = Object.entries(RATES).filter(
-    ([way]) => !outside || way !== "each" || way === rates,
+    ([way]) => !outside || way !== "each" || way === rates || years.length > 0,
   );
-  const isYearly = (way: string) => outside && way === "pooled";
+  const isYearly = (way: string) => outside && way === "each";
 
   /** Either end pushes the other ahead of it. */
   function setReference(end: number, year: number) {

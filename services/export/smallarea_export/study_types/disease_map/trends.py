@@ -15,7 +15,7 @@ import pandas as pd
 from smallarea_common.study.defaults import INTERACTION
 from smallarea_export import wording
 from smallarea_export.finished import Finished
-from smallarea_export.report.over_time import CHANGE, change_limits, percent
+from smallarea_export.report.over_time import CHANGE, change_limits, is_relative, percent
 from smallarea_export.view import View
 
 FASTER = "faster_probability"
@@ -79,10 +79,10 @@ def trend_sentences(finished: Finished, trends: Trends) -> Iterator[str]:
         return
     named = faster.head(_IN_HEADLINE)
     claim = "The trend was clearly above the typical area's"
-    # Against rates that change too, a rising ratio may be a falling risk.
-    is_relative = any(basis.rates_follow_time for basis in finished.bases)
-    if (faster[CHANGE.limits[0]] > 0).all() and not is_relative:
+    if (faster[CHANGE.limits[0]] > 0).all() and not any(map(is_relative, finished.bases)):
         claim = "It clearly rose faster than in the typical area"
+        if np.log1p(trends.rows[CHANGE.name] / 100).mean() <= 0:
+            claim = "Unlike in the typical area, it clearly rose"
     others = f"{len(faster):,} areas, led by " * (len(faster) > len(named))
     yield f"{claim} in {others}{_listed(named['name'].tolist())}."
     mistakes = (1 - faster[FASTER]).sum()
