@@ -48,6 +48,7 @@ def test_every_field_that_is_offered_can_be_classed_and_fetched(accounts, diseas
         "subtitles": ["Males, all ages, 2015–2024"],
         "caution": "",
         "no_verdict": False,
+        "periods": [],
     }
     usual = {"investigation": "lung", "sex": "both", "field": "smoothed_relative_risk"}
     assert layers["defaults"] == usual

@@ -50,7 +50,7 @@ def fill(folder, url, token):
         ) as owner,
     ):
         client.load(country.dataset)
-        for study in (*country.studies.values(), *MORE_STUDIES):
+        for study in (*country.studies.values(), country.trends, *MORE_STUDIES):
             client.run(study, project="registry")
         user = {"name": "analyst", "password": secrets.token_hex(16), "projects": ["registry"]}
         owner.post("/users", json=user).raise_for_status()
