@@ -60,10 +60,15 @@ def test_a_dataset_or_a_part_of_one_is_valid(example):
             dataset[key] = DATASET[key] | part
         else:
             dataset[key] = [DATASET.get(key, [{}])[0] | one for one in part]
-    if "geography" not in tomllib.loads(example.text):
+    if "levels" not in example.text:
         named = {"ward", *re.findall(r'^level = "(\w+)"', example.text, re.M)}
         levels = [LEVEL | {"name": name} for name in sorted(named)]
-        dataset["geography"] = DATASET["geography"] | {"levels": levels}
+        dataset["geography"] = dataset["geography"] | {"levels": levels}
+    if "[[population]]" not in example.text or "[[cases]]" not in example.text:
+        # What the example leaves out is supplied, under the name that it uses.
+        people = {one["name"] for one in dataset["population"]}
+        lacking = {one["population"] for one in dataset["cases"]} - people
+        dataset["population"] = [*dataset["population"], *(TABLE | {"name": n} for n in lacking)]
     for cases in dataset["cases"]:
         if "expected" in cases.get("columns", ()):
             del cases["population"]
