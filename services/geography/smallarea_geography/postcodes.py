@@ -53,8 +53,10 @@ def read_postcodes(
     names = [columns["postcode"]] if "postcode" in columns else COLUMNS["postcode"]
     code = table.require("the postcode", *names)
     area = table.require("the area", columns["area"]) if "area" in columns else None
-    if area is None and not coordinate_columns(table, columns):
+    point = coordinate_columns(table, columns)
+    if area is None and not point:
         area = _area_column(table, code, levels)
+    table.refuse_lacking([code, *((point.north, point.east) if point and area is None else [area])])
     rows, unplaced = _read(table, code, area, Locator(spec.crs, grid), columns, progress)
     # Sorting and comparing millions of texts is slow, so it is done once.
     rows["number"], keys = pd.factorize(rows["postcode"], sort=True)

@@ -102,11 +102,18 @@ def test_coordinates_are_placed_in_any_system(tmp_path, crs, options):
     assert places.flow() == {"counted": 4, "outside_boundaries": 1, "no_place": 2}
 
 
-def test_cases_outside_the_map_raise_no_doubt(tmp_path):
-    cases = "home,cases; AB1 2CD,20; FA1 1RR,500"
+@pytest.mark.parametrize(("outside", "doubts"), [(2, 0), (500, 1)])
+def test_only_many_cases_outside_the_map_raise_a_doubt_and_it_bars_nothing(
+    tmp_path, outside, doubts
+):
+    cases = f"home,cases; AB1 2CD,20; FA1 1RR,{outside}"
     places = Places(tmp_path).build(PEOPLE, cases, postcodes=(BY_POINT, {}), **BY_POSTCODE)
     places.count()
-    assert not places.counted.bases[0].doubts
+    found = places.counted.bases[0].doubts
+    assert [(one.bars_verdict, "500" in one.open_text) for one in found] == [
+        (False, False)
+    ] * doubts
+    assert all("the 20 cases on the map, 500 lie outside" in one.text for one in found)
 
 
 @pytest.mark.parametrize(

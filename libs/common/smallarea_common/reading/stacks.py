@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from smallarea_common.errors import SmallAreaError
+from smallarea_common.errors import SmallAreaError, quote
 from smallarea_common.reading import files
 from smallarea_common.reading.cells import Block, Grid, Marks, joined
 from smallarea_common.reading.files import too_large
@@ -81,11 +81,19 @@ class Stack(Table):
             if at is None
         }
         self._wide = {m[c.position] for m, k in zip(moves, meanings, strict=True) for c in k.wide}
+        for part, own in zip(parts, own_places, strict=True):
+            for what, at in own.items():
+                name, usual = part.names[at], names[what]
+                if what[0].startswith("role ") and key(name) != key(usual):
+                    part.warn(f"read column {quote(name)} as the others' {quote(usual)}.")
 
     @property
     def warnings(self) -> list[str]:
         theirs = [warning for part in self._parts for warning in part.warnings]
         return list(dict.fromkeys([*theirs, *self._origin.warnings]))
+
+    def pieces(self) -> list[tuple[str, int]]:
+        return [(part.name, line) for part, line in zip(self._parts, self._offsets, strict=False)]
 
     def _locate(self, line: int) -> tuple[str, int]:
         number = max(0, bisect_left(self._offsets, line) - 1)

@@ -110,6 +110,19 @@ class Table:
             )
         return place
 
+    def refuse_lacking(self, used: Iterable[int | None]) -> None:
+        """In a stacked table, a column that one file does not have would read as blank."""
+        for place in used:
+            if place is not None and place in self.lacking:
+                raise SmallAreaError(
+                    f"{self.lacking[place]} has no column like {quote(self.names[place])}, which "
+                    "others of its table have. Give the column the same name in each."
+                )
+
+    def pieces(self) -> list[tuple[str, int]]:
+        """Each stacked file, sheet or block, and the line before its first. Known once read."""
+        return [(self.name, 0)]
+
     def batches(self) -> Iterator[Rows]:
         return filter(None, map(self._finished, self._own_batches()))
 

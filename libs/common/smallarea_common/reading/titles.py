@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
 _MID_YEAR = re.compile(r"mid[-_ ]?((?:19|20)\d\d)(?!\d)", re.IGNORECASE)
+_SHORT_PERIOD = re.compile(r"(?<!\d)(?:19|20)(\d\d)(?:[-–_]| ?to ?)(\d\d)(?![-_.]?\d)")
+_LONGEST_PERIOD = 10
 _SEXES = {
     "Male": r"m|males?|men|boys|hombres|hommes",
     "Female": r"f|females?|women|girls|mujeres|femmes",
@@ -25,7 +27,14 @@ def years_in(names: Sequence[str]) -> list[str | None]:
         if not choice and any(other - shared for other in years):
             choice = {year for year in own if name.count(year) > 1}
         found.append(min(choice) if len(choice) == 1 else None)
-    return found
+    # Among such names, 2006-10 is a period too, and not a month.
+    return [None] * len(names) if any(map(_has_period, names)) else found
+
+
+def _has_period(name: str) -> bool:
+    """As in 2016-20. A month is no later than 12, and a financial year ends in the next."""
+    ends = [(int(first), int(last)) for first, last in _SHORT_PERIOD.findall(name)]
+    return any(last > 12 and 1 < last - first <= _LONGEST_PERIOD for first, last in ends)
 
 
 def sexes_in(names: Sequence[str]) -> list[str | None]:

@@ -56,6 +56,7 @@ def loss_doubts(flow: Flow, people: Floats, conclusion: Conclusion) -> Iterator[
     places = _Places(flow, conclusion)
     study = list(_of_study_area(flow, places))
     yield from _of_unplaced(flow, people, places)
+    yield from _of_outside(flow)
     yield from study or _of_comparison_area(flow)
     yield from _of_missing_people(flow, people, places)
     yield from _of_earlier_load(flow)
@@ -114,6 +115,22 @@ def _of_unplaced(flow: Flow, people: Floats, places: _Places) -> Iterator[Doubt]
         or (size.is_notable and bool(years))
         or (renumbered and places.each_decides),
     )
+
+
+def _of_outside(flow: Flow) -> Iterator[Doubt]:
+    """It bars no verdict, since a national file may well be used with a local map."""
+    lost = flow.unplaced[flow.unplaced["fate"] == Fate.OUTSIDE_BOUNDARIES]
+    if _Size(lost["likely"].sum(), flow.usable.sum()).is_large:
+        advice = (
+            "That is as it should be if the file covers more than the map. If not, risks look "
+            "lower than they are: check the coordinates, their crs and the boundaries."
+        )
+        yield Doubt(
+            topic="Many cases lie outside every area",
+            text=f"Beside the {counted(flow.usable.sum(), 'case')} on the map, {_amount(lost)} "
+            f"lie outside every area and are not counted. {advice}",
+            open_text=f"Many cases lie outside every area and are not counted. {advice}",
+        )
 
 
 def _renumbered(

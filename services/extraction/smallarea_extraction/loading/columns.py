@@ -8,6 +8,7 @@ from typing import Literal
 from smallarea_common.errors import SmallAreaError, listing, quote, unknown
 from smallarea_common.reading import Table
 from smallarea_common.reading.header import key
+from smallarea_common.reading.published import POPULATION
 from smallarea_common.reading.wide import WideColumn, read_heading, wide_columns
 from smallarea_extraction.loading.contents import (
     could_hold,
@@ -151,6 +152,15 @@ def recognise(
         wanted = [role for role in wanted if role not in apart]
 
     published, warnings = table.published, []
+    if kind == "cases" and "count" in wanted and "cases" not in published.roles:
+        # Cases that have been added to a published population are not to be passed over for it.
+        usual = set(map(key, _ranks("count", kind, level)[1]))
+        added = [place for place, name in free.items() if key(name) in usual]
+        if published.holds == POPULATION and added:
+            if len(added) > 1:
+                raise _question(table, "count", added)
+            chosen["count"] = added[0]
+            del free[added[0]]
     for role in tuple(wanted):
         place = published.roles.get(kind if role == "count" else role, -1)
         if place is None:

@@ -21,6 +21,7 @@ from smallarea_extraction.loading import ages
 from smallarea_extraction.loading.added_rows import check_added_rows
 from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.cells import place_ids, unmatched
+from smallarea_extraction.loading.chosen import check_chosen
 from smallarea_extraction.loading.coding import drop_code_subtotals, settle_coding
 from smallarea_extraction.loading.kept_rows import Work, keep, refuse_duplicates, write_kept
 from smallarea_extraction.loading.larger_areas import LargerAreas, find_larger_areas
@@ -29,6 +30,7 @@ from smallarea_extraction.loading.notes import Notes
 from smallarea_extraction.loading.oncology import icdo_doubt
 from smallarea_extraction.loading.placing import REASONS, is_placed
 from smallarea_extraction.loading.rates import Denominator, check_rates
+from smallarea_extraction.loading.repeated_pieces import check_pieces
 from smallarea_extraction.loading.sharing import on_todays_areas
 from smallarea_extraction.loading.tally import Tally, drop_age_subtotals, drop_totals
 from smallarea_extraction.tables import UNDATED, UNKNOWN, CountTable
@@ -110,7 +112,8 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
     added = check_added_rows(spec, work, [first] if undated else sorted(set(tally.kinds["year"])))
     coding = settle_coding(work.database, work.staged, spec.coding, years, notes)
     _check_oncology(spec, work)
-    _check_chosen_areas(spec, denominator.spec, work)
+    check_chosen(spec, denominator, work)
+    check_pieces(work)
     table = replace(
         write_kept(spec, work, groups, years, sexes, strays),
         population=population.name,
@@ -118,23 +121,11 @@ def settle_cases(spec: CaseSpec, denominator: Denominator, work: Work) -> CountT
         coding=coding,
         pooled=undated and len(years) > 1,
     )
-    # The population has yet to be filled in, or is already on other boundaries than these rows.
-    if not (table.pooled and denominator.spec.between_years) and work.level.crosswalk is None:
+    # Otherwise the population has yet to be filled in.
+    if not (table.pooled and denominator.spec.between_years):
         check_rates(work, table, denominator, spans, added)
     sums = [(UNDATED if undated else year, code) for year, code in sums]
     return on_todays_areas(with_left_out(table, work, tally, spans, sums), spec, work)
-
-
-def _check_chosen_areas(spec: CaseSpec, people: PopulationSpec, work: Work) -> None:
-    opened = work.opened
-    chosen = {opened.table.find(condition.column) for condition in spec.where}
-    if not people.where and chosen & {opened.columns.roles["area"], *opened.coarser}:
-        work.notes.doubt(
-            "Some areas have people but no cases",
-            "where keeps the cases of only some areas, but their population keeps every area, so "
-            "the others will seem to have no cases. Give the population the same where.",
-            open_to_all=True,
-        )
 
 
 def _check_oncology(spec: CaseSpec, work: Work) -> None:

@@ -35,6 +35,15 @@ def with_old_ids(levels: Sequence[Level]) -> list[Level]:
     return [*above, wider]
 
 
+def unchanged(level: Level) -> Flags:
+    """The rows of a level with old ids that neither give nor are given counts in any year."""
+    same = np.ones(len(level.ids), bool)
+    for period in Periods(level, current_ids=False).all if level.crosswalk else ():
+        given = period.areas[np.repeat(period.moved, period.parts)]
+        same[period.moved] = same[given[given >= 0]] = False
+    return same
+
+
 @dataclass(frozen=True, eq=False)
 class Period:
     """The years up to `until`. Arrays are by a row of the level with old ids, or by a part."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from smallarea_common.dataset.definition import CaseSpec, CovariateSpec, PopulationSpec
 from smallarea_common.dataset.files import FilteredSpec
-from smallarea_common.errors import SmallAreaError, quote
+from smallarea_common.errors import quote
 from smallarea_common.reading import Rows, Table, UserFile
 from smallarea_common.reading.described import read_described
 from smallarea_common.reading.header import key
@@ -128,15 +128,9 @@ def _of_counts(spec: PopulationSpec | CaseSpec, opened: Opened, notes: Notes) ->
 
 
 def _refuse_lacking(spec: FilteredSpec, table: Table, columns: Columns) -> None:
-    """In a stacked table, a column that one file does not have would read as unknown."""
     used = [*columns.roles.values(), *columns.codes[:1], *columns.named.values()]
     used += [*columns.further.values(), *(column_named(table, c.column) for c in spec.where)]
-    for place in used:
-        if place in table.lacking:
-            raise SmallAreaError(
-                f"{table.lacking[place]} has no column like {quote(table.names[place])}, which "
-                "others of its table have. Give the column the same name in each."
-            )
+    table.refuse_lacking(used)
 
 
 def _with_derived(columns: Columns, derived: Derived, place: int) -> Columns:

@@ -45,6 +45,11 @@ def load_rates(
     expect = [*usual_names("cases"), *AMOUNTS, *spec.columns.values(), *spec.strata]
     table = read_described(spec, files, expect)
     columns = rate_columns(table, spec)
+    chosen = (table.find(condition.column) for condition in spec.where)
+    amounts = {columns.roles.get("count"), columns.roles.get("population")}
+    unneeded = amounts if "rate" in columns.roles else set()
+    used = [place for place in columns.roles.values() if place not in unneeded]
+    table.refuse_lacking([*used, *columns.strata.values(), *chosen])
     codes = tuple(place for role, place in columns.roles.items() if role == "code")
     where = RowFilter(spec.where, table, Columns({}, codes))
     reader = _Reader(spec, columns)

@@ -19,6 +19,7 @@ from smallarea_extraction.hierarchy import Level
 from smallarea_extraction.loading.ages import AgeGroups, Span
 from smallarea_extraction.loading.columns import words_of
 from smallarea_extraction.loading.kept_rows import Work
+from smallarea_extraction.loading.old_areas import unchanged
 from smallarea_extraction.loading.opening import Opened
 from smallarea_extraction.tables import UNDATED, CountTable
 
@@ -105,6 +106,7 @@ def _sign_in_population(work: Work, cases: CountTable, of: Denominator) -> str |
            WHERE cases > 0 AND people > 0"""
     ).df()
     places = match_ids(ids, of.level.ids.tolist()).positions
+    found = found[unchanged(work.level)[found["area"]]]
     ours = found.set_index("area")["rate"].reindex(places).to_numpy()
     for column, (rate, step) in stated.items():
         usable = (rate > 10 * step) & (ours > 0)
@@ -191,7 +193,10 @@ def _with_people(
     """The `line`, `count` and person-years (`people`) of the sample's rows that have their own."""
     database, population, own = work.database, of.table, of.level
     database.register("sampled", pa.table({"line": work.opened.sample.lines}))
-    parents = {"area": np.arange(len(own.ids)), "parent": own.rows_in(cases.level)}
+    # The people are on today's boundaries already, and these rows are not yet.
+    above = own.rows_in(cases.level)
+    comparable = np.where(unchanged(work.level)[above], above, -1)
+    parents = {"area": np.arange(len(own.ids)), "parent": comparable}
     database.register("parents", pa.table(parents))
     groups = AgeGroups(cases.age_groups, cases.oldest).spans()
     whole = [label for label, span in enumerate(spans) if span in groups or label == 0]

@@ -97,7 +97,8 @@ class RowReader:
         self.has_dates = False
         titles = {"year": "year", "sex": "sex", "age": "age"}
         for k, (name, place) in enumerate(columns.named.items()):
-            self._readers[f"stratum_{k}"] = self._stratum_reader(name, place)
+            is_kept = isinstance(spec, CaseSpec) and name in spec.keep
+            self._readers[f"stratum_{k}"] = self._stratum_reader(name, place, is_kept)
             titles[f"stratum_{k}"] = quote(name)
         for k, place in enumerate(columns.codes):
             self._readers[f"code_{k}"] = ColumnReader(place, self._code, notes)
@@ -289,14 +290,18 @@ class RowReader:
     def _code(self, text: str) -> int:
         return TOTAL if is_total(text) else self.codes.place(diagnosis(text))
 
-    def _stratum_reader(self, name: str, column: int) -> ColumnReader:
+    def _stratum_reader(self, name: str, column: int, is_kept: bool) -> ColumnReader:
         def parse(text: str) -> int:
             if len(self.strata[name].labels) > MOST_STRATUM_VALUES:
                 raise self._notes.refusal(
                     f"stratum {quote(name)} has more than {MOST_STRATUM_VALUES:,} values, "
                     "which is the limit."
                 )
-            return TOTAL if is_total(text) else self.strata[name].place(category(text))
+            # One case is no total, and ALL is a leukaemia unless the numbers show it to be a sum.
+            is_value = is_kept and (text == "ALL" or not self._columns.counts)
+            if is_total(text) and not is_value:
+                return TOTAL
+            return self.strata[name].place(category(text))
 
         return ColumnReader(column, parse, self._notes)
 

@@ -36,6 +36,8 @@ def read_crosswalk(
             'columns = { from = "...", to = "...", weight = "..." }. Its columns are '
             f"{listing(filter(None, table.names), 12)}."
         )
+    # A file without weights is refused later, if it splits an area.
+    table.refuse_lacking([old, new])
     rows = all_rows(table)
     weighted = weight is not None and "weight" not in spec.absent
     weights = _weights(rows, weight) if weight is not None and weighted else np.nan

@@ -34,4 +34,5 @@ _READERS = (
 def published_table(page: Page) -> Table:
     """By its publisher's rules, or else by the general ones."""
     tables = (read(page) for read in _READERS)
-    return with_geoid(next(filter(None, tables), None) or page.table(english=False))
+    table = next(filter(None, tables), None) or page.table(english=False)
+    return with_geoid(table, page.settings.ids)

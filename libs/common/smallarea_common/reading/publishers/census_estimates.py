@@ -26,6 +26,8 @@ _GROUPS = dict(enumerate(["Total", *_FIVE_YEARS]))
 _GROUPS_WITH_INFANTS = dict(enumerate(["0", "1-4", *_FIVE_YEARS[1:]])) | {99: "Total"}
 _VINTAGE = re.compile(r"est(20\d\d|00)(int)?", re.IGNORECASE)
 _YEAR_COLUMN = re.compile(r"popest(?:imate)?((?:19|20)\d\d)(?:civ)?")
+_REWORKED = {"agegroup", "ageband", "agerange", "gender"}
+"""The Bureau has no such columns, so its layout does not explain a file that has one."""
 _MOST_DATES_SINCE_2020 = 8
 """Files of the decades before have 12 or more, but for their early vintages."""
 
@@ -33,6 +35,8 @@ _MOST_DATES_SINCE_2020 = 8
 def read(page: Page) -> Table | None:
     keys = page.keys
     if "state" not in keys or "place" in keys or not {"sumlev", "stname"} & set(keys):
+        return None
+    if _REWORKED.intersection(keys):
         return None
     years = {at: y[1] for at, name in enumerate(keys) if (y := _YEAR_COLUMN.fullmatch(name))}
     headings = years or _headings(keys)

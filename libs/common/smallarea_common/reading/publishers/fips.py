@@ -1,5 +1,6 @@
 """The ids of US areas, which files spread over columns for the state, the county and the tract."""
 
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from smallarea_common.arrays import Ints
@@ -7,6 +8,7 @@ from smallarea_common.reading.header import key
 from smallarea_common.reading.joining import joined_by
 from smallarea_common.reading.rows import Rows
 from smallarea_common.reading.table import Table
+from smallarea_common.reading.values import match_ids
 
 # Each part's number of digits, and its usual names.
 _PARTS = (
@@ -17,8 +19,11 @@ _PARTS = (
 )
 
 
-def with_geoid(table: Table) -> Table:
-    """With a column GEOID, if it has none but has at least the codes of a state and a county."""
+def with_geoid(table: Table, ids: Collection[str]) -> Table:
+    """With a column GEOID, if it has none but has at least the codes of a state and a county.
+
+    `ids` are the level's, if they are known. One of those codes may be their whole id.
+    """
     keys = [key(name) for name in table.names]
     if {"geoid", "fips"} & set(keys) or "area" in table.published.roles:
         return table
@@ -36,10 +41,15 @@ def with_geoid(table: Table) -> Table:
     join = joined_by(places, [digits for digits, _ in _PARTS[: len(places)]])
 
     def derive(rows: Rows) -> tuple[list[str], Ints]:
-        ids, codes = join(rows)
+        joined, codes = join(rows)
         # County 000 is the whole state.
-        return [name[:2] if name[2:] == "000" else name for name in ids], codes
+        return [name[:2] if name[2:] == "000" else name for name in joined], codes
 
+    def among_ids(texts: Sequence[str]) -> bool:
+        return bool((match_ids(texts, ids).positions >= 0).any())
+
+    if not among_ids(derive(sample)[0]) and any(among_ids(sample.distinct(c)[0]) for c in places):
+        return table
     known = table.published
     known = replace(known, ignored=known.ignored.union(places))
     return table.with_column("GEOID", derive).known_as(known)

@@ -34,6 +34,10 @@ def read(page: Page) -> Table | None:
     if names[0] != "notes" or not codes:
         return None
     notes, end, has_totals = _notes(page)
+    labels = {role: _labels(names, patterns) for role, (patterns, _) in _ROLES.items()}
+    # Many a plain table has notes, and some name beside its code.
+    if not end and not any(at in codes for found in labels.values() for at in found):
+        return None
 
     def blocks(first_line: int, width: int) -> Iterator[Block]:
         for block in page.grid.blocks(first_line, width):
@@ -42,12 +46,13 @@ def read(page: Page) -> Table | None:
     table = replace(page, grid=replace(page.grid, blocks=blocks)).table()
     roles: dict[str, int | None] = dict.fromkeys(("year", "sex", "age", "code"))
     ignored = set(codes.values())
-    for role, (patterns, by_code) in _ROLES.items():
-        found = [at for label in patterns for at in codes if re.fullmatch(label, names[at])]
-        if found:
+    for role, (_, by_code) in _ROLES.items():
+        if found := [at for at in labels[role] if at in codes]:
             roles[role] = codes[found[0]] if by_code else found[0]
             ignored.add(found[0])
-    if (age := roles["age"]) is not None:
+        elif labels[role] and role in ("year", "sex", "age"):
+            roles[role] = labels[role][0]
+    if (age := roles["age"]) is not None and age in codes:
         table = table.rewritten(lambda rows: _with_plain_age_codes(rows, age, codes[age]))
     counts = {"cases": page.place("Deaths", "Count"), "population": page.place("Population")}
     counts = {kind: place for kind, place in counts.items() if place is not None}
@@ -68,6 +73,11 @@ def read(page: Page) -> Table | None:
         population_doubts=zeros if "cases" in counts else (),
     )
     return table.known_as(known)
+
+
+def _labels(names: list[str], patterns: tuple[str, ...]) -> list[int]:
+    plain = list(enumerate(name.replace("_", " ") for name in names))
+    return [at for pattern in patterns for at, name in plain if re.fullmatch(pattern, name)]
 
 
 def _notes(page: Page) -> tuple[dict[str, str], int, bool]:
