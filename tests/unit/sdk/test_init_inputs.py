@@ -251,3 +251,16 @@ def test_rows_are_single_cases_beyond_doubt_only_if_unlike_a_table_of_counts(fol
     folder.put(cases=rows)
     assert folder.init()["cases"][0].get("one_row_per_case", False) == ("Anzahl" not in rows)
     assert len(folder.drafted.doubts) == doubts
+
+
+@pytest.mark.parametrize("more", [{}, {"prov": ["08", "08", "28", "28"]}])
+def test_ids_in_two_columns_are_joined(folder, more):
+    wards(code=["08001", "08019", "28001", "28079"], **more).to_file(folder.path / "wards.geojson")
+    parts = pd.DataFrame({"prov": [8, 8, 28, 28], "town": [1, 19, 1, 79], "ward": IDS})
+    cells = parts.merge(CELLS).drop(columns="ward")
+    folder.put(people=cells.assign(population=1000), cases=cells.assign(cases=2))
+    drafted = folder.init()
+    for table in (*drafted["population"], *drafted["cases"]):
+        assert table["columns"]["area"] == ["prov", "town"]
+    assert not folder.drafted.doubts
+    assert folder.totals() == [32_000, 64]

@@ -11,6 +11,7 @@ from smallarea_common.progress import Progress, part_of
 from smallarea_common.reading import UserFile
 from smallarea_common.reading.header import key
 from smallarea_extraction.drafting.entries import Entry
+from smallarea_extraction.drafting.joined_ids import with_joined_ids
 from smallarea_extraction.drafting.kinds import Folder, entries_at, entries_for
 from smallarea_extraction.drafting.levels import (
     Level,
@@ -81,10 +82,11 @@ def draft_dataset(
     unused, answers = dict(survey.unused), corrections.answers
     shapes = [attributes_of(one, corrections) for one in survey.boundaries]
     tables = take_samples(files, survey, corrections, unused, part_of(progress, 0, 0.5))
+    candidates = possible_levels(shapes)
+    tables = [with_joined_ids(one, candidates) for one in tables]
     draft = Draft(corrections.name, list(files), [*shapes, *tables], unused)
     unused |= {one.file: _NOT_WANTED for one in draft.samples if one.said.holds == "unused"}
     wanted = [one for one in tables if one.file not in unused]
-    candidates = possible_levels(shapes)
     if not own_level(candidates):
         candidates += _stand_in_level(wanted, corrections)
 

@@ -97,7 +97,11 @@ class Entry(Section):
             keys["level"] = self.at.name
         if self.kind == "cases" and not self.is_ready_made:
             keys["population"] = self.population.name if self.population else "population"
-        return keys | dict(sorted(self.keys.items(), key=lambda pair: pair[0] == "columns"))
+        keys |= dict(sorted(self.keys.items(), key=lambda pair: pair[0] == "columns"))
+        if "columns" in keys:
+            joined = self.sample.joined
+            keys["columns"] = {role: joined.get(n, n) for role, n in keys["columns"].items()}
+        return keys
 
     def summary(self) -> str:
         if self.kind == "postcodes":

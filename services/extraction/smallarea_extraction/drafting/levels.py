@@ -72,7 +72,7 @@ def possible_levels(boundaries: Sequence[Sample]) -> list[Level]:
 
 def link_table(sample: Sample, candidates: Sequence[Level]) -> Link | None:
     """The column that names the most areas, so that a table with several levels gets its finest."""
-    named, measures = _by_name(sample)
+    named, measures = named_columns(sample)
     said = sample.said_to_be("area")[:1]
     free = filter(sample.is_free, range(len(sample.table.names)))
     best, best_score = None, (False, 0, False, False, False)
@@ -104,12 +104,12 @@ def link_table(sample: Sample, candidates: Sequence[Level]) -> Link | None:
 
 def named_area(sample: Sample) -> int | None:
     said = sample.said_to_be("area")
-    return said[0] if said else _by_name(sample)[0]
+    return said[0] if said else named_columns(sample)[0]
 
 
 def likely_area(sample: Sample) -> int | None:
     """With no ids to go by: the column that is called one, or else the first with no other role."""
-    named, measures = named_area(sample), _by_name(sample)[1]
+    named, measures = named_area(sample), named_columns(sample)[1]
     places = filter(sample.is_free, range(len(sample.table.names)))
     return next((one for one in places if one not in measures), None) if named is None else named
 
@@ -184,7 +184,7 @@ def _values(shapes: Boundaries, column: str) -> list[str]:
     return [value for value in shapes.attributes[column].unique().tolist() if value]
 
 
-def _by_name(sample: Sample) -> tuple[int | None, set[int]]:
+def named_columns(sample: Sample) -> tuple[int | None, set[int]]:
     """The column that is called an area, and those that are called something else."""
     named, measures = None, set[int]()
     for kind in ("population", "cases"):

@@ -36,6 +36,8 @@ class Sample:
     """Set if the table is the attributes of boundaries."""
     sheets: Sequence[str] = ()
     """Set if any of several sheets may hold the table."""
+    joined: Mapping[str, list[str]] = field(default_factory=dict)
+    """The parts of a last column that the file does not have."""
     _distinct: dict[int, list[str]] = field(default_factory=dict)
     _years: dict[int, set[int]] = field(default_factory=dict)
 
@@ -146,16 +148,16 @@ def _sample(file: UserFile, expect: list[str], corrections: Corrections) -> Samp
         answer = corrections.answers.get(question_id(file.name, "sheet"))
         chosen = {"file": "table", "sheet": answer if answer in sheets else sheets[0]}
         table = read_described(validated(FileSpec, chosen, file.name), {"table": file}, expect)
-    return Sample(file.name, table, _first_rows(table), corrections.of(file.name), None, sheets)
+    return Sample(file.name, table, first_rows(table), corrections.of(file.name), None, sheets)
 
 
 def attributes_of(shapes: Boundaries, corrections: Corrections) -> Sample:
     layout = Layout(list(shapes.attributes.columns), True, 1, [])
     table = Table(shapes.file, frame_grid(shapes.attributes), layout, None, [])
-    return Sample(shapes.file, table, _first_rows(table), corrections.of(shapes.file), shapes)
+    return Sample(shapes.file, table, first_rows(table), corrections.of(shapes.file), shapes)
 
 
-def _first_rows(table: Table) -> Rows:
+def first_rows(table: Table) -> Rows:
     rows = next(table.batches(), None)
     if rows is None:
         raise SmallAreaError("It has no rows.")
