@@ -1,15 +1,13 @@
 """The limits on a file of shapes. docs/boundaries.md states them."""
 
-from smallarea_common.reading.files import size_in_words, too_large
+from smallarea_common.reading.files import MOST_FEATURES, size_in_words, too_large
 
 MOST_BYTES = 4 * 10**9
-MOST_FEATURES = 2_000_000
 MOST_VERTICES = 100_000_000
 MOST_CLOSE_SHAPES = 1_000
 """The mean number of shapes whose bounding boxes meet a shape's own. A map has about eight."""
 MOST_NESTING = 8
 """Of collections of shapes inside one another."""
-MOST_XML_DEPTH = 100
 
 
 class Tally:

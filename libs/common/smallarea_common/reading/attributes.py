@@ -29,6 +29,7 @@ Record = Mapping[str, object]
 _JSON = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*(\{\s*"|\[\s*"))')
 _KML = re.compile(rb"(\xef\xbb\xbf)?\s*<.*?\bkml\b", re.DOTALL)
 _OUTLINES = ("coordinates", "arcs", "bbox")
+_MOST_KML_VALUE = 10**6
 
 
 def attribute_grid(
@@ -151,8 +152,12 @@ def _kml(file: UserFile) -> Sequence[Record]:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         path.append((tag.rpartition(":")[2], attributes.get("name", "")))
+        if len(path) > files.MOST_XML_DEPTH:
+            raise too_large(file.name, f"nests elements more than {files.MOST_XML_DEPTH} deep")
         if path[-1][0] == "Placemark":
             records.append({})
+        if len(records) > files.MOST_FEATURES:
+            raise too_large(file.name, f"has more than {files.MOST_FEATURES:,} features")
 
     def text(piece: str) -> None:
         match path:
@@ -163,12 +168,15 @@ def _kml(file: UserFile) -> Sequence[Record]:
             case _:
                 return
         if any(tag == "Placemark" for tag, _ in path[-6:]):
-            records[-1][column] = records[-1].get(column, "") + piece
+            records[-1][column] = cell = records[-1].get(column, "") + piece
+            if len(cell) > _MOST_KML_VALUE:
+                raise too_large(file.name, f"has a value of over {_MOST_KML_VALUE:,} characters")
 
     def doctype(*_: object) -> None:
         raise not_a_table(file.name, "XML")
 
     parser = expat.ParserCreate()
+    parser.buffer_text = True
     parser.StartElementHandler, parser.CharacterDataHandler = start, text
     parser.EndElementHandler = lambda _: path.pop()
     parser.StartDoctypeDeclHandler = doctype

@@ -19,10 +19,10 @@ from smallarea_common.arrays import Floats
 from smallarea_common.errors import SmallAreaError, counted, quote
 from smallarea_common.reading import UserFile
 from smallarea_common.reading.archives import content_of, pieces
-from smallarea_common.reading.files import too_large
+from smallarea_common.reading.files import MOST_XML_DEPTH, too_large
 from smallarea_common.reading.header import key
 from smallarea_geography.formats.layer import Layer, choose_layer, polygon_of
-from smallarea_geography.limits import MOST_XML_DEPTH, Tally
+from smallarea_geography.limits import Tally
 
 _GROUPS = ("Folder", "Document")
 _CELL = re.compile(r"<t[dh]\b[^<>]*>", re.IGNORECASE)

@@ -125,3 +125,19 @@ def test_a_registrys_partial_date(text):
 def test_spaces_in_a_header_separate_nothing_where_commas_fit_its_rows(tmp_path):
     (tmp_path / "x").write_text("output area name,All ages,Age 0,Age 1\nAlder 1A,3,1,2\nB,7,3,4\n")
     assert columns(tmp_path / "x", expect=["area", "age", "ages"])["Age 1"] == ["2", "4"]
+
+
+@pytest.mark.parametrize(
+    ("inside", "message"),
+    [
+        ("<Folder>" * 100, "nests elements more than 100 deep"),
+        ("<Placemark/>" * 6, "more than 5 features"),
+        ("<Placemark><name>" + "a\n" * 600_000, "a value of over 1,000,000 characters"),
+    ],
+    ids=["deep", "many", "long"],
+)
+def test_a_table_inside_kml_has_limits(tmp_path, monkeypatch, inside, message):
+    monkeypatch.setattr("smallarea_common.reading.files.MOST_FEATURES", 5)
+    (tmp_path / "a.kml").write_text(f"<kml>{inside}")
+    with pytest.raises(SmallAreaError, match=message):
+        columns(tmp_path / "a.kml")
