@@ -55,7 +55,8 @@ def _finding(finished: Finished, view: View) -> Finding:
     parts = []
     if finished.study.regression:
         parts.append(list(effect_sentences(finished, view)))
-    if view.period:
+    # With no smoothed risk to show, as when they are withheld, the view is of all the periods.
+    if finished.study.periods:
         parts.append(_over_time(finished, view))
     elif withheld.is_complete(finished, view, (*_SMOOTHED, EXCEEDANCE)):
         parts.append(_told(finding_of(view.rows, Setting.of(finished, view))))
@@ -179,7 +180,7 @@ def _tables(finished: Finished, view: View) -> Iterator[Table]:
         columns = columns_of(finished, "trends", ["area_id"])
         yield from _ranked(finished, rows, columns, "trends", "", "trends.csv")
     rows = view.rows.join(names, on="area_id")
-    yield from _of_risks(finished, rows, view.field.name, when)
+    yield from _of_risks(finished, rows, view, when)
     if rates := rate_columns(finished, view):
         rows = rows.dropna(subset="direct_rate").sort_values("direct_rate", ascending=False)
         caption, note = f"Directly standardised rates{when}, highest first", RATES_NOTE
@@ -191,13 +192,14 @@ def _tables(finished: Finished, view: View) -> Iterator[Table]:
     yield model_table(finished, view)
 
 
-def _of_risks(finished: Finished, rows: pd.DataFrame, mapped: str, when: str) -> Iterator[Table]:
+def _of_risks(finished: Finished, rows: pd.DataFrame, view: View, when: str) -> Iterator[Table]:
+    mapped = view.field.name
     rows = rows.dropna(subset=mapped).sort_values([mapped, "observed"], ascending=False)
     without = {"band_id", "population", "posterior_probability", "residual_relative_risk"}
     without |= {*_SMOOTHED, *[EXCEEDANCE] * (mapped != _FULL_BAYES)} - {mapped}
-    columns = columns_of(finished, "results", ["area_id"], without)
+    columns = columns_of(finished, view.table, ["area_id"], without)
     risks = "smoothed risks" if mapped in _SMOOTHED else "risks"
-    yield from _ranked(finished, rows, columns, risks, when, "results.csv")
+    yield from _ranked(finished, rows, columns, risks, when, f"{view.table}.csv")
 
 
 def _ranked(
