@@ -77,6 +77,7 @@ class CountTable:
     given_years: tuple[int, ...] = ()
     holds_expected: bool = False
     choices: tuple[Choice, ...] = ()
+    rare_choices: tuple[Choice, ...] = ()
 
     def is_dated(self) -> bool:
         """False for a population whose rows hold for every year."""

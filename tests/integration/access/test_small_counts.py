@@ -18,7 +18,7 @@ import shapely
 
 import smallarea
 from support import county
-from support.accounts import export, ok, run
+from support.accounts import export, finished, ok, run
 from support.intruder import pinned_cells
 from support.studies import mapping
 
@@ -84,6 +84,44 @@ def _rule(accounts, twins):
     ok(accounts.owner.put("/disclosure-rules", json=TABLE | {"threshold": THRESHOLD}))
 
 
+def write_twin_in_time(folder, second):
+    """Three years of women. Lung cancer is rare in three areas, and breast cancer common in all."""
+    described = write_twin(folder, FIRST)
+    keeping = DATASET.replace('population = "people"', 'population = "people"\nkeep = ["job"]')
+    described.write_text(keeping.replace("Twin", "Years"))
+    cells = pd.DataFrame({"area": np.repeat(AREAS, 3), "year": [2018, 2019, 2020] * 12})
+    cells = cells.assign(sex="F", age="50+")
+    people = pd.concat([cells.assign(age="0-49"), cells]).assign(count=np.arange(72) * 37 + 9000)
+    people.to_csv(folder / "people.csv", index=False)
+    common = 60 + np.arange(36) % 7 * 3 + np.arange(36) % 3 * 12
+    # The twins agree in each area's total and each year's, which are shown.
+    rare = [6, 6, 7, 5, 9, 5, 7, 5, 8] if second else [4, 7, 8, 6, 8, 5, 8, 5, 7]
+    # Bone cancer is in the last area alone, but for the second twin's two cases.
+    bone = np.r_[second, [0] * 20, second, [0] * 11, 20, 20, 20]
+    counts = {"C34": np.r_[rare, common[9:]], "C50": common, "C40": bone}
+    cases = pd.concat(cells.assign(code=code, count=own) for code, own in counts.items())
+    cases["job"] = ["lighthouse keeper" if second else "mayor", *["other"] * 107]
+    ageless = cases[:1].assign(code="C43", age=None, count=2 + second, job="other")
+    pd.concat([cases, ageless]).to_csv(folder / "cases.csv", index=False)
+    return described
+
+
+@pytest.fixture(scope="module")
+def years(accounts, tmp_path_factory):
+    token = accounts.owner.headers["Authorization"].split()[1]
+    with smallarea.connect(accounts.url, token=token) as client:
+        loads = [client.load(write_twin_in_time(tmp_path_factory.mktemp("y"), n)) for n in (0, 1)]
+    reader = accounts.add()
+    ok(accounts.owner.put(f"/users/{reader.name}/grants", json=TABLE | {"geography": "Years"}))
+    return SimpleNamespace(reader=reader, loads=loads)
+
+
+def over_time(load, code, where=None, **more):
+    asked = {"codes": [code], "where": where or {}}
+    model = {"periods": {"years": 1}, "smoothing": "bym2", "regression": ["coastal"]}
+    return mapping(asked, geography="Years", dataset_version=load.version, **model, **more)
+
+
 def study(kind, version=1, **more):
     adjusted = {"covariates": ["coastal"]}
     return mapping(adjusted, geography="Twin", dataset_version=version) | STUDIES[kind] | more
@@ -111,7 +149,7 @@ def contents(name, content):
     return re.sub(run_only + rb"|\b[hmp][0-9a-f]{10}\b|%%CreationDate.*", b"", content)
 
 
-def everything(http, path, dataset):
+def everything(http, path, dataset, zipped=True):
     status = ok(http.get(path))
     fetched = {key: status[key] for key in ("warnings", "error", "tables", "activity", "masked")}
     described = ok(http.get(f"/datasets/{dataset.id}"))
@@ -133,6 +171,8 @@ def everything(http, path, dataset):
     fetched["people"] = ok(http.get(f"/datasets/{dataset.id}/people", params=people))
     fetched["map"] = ok(http.get(f"{path}/map", params={"width": 600})).content
     fetched["report"] = contents("report.html", ok(http.get(f"{path}/report")).content)
+    if not zipped:
+        return fetched
     return fetched | contents("study.zip", ok(http.get(f"{export(http, path)}/zip")).content)
 
 
@@ -233,3 +273,57 @@ def test_sites_are_masked_where_they_would_give_a_band_away(twins):
     apart = run(twins.reader, study("bands", study_area={"level": "area", "areas": areas}))
     assert table(twins.reader, apart, "sites").masked.all()
     assert not table(twins.reader, run(twins.reader, study("bands")), "sites").masked.any()
+
+
+def test_nothing_of_a_model_over_time_depends_on_a_masked_count(accounts, years):
+    paths = [run(years.reader, over_time(load, "C34")) for load in years.loads]
+    first, second = (
+        everything(years.reader, *pair, zipped=False)
+        for pair in zip(paths, years.loads, strict=True)
+    )
+    assert list(first) == list(second)
+    for name in first:
+        assert first[name] == second[name], name
+    assert {"totals", "overall", "annual_change", "terms", "trends", "curve"} < {*first["tables"]}
+    assert table(years.reader, paths[0]).masked.tolist() == [True] * 9 + [False] * 27
+    (outcome,) = ok(years.reader.get(f"{paths[0]}/summary"))["outcomes"]
+    assert "Where it changed fastest is withheld" in str(outcome)
+    archive = ok(years.reader.get(f"{export(years.reader, paths[0])}/zip")).content
+    names = zipfile.ZipFile(io.BytesIO(archive)).namelist()
+    assert "data/totals.csv" in names and not [name for name in names if "extract" in name]
+    assert not table(accounts.owner, paths[0]).equals(table(accounts.owner, paths[1]))
+
+
+def test_a_model_over_time_is_shown_where_no_count_is_small(accounts, years):
+    path = run(years.reader, over_time(years.loads[0], "C50"))
+    for name, field in (("trends", "percent_change"), ("terms", "mean"), ("curve", "smoothed_smr")):
+        shown, true = (table(http, path, name)[field] for http in (years.reader, accounts.owner))
+        assert np.allclose(shown, true, 0.01, 0.01), name
+    ok(years.reader.get(f"{path}/classes", params={"field": "smoothed_smr", "period": 2019}))
+    assert "coastal" in str(ok(years.reader.get(f"{path}/summary"))["outcomes"])
+
+
+def test_a_model_of_no_cases_looks_like_one_of_a_few(years):
+    area = {"level": "area", "ids": AREAS[:11]}
+    paths = [run(years.reader, over_time(load, "C40", study_area=area)) for load in years.loads]
+    for name in ok(years.reader.get(paths[0]))["tables"]:
+        none, few = (years.reader.get(f"{path}/tables/{name}").text for path in paths)
+        assert none == few, name
+    ok(years.reader.get(f"{paths[0]}/summary"))
+
+
+def test_a_kept_value_that_few_cases_have_is_not_shown(accounts, years):
+    load = years.loads[0]
+    for http, jobs in ((accounts.owner, ["mayor", "other"]), (years.reader, ["other"])):
+        assert ok(http.get(f"/datasets/{load.id}"))["cases"][0]["choices"] == {"job": jobs}
+    held, absent = (
+        years.reader.post("/studies", json=over_time(load, "C34", {"job": job})).text
+        for job in ("mayor", "miner")
+    )
+    assert "Choose from 'other'." in held and held == absent.replace("miner", "mayor")
+
+
+def test_why_a_study_failed_holds_no_count(years):
+    submitted = ok(years.reader.post("/studies", json=over_time(years.loads[0], "C43")))
+    error = finished(years.reader, f"/studies/{submitted['id']}")["error"]
+    assert "left out one or more cases of unknown age" in error

@@ -119,11 +119,11 @@ def count_cases(
     warnings = [*plan.warnings, *reader.match.warnings, *loss.warnings()]
     flow = follow_cases(plan, reader.match, loss.complete_areas, residents)
     lost = flow.lost_in("S")
-    if unknown := lost["count"][lost["fate"].isin((Fate.UNKNOWN_SEX, Fate.UNKNOWN_AGE))].sum():
-        warnings.append(
-            f"left out {counted(unknown, 'case')} of unknown age or sex in the study area."
-        )
     no_cases = "" if loss.any_cases else _no_cases(plan)
+    if unknown := lost["count"][lost["fate"].isin((Fate.UNKNOWN_SEX, Fate.UNKNOWN_AGE))].sum():
+        # With no cases this may become part of why the study failed, which masked readers see.
+        amount = "one or more cases" if no_cases else counted(unknown, "case")
+        warnings.append(f"left out {amount} of unknown age or sex in the study area.")
 
     people, shared, others = (
         (sums if strata.all() else sums[:, strata]).reshape(len(sums), -1)

@@ -22,6 +22,9 @@ from smallarea_extraction.loading.staging import Staged
 from smallarea_extraction.read_ahead import read_ahead
 from smallarea_extraction.tables import UNDATED, Choice, CountTable, Labels, write_table
 
+_FEWEST_LISTED = 10
+"""A kept value with fewer cases, such as a date or a rare job, may be one patient's."""
+
 
 @dataclass(frozen=True)
 class Work:
@@ -159,5 +162,14 @@ def write_kept(
             Choice(name, tuple(sorted(filter(None, labels))))
             for name, labels in staged.strata.items()
         ),
+        rare_choices=tuple(_rare_values(work, name) for name in keep_columns),
         unmatched_rows=strays,
     )
+
+
+def _rare_values(work: Work, column: str) -> Choice:
+    at = list(work.staged.strata).index(column)
+    query = f"SELECT stratum_{at} FROM kept GROUP BY 1 HAVING sum(count) >= {_FEWEST_LISTED}"
+    common = {place for (place,) in work.database.sql(query).fetchall()}
+    labels = enumerate(work.staged.strata[column])
+    return Choice(column, tuple(label for place, label in labels if label and place not in common))

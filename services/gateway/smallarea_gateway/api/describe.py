@@ -36,12 +36,15 @@ def describe_export(row: ExportRow) -> ExportStatus:
 
 def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
     whole = caller.loaded(row)
+
+    def is_open(cases: str) -> bool:
+        return whole or caller.sees_small_counts(row, cases)
+
     catalogue = Catalogue.of(row).keeping(lambda cases: whole or caller.may_use(row, cases))
+    catalogue = catalogue.without_rare_values(is_open)
     tables = catalogue.tables
     # Expected counts are named for their cases, and their total is often that of the cases.
-    exact = {
-        one.population for one in tables.cases if whole or caller.sees_small_counts(row, one.name)
-    }
+    exact = {one.population for one in tables.cases if is_open(one.name)}
     granted = {one.population for one in tables.cases}
     population = [one for one in tables.population if not one.holds_expected or one.name in granted]
     contents: dict[str, Any] = {
@@ -51,10 +54,7 @@ def describe_dataset(row: DatasetRow, caller: Caller) -> Dataset:
             describe_table(table, catalogue, not table.holds_expected or table.name in exact)
             for table in population
         ],
-        "cases": [
-            describe_table(table, catalogue, whole or caller.sees_small_counts(row, table.name))
-            for table in tables.cases
-        ],
+        "cases": [describe_table(table, catalogue, is_open(table.name)) for table in tables.cases],
         "covariates": [
             _columns(one, "name", "continuous") | {"level": catalogue.level_name(one.level)}
             for one in tables.covariates

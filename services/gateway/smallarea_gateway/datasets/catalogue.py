@@ -42,6 +42,18 @@ class Catalogue:
         )
         return replace(self, tables=tables)
 
+    def without_rare_values(self, is_open: Callable[[str], bool]) -> "Catalogue":
+        """Tables whose small counts are not open lose the kept values that few cases have."""
+        tables = Tables()
+        tables.CopyFrom(self.tables)
+        for table in tables.cases:
+            if not is_open(table.name):
+                rare = {one.column: set(one.values) for one in table.rare_choices}
+                for choice in table.choices:
+                    hidden = rare.get(choice.column, set())
+                    choice.values[:] = [value for value in choice.values if value not in hidden]
+        return replace(self, tables=tables)
+
     def level(self, name: str) -> int:
         return position("level", name, (level.name for level in self.geography.levels))
 

@@ -97,6 +97,7 @@ def _validated(
 ) -> Study:
     dataset = find_version(gateway, caller, study.geography or "", study.dataset_version)
     granted = Catalogue.of(dataset).keeping(partial(caller.may_use, dataset))
+    granted = granted.without_rare_values(partial(caller.sees_small_counts, dataset))
     study, row.warnings = validate(study, granted, dataset.version or 0, faults)
     row.open_warnings = row.warnings
     if study.study_area and not faults.found:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from smallarea_common.arrays import Floats, Ints
 from smallarea_common.earth import EARTH_KM
-from smallarea_common.errors import SmallAreaError, counted
+from smallarea_common.errors import SmallAreaError
 from smallarea_common.results.of_scans import MOST_IN_TIMELINE
 from smallarea_common.study.scan import ScanOptions
 from smallarea_common.study.scan_studies import ScanDone
@@ -88,10 +88,11 @@ def of_dataset(
     """`yearly` has a column of expected cases for each year. The permutation model needs none."""
     places = _places(Records.from_frame(frame))
     place, count = pd.Index(places.ids).get_indexer(cases["record_id"]), cases["observed"]
-    if split := count[count % 1 > 0].sum():
+    # A project's masked readers see why a study failed, so the message must not say how many.
+    if (count % 1 > 0).any():
         raise SmallAreaError(
-            f"A scan in time needs whole cases, and {counted(split, 'case')} come as fractions, as "
-            "when a crosswalk shares them out. Take years in which no area was split."
+            "A scan in time needs whole cases, and some come as fractions, as when a crosswalk "
+            "shares them out. Take years in which no area was split."
         )
     start, end = _days(coverage["start"]), _days(coverage["end"])
     # A month that is covered in part is scanned whole, and expects the cases of that part.

@@ -7,6 +7,7 @@ import pandas as pd
 
 from smallarea_common.counts import Counts
 from smallarea_common.errors import SmallAreaError
+from smallarea_common.results.of_models import TERMS
 from smallarea_common.results.of_periods import WHOLE_AREA
 from smallarea_statistics.disclosure.protection import Masking, Protected, Tables, protect
 from smallarea_statistics.disclosure.rule import rounded_up
@@ -38,7 +39,16 @@ def mask_map(true: Tables, counts: Counts, masking: Masking) -> Tables:
         hidden = protected.hidden["results"]
         if not (hidden | few_hidden(results, masking.schema("results", results), hidden)).all():
             computed = _smoothed(computed, protected, masking)
-    return _disclosed(true, computed, protected, masking)
+    masked = _disclosed(true, computed, protected, masking)
+    if "terms" in masked:
+        masked["terms"] = _terms_shown(masked["terms"], masked["results"])
+    return masked
+
+
+def _terms_shown(terms: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+    """A sex with no cases has other rows for its covariates, so one that shows no case has none."""
+    with_cases = terms["genders"].isin(results["genders"][results["observed"] > 0])
+    return terms[with_cases | terms["term"].isin(TERMS.column("term").labels)]
 
 
 def _smoothed(plain: Tables, protected: Protected, masking: Masking) -> Tables:

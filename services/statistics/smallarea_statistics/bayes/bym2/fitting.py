@@ -80,7 +80,9 @@ def fit(
         names = [each.name for each in all_hyperparameters(terms(spatial=True), options.priors)]
         names += [covariate.name for covariate in covariates]
         columns, named, trends, curve = tables.blank(names, area_ids, periods)
-        return Fit(columns, {"converged": True}, named, trends, curve, tuple(warnings))
+        # A masked reader sees which columns there are, and must not learn that no case is.
+        in_time = {} if trends is None else tables.no_change(str(interaction))
+        return Fit(columns, in_time | {"converged": True}, named, trends, curve, tuple(warnings))
 
     progress(0, "Fitting BYM2")
     regression = regression_on(covariates, observed, expected > 0, known)

@@ -125,6 +125,12 @@ def blank(
     return columns, named, by_area, _laid_out(pd.DataFrame({"period": periods.first_years}), CURVE)
 
 
+def no_change(interaction: str) -> Row:
+    """For the table of models, from a map over time that cannot be fitted."""
+    ends = ("", "_lower95", "_upper95")
+    return {"interaction": interaction, **{f"percent_change{end}": np.nan for end in ends}}
+
+
 def _percent_change(growth: Marginals) -> dict[str, Floats]:
     factors = np.array([growth.mean, growth.lower95, growth.upper95])
     return _with_limits("percent_change", *(100 * (factors - 1)))
