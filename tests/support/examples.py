@@ -84,6 +84,9 @@ def _write_extract(folder):
     ids = extract["area_id"].unique()
     areas = pd.DataFrame({"area_id": ids, "observed": range(10, 50, 5), "expected": 25})
     areas.to_csv(folder / "areas.csv", index=False)
+    years = pd.concat(areas.assign(period=year) for year in (2021, 2022, 2023))
+    years["pm10"] = np.arange(len(years)) % 5
+    years.to_csv(folder / "years.csv", index=False)
     links = pd.DataFrame({"area_id": [*ids[1:], *ids[:-1]], "neighbours": [*ids[:-1], *ids[1:]]})
     links.to_csv(folder / "adjacency.csv", index=False)
 
@@ -102,6 +105,12 @@ def _write_maps(folder):
     for name in ("tracts.shp", "county.shp", "counties.geojson"):
         areas.to_file(folder / name)
     areas[:1].to_file(folder / "towns.shp")
+    areas.to_file(folder / "tracts2020.shp")
+    whole = areas.dissolve().rename(columns={"GEOID": "GEOID10"})
+    whole.to_file(folder / "tracts2010.shp")
+    (folder / "blocks.csv").write_text(
+        "latitude,longitude,population\n41.1,-93.95,30\n41.1,-93.85,10"
+    )
 
 
 def _write_people(folder):
