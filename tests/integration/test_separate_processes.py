@@ -58,9 +58,9 @@ def test_the_commands_work_against_a_remote_gateway(cluster, country, tmp_path):
 def test_loads_that_end_together_get_different_versions(cluster, country):
     owner = http_client(cluster.url(), TOKEN)
     boundaries = (country.dataset.parent / "boundaries/region.gpkg").read_bytes()
-    twin = {"name": "Twin", "levels": [{"name": "region", "file": "r.gpkg", "id": "code"}]}
 
-    def start():
+    def start(level):
+        twin = {"name": "Twin", "levels": [{"name": level, "file": "r.gpkg", "id": "code"}]}
         uploads = {"r.gpkg": ok(owner.post("/uploads", content=boundaries))["id"]}
         return ok(owner.post("/datasets", json={"geography": twin, "uploads": uploads}))["id"]
 
@@ -69,7 +69,7 @@ def test_loads_that_end_together_get_different_versions(cluster, country):
     with closing(Database(settings)) as database, database.engine.begin() as connection:
         # Holds both loads at the moment when they are given their versions.
         one_at_a_time(connection, "numbering a dataset")
-        loads = [start(), start()]
+        loads = [start("region"), start("province")]
         until(lambda: connection.scalar(waiting) == 2, what="both loads to end")
     assert {finished(owner, f"/datasets/{load}")["version"] for load in loads} == {1, 2}
 

@@ -135,15 +135,15 @@ def test_asking_for_the_demo_again_adds_only_what_is_missing(accounts, monkeypat
     assert admin.post("/demo").status_code == 403
 
     def studies():
-        listed = until(lambda: len(found := ok(owner.get("/studies"))) >= 4 and found)
+        listed = until(lambda: len(found := ok(owner.get("/studies"))) >= 5 and found)
         return sorted(finished(owner, f"/studies/{study['id']}")["type"] for study in listed)
 
     with ThreadPoolExecutor(2) as pool:
         assert {ok(reply)["id"] for reply in pool.map(owner.post, ["/demo"] * 2)} == {1}
-    types = ["cluster_scan", "disease_mapping", "risk_analysis", "spatial_filter"]
+    types = ["cluster_scan", *["disease_mapping"] * 2, "risk_analysis", "spatial_filter"]
     assert studies() == types
     ok(owner.delete("/studies/2"))
     assert ok(owner.post("/demo"))["id"] == 1
     assert studies() == types
     states = {study["id"]: study["state"] for study in ok(owner.get("/studies"))}
-    assert states == dict.fromkeys([1, 3, 4, 5], "S")
+    assert states == dict.fromkeys([1, 3, 4, 5, 6], "S")
